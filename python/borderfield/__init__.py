@@ -1,0 +1,30 @@
+"""Check base stations against the Norway–Sweden 2.3 GHz agreement, with ITU-R P.1546-6."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from borderfield._errors import InputError
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `import borderfield.p1546` brings in nothing heavier than NumPy.
+_HOMES = {
+    "InputError": "_errors",
+}
+
+__all__ = [
+    "InputError",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("p1546", "py1546"):
+        return import_module(f"borderfield.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'borderfield' has no attribute {name!r}")
+    return getattr(import_module(f"borderfield.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "p1546", "py1546"]

@@ -1,0 +1,48 @@
+"""The `borderfield` command. Each subcommand is a module that imports its work when it runs."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from borderfield import __version__
+from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
+from borderfield._errors import InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"borderfield {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Show the version and the SIMD level in use.",
+        ),
+    ] = False,
+) -> None:
+    """Check base stations against the Norway–Sweden 2.3 GHz agreement, with ITU-R P.1546-6."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="borderfield")
+    except (InputError, OSError) as error:
+        warn(f"error: {error}")
+        sys.exit(EXIT_FAILED)
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)

@@ -1,0 +1,50 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+CellsFile = Annotated[
+    str, typer.Argument(metavar="CELLS", help="The table of cells, or - for standard input.")
+]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Write here; the extension picks the format."
+    ),
+]
+Terrain = Annotated[
+    list[Path] | None,
+    typer.Option("--terrain", metavar="PATH", help="A terrain file, folder or VRT. Repeatable."),
+]
+AgreementFile = Annotated[
+    Path | None,
+    typer.Option("--agreement", metavar="TOML", help="An agreement in place of the built-in one."),
+]
+Neighbour = Annotated[
+    Path | None, typer.Option("--neighbour", metavar="CELLS", help="The other side's cells.")
+]
+Crs = Annotated[
+    str | None, typer.Option("--crs", metavar="EPSG:N", help="The system of projected positions.")
+]
+Antennas = Annotated[
+    Path | None, typer.Option("--antennas", metavar="DIR", help="Where the pattern files are.")
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="OURS=THEIRS", help="Map a column by name. Repeatable."),
+]
+Values = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="COLUMN=VALUE", help="Fill what the file lacks. Repeatable."),
+]
+Threads = Annotated[
+    int | None, typer.Option("--threads", metavar="N", min=1, help="Default: all cores.")
+]
+Exhaustive = Annotated[
+    bool, typer.Option("--exhaustive", help="Evaluate every point: slow, for cross-checks.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+]
