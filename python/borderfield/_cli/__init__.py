@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from borderfield import __version__
+from borderfield import __version__, _kernel
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
 from borderfield._errors import InputError
 
@@ -19,7 +19,7 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"borderfield {__version__}")
+        typer.echo(f"borderfield {__version__} (ITU-R P.1546-6, SIMD level {_kernel.simd_level()})")
         raise typer.Exit
 
 
@@ -36,6 +36,7 @@ def _options(
     ] = False,
 ) -> None:
     """Check base stations against the Norway–Sweden 2.3 GHz agreement, with ITU-R P.1546-6."""
+    _kernel.simd_level()  # A wrong BORDERFIELD_SIMD is refused before any work.
 
 
 def main() -> None:

@@ -1,0 +1,61 @@
+// The public functions of borderfield/p1546.hpp.
+#include <string>
+
+#include "p1546/batch.hpp"
+#include "p1546/faults.hpp"
+
+namespace borderfield::p1546 {
+namespace {
+
+// The members of a Path or Paths, in the order of in::Input.
+template <class AnyPaths, class Convert>
+auto in_order(const AnyPaths& p, const Convert& convert) {
+    const auto list = [&](const auto&... member) { return std::array{convert(member)...}; };
+    return list(p.f_mhz, p.time_pct, p.location_pct, p.erp_kw, p.land_km, p.sea_km, p.sea_type,
+                p.terrain_known, p.ha_m, p.heff_m, p.hb_m, p.r1_m, p.h2_m, p.rx_area, p.r2_m,
+                p.wa_m, p.tca_deg, p.theta_eff1_deg, p.theta_eff2_deg, p.tx_ground_m,
+                p.rx_ground_m);
+}
+
+Values values_of(const Path& path) {
+    return in_order(path, [](auto value) { return static_cast<double>(value); });
+}
+
+Batch batch_of(const Paths& paths, std::size_t count, double* out) {
+    Batch batch{
+        {count}, in_order(paths, [&](const Column& column) { return Operand(column, count); }), {}};
+    for (unsigned id = 0; id < in::count; ++id) {
+        const std::size_t size = batch.inputs[id].known_size();
+        if (size < count) {
+            Fault{ranges[id].name,
+                  "has " + std::to_string(size) + " values for " + std::to_string(count) + " paths"}
+                .raise(std::nullopt);
+        }
+    }
+    if (count > 0 && !out) Fault{"out", "is null"}.raise(std::nullopt);
+    batch.out.first = reinterpret_cast<char*>(out);
+    batch.out.layout.add_axis(count, sizeof(double));
+    return batch;
+}
+
+}  // namespace
+
+double field_strength(const Path& path, const Options& options) {
+    return predict(values_of(path), Quantity::field_strength, options);
+}
+
+double basic_loss(const Path& path, const Options& options) {
+    return predict(values_of(path), Quantity::basic_loss, options);
+}
+
+void field_strength(const Paths& paths, std::size_t count, double* out, const Options& options) {
+    predict(batch_of(paths, count, out), Quantity::field_strength, options);
+}
+
+void basic_loss(const Paths& paths, std::size_t count, double* out, const Options& options) {
+    predict(batch_of(paths, count, out), Quantity::basic_loss, options);
+}
+
+Steps steps(const Path& path) { return steps(values_of(path)); }
+
+}  // namespace borderfield::p1546

@@ -1,0 +1,113 @@
+#include "p1546/batch.hpp"
+
+#include <algorithm>
+
+#include "p1546/faults.hpp"
+
+namespace borderfield::p1546 {
+namespace {
+
+constexpr std::size_t paths_per_task = 8192;
+
+class Runner {
+public:
+    Runner(const Batch& batch, Quantity quantity, const Options& options)
+        : batch_(batch),
+          quantity_(quantity),
+          errors_(options.errors),
+          kernel_(kernel_for(options.simd ? *options.simd : simd_level())) {
+        Values shared;
+        std::uint64_t varying = 0;
+        for (unsigned id = 0; id < in::count; ++id) {
+            const Operand& input = batch.inputs[id];
+            shared[id] = input.at(0);
+            if (!input.layout.is_one_element()) {
+                varying |= std::uint64_t{1} << id;
+                varying_.push_back(id);
+            } else if (const auto fault = range_fault(id, shared[id])) {
+                all_invalid_ = true;
+                if (errors_ == OnError::nan) continue;
+                fault->raise(input.is_array() ? std::optional<std::size_t>(0) : std::nullopt,
+                             batch.shape);
+            }
+        }
+        make_plan(kernel_, shared.data(), varying, plan_);
+    }
+
+    void run(std::size_t begin, std::size_t end) const {
+        Scratch scratch;
+        for (; begin < end; begin += block_size) {
+            run_block(begin, std::min(block_size, end - begin), scratch);
+        }
+    }
+
+private:
+    struct Scratch {
+        Workspace work;
+        alignas(64) double results[block_size];
+        alignas(64) double inputs[in::count][block_size];
+    };
+
+    Block load(std::size_t begin, std::size_t count, Scratch& scratch) const {
+        Block block;
+        block.count = count;
+        const std::size_t spare = (0 - count) & (kernel_.lanes - 1);
+        auto* buffer = scratch.inputs;
+        for (unsigned id : varying_) {
+            const Operand& input = batch_.inputs[id];
+            if (const double* values = input.in_place(); values && spare == 0) {
+                block.inputs[id] = values + begin;
+            } else {
+                input.copy(begin, count, *buffer);
+                std::fill_n(*buffer + count, spare, (*buffer)[count - 1]);
+                block.inputs[id] = *buffer++;
+            }
+        }
+        return block;
+    }
+
+    void run_block(std::size_t begin, std::size_t count, Scratch& scratch) const {
+        if (all_invalid_) {
+            std::fill_n(scratch.results, count, not_given);
+            return batch_.out.write(begin, count, scratch.results);
+        }
+        const Block block = load(begin, count, scratch);
+        std::uint8_t invalid[block_size];
+        const std::size_t invalid_count = kernel_.find_invalid(plan_, block, invalid);
+        if (invalid_count > 0 && errors_ == OnError::raise) raise(begin + invalid[0]);
+
+        double* const out = count % kernel_.lanes == 0 ? batch_.out.in_place() : nullptr;
+        double* const results = out ? out + begin : scratch.results;
+        kernel_.predict(plan_, block, scratch.work, quantity_, results);
+        for (std::size_t k = 0; k < invalid_count; ++k) results[invalid[k]] = not_given;
+        if (!out) batch_.out.write(begin, count, results);
+    }
+
+    [[noreturn]] void raise(std::size_t index) const {
+        Values path;
+        for (unsigned id = 0; id < in::count; ++id) path[id] = batch_.inputs[id].at(index);
+        path_fault(path.data())
+            .raise(batch_.shape.empty() ? std::nullopt : std::optional(index), batch_.shape);
+    }
+
+    const Batch& batch_;
+    const Quantity quantity_;
+    const OnError errors_;
+    const Kernel& kernel_;
+    std::vector<unsigned> varying_;
+    bool all_invalid_ = false;
+    Plan plan_;
+};
+
+}  // namespace
+
+void predict(const Batch& batch, Quantity quantity, const Options& options, const Poll& poll) {
+    std::size_t count = 1;
+    for (std::size_t size : batch.shape) count *= size;
+    if (count == 0) return;
+    const Runner runner(batch, quantity, options);
+    run_tasks(count, paths_per_task, options.threads, poll,
+              [&](std::size_t begin, std::size_t end) { runner.run(begin, end); });
+}
+
+}  // namespace borderfield::p1546

@@ -1,0 +1,86 @@
+// Chooses the build of the kernel that this machine can run.
+#include <algorithm>
+#include <cctype>
+#include <cstdlib>
+#include <stdexcept>
+#include <string>
+
+#ifdef BORDERFIELD_X86
+#include <xsimd/config/xsimd_cpuid.hpp>
+#endif
+
+#include "p1546/block.hpp"
+
+namespace borderfield {
+namespace {
+
+SimdLevel highest_level() {
+#ifdef BORDERFIELD_X86
+    const auto cpu = xsimd::available_architectures();
+    if (cpu.fma3_avx2) return cpu.avx512dq && cpu.avx512cd ? SimdLevel::avx512 : SimdLevel::avx2;
+#endif
+    return SimdLevel::baseline;
+}
+
+[[noreturn]] void refuse(const std::string& what) {
+    std::string names;
+    for (SimdLevel level : available_simd_levels()) {
+        names += (names.empty() ? "" : ", ") + std::string(to_string(level));
+    }
+    throw std::invalid_argument(what + " is not a SIMD level of this machine, which has " + names);
+}
+
+SimdLevel chosen_level() {
+    const char* setting = std::getenv("BORDERFIELD_SIMD");
+    if (!setting || !*setting) return highest_level();
+    std::string name;
+    for (const unsigned char letter : std::string(setting)) {
+        name += std::isprint(letter) ? static_cast<char>(std::tolower(letter)) : '?';
+    }
+    for (SimdLevel level : available_simd_levels()) {
+        if (name == to_string(level)) return level;
+    }
+    refuse("BORDERFIELD_SIMD=" + name);
+}
+
+}  // namespace
+
+const char* to_string(SimdLevel level) noexcept {
+    return level == SimdLevel::avx512 ? "avx512" : level == SimdLevel::avx2 ? "avx2" : "baseline";
+}
+
+std::vector<SimdLevel> available_simd_levels() {
+    std::vector<SimdLevel> levels;
+    for (SimdLevel level : {SimdLevel::baseline, SimdLevel::avx2, SimdLevel::avx512}) {
+        if (level <= highest_level()) levels.push_back(level);
+    }
+    return levels;
+}
+
+SimdLevel simd_level() {
+    static const SimdLevel level = chosen_level();
+    return level;
+}
+
+namespace p1546 {
+
+const Kernel& kernel_for(SimdLevel level) {
+    if (level > highest_level()) refuse(to_string(level));
+#ifdef BORDERFIELD_X86
+    if (level == SimdLevel::avx512) return avx512_kernel;
+    if (level == SimdLevel::avx2) return avx2_kernel;
+#endif
+    return baseline_kernel;
+}
+
+void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying, Plan& plan) {
+    plan.cells = cell_table().cells;
+    plan.varying = varying;
+    for (unsigned input = 0; input < in::count; ++input) {
+        std::fill_n(plan.shared[input], max_lanes, values[input]);
+    }
+    kernel.prepare(plan);
+}
+
+}  // namespace p1546
+}  // namespace borderfield

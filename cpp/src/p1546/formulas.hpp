@@ -1,0 +1,188 @@
+// The closed formulas of Annex 5, for double or a vector. Section numbers are those of the Annex.
+// Arguments named log2_* are base-2 logarithms, which the kernel takes once and shares.
+#pragma once
+
+#include "p1546/scalar.hpp"
+
+namespace borderfield::p1546 {
+
+// J(v), §4.3 (12a)
+template <class V>
+BORDERFIELD_INLINE V knife_edge_loss_db(V v) {
+    const V u = larger(v, -1.0) - 0.1;
+    return select(v > -0.7806, mul_add(log2(sqrt(mul_add(u, u, 1.0)) + u), 20 * lg_2, 6.9), 0.0);
+}
+
+// D06, the distance of 0.6 Fresnel clearance, §18
+template <class F, class H1, class H2>
+BORDERFIELD_INLINE auto d06_km(F f_mhz, H1 h1_m, H2 h2_m) {
+    const auto h1 = larger(h1_m, 0.0);
+    const auto by_frequency = 0.0000389 * f_mhz * h2_m * h1;
+    const auto by_horizon = 4.1 * (sqrt(h1) + sqrt(h2_m));
+    return larger(by_frequency * by_horizon / (by_frequency + by_horizon), 0.001);
+}
+
+// Qi(x) for x <= 0.5, §16
+template <class V>
+BORDERFIELD_INLINE V qi_of_tail(V log2_x) {
+    const V t = sqrt(log2_x * (-2 / log2_e));
+    return t - polynomial(t, 2.515517, 0.802853, 0.010328) /
+                   polynomial(t, 1.0, 1.432788, 0.189269, 0.001308);
+}
+
+// Qi(percentage / 100), the inverse complementary normal distribution, §16
+template <class V>
+BORDERFIELD_INLINE V qi(V percentage) {
+    const V tail = qi_of_tail(log2(0.01 * smaller(percentage, 100.0 - percentage)));
+    return select(percentage <= 50.0, tail, -tail);
+}
+
+// §2 (2)
+template <class V>
+BORDERFIELD_INLINE V free_space_dbuvm(V log2_km) {
+    return mul_add(log2_km, -20 * lg_2, 106.9);
+}
+
+// lg(50 / t), on which the sea's enhancement and troposcatter depend
+template <class V>
+BORDERFIELD_INLINE V time_rarity(V time_pct) {
+    return lg_2 * log2(50.0 / time_pct);
+}
+
+// What a path over sea adds to Emax, §2 (3)
+template <class V>
+BORDERFIELD_INLINE V sea_enhancement_db(V distance_km, V rarity) {
+    return 2.38 * rarity * (1.0 - exp2(distance_km * (-log2_e / 8.94)));
+}
+
+// A value between figures is mix(figure[lower], figure[lower + 1], weight).
+template <class V>
+struct FigureWeight {
+    V lower;  // 0 or 1: an index into `frequencies_mhz` or `times_pct`
+    V weight;
+};
+
+// §6 (14)
+template <class V>
+BORDERFIELD_INLINE FigureWeight<V> frequency_weight(V f_mhz, V log2_f) {
+    const auto upper = f_mhz >= 600.0;
+    return {select(upper, 1.0, 0.0), (log2_f - select(upper, log2(600.0), log2(100.0))) *
+                                         select(upper, 1 / log2(2000.0 / 600), 1 / log2(6.0))};
+}
+
+// §7 (16). The weight is exactly 0 or 1 at a nominal time.
+template <class V>
+BORDERFIELD_INLINE FigureWeight<V> time_weight(V time_pct, V rarity) {
+    const auto upper = time_pct >= 10.0;
+    const V weight = (select(upper, qi(10.0), qi(1.0)) - qi_of_tail(-1.0 - rarity * (1 / lg_2))) *
+                     select(upper, 1 / (qi(10.0) - qi(50.0)), 1 / (qi(1.0) - qi(10.0)));
+    return {select(upper, 1.0, 0.0), select(time_pct == 1.0 || time_pct == 10.0, 0.0,
+                                            select(time_pct == 50.0, 1.0, weight))};
+}
+
+// K of §4.3 (12d), by frequency index
+inline constexpr double low_height_factor[3] = {1.35, 3.31, 6.0};
+
+// The horizon angle that stands in for a negative h1, §4.3 b)
+template <class V>
+BORDERFIELD_INLINE V low_height_angle_deg(V h1_m) {
+    return atan_deg(h1_m * (-1.0 / 9000));
+}
+
+// Ch1, §4.3 (12)
+template <class V>
+BORDERFIELD_INLINE V low_height_db(V factor, V angle_deg) {
+    return 6.03 - knife_edge_loss_db(factor * angle_deg);
+}
+
+// §8 (17)-(21)
+template <class V>
+BORDERFIELD_INLINE V mixed_path_dbuvm(V land_dbuvm, V sea_dbuvm, V land_share) {
+    const V exponent = larger(mul_add(sea_dbuvm - land_dbuvm, 1.0 / 40, 1.0), 1.0);
+    return mix(land_dbuvm, sea_dbuvm, power(1.0 - power(land_share, 2.0 / 3), exponent));
+}
+
+// J(v') of §11 (32a): the loss that the curves already hold
+template <class V>
+BORDERFIELD_INLINE V clearance_reference_db(V root_f) {
+    return knife_edge_loss_db(0.036 * root_f);
+}
+
+// §11 (32a)
+template <class V>
+BORDERFIELD_INLINE V clearance_db(V reference_db, V root_f, V tca_deg) {
+    return reference_db - knife_edge_loss_db(0.065 * root_f * held(tca_deg, 0.55, 40));
+}
+
+// §13 (35)
+template <class V>
+BORDERFIELD_INLINE V scatter_angle_deg(V distance_km, V horizon_angles_deg) {
+    return larger(mul_add(distance_km, degrees_per_radian / (6370.0 * 4 / 3), horizon_angles_deg),
+                  0.0);
+}
+
+// The terms of §13 (36) that depend on frequency and time alone
+template <class V>
+BORDERFIELD_INLINE V troposcatter_base_dbuvm(V log2_f, V rarity) {
+    const V lg_f = lg_2 * log2_f;
+    return 24.4 + 0.15 * 325 - 5.0 * lg_f + 2.5 * (lg_f - 3.3) * (lg_f - 3.3) +
+           10.1 * power(rarity, 0.7);
+}
+
+// §13 (36)
+template <class V>
+BORDERFIELD_INLINE V troposcatter_dbuvm(V base_dbuvm, V log2_km, V angle_deg) {
+    return mul_add(angle_deg, -10.0, mul_add(log2_km, -20 * lg_2, base_dbuvm));
+}
+
+// The gain of raising the receiving antenna by `ratio`, §9 (28b)
+template <class V>
+BORDERFIELD_INLINE V height_gain_db(V log2_f, V ratio) {
+    return mul_add(log2_f, 6.2 * lg_2 * lg_2, 3.2 * lg_2) * log2(ratio);
+}
+
+// The share of the rural height gain that a receiver at sea, under 10 m, gets: §9 (29)
+template <class V>
+BORDERFIELD_INLINE V sea_receiver_share(V f_mhz, V h1_m, V h2_m, V distance_km) {
+    const V near_km = d06_km(f_mhz, h1_m, h2_m);
+    const V far_km = d06_km(f_mhz, h1_m, 10.0);
+    const V per_km = 1.0 / near_km;
+    const V between = log2(distance_km * per_km) / larger(log2(far_km * per_km), tiny);
+    return select(distance_km >= far_km, 1.0, held(between, 0, 1));
+}
+
+// R2', the clutter height allowing for the ray's elevation, §9 (27)
+template <class V>
+BORDERFIELD_INLINE V rx_clutter_height_m(V distance_km, V h1_m, V r2_m) {
+    return larger((1000.0 * distance_km * r2_m - 15.0 * h1_m) / (1000.0 * distance_km - 15.0), 1.0);
+}
+
+// Diffraction over clutter that rises `depth_m` above the antenna, §9 (28) and §10 (30)
+template <class V>
+BORDERFIELD_INLINE V clutter_loss_db(V root_f, V depth_m) {
+    const V v = 0.0108 * root_f * sqrt(depth_m * atan_deg(depth_m * (1.0 / 27)));
+    return knife_edge_loss_db(select(depth_m < 0.0, -v, v));
+}
+
+// A suburban or urban receiver, §9 (28)
+template <class V>
+BORDERFIELD_INLINE V cluttered_receiver_db(V log2_f, V root_f, V h2_m, V clutter_m) {
+    const auto below = h2_m < clutter_m;
+    const V ratio = select(below, clutter_m, h2_m) / larger(clutter_m, 10.0);
+    return height_gain_db(log2_f, ratio) +
+           select(below, 6.03 - clutter_loss_db(root_f, clutter_m - h2_m), 0.0);
+}
+
+// The standard deviation over locations where the terrain is known, §12 (34)
+template <class V>
+BORDERFIELD_INLINE V location_spread_db(V f_mhz, V wa_m) {
+    return mul_add(f_mhz, 0.024 / 1000, 0.52) * power(wa_m, 0.28);
+}
+
+// §17 (40)
+template <class V>
+BORDERFIELD_INLINE V basic_loss_db(V field_1kw_dbuvm, V log2_f) {
+    return mul_add(log2_f, 20 * lg_2, 139.3) - field_1kw_dbuvm;
+}
+
+}  // namespace borderfield::p1546

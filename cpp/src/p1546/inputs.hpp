@@ -1,0 +1,143 @@
+// The inputs of the kernel, and every rule that they must keep.
+#pragma once
+
+#include <limits>
+
+#include "p1546/scalar.hpp"
+
+namespace borderfield::p1546 {
+
+namespace in {
+// In the order of the members of `Path`.
+enum Input : unsigned {
+    f_mhz,
+    time_pct,
+    location_pct,
+    erp_kw,
+    land_km,
+    sea_km,
+    sea_type,
+    terrain_known,
+    ha_m,
+    heff_m,
+    hb_m,
+    r1_m,
+    h2_m,
+    rx_area,
+    r2_m,
+    wa_m,
+    tca_deg,
+    theta_eff1_deg,
+    theta_eff2_deg,
+    tx_ground_m,
+    rx_ground_m,
+    count
+};
+}  // namespace in
+
+// The codes of RxArea, as the kernel holds them.
+inline constexpr double sea_area = 1;
+inline constexpr double rural_area = 2;
+inline constexpr double suburban_area = 3;
+
+// No input may be larger than this, so that no square overflows.
+inline constexpr double huge = 1e30;
+inline constexpr double above_zero = std::numeric_limits<double>::min();
+// Lengths that add up to 1000 km may do so with a rounding error.
+inline constexpr double longest_km = 1000 + 1e-9;
+
+enum class Kind { required, optional, code };
+
+struct Range {
+    const char* name;
+    Kind kind;
+    double low;
+    double high;
+    const char* in_words;
+};
+
+inline constexpr Range ranges[in::count] = {
+    {"f_mhz", Kind::required, 30, 4000, "from 30 to 4000"},
+    {"time_pct", Kind::required, 1, 50, "from 1 to 50"},
+    {"location_pct", Kind::optional, 1, 99, "from 1 to 99"},
+    {"erp_kw", Kind::optional, above_zero, huge, "finite and above 0"},
+    {"land_km", Kind::optional, 0, longest_km, "from 0 to 1000"},
+    {"sea_km", Kind::optional, 0, longest_km, "from 0 to 1000"},
+    {"sea_type", Kind::code, 0, 1, "cold or warm (0 or 1)"},
+    {"terrain_known", Kind::code, 0, 1, "false or true (0 or 1)"},
+    {"ha_m", Kind::optional, above_zero, huge, "finite and above 0"},
+    {"heff_m", Kind::optional, -huge, huge, "finite"},
+    {"hb_m", Kind::optional, -huge, huge, "finite"},
+    {"r1_m", Kind::optional, 0, huge, "finite and at least 0"},
+    {"h2_m", Kind::required, 1, 2999.9999999999995, "at least 1 (3 at sea) and under 3000"},
+    {"rx_area", Kind::code, 1, 5, "sea, rural, suburban, urban or dense_urban (1 to 5)"},
+    {"r2_m", Kind::optional, 0, huge, "finite and at least 0"},
+    {"wa_m", Kind::optional, above_zero, huge, "finite and above 0"},
+    {"tca_deg", Kind::optional, -huge, huge, "finite"},
+    {"theta_eff1_deg", Kind::optional, -huge, huge, "finite"},
+    {"theta_eff2_deg", Kind::optional, -huge, huge, "finite"},
+    {"tx_ground_m", Kind::optional, -huge, huge, "finite"},
+    {"rx_ground_m", Kind::optional, -huge, huge, "finite"},
+};
+
+// Adding this rounds a small number to a whole one, which the low bits of the sum then hold.
+inline constexpr double rounder = 0x1.8p52;
+
+template <class V>
+BORDERFIELD_INLINE V rounded(V x) {
+    return (x + rounder) - rounder;
+}
+
+template <class V>
+BORDERFIELD_INLINE auto out_of_range(const Range& range, V x) {
+    const auto outside = x < range.low || x > range.high;
+    if (range.kind == Kind::optional) return outside;
+    if (range.kind == Kind::required) return outside || !given(x);
+    return outside || fabs(x - rounded(x)) > 0.0;
+}
+
+// The rules that tie inputs together. Each tells where it is broken; `get` reads an input.
+
+template <class Get>
+BORDERFIELD_INLINE auto path_length_km(const Get& get) {
+    using V = decltype(get(in::land_km));
+    return given_or<V>(get(in::land_km), 0.0) + given_or<V>(get(in::sea_km), 0.0);
+}
+
+template <class V>
+BORDERFIELD_INLINE auto length_out_of_range(V length_km) {
+    return length_km <= 0.0 || length_km > longest_km;
+}
+
+template <class Get, class V>
+BORDERFIELD_INLINE auto lacks_mast_height(const Get& get, V length_km) {
+    return length_km < 1.0 && !given(get(in::ha_m));
+}
+
+template <class Get, class V>
+BORDERFIELD_INLINE auto hb_applies(const Get& get, V length_km) {
+    return get(in::terrain_known) > 0.0 && length_km < 15.0 && get(in::land_km) > 0.0;
+}
+
+template <class Get, class V>
+BORDERFIELD_INLINE auto lacks_any_height(const Get& get, V length_km) {
+    return !(given(get(in::heff_m)) || given(get(in::ha_m)) ||
+             (given(get(in::hb_m)) && hb_applies(get, length_km)));
+}
+
+template <class Get>
+BORDERFIELD_INLINE auto too_low_at_sea(const Get& get) {
+    return get(in::rx_area) == sea_area && get(in::h2_m) < 3.0;
+}
+
+template <class Get>
+BORDERFIELD_INLINE auto varies_with_location(const Get& get) {
+    return fabs(get(in::location_pct) - 50.0) > 0.0 && !(get(in::rx_area) == sea_area);
+}
+
+template <class Get>
+BORDERFIELD_INLINE auto lacks_area_width(const Get& get) {
+    return varies_with_location(get) && get(in::terrain_known) > 0.0 && !given(get(in::wa_m));
+}
+
+}  // namespace borderfield::p1546

@@ -1,0 +1,119 @@
+// The vector type of the SIMD level that is being compiled.
+//
+// All of kernel/ is compiled once for each level. It lies in an unnamed namespace, so that no code
+// built for one level can be linked into another.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+// GCC 12 warns about its own AVX-512 intrinsics (GCC bug 105593).
+#if defined(BORDERFIELD_AVX512) && __GNUC__ == 12
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#include <immintrin.h>
+#pragma GCC diagnostic pop
+#endif
+
+#include <xsimd/xsimd.hpp>
+
+#include "p1546/scalar.hpp"
+
+namespace borderfield::p1546 {
+namespace {
+
+#if defined(BORDERFIELD_AVX512)
+using Arch = xsimd::avx512dq;
+#elif defined(BORDERFIELD_AVX2)
+using Arch = xsimd::fma3<xsimd::avx2>;
+#elif defined(BORDERFIELD_X86)
+using Arch = xsimd::sse2;
+#else
+using Arch = xsimd::default_arch;
+#endif
+
+// The overloads below would otherwise hide those for double.
+using p1546::atan_deg, p1546::exp2, p1546::fabs, p1546::given, p1546::larger, p1546::log2;
+using p1546::mul_add, p1546::select, p1546::smaller, p1546::sqrt;
+
+using Register = xsimd::batch<double, Arch>;
+using RegisterBits = xsimd::batch<std::uint64_t, Arch>;
+
+// A vector is several registers, whose independent instructions fill each other's latency.
+constexpr std::size_t registers = BORDERFIELD_REGISTERS;
+constexpr std::size_t lanes = registers * Register::size;
+
+// The Vec or Mask whose register r is `expression`.
+#define BORDERFIELD_EACH(Result, expression)                                   \
+    Result result;                                                             \
+    for (std::size_t r = 0; r < registers; ++r) result.part[r] = (expression); \
+    return result
+
+struct Mask {
+    Register::batch_bool_type part[registers];
+
+    // Bit i is lane i.
+    BORDERFIELD_INLINE unsigned bits() const {
+        unsigned all = 0;
+        for (std::size_t r = 0; r < registers; ++r) all |= part[r].mask() << r * Register::size;
+        return all;
+    }
+};
+
+struct Vec {
+    Register part[registers];
+
+    Vec() = default;
+    BORDERFIELD_INLINE Vec(double value) {
+        for (Register& each : part) each = Register(value);
+    }
+
+    BORDERFIELD_INLINE static Vec load(const double* from) {
+        BORDERFIELD_EACH(Vec, Register::load_unaligned(from + r * Register::size));
+    }
+
+    BORDERFIELD_INLINE void store(double* to) const {
+        for (std::size_t r = 0; r < registers; ++r) {
+            part[r].store_unaligned(to + r * Register::size);
+        }
+    }
+};
+
+// clang-format off
+BORDERFIELD_INLINE Mask operator&&(Mask a, Mask b) { BORDERFIELD_EACH(Mask, a.part[r] & b.part[r]); }
+BORDERFIELD_INLINE Mask operator||(Mask a, Mask b) { BORDERFIELD_EACH(Mask, a.part[r] | b.part[r]); }
+BORDERFIELD_INLINE Mask operator!(Mask a) { BORDERFIELD_EACH(Mask, ~a.part[r]); }
+
+BORDERFIELD_INLINE Vec operator-(Vec a) { BORDERFIELD_EACH(Vec, -a.part[r]); }
+BORDERFIELD_INLINE Vec operator+(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] + b.part[r]); }
+BORDERFIELD_INLINE Vec operator-(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] - b.part[r]); }
+BORDERFIELD_INLINE Vec operator*(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] * b.part[r]); }
+BORDERFIELD_INLINE Vec operator/(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] / b.part[r]); }
+
+BORDERFIELD_INLINE Mask operator==(Vec a, Vec b) { BORDERFIELD_EACH(Mask, a.part[r] == b.part[r]); }
+BORDERFIELD_INLINE Mask operator<(Vec a, Vec b) { BORDERFIELD_EACH(Mask, a.part[r] < b.part[r]); }
+BORDERFIELD_INLINE Mask operator<=(Vec a, Vec b) { BORDERFIELD_EACH(Mask, a.part[r] <= b.part[r]); }
+BORDERFIELD_INLINE Mask operator>(Vec a, Vec b) { return b < a; }
+BORDERFIELD_INLINE Mask operator>=(Vec a, Vec b) { return b <= a; }
+
+BORDERFIELD_INLINE Vec fabs(Vec a) { BORDERFIELD_EACH(Vec, xsimd::abs(a.part[r])); }
+BORDERFIELD_INLINE Vec sqrt(Vec a) { BORDERFIELD_EACH(Vec, xsimd::sqrt(a.part[r])); }
+// What these two make of NaN differs between levels.
+BORDERFIELD_INLINE Vec smaller(Vec a, Vec b) { BORDERFIELD_EACH(Vec, xsimd::min(a.part[r], b.part[r])); }
+BORDERFIELD_INLINE Vec larger(Vec a, Vec b) { BORDERFIELD_EACH(Vec, xsimd::max(a.part[r], b.part[r])); }
+// clang-format on
+
+BORDERFIELD_INLINE Vec mul_add(Vec a, Vec b, Vec c) {
+    BORDERFIELD_EACH(Vec, xsimd::fma(a.part[r], b.part[r], c.part[r]));
+}
+
+BORDERFIELD_INLINE Vec select(Mask condition, Vec a, Vec b) {
+    BORDERFIELD_EACH(Vec, xsimd::select(condition.part[r], a.part[r], b.part[r]));
+}
+
+BORDERFIELD_INLINE Mask given(Vec x) { return x == x; }
+BORDERFIELD_INLINE bool any(Mask mask) { return mask.bits() != 0; }
+
+}  // namespace
+}  // namespace borderfield::p1546

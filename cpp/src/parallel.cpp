@@ -1,0 +1,91 @@
+#include "parallel.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <fstream>
+#include <limits>
+#include <string>
+#include <thread>
+#include <vector>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
+
+namespace borderfield {
+namespace {
+
+constexpr double no_quota = std::numeric_limits<double>::infinity();
+
+double cores_of_group(const std::string& group) {
+    double quota = 0;
+    double period = 0;
+    // Version 2 writes "max" for no quota, which fails to parse; version 1 writes -1.
+    if (!(std::ifstream("/sys/fs/cgroup" + group + "/cpu.max") >> quota >> period)) {
+        std::ifstream("/sys/fs/cgroup/cpu" + group + "/cpu.cfs_quota_us") >> quota;
+        std::ifstream("/sys/fs/cgroup/cpu" + group + "/cpu.cfs_period_us") >> period;
+    }
+    return quota > 0 && period > 0 ? std::ceil(quota / period) : no_quota;
+}
+
+// The tightest quota of the process's control group and those above it.
+double quota_cores() {
+    double cores = cores_of_group("");
+    std::ifstream groups("/proc/self/cgroup");
+    for (std::string line; std::getline(groups, line);) {
+        const auto start = line.find(":/");
+        const bool governs_cpu = line.rfind("0::", 0) == 0 || line.find(":cpu,") < start ||
+                                 line.find("cpu:/") != std::string::npos;
+        if (start == std::string::npos || !governs_cpu) continue;
+        for (auto group = line.substr(start + 1); group.size() > 1; group.erase(group.rfind('/'))) {
+            cores = std::min(cores, cores_of_group(group));
+        }
+    }
+    return cores;
+}
+
+unsigned affinity_cores() {
+#ifdef __linux__
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+#endif
+    return std::max(std::thread::hardware_concurrency(), 1u);
+}
+
+// Read at load time: a fork() during a lazy first reading would leave its lock held in the child.
+const double quota = quota_cores();
+
+}  // namespace
+
+unsigned available_threads() {
+    const unsigned cores = affinity_cores();
+    return quota >= 1 && quota < cores ? static_cast<unsigned>(quota) : cores;
+}
+
+void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
+    if (threads <= 1) return work(0);
+
+    std::vector<std::exception_ptr> failures(threads);
+    const auto guarded = [&](unsigned worker) {
+        try {
+            work(worker);
+        } catch (...) {
+            failures[worker] = std::current_exception();
+        }
+    };
+    std::vector<std::thread> started;
+    started.reserve(threads - 1);
+    try {
+        for (unsigned worker = 1; worker < threads; ++worker) started.emplace_back(guarded, worker);
+    } catch (const std::exception&) {
+        // Those that did start share the work.
+    }
+    guarded(0);
+    for (auto& thread : started) thread.join();
+    for (const auto& failure : failures) {
+        if (failure) std::rethrow_exception(failure);
+    }
+}
+
+}  // namespace borderfield

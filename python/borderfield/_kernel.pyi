@@ -1,0 +1,40 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+INPUTS: tuple[str, ...]
+
+def predict_plain(
+    inputs: tuple[object, ...],
+    sea_codes: dict[str, int],
+    area_codes: dict[str, int],
+    loss: bool,
+    nan_on_error: bool,
+    /,
+) -> float | None: ...
+def predict_arrays(
+    inputs: tuple[object, ...],
+    out: NDArray[Any],
+    loss: bool,
+    threads: int,
+    nan_on_error: bool,
+    simd: str | None,
+    /,
+) -> None: ...
+def steps(inputs: Sequence[float], /) -> dict[str, float]: ...
+def analyse_profiles(
+    distance_km: NDArray[np.float64],
+    height_m: NDArray[np.float64],
+    sea: NDArray[np.uint8],
+    ha_m: NDArray[np.float64],
+    h2_m: NDArray[np.float64],
+    threads: int,
+    nan_on_error: bool,
+    single: bool,
+    /,
+) -> dict[str, NDArray[np.float64]]: ...
+def simd_level() -> str: ...
+def simd_levels() -> list[str]: ...
+def available_threads() -> int: ...
