@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from borderfield import __version__, _kernel
+from borderfield._cli import bench, path
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
 from borderfield._errors import InputError
 
@@ -37,6 +38,10 @@ def _options(
 ) -> None:
     """Check base stations against the Norway–Sweden 2.3 GHz agreement, with ITU-R P.1546-6."""
     _kernel.simd_level()  # A wrong BORDERFIELD_SIMD is refused before any work.
+
+
+app.command("path")(path.run)
+app.command("bench")(bench.run)
 
 
 def main() -> None:
