@@ -1,0 +1,34 @@
+// Shared by the two files of the module borderfield._search.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <vector>
+
+#include "geo/frame.hpp"
+
+namespace borderfield::bindings {
+
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+// Refuses a place that is not on the earth.
+geo::LatLon to_place(double lat_deg, double lon_deg);
+std::vector<geo::LatLon> to_places(const Array<double>& lat_deg, const Array<double>& lon_deg);
+
+// An array of `pick(item)` for each item.
+template <class Items, class Pick>
+auto column(const Items& items, Pick pick) {
+    Array<std::decay_t<decltype(pick(items[0]))>> values(py::ssize_t(items.size()));
+    auto* value = values.mutable_data();
+    for (const auto& item : items) *value++ = pick(item);
+    return values;
+}
+
+void bind_geo(py::module_& module);
+
+}  // namespace borderfield::bindings

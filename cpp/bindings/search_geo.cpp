@@ -1,0 +1,117 @@
+// Outlines, the coast and terrain, for Python.
+#include <algorithm>
+#include <atomic>
+#include <stdexcept>
+
+#include "geo/coast.hpp"
+#include "geo/terrain.hpp"
+#include "parallel.hpp"
+#include "search_bindings.hpp"
+
+namespace borderfield::bindings {
+
+using namespace py::literals;
+
+namespace {
+
+geo::Outline make_outline(const Array<double>& lat_deg, const Array<double>& lon_deg,
+                          const std::vector<std::size_t>& offsets) {
+    const auto points = to_places(lat_deg, lon_deg);
+    if (!std::is_sorted(offsets.begin(), offsets.end()) ||
+        (!offsets.empty() && offsets.back() > points.size())) {
+        throw std::invalid_argument("offsets must ascend within the points");
+    }
+    const py::gil_scoped_release release;
+    return {points, offsets};
+}
+
+// An array of `ask(frame)` for each place.
+template <class Ask>
+auto at_places(const Array<double>& lat_deg, const Array<double>& lon_deg, unsigned threads,
+               Ask ask) {
+    constexpr std::size_t batch = 4096;
+    const auto places = to_places(lat_deg, lon_deg);
+    Array<decltype(ask(geo::Frame{}))> answers(py::ssize_t(places.size()));
+    auto* answer = answers.mutable_data();
+    std::atomic<std::size_t> next{0};
+    {
+        const py::gil_scoped_release release;
+        run_workers(places.size() > batch ? threads : 1, [&](unsigned) {
+            for (std::size_t first; (first = next.fetch_add(batch)) < places.size();) {
+                for (std::size_t i = first; i < std::min(first + batch, places.size()); ++i) {
+                    answer[i] = ask(geo::Frame(places[i]));
+                }
+            }
+        });
+    }
+    return answers;
+}
+
+std::unique_ptr<geo::Terrain> make_terrain(double south_deg, double west_deg, double lat_step_deg,
+                                           double lon_step_deg, long rows, long columns,
+                                           py::function read, std::size_t cache_bytes) {
+    const geo::TerrainLattice lattice{
+        {south_deg, west_deg}, lon_step_deg, lat_step_deg, columns, rows};
+    // The terrain is made and destroyed by Python, and only calls `read` from other threads.
+    auto read_tile = [read = std::move(read)](long column, long row) {
+        const py::gil_scoped_acquire acquire;
+        const py::object tile = read(column, row, geo::TerrainTile::nodes, geo::TerrainTile::nodes);
+        if (tile.is_none()) return std::vector<float>{};
+        const auto heights_m = tile.cast<Array<float>>();
+        return std::vector<float>(heights_m.data(), heights_m.data() + heights_m.size());
+    };
+    return std::make_unique<geo::Terrain>(lattice, std::move(read_tile), cache_bytes);
+}
+
+}  // namespace
+
+geo::LatLon to_place(double lat_deg, double lon_deg) {
+    if (!(std::abs(lat_deg) <= 90 && std::abs(lon_deg) <= 360)) {
+        throw std::invalid_argument("a position is not a latitude and a longitude");
+    }
+    return {lat_deg, lon_deg};
+}
+
+std::vector<geo::LatLon> to_places(const Array<double>& lat_deg, const Array<double>& lon_deg) {
+    if (lat_deg.size() != lon_deg.size()) throw std::invalid_argument("lat and lon differ in size");
+    std::vector<geo::LatLon> places(std::size_t(lat_deg.size()));
+    std::transform(lat_deg.data(), lat_deg.data() + lat_deg.size(), lon_deg.data(), places.begin(),
+                   to_place);
+    return places;
+}
+
+void bind_geo(py::module_& module) {
+    using Degrees = const Array<double>&;
+    py::class_<geo::Outline>(module, "Outline")
+        .def(py::init(&make_outline), "lat"_a, "lon"_a, "offsets"_a)
+        .def("contains",
+             [](const geo::Outline& outline, Degrees lat, Degrees lon, unsigned threads) {
+                 return at_places(lat, lon, threads,
+                                  [&](const geo::Frame& frame) { return outline.contains(frame); });
+             })
+        .def("distance_km",
+             [](const geo::Outline& outline, Degrees lat, Degrees lon, unsigned threads) {
+                 return at_places(lat, lon, threads, [&](const geo::Frame& frame) {
+                     const auto nearest = outline.nearest(frame);
+                     return nearest ? frame.ground_km(nearest->length()) : geo::infinity;
+                 });
+             });
+
+    py::class_<geo::Coast>(module, "Coast")
+        .def(py::init([](Degrees lat, Degrees lon, const std::vector<std::size_t>& offsets) {
+                 geo::Outline land = make_outline(lat, lon, offsets);
+                 const py::gil_scoped_release release;
+                 return std::make_unique<geo::Coast>(std::move(land));
+             }),
+             "lat"_a, "lon"_a, "offsets"_a)
+        .def("on_land", [](const geo::Coast& coast, Degrees lat, Degrees lon, unsigned threads) {
+            return at_places(lat, lon, threads,
+                             [&](const geo::Frame& frame) { return coast.on_land(frame); });
+        });
+
+    py::class_<geo::Terrain>(module, "Terrain")
+        .def(py::init(&make_terrain), py::kw_only(), "south_deg"_a, "west_deg"_a, "lat_step_deg"_a,
+             "lon_step_deg"_a, "rows"_a, "columns"_a, "read"_a, "cache_bytes"_a);
+}
+
+}  // namespace borderfield::bindings

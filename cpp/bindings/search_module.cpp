@@ -1,0 +1,229 @@
+// The module borderfield._search: the search, for Python. _search.pyi describes it.
+#include <stdexcept>
+#include <string>
+
+#include "parallel.hpp"
+#include "search/search.hpp"
+#include "search_bindings.hpp"
+
+namespace borderfield::bindings {
+namespace {
+
+using namespace py::literals;
+using namespace search;
+using Doubles = const Array<double>&;
+
+Cut to_cut(Doubles points, geo::Range peak_deg) {
+    const auto view = points.unchecked<2>();
+    if (view.shape(1) != 2) throw std::invalid_argument("a cut has an angle and a loss per row");
+    std::vector<double> angles_deg, losses_db;
+    for (py::ssize_t i = 0; i < view.shape(0); ++i) {
+        angles_deg.push_back(view(i, 0));
+        losses_db.push_back(view(i, 1));
+    }
+    return {angles_deg, losses_db, peak_deg};
+}
+
+// The columns of the Python class Transmitters.
+class Transmitters {
+public:
+    explicit Transmitters(const py::object& table) {
+        for (const py::handle pattern : table.attr("patterns")) {
+            patterns_.push_back(
+                {to_cut(pattern.attr("horizontal").cast<Array<double>>(), {0, 360}),
+                 to_cut(pattern.attr("vertical").cast<Array<double>>(), {-90, 90})});
+        }
+        const auto places = to_places(table.attr("lat").cast<Array<double>>(),
+                                      table.attr("lon").cast<Array<double>>());
+        rows.resize(places.size());
+        for (std::size_t i = 0; i < rows.size(); ++i) rows[i].place = places[i];
+
+        const auto number = [&](const char* name, double Transmitter::* field, geo::Range range) {
+            read(table, name, [&](Transmitter& row, double value) {
+                row.*field = value;
+                return value >= range.min && value <= range.max;
+            });
+        };
+        number("height_m", &Transmitter::height_m, {1e-9, highest_h1_m});
+        number("heff_m", &Transmitter::effective_height_m, any_rise_m);
+        number("frequency_mhz", &Transmitter::frequency_mhz, {30, 4000});
+        number("erp_dbkw", &Transmitter::erp_dbkw, {-1000, 1000});
+
+        const auto angle = [&](const char* name, double Antenna::* field, geo::Range range) {
+            read(table, name, [&](Transmitter& row, double value) {
+                row.antenna.*field = value;
+                return !(value < range.min || value > range.max);
+            });
+        };
+        angle("azimuth_deg", &Antenna::azimuth_deg, {-720, 720});
+        angle("h_beamwidth_deg", &Antenna::h_beamwidth_deg, {1e-9, 360});
+        angle("v_beamwidth_deg", &Antenna::v_beamwidth_deg, {1e-9, 360});
+        angle("electrical_tilt_deg", &Antenna::electrical_tilt_deg, {-180, 180});
+        angle("mechanical_tilt_deg", &Antenna::mechanical_tilt_deg, {-180, 180});
+        read(table, "pattern", [&](Transmitter& row, double index) {
+            if (!(index < double(patterns_.size()))) return false;
+            row.antenna.pattern = index < 0 ? nullptr : &patterns_[std::size_t(index)];
+            return true;
+        });
+    }
+    Transmitters(const Transmitters&) = delete;  // the rows point to the patterns
+
+    std::vector<Transmitter> rows;
+
+private:
+    template <class Store>
+    void read(const py::object& table, const char* name, Store store) {
+        const auto values = table.attr(name).cast<Array<double>>();
+        bool valid = std::size_t(values.size()) == rows.size();
+        for (std::size_t i = 0; valid && i < rows.size(); ++i)
+            valid = store(rows[i], values.data()[i]);
+        if (!valid)
+            throw std::invalid_argument(std::string(name) + " is out of the search's range");
+    }
+
+    std::vector<Pattern> patterns_;
+};
+
+py::dict to_columns(const std::vector<Link>& links) {
+    const auto of = [&](auto field) {
+        return column(links, [&](const Link& l) { return l.*field; });
+    };
+    return py::dict("distance_km"_a = of(&Link::distance_km), "land_km"_a = of(&Link::land_km),
+                    "sea_km"_a = of(&Link::sea_km), "at_sea"_a = of(&Link::at_sea),
+                    "heff_m"_a = of(&Link::heff_m), "theta_eff1_deg"_a = of(&Link::theta_eff1_deg),
+                    "theta_eff2_deg"_a = of(&Link::theta_eff2_deg),
+                    "tx_ground_m"_a = of(&Link::tx_ground_m),
+                    "rx_ground_m"_a = of(&Link::rx_ground_m));
+}
+
+py::tuple to_arrays(const Profile& profile) {
+    const auto same = [](auto value) { return value; };
+    return py::make_tuple(column(profile.distance_km, same), column(profile.height_m, same),
+                          column(profile.at_sea, [](bool sea) { return sea; }));
+}
+
+Scene make_scene(const geo::Coast& coast, geo::Terrain* terrain, bool any_ground, int refinement,
+                 double time_pct, double location_pct, double receiver_height_m,
+                 double area_width_m, py::object model) {
+    if (refinement < 1 || refinement > 8) throw std::invalid_argument("refinement is from 1 to 8");
+    const Ground ground = any_ground ? Ground::anything : terrain ? Ground::terrain : Ground::none;
+    Scene scene{&coast,       terrain,           ground,       Lattice(refinement), time_pct,
+                location_pct, receiver_height_m, area_width_m, Model::custom,       {}};
+    if (py::isinstance<py::str>(model)) {
+        scene.model = model.cast<std::string>() == "free_space" ? Model::free_space : Model::p1546;
+        return scene;
+    }
+    scene.custom_model = [model = std::move(model)](std::size_t row, double azimuth_deg,
+                                                    const std::vector<Link>& links,
+                                                    std::vector<double>& dbuvm) {
+        const py::gil_scoped_acquire acquire;
+        const auto fields = model(row, azimuth_deg, to_columns(links)).cast<Array<double>>();
+        if (std::size_t(fields.size()) != links.size())
+            throw std::length_error("one field per path");
+        dbuvm.assign(fields.data(), fields.data() + fields.size());
+    };
+    return scene;
+}
+
+py::dict find(const Scene& scene, const py::object& table, const Array<std::int64_t>& side,
+              const std::vector<Zones>& zones, Doubles floor_dbuvm, Doubles enough_dbuvm,
+              unsigned threads, bool exhaustive, const py::object& progress) {
+    const Transmitters transmitters(table);
+    const std::size_t count = transmitters.rows.size();
+    if (std::size_t(side.size()) != count ||
+        std::size_t(floor_dbuvm.size()) != count * zone_count ||
+        enough_dbuvm.size() != floor_dbuvm.size()) {
+        throw std::invalid_argument("each transmitter needs a side, and a goal for each zone");
+    }
+    std::vector<Task> tasks(count);
+    for (std::size_t i = 0; i < count; ++i) {
+        tasks[i] = {transmitters.rows[i], zones.at(std::size_t(side.data()[i])), {}};
+        for (std::size_t zone = 0; zone < zone_count; ++zone) {
+            tasks[i].goals[zone] = {floor_dbuvm.data()[zone * count + i],
+                                    enough_dbuvm.data()[zone * count + i]};
+        }
+    }
+    const Poll poll = [&](std::size_t done) {
+        const py::gil_scoped_acquire acquire;
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+        if (!progress.is_none()) progress(done, count);
+    };
+    std::vector<Finding> findings;
+    {
+        const py::gil_scoped_release release;
+        findings = find_peaks(scene, tasks, {threads, exhaustive, poll});
+    }
+
+    py::list by_zone;
+    for (std::size_t zone = 0; zone < zone_count; ++zone) {
+        const auto of = [&](auto field) {
+            return column(findings, [&](const Finding& f) { return f.peaks[zone].*field; });
+        };
+        const auto at = [&](auto field) {
+            return column(findings, [&](const Finding& f) { return f.places[zone].*field; });
+        };
+        by_zone.append(py::dict(
+            "dbuvm"_a = of(&Peak::dbuvm), "is_bound"_a = of(&Peak::is_bound),
+            "azimuth_deg"_a = of(&Peak::azimuth_deg), "distance_km"_a = of(&Peak::distance_km),
+            "gain_db"_a = of(&Peak::gain_db), "partial"_a = of(&Peak::partial),
+            "lat"_a = at(&geo::LatLon::lat_deg), "lon"_a = at(&geo::LatLon::lon_deg)));
+    }
+    return py::dict("zones"_a = by_zone,
+                    "no_site_height"_a =
+                        column(findings, [](const Finding& f) { return f.lacks_site_height; }));
+}
+
+Array<double> field_at(const Scene& scene, const py::object& table, Doubles lat, Doubles lon) {
+    const Transmitters transmitters(table);
+    const auto places = to_places(lat, lon);
+    std::vector<double> dbuvm;
+    {
+        const py::gil_scoped_release release;
+        dbuvm = fields_at(scene, transmitters.rows.at(0), places);
+    }
+    return Array<double>(py::ssize_t(dbuvm.size()), dbuvm.data());
+}
+
+py::dict trace_to(const Scene& scene, const py::object& table, double azimuth_deg,
+                  double distance_km) {
+    const Transmitters transmitters(table);
+    Trace found;
+    {
+        const py::gil_scoped_release release;
+        found = trace(scene, transmitters.rows.at(0), {azimuth_deg, distance_km});
+    }
+    return py::dict("dbuvm"_a = found.point.dbuvm, "gain_db"_a = found.point.gain_db,
+                    "partial"_a = found.point.partial, "link"_a = to_columns({found.link}),
+                    "profile"_a = to_arrays(found.profile));
+}
+
+py::tuple profile_to(const Scene& scene, double lat, double lon, double azimuth_deg,
+                     double distance_km) {
+    Profile found;
+    {
+        const py::gil_scoped_release release;
+        found = profile(scene, to_place(lat, lon), {azimuth_deg, distance_km});
+    }
+    return to_arrays(found);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_search, module) {
+    bind_geo(module);
+    module.def("available_threads", &available_threads);
+    module.def("polar", [](double site_lat, double site_lon, double lat, double lon) {
+        const Polar to = polar(geo::Frame(to_place(site_lat, site_lon)), to_place(lat, lon));
+        return std::pair(to.azimuth_deg, to.distance_km);
+    });
+    py::class_<Scene>(module, "Scene")
+        .def(py::init(&make_scene), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), "coast"_a,
+             "terrain"_a, py::kw_only(), "any_ground"_a, "refinement"_a, "time_pct"_a,
+             "location_pct"_a, "receiver_height_m"_a, "area_width_m"_a, "model"_a)
+        .def("find", &find)
+        .def("field_at", &field_at)
+        .def("trace", &trace_to)
+        .def("profile", &profile_to);
+}
+
+}  // namespace borderfield::bindings

@@ -1,0 +1,37 @@
+# The border search. It is private to the Python package, and not installed as a library.
+if(NOT BORDERFIELD_PYTHON AND NOT BORDERFIELD_TESTS)
+  return()
+endif()
+
+add_library(
+  borderfield_search STATIC
+  src/geo/coast.cpp
+  src/geo/frame.cpp
+  src/geo/outline.cpp
+  src/geo/terrain.cpp
+  src/geo/terrain_tile.cpp
+  src/search/antenna.cpp
+  src/search/box_bounds.cpp
+  src/search/branch_and_bound.cpp
+  src/search/curve_envelope.cpp
+  src/search/field_bound.cpp
+  src/search/lattice.cpp
+  src/search/probe.cpp
+  src/search/propagation.cpp
+  src/search/ray.cpp
+  src/search/ray_coast.cpp
+  src/search/ray_ground.cpp
+  src/search/search.cpp
+  src/search/sectors.cpp)
+borderfield_target_defaults(borderfield_search)
+set_target_properties(borderfield_search PROPERTIES CXX_VISIBILITY_PRESET hidden
+                                                    VISIBILITY_INLINES_HIDDEN ON)
+target_include_directories(borderfield_search PUBLIC src)
+target_link_libraries(borderfield_search PUBLIC borderfield_core)
+
+if(BORDERFIELD_PYTHON)
+  pybind11_add_module(_search NO_EXTRAS bindings/search_geo.cpp bindings/search_module.cpp)
+  borderfield_target_defaults(_search)
+  target_link_libraries(_search PRIVATE borderfield_search)
+  install(TARGETS _search DESTINATION borderfield)
+endif()

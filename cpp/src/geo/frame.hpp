@@ -1,0 +1,101 @@
+// The earth as seen from one site.
+//
+// Everything is projected straight onto the plane that touches WGS84 at the site. There a ray is
+// a straight line and so is every edge of a polygon. Such a ray (a normal section) stays within
+// 2 cm of the geodesic at 100 km, and within 20 m at 1,000 km.
+#pragma once
+
+#include <cmath>
+
+namespace borderfield::geo {
+
+inline constexpr double radians_per_degree = 3.14159265358979323846 / 180.0;
+inline constexpr double degrees_per_radian = 1.0 / radians_per_degree;
+
+struct LatLon {
+    double lat_deg;
+    double lon_deg;
+};
+
+// Earth-centred, in km.
+struct Vec3 {
+    double x, y, z;
+
+    Vec3 operator+(const Vec3& other) const { return {x + other.x, y + other.y, z + other.z}; }
+    Vec3 operator-(const Vec3& other) const { return {x - other.x, y - other.y, z - other.z}; }
+    Vec3 operator*(double factor) const { return {x * factor, y * factor, z * factor}; }
+    double dot(const Vec3& other) const { return x * other.x + y * other.y + z * other.z; }
+    double length() const { return std::sqrt(dot(*this)); }
+};
+
+// In a site's plane: a point in km, or a heading of length 1.
+struct Vec2 {
+    double east, north;
+
+    static Vec2 heading(double azimuth_deg) {
+        const double azimuth = azimuth_deg * radians_per_degree;
+        return {std::sin(azimuth), std::cos(azimuth)};
+    }
+
+    Vec2 operator+(const Vec2& other) const { return {east + other.east, north + other.north}; }
+    Vec2 operator-(const Vec2& other) const { return {east - other.east, north - other.north}; }
+    Vec2 operator*(double factor) const { return {east * factor, north * factor}; }
+    double dot(const Vec2& other) const { return east * other.east + north * other.north; }
+    double length() const { return std::sqrt(dot(*this)); }
+    double right_of(const Vec2& heading) const {
+        return east * heading.north - north * heading.east;
+    }
+    double azimuth_deg() const {
+        const double azimuth = std::atan2(east, north) * degrees_per_radian;
+        return azimuth < 0 ? azimuth + 360 : azimuth;
+    }
+};
+
+Vec3 earth_centred(LatLon place);
+LatLon place_below(const Vec3& point);
+
+class Frame {
+public:
+    Frame() : Frame(LatLon{0, 0}) {}
+    explicit Frame(LatLon site);
+
+    LatLon site() const { return site_; }
+
+    Vec2 project(const Vec3& point) const {
+        const Vec3 offset = point - origin_;
+        return {offset.dot(east_), offset.dot(north_)};
+    }
+
+    // The far side of the earth projects onto the plane too, and has to be told apart.
+    bool faces(const Vec3& point) const { return point.dot(up_) > 0; }
+
+    // Distance in the plane for a distance over the ground, and back.
+    double plane_km(double ground_km) const {
+        const double square = ground_km * ground_km * curvature_ * curvature_;
+        return ground_km * (1 - square * (1. / 6 - square * (1. / 120 - square * (1. / 5040))));
+    }
+    double ground_km(double plane_km) const {
+        return std::asin(std::fmin(plane_km * curvature_, 1.0)) / curvature_;
+    }
+
+    Vec3 point_at(Vec2 heading, double ground_km) const {
+        const Vec2 offset = heading * plane_km(ground_km);
+        return origin_ + east_ * offset.east + north_ * offset.north - up_ * drop_km(ground_km);
+    }
+
+    // The longitude runs on past ±180° rather than jump.
+    LatLon place_at(Vec2 heading, double ground_km) const;
+
+private:
+    double drop_km(double ground_km) const {
+        const double square = ground_km * ground_km * curvature_ * curvature_;
+        return square * (0.5 - square * (1. / 24 - square * (1. / 720))) / curvature_;
+    }
+
+    LatLon site_;
+    Vec3 origin_, east_, north_, up_;
+    double axis_distance_km_;
+    double curvature_;  // 1/km, the mean over all azimuths
+};
+
+}  // namespace borderfield::geo

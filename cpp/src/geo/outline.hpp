@@ -1,0 +1,79 @@
+// Lines, or the rings of an area, in a tree of bounding spheres.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "geo/frame.hpp"
+#include "geo/range.hpp"
+
+namespace borderfield::geo {
+
+// The headings from `left` clockwise to `right`, less than 180° apart.
+struct Wedge {
+    Vec2 left;
+    Vec2 right;
+
+    bool holds(Vec2 point) const { return point.right_of(left) >= 0 && point.right_of(right) <= 0; }
+};
+
+class Outline {
+public:
+    Outline() = default;
+    // Line i is points[offsets[i]] to points[offsets[i + 1] - 1]. Rings come closed, and the area
+    // is where a ray crosses them an odd number of times.
+    Outline(const std::vector<LatLon>& points, const std::vector<std::size_t>& offsets);
+
+    bool empty() const { return nodes_.empty(); }
+    Vec3 centre() const { return nodes_.front().centre; }
+
+    // Appends, unsorted, the plane distances in (plane_km.min, plane_km.max] where the ray crosses.
+    void add_crossings(const Frame& frame, Vec2 heading, Range plane_km,
+                       std::vector<double>& found) const;
+
+    bool contains(const Frame& frame) const;
+
+    // The point nearest to the frame's site, in its plane.
+    std::optional<Vec2> nearest(const Frame& frame) const;
+    std::optional<Vec2> nearest(const Frame& frame, const Wedge& wedge) const;
+
+    // Calls visit(a, b) for every edge, projected.
+    template <class Visit>
+    void for_each_edge(const Frame& frame, Visit&& visit) const {
+        for (const Node& node : nodes_) visit_edges(node, frame, visit);
+    }
+
+private:
+    // A leaf holds `edges` edges from point `index` on. A branch has none; its children are the
+    // next node and node `index`.
+    struct Node {
+        Vec3 centre;
+        double radius_km;
+        std::uint32_t index;
+        std::uint32_t edges;
+    };
+    static constexpr int max_depth = 64;
+
+    template <class Visit>
+    void visit_edges(const Node& node, const Frame& frame, Visit&& visit) const {
+        if (node.edges == 0) return;
+        Vec2 from = frame.project(points_[node.index]);
+        for (std::uint32_t edge = 1; edge <= node.edges; ++edge) {
+            const Vec2 to = frame.project(points_[node.index + edge]);
+            visit(from, to);
+            from = to;
+        }
+    }
+
+    bool in_view(const Frame& frame) const { return !empty() && frame.faces(centre()); }
+    Node leaf(std::size_t first, std::size_t edges) const;
+    void build(Node* first, Node* last);
+    template <class Region>
+    std::optional<Vec2> nearest_in(const Frame& frame, const Region& region) const;
+
+    std::vector<Vec3> points_;
+    std::vector<Node> nodes_;
+};
+
+}  // namespace borderfield::geo

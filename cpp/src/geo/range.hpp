@@ -1,0 +1,30 @@
+// A closed interval.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+
+namespace borderfield::geo {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+
+struct Range {
+    double min;
+    double max;
+
+    static constexpr Range of(double value) { return {value, value}; }
+    static constexpr Range empty() { return {infinity, -infinity}; }
+
+    double middle() const { return 0.5 * (min + max); }
+
+    void include(double value) {
+        min = std::min(min, value);
+        max = std::max(max, value);
+    }
+
+    // How near to zero, and how far from it, a value can be.
+    Range magnitude() const { return {std::max({min, -max, 0.0}), std::max(max, -min)}; }
+};
+
+}  // namespace borderfield::geo

@@ -1,0 +1,119 @@
+// Heights on a lattice in degrees, read tile by tile into a cache of bounded size.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <condition_variable>
+#include <cstdint>
+#include <functional>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "geo/frame.hpp"
+#include "geo/terrain_tile.hpp"
+
+namespace borderfield::geo {
+
+// A place in units of the lattice's nodes.
+struct GridPoint {
+    double column;
+    double row;
+};
+
+struct TerrainLattice {
+    LatLon south_west;
+    double lon_step_deg;
+    double lat_step_deg;
+    long columns;
+    long rows;
+
+    GridPoint locate(LatLon place) const {
+        return {(place.lon_deg - south_west.lon_deg) / lon_step_deg,
+                (place.lat_deg - south_west.lat_deg) / lat_step_deg};
+    }
+};
+
+// Shared by all threads.
+class Terrain {
+public:
+    // Gives the heights of the tile that starts at this node, or none where all are unknown.
+    using Read = std::function<std::vector<float>(long column, long row)>;
+
+    Terrain(const TerrainLattice& lattice, Read read, std::size_t cache_bytes);
+
+    const TerrainLattice& lattice() const { return lattice_; }
+    std::shared_ptr<const TerrainTile> tile(long tile_column, long tile_row);
+
+private:
+    struct Entry {
+        std::uint64_t key;
+        std::shared_ptr<const TerrainTile> tile;
+    };
+
+    std::shared_ptr<const TerrainTile> read_tile(long tile_column, long tile_row) const;
+
+    TerrainLattice lattice_;
+    Read read_;
+    std::size_t capacity_;
+    std::shared_ptr<const TerrainTile> blank_;
+
+    std::mutex mutex_;
+    std::condition_variable tile_read_;
+    std::list<Entry> by_last_use_;
+    std::unordered_map<std::uint64_t, std::list<Entry>::iterator> entries_;
+    std::unordered_set<std::uint64_t> being_read_;
+};
+
+// One thread's way into the terrain. It keeps hold of the tiles it used last, and so rarely locks.
+class TerrainCursor {
+public:
+    explicit TerrainCursor(Terrain& terrain) : terrain_(terrain), lattice_(terrain.lattice()) {}
+
+    const TerrainLattice& lattice() const { return lattice_; }
+
+    // Bilinear; NaN if any of the four nodes is unknown.
+    float height_m(GridPoint at) {
+        if (!(at.column >= 0 && at.row >= 0 && at.column < double(lattice_.columns) &&
+              at.row < double(lattice_.rows))) {
+            return float(unknown);
+        }
+        const long column = long(at.column), row = long(at.row);
+        const float east = float(at.column - double(column)), north = float(at.row - double(row));
+        constexpr int within = TerrainTile::cells - 1;
+        const float* below = tile(column >> TerrainTile::top_level, row >> TerrainTile::top_level)
+                                 .node(int(column & within), int(row & within));
+        const float* above = below + TerrainTile::nodes;
+        const float south_m = below[0] + (below[1] - below[0]) * east;
+        const float north_m = above[0] + (above[1] - above[0]) * east;
+        return south_m + (north_m - south_m) * north;
+    }
+
+    // Bounds every height within `margin_km` of the geodesic between two places that are
+    // `length_km` apart. An area of many tiles is not read: its ground may be anything.
+    Relief relief(LatLon from, LatLon to, double length_km, double margin_km);
+
+private:
+    static constexpr int held_across = 8;
+    struct Held {
+        long column = -1, row = -1;
+        std::shared_ptr<const TerrainTile> tile;
+    };
+
+    const TerrainTile& tile(long column, long row) {
+        Held& held = held_[(row & (held_across - 1)) * held_across + (column & (held_across - 1))];
+        if (held.column != column || held.row != row) fetch(held, column, row);
+        return *held.tile;
+    }
+    void fetch(Held& held, long column, long row);
+    Relief relief(Range columns, Range rows);
+
+    Terrain& terrain_;
+    TerrainLattice lattice_;
+    std::array<Held, held_across * held_across> held_;
+};
+
+}  // namespace borderfield::geo

@@ -1,0 +1,55 @@
+// A square of terrain with its pyramid of lowest and highest ground.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "geo/range.hpp"
+
+namespace borderfield::geo {
+
+// No ground on earth lies outside this; a height that does counts as unknown.
+inline constexpr Range possible_ground_m{-500, 9000};
+
+// What is known of the ground in some area.
+struct Relief {
+    Range known_m;  // empty where nothing is known
+    bool has_unknown;
+
+    static constexpr Relief anything() { return {possible_ground_m, true}; }
+};
+
+class TerrainTile {
+public:
+    static constexpr int top_level = 7;
+    static constexpr int cells = 1 << top_level;
+    static constexpr int nodes = cells + 1;  // neighbouring tiles share their edge
+
+    // Rounded outward to whole metres.
+    struct Block {
+        std::int16_t min_m;
+        std::int16_t max_m;
+        bool has_unknown;
+    };
+
+    // `heights_m` has `nodes` rows, from the south, with NaN where the ground is unknown.
+    explicit TerrainTile(std::vector<float> heights_m);
+
+    const float* node(int column, int row) const { return &heights_m_[row * nodes + column]; }
+
+    // A block of level L, from 1 up, is 2^L cells wide.
+    const Block& block(int level, int column, int row) const {
+        return pyramid_[level][(row << (top_level - level)) + column];
+    }
+
+    static constexpr std::size_t bytes() {
+        return nodes * nodes * sizeof(float) + cells * cells / 3 * sizeof(Block);
+    }
+
+private:
+    std::vector<float> heights_m_;
+    std::array<std::vector<Block>, top_level + 1> pyramid_;
+};
+
+}  // namespace borderfield::geo

@@ -1,0 +1,168 @@
+#include "search/box_bounds.hpp"
+
+#include <algorithm>
+
+namespace borderfield::search {
+
+using geo::Range;
+
+namespace {
+
+// More than the kernel's and the bounds' own rounding.
+constexpr double rounding_db = 1e-5;
+
+// The least slope to ground this far above the eye, somewhere in that range of distances.
+double least_slope_m_per_km(double above_eye_m, Range distance_km) {
+    return above_eye_m / (above_eye_m > 0 ? distance_km.max : distance_km.min);
+}
+
+}  // namespace
+
+bool BoxBounds::any_sea(const Box& box, Range distance_km) const {
+    if (box.all_land) return false;
+    const Sector& sector = *box.sector;
+    return sector.ray ? sector.ray->coast.any_sea(distance_km) : sector.sea.any_sea(distance_km);
+}
+
+PathRange BoxBounds::paths(const Box& box) const {
+    PathRange paths{box.distance_km, box.h1_max_m, 0, any_sea(box, box.distance_km)};
+    paths.theta_eff1_min_deg = box.theta_eff1_min_deg;
+    if (!box.all_land) {
+        const Sector& sector = *box.sector;
+        paths.sea_share_max = sector.ray ? sector.ray->coast.sea_share_max(box.distance_km)
+                                         : sector.sea.sea_share_max(box.distance_km);
+    }
+    return paths;
+}
+
+void BoxBounds::look_at_sea(Box& box) {
+    Sector& sector = *box.sector;
+    const double far_km = box.distance_km.max;
+    if (box.all_land) {
+        if (sector.ray) sector.ray->coast.assume_land_to(far_km);
+        return;
+    }
+    if (sector.ray) {
+        sector.ray->coast.trace_to(far_km);
+    } else {
+        sectors_.trace_sea(sector, far_km);
+    }
+    box.all_land = !any_sea(box, {0, far_km});
+}
+
+double BoxBounds::bound_dbuvm(const Sector& sector, const PathRange& paths, Range rise_m) const {
+    const Transmitter& transmitter = probe_.transmitter();
+    const Lattice& lattice = site_.lattice;
+    const Facing facing(transmitter.antenna,
+                        {lattice.azimuth_deg(sector.first_ray),
+                         sector.parent ? lattice.azimuth_deg(sector.last_ray) : 360});
+    const double gain_db = rise_m.min == any_rise_m.min ? facing.gain_at_any_height_db()
+                                                        : facing.gain_db(rise_m, paths.distance_km);
+    return probe_.propagation().highest_dbuvm(paths) + transmitter.erp_dbkw + gain_db + rounding_db;
+}
+
+double BoxBounds::bound_without_terrain(const Box& box) const {
+    const Transmitter& transmitter = probe_.transmitter();
+    const double ha_m = transmitter.height_m, heff_m = transmitter.effective_height_m;
+    const double h2_m = site_.scene.receiver_height_m;
+    PathRange range = paths(box);
+    Range h1_m = Range::of(h1_without_terrain_m(ha_m, heff_m, box.distance_km.min));
+    h1_m.include(h1_without_terrain_m(ha_m, heff_m, box.distance_km.max));
+    if (range.may_end_at_sea && range.sea_share_max > 1 - same_place_km) {
+        h1_m.include(std::max(heff_m, lowest_sea_h1_m));
+    }
+    range.h1_max_m = h1_m.max;
+    range.rise_m = Range::of(ha_m - h2_m);
+    return bound_dbuvm(*box.sector, range,
+                       {std::min(h1_m.min, highest_h1_m) - h2_m, h1_m.max - h2_m});
+}
+
+// The effective height, and the transmitter's horizon.
+void BoxBounds::look_near_site(Box& box) {
+    const double eye_m = site_.ground_m + probe_.transmitter().height_m;
+    const auto [near_km, far_km] = box.distance_km;
+    Sector& sector = *box.sector;
+    double mean_m = geo::infinity;
+    Horizon ahead;
+    if (sector.ray) {
+        // A nearer box keeps what its sector knew: each of its points has a mean of its own.
+        if (near_km <= mean_to_km + same_place_km) return;
+        RayGround& ground = sector.ray->ground;
+        mean_m = ground.far_mean_ground().height_m;
+        ahead = ground.transmitter_horizon(site_.lattice.samples_before(near_km), eye_m);
+    } else {
+        const int count = std::min(int(far_km) + 1, mean_to_km);
+        const auto& rings = sectors_.rings(sector, count);
+        double far_sum_m = 0;
+        for (int km = 0; km < count; ++km) {
+            const Sector::Ring& ring = rings[std::size_t(km)];
+            if (km >= mean_from_km) far_sum_m += ring.min_m;
+            if (near_km < mean_to_km && km + 1 >= short_mean_from_share * near_km) {
+                mean_m = std::min(mean_m, ring.min_m);
+            }
+            if (km + 1 < near_km && !ring.has_unknown) {
+                // The ring's first and last sample are both at least this high.
+                const double above_eye_m = ring.min_m - eye_m;
+                ahead.look_at(above_eye_m, above_eye_m > 0 ? std::max(km, 1) : km + 1);
+            }
+        }
+        if (near_km >= mean_to_km) mean_m = far_sum_m / (mean_to_km - mean_from_km);
+    }
+    box.h1_max_m = std::min(box.h1_max_m, eye_m - mean_m);
+    box.theta_eff1_min_deg = std::max(box.theta_eff1_min_deg, elevation_deg(ahead.slope_m_per_km));
+}
+
+double BoxBounds::bound_with_receiver_ground(const Box& box) {
+    PathRange range = paths(box);
+    const auto [near_km, far_km] = box.distance_km;
+    const geo::Relief ground = sectors_.relief(*box.sector, box.distance_km, range.may_end_at_sea);
+    if (ground.has_unknown) return geo::infinity;
+
+    const double h2_m = site_.scene.receiver_height_m;
+    const double tx_eye_m = site_.ground_m + probe_.transmitter().height_m;
+    const double highest_eye_m = ground.known_m.max + h2_m;
+    range.rise_m = {tx_eye_m - highest_eye_m, tx_eye_m - ground.known_m.min - h2_m};
+
+    // The farthest sample that a receiver looks back to is part of its horizon.
+    if (far_km <= receiver_horizon_km) {
+        range.theta_eff2_min_deg =
+            elevation_deg(least_slope_m_per_km(site_.ground_m - highest_eye_m, box.distance_km));
+    } else if (near_km > receiver_horizon_km + site_.lattice.step_km()) {
+        const Range back_km{receiver_horizon_km - site_.lattice.step_km(), receiver_horizon_km};
+        const Range behind_km{near_km - back_km.max - same_place_km, far_km - back_km.min};
+        const geo::Relief behind = sectors_.relief(*box.sector, behind_km, any_sea(box, behind_km));
+        if (!behind.has_unknown) {
+            range.theta_eff2_min_deg =
+                elevation_deg(least_slope_m_per_km(behind.known_m.min - highest_eye_m, back_km));
+        }
+    }
+    return bound_dbuvm(*box.sector, range, range.rise_m);
+}
+
+void BoxBounds::tighten(Box& box, double enough_dbuvm) {
+    const auto is_enough = [&](double bound_dbuvm) {
+        box.bound_dbuvm = std::min(box.bound_dbuvm, bound_dbuvm);
+        return box.bound_dbuvm < enough_dbuvm;
+    };
+    const auto from_known = [&] { return bound_dbuvm(*box.sector, paths(box), any_rise_m); };
+    const double ha_m = probe_.transmitter().height_m;
+    look_at_sea(box);
+    switch (site_.scene.ground) {
+        case Ground::none:
+            is_enough(bound_without_terrain(box));
+            return;
+        case Ground::anything:
+            box.h1_max_m = ha_m + highest_possible_ground_m;
+            is_enough(from_known());
+            return;
+        case Ground::terrain:
+            box.h1_max_m =
+                std::min(box.h1_max_m, ha_m + site_.ground_m - geo::possible_ground_m.min);
+            if (is_enough(from_known())) return;
+            look_near_site(box);
+            if (is_enough(from_known())) return;
+            is_enough(bound_with_receiver_ground(box));
+    }
+}
+
+}  // namespace borderfield::search

@@ -1,0 +1,151 @@
+#include "search/branch_and_bound.hpp"
+
+#include <algorithm>
+
+namespace borderfield::search {
+namespace {
+
+// These tune the speed alone: the most points evaluated in one go, and how much longer than wide
+// a box may be.
+constexpr double points_per_stretch = 6;
+constexpr double points_per_stretch_on_terrain = 48;
+constexpr double longest_aspect = 3;
+
+bool by_bound(const Box& a, const Box& b) { return a.bound_dbuvm < b.bound_dbuvm; }
+
+}  // namespace
+
+Peak BranchAndBound::find(std::size_t zone, Goal goal) {
+    zone_ = zone;
+    goal_ = goal;
+    ruled_out_dbuvm_ = -geo::infinity;
+    heap_.clear();
+
+    Sector& circle = sectors_.whole_circle();
+    offer({&circle, every_distance_km});
+    // The nearest points lie between the rays, where only the whole circle's bound covers them.
+    for (std::size_t inner = zone; inner < zone_count && !heap_.empty(); ++inner) {
+        sectors_.nearest_km(circle, inner);
+        if (circle.nearest[inner]) probe_.measure_nearest(*circle.nearest[inner]);
+    }
+
+    while (!heap_.empty()) {
+        if (probe_.peak().dbuvm > goal.enough_dbuvm) return probe_.peak();
+        std::pop_heap(heap_.begin(), heap_.end(), by_bound);
+        const Box box = heap_.back();
+        heap_.pop_back();
+        if (box.bound_dbuvm < to_beat_dbuvm()) break;
+        open(box);
+    }
+    if (probe_.peak().dbuvm >= goal.floor_dbuvm) return probe_.peak();
+    Peak bound;
+    bound.dbuvm = std::max(probe_.peak().dbuvm, ruled_out_dbuvm_);
+    bound.is_bound = true;
+    return bound;
+}
+
+// Moves the near end up to the zone. False if nothing of the zone is left in the box.
+bool BranchAndBound::clip_to_zone(Box& box) {
+    double enters_km = geo::infinity;
+    if (Ray* ray = box.sector->ray) {
+        for (const geo::Range span : ray->spans(sectors_.zones(), zone_)) {
+            if (span.max < box.distance_km.min) continue;
+            enters_km = span.min;
+            break;
+        }
+    } else {
+        enters_km = sectors_.nearest_km(*box.sector, zone_);
+    }
+    box.distance_km.min = std::max(box.distance_km.min, enters_km);
+    return box.distance_km.min < box.distance_km.max;
+}
+
+void BranchAndBound::offer(Box box) {
+    if (!clip_to_zone(box)) return;
+    bounds_.tighten(box, to_beat_dbuvm());
+    if (box.bound_dbuvm < to_beat_dbuvm()) return rule_out(box.bound_dbuvm);
+    heap_.push_back(box);
+    std::push_heap(heap_.begin(), heap_.end(), by_bound);
+}
+
+void BranchAndBound::open(const Box& box) {
+    const auto [near_km, far_km] = box.distance_km;
+    const bool screens = site_.terrain && near_km > own_profile_km;
+    const bool is_short = site_.lattice.count(box.distance_km) <=
+                          (screens ? points_per_stretch_on_terrain : points_per_stretch);
+    Sector& sector = *box.sector;
+    if (sector.ray && is_short) return screens ? screen_on_terrain(box) : evaluate(box);
+
+    Box part = box;
+    if (!is_short && far_km > near_km * (1 + longest_aspect * 2 * sector.half_width_rad)) {
+        const double cut_km = std::sqrt(near_km * far_km);
+        part.distance_km = {near_km, cut_km};
+        offer(part);
+        part.distance_km = {cut_km, far_km};
+        offer(part);
+        return;
+    }
+    for (Sector* narrower : sectors_.split(sector)) {
+        part.sector = narrower;
+        offer(part);
+    }
+}
+
+void BranchAndBound::evaluate(const Box& box) {
+    Ray& ray = *box.sector->ray;
+    ray.find_points(sectors_.zones(), zone_, box.distance_km, points_km_);
+    for (const double km : points_km_) links_.push_back(ray.link(probe_.transmitter(), km));
+    probe_.measure(ray.azimuth_deg(), links_);
+}
+
+// Most points lie behind a slope. The bound says how steep a one is enough to rule a point out,
+// and so its horizon is rarely followed for more than a few samples.
+void BranchAndBound::screen_on_terrain(const Box& box) {
+    Ray& ray = *box.sector->ray;
+    const Transmitter& transmitter = probe_.transmitter();
+    const double h2_m = site_.scene.receiver_height_m;
+    const double tx_eye_m = site_.ground_m + transmitter.height_m;
+
+    ray.find_points(sectors_.zones(), zone_, box.distance_km, points_km_);
+    if (points_km_.empty()) return;
+    PathRange paths = bounds_.paths(box);
+    const bool own_means = box.distance_km.min <= mean_to_km + same_place_km;
+    if (own_means) paths.h1_max_m = -geo::infinity;
+    paths.rise_m = geo::Range::empty();
+    bool any_unknown = false;
+    ray_points_.clear();
+    for (const double km : points_km_) {
+        const RayPoint& point = ray_points_.emplace_back(ray.ground.point(km));
+        any_unknown |= std::isnan(point.ground_m);
+        paths.rise_m.include(tx_eye_m - point.ground_m - h2_m);
+        if (own_means) {
+            paths.h1_max_m =
+                std::max(paths.h1_max_m, tx_eye_m - ray.ground.mean_ground(point).height_m);
+        }
+    }
+    if (any_unknown) paths.rise_m = any_rise_m;
+
+    const double bound_dbuvm = bounds_.bound_dbuvm(*box.sector, paths, paths.rise_m);
+    if (bound_dbuvm < to_beat_dbuvm()) return rule_out(bound_dbuvm);
+    const double blocking_deg =
+        probe_.propagation().blocking_horizon_deg(paths, bound_dbuvm - to_beat_dbuvm());
+    const double blocking_m_per_km =
+        blocking_deg < 90 ? 1000 * std::tan(blocking_deg * geo::radians_per_degree) : geo::infinity;
+
+    for (const RayPoint& point : ray_points_) {
+        const bool at_sea = paths.may_end_at_sea && ray.coast.at_sea(point.distance_km);
+        const double enough_m_per_km = at_sea ? geo::infinity : blocking_m_per_km;
+        Horizon behind;
+        if (!std::isnan(point.ground_m)) {
+            behind = ray.ground.receiver_horizon(point, point.ground_m + h2_m, enough_m_per_km);
+        }
+        if (behind.slope_m_per_km > enough_m_per_km) {
+            rule_out(std::nextafter(to_beat_dbuvm(), -geo::infinity));
+        } else {
+            links_.push_back(ray.link(transmitter, point, behind));
+        }
+    }
+    probe_.measure(ray.azimuth_deg(), links_);
+}
+
+}  // namespace borderfield::search

@@ -1,0 +1,45 @@
+// The highest field of a transmitter in a zone. The box with the highest bound is cut in two until
+// it is a short stretch of one ray, whose points are evaluated. No box that is left can beat them.
+#pragma once
+
+#include <vector>
+
+#include "search/box_bounds.hpp"
+
+namespace borderfield::search {
+
+class BranchAndBound {
+public:
+    BranchAndBound(Site& site, Sectors& sectors, Probe& probe)
+        : site_(site), sectors_(sectors), probe_(probe), bounds_(site, sectors, probe) {}
+
+    // For the transmitter that the probe has just started on.
+    Peak find(std::size_t zone, Goal goal);
+
+private:
+    double to_beat_dbuvm() const { return std::max(probe_.peak().dbuvm, goal_.floor_dbuvm); }
+    void rule_out(double bound_dbuvm) {
+        ruled_out_dbuvm_ = std::max(ruled_out_dbuvm_, bound_dbuvm);
+    }
+
+    bool clip_to_zone(Box& box);
+    void offer(Box box);
+    void open(const Box& box);
+    void evaluate(const Box& box);
+    void screen_on_terrain(const Box& box);
+
+    Site& site_;
+    Sectors& sectors_;
+    Probe& probe_;
+    BoxBounds bounds_;
+
+    std::size_t zone_ = 0;
+    Goal goal_{};
+    double ruled_out_dbuvm_ = 0;
+    std::vector<Box> heap_;
+    std::vector<double> points_km_;
+    std::vector<RayPoint> ray_points_;
+    std::vector<Link> links_;
+};
+
+}  // namespace borderfield::search

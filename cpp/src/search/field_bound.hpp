@@ -1,0 +1,46 @@
+// An upper bound on P.1546 over a range of paths, step by step as the method goes.
+#pragma once
+
+#include "p1546/link_predictor.hpp"
+#include "search/curve_envelope.hpp"
+#include "search/link.hpp"
+
+namespace borderfield::search {
+
+// A narrower range never has a higher bound.
+class FieldBound {
+public:
+    explicit FieldBound(const p1546::LinkSetup& setup);
+
+    // As in Propagation.
+    double highest_dbuvm(const PathRange& paths) const;
+    double blocking_horizon_deg(const PathRange& paths, double drop_db) const;
+
+private:
+    // All that does not depend on the receiver's horizon.
+    struct Terms {
+        double near_km;  // from 1 km
+        double log2_km;
+        double curves_dbuvm;
+        double slope_db;
+        double cap_dbuvm;
+    };
+    Terms terms(const PathRange& paths) const;
+    double highest_dbuvm(const PathRange& paths, const Terms& terms) const;
+    double sea_curves_dbuvm(const PathRange& paths, const CurveEnvelope::Place& place,
+                            double level_cap_dbuvm) const;
+
+    p1546::LinkSetup setup_;
+    CurveEnvelope envelope_;
+    double rarity_;
+    double root_f_;
+    double clearance_reference_db_;
+    double open_clearance_db_;
+    double scatter_base_dbuvm_;
+    double height_gain_db_;
+    double locations_db_;
+};
+
+double slant_km(double distance_km, double rise_m);
+
+}  // namespace borderfield::search

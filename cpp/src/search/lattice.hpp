@@ -1,0 +1,54 @@
+// The points at which a site's field is looked at: rays, and distances along each.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "geo/frame.hpp"
+#include "geo/range.hpp"
+
+namespace borderfield::search {
+
+inline constexpr double shortest_path_km = 0.01;
+inline constexpr double longest_path_km = 1000;
+// A path up to this long has a profile of its own, as its ray's has too few samples.
+inline constexpr double own_profile_km = 1;
+inline constexpr double close_range_km = 2;
+// Distances closer than this are one and the same.
+inline constexpr double same_place_km = 1e-9;
+
+class Lattice {
+public:
+    // `refinement` divides every step.
+    explicit Lattice(int refinement);
+
+    int rays() const { return int(headings_.size()); }
+    double azimuth_deg(int ray) const { return ray * 360.0 / rays(); }
+    geo::Vec2 heading(int ray) const { return headings_[std::size_t(ray)]; }
+
+    int samples_per_km() const { return samples_per_km_; }
+    double step_km() const { return step_km_; }
+    double sample_km(int sample) const { return sample_km_[std::size_t(sample)]; }
+
+    // How many samples lie short of this distance, the one at the site included.
+    int samples_before(double distance_km) const {
+        const double samples = (distance_km - same_place_km) * samples_per_km_;
+        return samples < 0 ? 0 : int(samples) + 1;
+    }
+
+    // About how many points of a ray lie in the range.
+    double count(geo::Range distance_km) const;
+
+    // Appends the points from distance_km.min up to, but without, distance_km.max.
+    void add_points(geo::Range distance_km, std::vector<double>& points_km) const;
+
+private:
+    int samples_per_km_;
+    double step_km_;
+    std::vector<geo::Vec2> headings_;
+    std::vector<double> sample_km_;
+    std::vector<double> close_km_;
+};
+
+}  // namespace borderfield::search

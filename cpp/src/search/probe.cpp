@@ -1,0 +1,77 @@
+#include "search/probe.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace borderfield::search {
+namespace {
+
+constexpr std::size_t frequencies_kept = 32;
+
+}  // namespace
+
+void Probe::start(const Transmitter& transmitter, std::size_t index) {
+    transmitter_ = &transmitter;
+    index_ = index;
+    peak_ = {};
+    if (site_.scene.model == Model::custom) return;
+    const double frequency_mhz = transmitter.frequency_mhz;
+    auto found = std::find_if(tuned_.begin(), tuned_.end(),
+                              [&](const Tuned& t) { return t.frequency_mhz == frequency_mhz; });
+    if (found == tuned_.end()) {
+        if (tuned_.size() == frequencies_kept) tuned_.pop_back();
+        found = tuned_.insert(tuned_.begin(),
+                              Tuned{frequency_mhz, make_propagation(site_.scene, frequency_mhz)});
+    }
+    propagation_ = found->propagation.get();
+}
+
+double Probe::gain_db(const Facing& facing, const Link& link) const {
+    if (link.unsure_receiver) return facing.gain_at_any_height_db();
+    const double h2_m = site_.scene.receiver_height_m;
+    double rise_m = link.rise_m(h2_m);
+    if (site_.scene.ground == Ground::none) {
+        const double h1_m = link.land_km == 0
+                                ? std::max(link.heff_m, lowest_sea_h1_m)
+                                : h1_without_terrain_m(link.ha_m, link.heff_m, link.distance_km);
+        rise_m = std::min(h1_m, highest_h1_m) - h2_m;
+    }
+    return facing.gain_db(geo::Range::of(rise_m), geo::Range::of(link.distance_km));
+}
+
+void Probe::measure(double azimuth_deg, std::vector<Link>& links) {
+    if (links.empty()) return;
+    dbuvm_.resize(links.size());
+    if (site_.scene.model == Model::custom) {
+        site_.scene.custom_model(index_, azimuth_deg, links, dbuvm_);
+    } else {
+        propagation_->predict(links, dbuvm_);
+    }
+    const Facing facing(transmitter_->antenna, geo::Range::of(azimuth_deg));
+    for (std::size_t i = 0; i < links.size(); ++i) {
+        const double at_peak_gain_dbuvm = dbuvm_[i] + transmitter_->erp_dbkw;
+        if (at_peak_gain_dbuvm <= peak_.dbuvm) continue;
+        const double gain = gain_db(facing, links[i]);
+        const double dbuvm = at_peak_gain_dbuvm + gain;
+        // A NaN would lose every comparison, and so pass for a quiet point.
+        if (std::isnan(dbuvm)) throw std::domain_error("a predicted field is not a number");
+        if (dbuvm > peak_.dbuvm) {
+            peak_ = {dbuvm, false, azimuth_deg, links[i].distance_km, gain, links[i].partial()};
+        }
+    }
+    links.clear();
+}
+
+void Probe::measure(double azimuth_deg, double distance_km) {
+    ray_.aim(site_, azimuth_deg);
+    single_.assign(1, ray_.link(*transmitter_, distance_km));
+    measure(azimuth_deg, single_);
+}
+
+void Probe::measure_nearest(geo::Vec2 point) {
+    const double distance_km = site_.frame.ground_km(point.length());
+    if (distance_km > longest_path_km) return;
+    measure(point.azimuth_deg(), std::max(distance_km, shortest_path_km));
+}
+
+}  // namespace borderfield::search

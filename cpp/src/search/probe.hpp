@@ -1,0 +1,50 @@
+// The field of one transmitter at points of its rays, and the highest seen so far.
+#pragma once
+
+#include <vector>
+
+#include "search/propagation.hpp"
+#include "search/ray.hpp"
+
+namespace borderfield::search {
+
+class Probe {
+public:
+    explicit Probe(Site& site) : site_(site) {}
+
+    // Turns to another transmitter of the site, or another zone, and forgets the peak.
+    void start(const Transmitter& transmitter, std::size_t index);
+
+    const Transmitter& transmitter() const { return *transmitter_; }
+    const Propagation& propagation() const { return *propagation_; }
+    const Peak& peak() const { return peak_; }
+
+    // Evaluates `links`, which all lie on the ray at this azimuth, and clears them.
+    void measure(double azimuth_deg, std::vector<Link>& links);
+    void measure(double azimuth_deg, double distance_km);
+    // The nearest point of a zone's edge, as Outline::nearest gives it.
+    void measure_nearest(geo::Vec2 point);
+
+    // The ray of the last single point.
+    Ray& last_ray() { return ray_; }
+
+private:
+    double gain_db(const Facing& facing, const Link& link) const;
+
+    struct Tuned {
+        double frequency_mhz;
+        std::unique_ptr<Propagation> propagation;
+    };
+
+    Site& site_;
+    const Transmitter* transmitter_ = nullptr;
+    std::size_t index_ = 0;
+    Propagation* propagation_ = nullptr;
+    std::vector<Tuned> tuned_;
+    Peak peak_;
+    Ray ray_;
+    std::vector<Link> single_;
+    std::vector<double> dbuvm_;
+};
+
+}  // namespace borderfield::search

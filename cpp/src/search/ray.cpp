@@ -1,0 +1,148 @@
+#include "search/ray.hpp"
+
+#include <algorithm>
+
+namespace borderfield::search {
+
+void Ray::aim(Site& site, double azimuth_deg, geo::Vec2 heading) {
+    site_ = &site;
+    azimuth_deg_ = azimuth_deg;
+    heading_ = heading;
+    has_spans_.fill(false);
+    coast.aim(site, heading);
+    ground.aim(site, coast, heading);
+}
+
+const std::vector<geo::Range>& Ray::spans(const Zones& zones, std::size_t zone) {
+    std::vector<geo::Range>& spans_km = spans_km_[zone];
+    if (has_spans_[zone]) return spans_km;
+    has_spans_[zone] = true;
+    const geo::Frame& frame = site_->frame;
+    crossings_km_.clear();
+    zones[zone]->add_crossings(frame, heading_, {0, geo::infinity}, crossings_km_);
+    if (crossings_km_.size() % 2 == 1) crossings_km_.push_back(0);  // the site is in the zone
+    std::sort(crossings_km_.begin(), crossings_km_.end());
+    spans_km.clear();
+    for (std::size_t i = 0; i < crossings_km_.size(); i += 2) {
+        const double enter_km = frame.ground_km(crossings_km_[i]);
+        if (enter_km > longest_path_km) break;
+        const double leave_km = frame.ground_km(crossings_km_[i + 1]);
+        spans_km.push_back({std::max(enter_km, shortest_path_km),
+                            std::clamp(leave_km, shortest_path_km, longest_path_km)});
+    }
+    return spans_km;
+}
+
+void Ray::find_points(const Zones& zones, std::size_t zone, geo::Range distance_km,
+                      std::vector<double>& points_km) {
+    points_km.clear();
+    for (std::size_t inner = zone; inner < zone_count; ++inner) {
+        for (const geo::Range span : spans(zones, inner)) {
+            if (span.min >= distance_km.max) break;
+            if (span.max < distance_km.min) continue;
+            if (span.min >= distance_km.min) points_km.push_back(span.min);
+            if (span.max < distance_km.max) points_km.push_back(span.max);
+            if (inner != zone) continue;
+            site_->lattice.add_points(
+                {std::max(span.min, distance_km.min), std::min(span.max, distance_km.max)},
+                points_km);
+        }
+    }
+}
+
+Link Ray::bare_link(const Transmitter& transmitter, double distance_km) {
+    Link link;
+    link.distance_km = distance_km;
+    link.ha_m = transmitter.height_m;
+    link.heff_m = transmitter.effective_height_m;
+    coast.trace_to(distance_km);
+    coast.measure(link);
+    return link;
+}
+
+void Ray::add_ground(Link& link, float rx_ground_m, MeanGround mean, const Horizon& ahead,
+                     const Horizon& behind) const {
+    link.tx_ground_m = site_->ground_m;
+    link.rx_ground_m = rx_ground_m;
+    link.heff_m = link.ha_m + link.tx_ground_m - mean.height_m;
+    link.theta_eff1_deg = elevation_deg(ahead.slope_m_per_km);
+    link.theta_eff2_deg = elevation_deg(behind.slope_m_per_km);
+    link.unsure_heff = mean.unsure;
+    link.unsure_receiver = std::isnan(rx_ground_m);
+    link.unsure_horizon = ahead.unsure || behind.unsure;
+}
+
+Link Ray::link(const Transmitter& transmitter, const RayPoint& point, const Horizon& behind) {
+    Link link = bare_link(transmitter, point.distance_km);
+    const double eye_m = site_->ground_m + transmitter.height_m;
+    Horizon ahead = ground.transmitter_horizon(point.samples, eye_m);
+    if (point.distance_km <= mean_to_km + same_place_km) {
+        ahead.look_at(point.ground_m - eye_m, point.distance_km);
+    }
+    add_ground(link, point.ground_m, ground.mean_ground(point), ahead, behind);
+    return link;
+}
+
+Link Ray::short_link(const Transmitter& transmitter, double distance_km) {
+    Link link = bare_link(transmitter, distance_km);
+    const int intervals = site_->lattice.samples_per_km();
+    const int first_in_mean = int(std::lround(short_mean_from_share * intervals));
+    const float rx_ground_m = ground.height_at_m(distance_km);
+    const double tx_eye_m = site_->ground_m + transmitter.height_m;
+    const double rx_eye_m = rx_ground_m + site_->scene.receiver_height_m;
+    MeanGround mean{0, false};
+    Horizon ahead, behind;
+    behind.look_at(site_->ground_m - rx_eye_m, distance_km);
+    for (int i = 1; i <= intervals; ++i) {
+        const double sample_km = distance_km * (double(i) / intervals);
+        const double height_m = i == intervals ? rx_ground_m : ground.height_at_m(sample_km);
+        ahead.look_at(height_m - tx_eye_m, sample_km);
+        if (i < intervals) behind.look_at(height_m - rx_eye_m, distance_km - sample_km);
+        if (i < first_in_mean) continue;
+        mean.unsure |= std::isnan(height_m);
+        const double weight = i == first_in_mean || i == intervals ? 0.5 : 1;
+        if (!std::isnan(height_m)) mean.height_m += weight * height_m / (intervals - first_in_mean);
+    }
+    add_ground(link, rx_ground_m, mean, ahead, behind);
+    return link;
+}
+
+Link Ray::link(const Transmitter& transmitter, double distance_km) {
+    const Scene& scene = site_->scene;
+    if (scene.ground == Ground::terrain) {
+        if (distance_km <= own_profile_km) return short_link(transmitter, distance_km);
+        const RayPoint point = ground.point(distance_km);
+        const double eye_m = point.ground_m + scene.receiver_height_m;
+        return link(transmitter, point, ground.receiver_horizon_plainly(point, eye_m));
+    }
+    Link link = bare_link(transmitter, distance_km);
+    if (scene.ground == Ground::anything) {
+        link.heff_m = transmitter.height_m + highest_possible_ground_m;
+        link.theta_eff1_deg = link.theta_eff2_deg = lowest_horizon_deg;
+        link.unsure_heff = link.unsure_receiver = link.unsure_horizon = true;
+    }
+    return link;
+}
+
+Profile Ray::profile(double distance_km) {
+    const Lattice& lattice = site_->lattice;
+    const bool own = distance_km <= own_profile_km;
+    const int intervals = own ? lattice.samples_per_km() : lattice.samples_before(distance_km);
+    coast.trace_to(distance_km);
+    Profile profile;
+    for (int i = 0; i <= intervals; ++i) {
+        double sample_km = own ? distance_km * (double(i) / intervals) : lattice.sample_km(i);
+        if (i == intervals) sample_km = distance_km;
+        double height_m = geo::unknown;
+        if (site_->terrain) {
+            height_m =
+                own && i > 0 ? ground.height_at_m(sample_km) : ground.point(sample_km).ground_m;
+        }
+        profile.distance_km.push_back(sample_km);
+        profile.height_m.push_back(height_m);
+        profile.at_sea.push_back(coast.at_sea(sample_km));
+    }
+    return profile;
+}
+
+}  // namespace borderfield::search

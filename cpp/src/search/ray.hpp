@@ -1,0 +1,63 @@
+// One azimuth from a site: where it runs through the zones, and the link to each of its points.
+#pragma once
+
+#include <vector>
+
+#include "search/ray_ground.hpp"
+
+namespace borderfield::search {
+
+// The half-open range that holds every path.
+inline constexpr geo::Range every_distance_km{shortest_path_km, longest_path_km + same_place_km};
+
+struct Profile {
+    std::vector<double> distance_km;
+    std::vector<double> height_m;  // NaN where unknown, and without terrain
+    std::vector<bool> at_sea;
+};
+
+class Ray {
+public:
+    Ray() = default;
+    Ray(const Ray&) = delete;  // `ground` points to `coast`
+    Ray& operator=(const Ray&) = delete;
+
+    void aim(Site& site, double azimuth_deg, geo::Vec2 heading);
+    void aim(Site& site, double azimuth_deg) {
+        aim(site, azimuth_deg, geo::Vec2::heading(azimuth_deg));
+    }
+
+    double azimuth_deg() const { return azimuth_deg_; }
+
+    // The stretches that lie in a zone, nearest first, held to the shortest and longest path.
+    const std::vector<geo::Range>& spans(const Zones& zones, std::size_t zone);
+
+    // Sets `points_km` to the zone's points in a half-open range, in no set order.
+    void find_points(const Zones& zones, std::size_t zone, geo::Range distance_km,
+                     std::vector<double>& points_km);
+
+    Link link(const Transmitter& transmitter, double distance_km);
+    // The same for a point whose horizon has been looked for already.
+    Link link(const Transmitter& transmitter, const RayPoint& point, const Horizon& behind);
+
+    // The samples that the link to this distance is made from.
+    Profile profile(double distance_km);
+
+    RayCoast coast;
+    RayGround ground;
+
+private:
+    Link bare_link(const Transmitter& transmitter, double distance_km);
+    Link short_link(const Transmitter& transmitter, double distance_km);
+    void add_ground(Link& link, float rx_ground_m, MeanGround mean, const Horizon& ahead,
+                    const Horizon& behind) const;
+
+    Site* site_ = nullptr;
+    double azimuth_deg_ = 0;
+    geo::Vec2 heading_{};
+    std::array<bool, zone_count> has_spans_{};
+    std::array<std::vector<geo::Range>, zone_count> spans_km_;
+    std::vector<double> crossings_km_;
+};
+
+}  // namespace borderfield::search

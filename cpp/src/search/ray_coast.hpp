@@ -1,0 +1,50 @@
+// Land and sea along one ray, traced only as far as it is asked about.
+#pragma once
+
+#include <vector>
+
+#include "search/site.hpp"
+
+namespace borderfield::search {
+
+class RayCoast {
+public:
+    void aim(const Site& site, geo::Vec2 heading);
+
+    // The queries below hold up to the distance last passed to one of these two.
+    void trace_to(double distance_km);
+    void assume_land_to(double distance_km);
+
+    bool at_sea(double distance_km) const { return is_sea(shores_within(distance_km)); }
+    bool any_sea(geo::Range distance_km) const;
+    // Of any path that ends in the range.
+    double sea_share_max(geo::Range distance_km) const;
+
+    // Sets the link's land_km, sea_km and at_sea from its distance.
+    void measure(Link& link) const;
+
+private:
+    std::size_t shores_within(double distance_km) const {
+        if (shores_km_.empty()) return 0;
+        return std::size_t(std::upper_bound(shores_km_.begin(), shores_km_.end(), distance_km) -
+                           shores_km_.begin());
+    }
+    bool is_sea(std::size_t shores) const { return starts_at_sea_ != (shores % 2 == 1); }
+    int first_sample_from(double distance_km) const;
+    int sea_samples_before(int sample) const;
+
+    // The samples from one shore to the next.
+    struct Run {
+        int first_sample;
+        int sea_samples_before;
+    };
+
+    const Site* site_ = nullptr;
+    geo::Vec2 heading_{};
+    bool starts_at_sea_ = false;
+    double traced_km_ = 0;
+    std::vector<double> shores_km_;
+    std::vector<Run> runs_;
+};
+
+}  // namespace borderfield::search

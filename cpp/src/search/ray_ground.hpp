@@ -1,0 +1,101 @@
+// The terrain profile of one ray, read in chunks as it is needed and shared by all its points.
+#pragma once
+
+#include <vector>
+
+#include "search/ray_coast.hpp"
+
+namespace borderfield::search {
+
+// The windows of §3, §11 and §13.
+inline constexpr int mean_from_km = 3;
+inline constexpr int mean_to_km = 15;
+inline constexpr double short_mean_from_share = 0.2;
+inline constexpr double receiver_horizon_km = 16;
+
+inline double elevation_deg(double slope_m_per_km) {
+    return std::atan(slope_m_per_km / 1000) * geo::degrees_per_radian;
+}
+
+// The steepest slope to any known sample.
+struct Horizon {
+    double slope_m_per_km = -geo::infinity;
+    bool unsure = false;
+
+    void look_at(double above_eye_m, double distance_km) {
+        if (above_eye_m > slope_m_per_km * distance_km) slope_m_per_km = above_eye_m / distance_km;
+        unsure |= std::isnan(above_eye_m);
+    }
+};
+
+// Unknown ground counts as sea level.
+struct MeanGround {
+    double height_m;
+    bool unsure;
+};
+
+// A point of the ray past own_profile_km.
+struct RayPoint {
+    double distance_km;
+    int samples;  // of the ray, short of the point
+    float ground_m;
+};
+
+class RayGround {
+public:
+    void aim(Site& site, RayCoast& coast, geo::Vec2 heading);
+
+    float sample_m(int sample) {
+        load(sample / chunk_samples);
+        return heights_m_[std::size_t(sample)];
+    }
+    float height_at_m(double distance_km);
+    RayPoint point(double distance_km);
+
+    MeanGround mean_ground(const RayPoint& point);
+    // For every path of mean_to_km or more.
+    MeanGround far_mean_ground();
+
+    // From an antenna at `eye_m` above sea level, over the samples short of this one.
+    Horizon transmitter_horizon(int samples, double eye_m);
+
+    // Skips the chunks that cannot raise it, and gives up once it is steeper than `enough`.
+    Horizon receiver_horizon(const RayPoint& point, double eye_m, double enough_m_per_km);
+    Horizon receiver_horizon_plainly(const RayPoint& point, double eye_m);
+
+private:
+    static constexpr int chunk_samples = 32;
+    struct Chunk {
+        bool loaded = false;
+        bool has_unknown = false;
+        float max_m = 0;
+    };
+    // Over the samples short of an index.
+    struct Sum {
+        double height_m;
+        int unknown;
+    };
+
+    const Chunk& load(int chunk) {
+        const auto index = std::size_t(chunk);
+        if (index >= chunks_.size() || !chunks_[index].loaded) read(chunk);
+        return chunks_[index];
+    }
+    void read(int chunk);
+    // The trapezoid rule from one sample to another, in m·km.
+    MeanGround integral(int first, int last);
+    int first_in_horizon(const RayPoint& point) const {
+        return site_->lattice.samples_before(point.distance_km - receiver_horizon_km);
+    }
+
+    Site* site_ = nullptr;
+    RayCoast* coast_ = nullptr;
+    geo::Vec2 heading_{};
+    std::vector<Chunk> chunks_;
+    std::vector<float> heights_m_;
+    std::vector<Sum> sums_;
+    double horizons_eye_m_ = 0;
+    std::vector<Horizon> horizons_;
+};
+
+}  // namespace borderfield::search

@@ -1,0 +1,203 @@
+#include "search/search.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <stdexcept>
+#include <tuple>
+
+#include "search/branch_and_bound.hpp"
+#include "search/crew.hpp"
+
+namespace borderfield::search {
+namespace {
+
+// More of one site's tasks than this are shared out, so that no thread is left waiting.
+constexpr std::size_t most_tasks_per_job = 64;
+
+// A Z-order curve: places that are near in this order are near on the ground.
+std::uint64_t z_order(geo::LatLon place) {
+    const auto spread = [](double degrees) {
+        auto bits = std::uint64_t(std::clamp((degrees + 360) / 720, 0.0, 1.0) * 0xffffff);
+        bits = (bits | bits << 16) & 0x0000ffff0000ffff;
+        bits = (bits | bits << 8) & 0x00ff00ff00ff00ff;
+        bits = (bits | bits << 4) & 0x0f0f0f0f0f0f0f0f;
+        bits = (bits | bits << 2) & 0x3333333333333333;
+        return (bits | bits << 1) & 0x5555555555555555;
+    };
+    return spread(2 * place.lat_deg) << 1 | spread(place.lon_deg);
+}
+
+bool same_site(const Task& a, const Task& b) {
+    const geo::LatLon &one = a.transmitter.place, &other = b.transmitter.place;
+    return one.lat_deg == other.lat_deg && one.lon_deg == other.lon_deg && a.zones == b.zones;
+}
+
+// The tasks in an order that keeps terrain in cache and a site's transmitters together.
+std::vector<std::size_t> visiting_order(const std::vector<Task>& tasks) {
+    std::vector<std::tuple<std::uint64_t, double, double, std::size_t>> keys;
+    keys.reserve(tasks.size());
+    for (const Task& task : tasks) {
+        const geo::LatLon place = task.transmitter.place;
+        keys.emplace_back(z_order(place), place.lat_deg, place.lon_deg, keys.size());
+    }
+    std::sort(keys.begin(), keys.end());
+    std::vector<std::size_t> order;
+    order.reserve(keys.size());
+    for (const auto& key : keys) order.push_back(std::get<3>(key));
+    return order;
+}
+
+// One thread's working state.
+class Searcher {
+public:
+    Searcher(const Scene& scene, bool exhaustive, Crew& crew)
+        : exhaustive_(exhaustive),
+          crew_(crew),
+          site_(scene),
+          sectors_(site_),
+          probe_(site_),
+          bounded_(site_, sectors_, probe_) {}
+
+    void move_to(const Task& task) {
+        site_.move_to(task.transmitter.place);
+        sectors_.reset(task.zones);
+    }
+
+    Finding search(const Task& task, std::size_t index) {
+        Finding finding;
+        finding.places.fill({geo::unknown, geo::unknown});
+        finding.lacks_site_height = site_.lacks_height();
+        for (std::size_t zone = 0; zone < zone_count; ++zone) {
+            Peak& peak = finding.peaks[zone];
+            if (finding.lacks_site_height || std::isnan(task.goals[zone].floor_dbuvm)) {
+                peak.dbuvm = geo::unknown;
+                continue;
+            }
+            crew_.check_in();
+            probe_.start(task.transmitter, index);
+            peak =
+                exhaustive_ ? every_point(task.zones, zone) : bounded_.find(zone, task.goals[zone]);
+            if (std::isnan(peak.distance_km)) continue;
+            finding.places[zone] =
+                site_.frame.place_at(geo::Vec2::heading(peak.azimuth_deg), peak.distance_km);
+        }
+        return finding;
+    }
+
+private:
+    Peak every_point(const Zones& zones, std::size_t zone) {
+        for (std::size_t inner = zone; inner < zone_count; ++inner) {
+            if (const auto point = zones[inner]->nearest(site_.frame))
+                probe_.measure_nearest(*point);
+        }
+        const Lattice& lattice = site_.lattice;
+        Ray ray;
+        std::vector<double> points_km;
+        std::vector<Link> links;
+        for (int index = 0; index < lattice.rays(); ++index) {
+            crew_.check_in();
+            ray.aim(site_, lattice.azimuth_deg(index), lattice.heading(index));
+            ray.find_points(zones, zone, every_distance_km, points_km);
+            for (const double km : points_km) links.push_back(ray.link(probe_.transmitter(), km));
+            probe_.measure(ray.azimuth_deg(), links);
+        }
+        return probe_.peak();
+    }
+
+    bool exhaustive_;
+    Crew& crew_;
+    Site site_;
+    Sectors sectors_;
+    Probe probe_;
+    BranchAndBound bounded_;
+};
+
+Site site_for_path(const Scene& scene, geo::LatLon place, Polar to) {
+    if (!(to.distance_km >= shortest_path_km && to.distance_km <= longest_path_km)) {
+        throw std::invalid_argument("a path must be from 10 m to 1,000 km long");
+    }
+    Site site(scene);
+    site.move_to(place);
+    if (site.lacks_height()) throw std::invalid_argument("the terrain has no height at the site");
+    return site;
+}
+
+}  // namespace
+
+std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tasks,
+                                const Options& options) {
+    const bool exhaustive = options.exhaustive || scene.model == Model::custom;
+    const std::vector<std::size_t> order = visiting_order(tasks);
+    std::vector<std::size_t> job_starts;
+    for (std::size_t i = 0; i < order.size(); ++i) {
+        if (i == 0 || exhaustive || i - job_starts.back() == most_tasks_per_job ||
+            !same_site(tasks[order[i - 1]], tasks[order[i]])) {
+            job_starts.push_back(i);
+        }
+    }
+    const std::size_t jobs = job_starts.size();
+    job_starts.push_back(order.size());
+
+    std::vector<Finding> findings(tasks.size());
+    std::atomic<std::size_t> next_job{0}, done{0};
+    Crew crew([&] {
+        if (options.poll) options.poll(done);
+    });
+    // A custom model is user code, which need not be safe across threads.
+    const std::size_t threads = scene.model == Model::custom ? 1 : options.threads;
+    crew.run(unsigned(std::min(threads, jobs)), [&] {
+        Searcher searcher(scene, exhaustive, crew);
+        for (std::size_t job; (job = next_job++) < jobs;) {
+            searcher.move_to(tasks[order[job_starts[job]]]);
+            for (std::size_t i = job_starts[job]; i < job_starts[job + 1]; ++i) {
+                findings[order[i]] = searcher.search(tasks[order[i]], order[i]);
+            }
+            done += job_starts[job + 1] - job_starts[job];
+        }
+    });
+    return findings;
+}
+
+Polar polar(const geo::Frame& frame, geo::LatLon place) {
+    const geo::Vec3 point = geo::earth_centred(place);
+    const geo::Vec2 offset = frame.project(point);
+    const double distance_km =
+        frame.faces(point) ? frame.ground_km(offset.length()) : geo::infinity;
+    return {offset.azimuth_deg(), std::max(distance_km, shortest_path_km)};
+}
+
+std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter,
+                              const std::vector<geo::LatLon>& places) {
+    std::vector<double> dbuvm(places.size(), geo::unknown);
+    Site site(scene);
+    site.move_to(transmitter.place);
+    if (site.lacks_height()) return dbuvm;
+    Probe probe(site);
+    for (std::size_t i = 0; i < places.size(); ++i) {
+        const Polar to = polar(site.frame, places[i]);
+        if (!(to.distance_km <= longest_path_km)) continue;
+        probe.start(transmitter, 0);
+        probe.measure(to.azimuth_deg, to.distance_km);
+        dbuvm[i] = probe.peak().dbuvm;
+    }
+    return dbuvm;
+}
+
+Trace trace(const Scene& scene, const Transmitter& transmitter, Polar to) {
+    Site site = site_for_path(scene, transmitter.place, to);
+    Probe probe(site);
+    probe.start(transmitter, 0);
+    probe.measure(to.azimuth_deg, to.distance_km);
+    Ray& ray = probe.last_ray();
+    return {probe.peak(), ray.link(transmitter, to.distance_km), ray.profile(to.distance_km)};
+}
+
+Profile profile(const Scene& scene, geo::LatLon place, Polar to) {
+    Site site = site_for_path(scene, place, to);
+    Ray ray;
+    ray.aim(site, to.azimuth_deg);
+    return ray.profile(to.distance_km);
+}
+
+}  // namespace borderfield::search

@@ -1,0 +1,89 @@
+// A site's rays, halved again and again into sectors. What is learnt of a sector depends on the
+// site alone, so all its transmitters and both zones share it.
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "search/ray.hpp"
+
+namespace borderfield::search {
+
+// Where a sector may hold sea. Everywhere else it is land, with half a step to spare.
+class SectorSea {
+public:
+    void clear();
+    void trace_to(const Site& site, geo::Vec2 middle, double half_width_rad, double distance_km);
+
+    bool any_sea(geo::Range distance_km) const;
+    double sea_share_max(geo::Range distance_km) const;
+
+private:
+    double sea_within_km(double distance_km) const;
+
+    double traced_km_ = 0;
+    std::vector<geo::Range> stretches_km_;
+};
+
+struct Sector {
+    int first_ray;
+    int last_ray;
+    geo::Vec2 middle;
+    double half_width_rad;
+
+    Sector* parent;
+    std::vector<Sector*> parts;
+    Ray* ray;  // when it is a single one
+
+    std::array<bool, zone_count> has_nearest;
+    std::array<std::optional<geo::Vec2>, zone_count> nearest;
+    std::array<double, zone_count> nearest_km;
+
+    SectorSea sea;
+
+    // The lowest ground of each km from the site, as far as it has been asked for.
+    struct Ring {
+        double min_m;
+        bool has_unknown;
+    };
+    std::vector<Ring> rings;
+
+    int rays() const { return last_ray - first_ray + 1; }
+};
+
+class Sectors {
+public:
+    explicit Sectors(Site& site) : site_(site) {}
+
+    // Forgets the last site.
+    void reset(const Zones& zones);
+
+    const Zones& zones() const { return zones_; }
+    Sector& whole_circle() { return sectors_.front(); }
+    const std::vector<Sector*>& split(Sector& sector);
+
+    // No point of the zone in the sector is nearer than this.
+    double nearest_km(Sector& sector, std::size_t zone);
+
+    void trace_sea(Sector& sector, double distance_km) {
+        sector.sea.trace_to(site_, sector.middle, sector.half_width_rad, distance_km);
+    }
+
+    // Holds every sample of the sector in that range. `with_sea` if any of them may be at sea.
+    geo::Relief relief(const Sector& sector, geo::Range distance_km, bool with_sea);
+    const std::vector<Sector::Ring>& rings(Sector& sector, int count);
+
+private:
+    Sector& add(int first_ray, int last_ray, Sector* parent);
+
+    Site& site_;
+    Zones zones_{};
+    std::array<bool, zone_count> inside_{};
+    // Kept from site to site, with the memory that they hold.
+    std::deque<Sector> sectors_;
+    std::deque<Ray> rays_;
+    std::size_t sectors_used_ = 0, rays_used_ = 0;
+};
+
+}  // namespace borderfield::search

@@ -1,0 +1,39 @@
+// The place that a group of transmitters shares.
+#pragma once
+
+#include <optional>
+
+#include "search/scene.hpp"
+
+namespace borderfield::search {
+
+class Site {
+public:
+    explicit Site(const Scene& scene) : scene(scene), lattice(scene.lattice) {
+        if (scene.ground == Ground::terrain) terrain.emplace(*scene.terrain);
+    }
+
+    void move_to(geo::LatLon place) {
+        frame = geo::Frame(place);
+        on_land = scene.coast->on_land(frame);
+        if (!terrain) return;
+        ground_m = terrain->height_m(terrain->lattice().locate(place));
+        // A mast "at sea" may stand on an islet that the coast lacks, so it keeps its height.
+        if (!on_land) ground_m = std::fmax(ground_m, 0.0f);
+    }
+
+    bool lacks_height() const { return terrain && std::isnan(ground_m); }
+
+    geo::GridPoint grid_point(geo::Vec2 heading, double distance_km) const {
+        return terrain->lattice().locate(frame.place_at(heading, distance_km));
+    }
+
+    const Scene& scene;
+    const Lattice& lattice;
+    std::optional<geo::TerrainCursor> terrain;
+    geo::Frame frame;
+    bool on_land = false;
+    float ground_m = 0;
+};
+
+}  // namespace borderfield::search

@@ -1,0 +1,260 @@
+"""An agreement's geography and a terrain, set up for the C++ search."""
+
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from borderfield import _search
+from borderfield._agreement import Agreement, Shape
+from borderfield._engine.findings import ZONES, Peaks, Profile, Trace, Zone
+from borderfield._engine.models import Model, Paths, fields_from, model_name
+from borderfield._engine.transmitters import Transmitters
+from borderfield._errors import InputError
+from borderfield._types import Bools, Floats, Ints, Progress
+
+if TYPE_CHECKING:
+    from borderfield._terrain import Terrain
+
+TERRAIN_CACHE_BYTES = 640 * 2**20
+# The side of the square that a location percentage other than 50 refers to, as in P.1546 §12.
+AREA_WIDTH_M = 500.0
+
+_outlines: "WeakKeyDictionary[Shape, _search.Outline]" = WeakKeyDictionary()
+_coasts: "WeakKeyDictionary[Shape, _search.Coast]" = WeakKeyDictionary()
+
+
+def _outline(shape: Shape) -> _search.Outline:
+    if shape not in _outlines:
+        _outlines[shape] = _search.Outline(shape.lat, shape.lon, shape.offsets.tolist())
+    return _outlines[shape]
+
+
+def _coast(land: Shape) -> _search.Coast:
+    if land not in _coasts:
+        _coasts[land] = _search.Coast(land.lat, land.lon, land.offsets.tolist())
+    return _coasts[land]
+
+
+class Engine:
+    """`any_ground` stands for the worst terrain there could be; `refinement` divides each step."""
+
+    def __init__(
+        self,
+        agreement: Agreement,
+        terrain: "Terrain | None",
+        *,
+        threads: int | None = None,
+        exhaustive: bool = False,
+        model: Model | None = None,
+        any_ground: bool = False,
+        refinement: int = 1,
+        cache_bytes: int = TERRAIN_CACHE_BYTES,
+    ) -> None:
+        if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
+            raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
+        if model is not None and not callable(model):
+            raise InputError(f"model must be a function of a batch of paths, not {model!r}")
+        self.agreement = agreement
+        self.terrain = terrain
+        self.threads = min(threads or _search.available_threads(), 1024)
+        self.exhaustive = exhaustive
+        self.model = model
+        self._any_ground = any_ground
+        self._refinement = refinement
+        self._cache_bytes = cache_bytes
+
+    def under(self, agreement: Agreement, *, any_ground: bool = False) -> "Engine":
+        """A bounded search on the same terrain and cache, for another agreement or any ground."""
+        other = Engine(
+            agreement, self.terrain, threads=self.threads, model=self.model, any_ground=any_ground
+        )
+        other._tiles = self._tiles
+        return other
+
+    @property
+    def model_name(self) -> str:
+        if self.model is not None:
+            return f"model {model_name(self.model)}"
+        return "free space" if self.agreement.model == "free_space" else "P.1546-6"
+
+    def side_at(self, lat: Floats, lon: Floats) -> Ints:
+        """The index of the country whose territory holds each place, or -1."""
+        first, second = (
+            _outline(territory).contains(lat, lon, self.threads)
+            for territory in self.agreement.geography.territories
+        )
+        return np.select([first, second], [0, 1], -1)
+
+    def on_land(self, lat: Floats, lon: Floats) -> Bools:
+        return _coast(self.agreement.geography.land).on_land(lat, lon, self.threads)
+
+    def border_distance_km(self, lat: Floats, lon: Floats) -> Floats:
+        return _outline(self.agreement.geography.border).distance_km(lat, lon, self.threads)
+
+    def highest(
+        self,
+        transmitters: Transmitters,
+        zone: Zone,
+        floor_dbuvm: ArrayLike,
+        progress: Progress | None = None,
+    ) -> Peaks:
+        """The highest field in the neighbour's zone: exact from the floor up, else maybe a bound."""
+        floors = [floor_dbuvm if name == zone else np.nan for name in ZONES]
+        return self.highest_in_zones(transmitters, floors[0], floors[1], progress)[zone]
+
+    def highest_in_zones(
+        self,
+        transmitters: Transmitters,
+        border_floor_dbuvm: ArrayLike,
+        inland_floor_dbuvm: ArrayLike,
+        progress: Progress | None = None,
+    ) -> dict[Zone, Peaks]:
+        """Both zones in one pass, which shares each site's rays. A NaN floor leaves a zone out."""
+        floors = _goals(transmitters, border_floor_dbuvm, inland_floor_dbuvm)
+        return self._find(transmitters, floors, np.full_like(floors, np.inf), progress)
+
+    def exceeds(
+        self,
+        transmitters: Transmitters,
+        border_limit_dbuvm: ArrayLike,
+        inland_limit_dbuvm: ArrayLike,
+        progress: Progress | None = None,
+    ) -> Bools:
+        """Whether either limit is exceeded anywhere. Quicker than finding by how much."""
+        limits = _goals(transmitters, border_limit_dbuvm, inland_limit_dbuvm)
+        peaks = self._find(transmitters, limits, limits, progress)
+        fields = np.stack([peaks[zone].dbuvm for zone in ZONES])
+        exceeded: Bools = (fields > limits).any(axis=0) | peaks["border"].no_site_height
+        return exceeded
+
+    def field_at(self, transmitters: Transmitters, row: int, lat: Floats, lon: Floats) -> Floats:
+        """One transmitter's field. NaN past 1,000 km, and if the site has no height."""
+        one = transmitters.take([row])
+        return self._scene(one).field_at(one, lat, lon).reshape(np.shape(lat))
+
+    def trace(self, transmitters: Transmitters, row: int, lat: float, lon: float) -> Trace:
+        polar = _search.polar(transmitters.lat[row], transmitters.lon[row], lat, lon)
+        return self.trace_along(transmitters, row, *polar)
+
+    def trace_along(
+        self, transmitters: Transmitters, row: int, azimuth_deg: float, distance_km: float
+    ) -> Trace:
+        """For a peak, take this: a place on the shore can round to either side of it."""
+        one = transmitters.take([row])
+        found = self._scene(one).trace(one, azimuth_deg, distance_km)
+        link = {name: values.item() for name, values in found["link"].items()}
+        at_sea = link.pop("at_sea")
+        del link["distance_km"]
+        inputs = {
+            "f_mhz": one.frequency_mhz.item(),
+            "time_pct": self.agreement.time_pct,
+            "location_pct": self.agreement.location_pct,
+            "terrain_known": self.terrain is not None,
+            "ha_m": one.height_m.item(),
+            "h2_m": self.agreement.receiver_height_m,
+            "rx_area": "sea" if at_sea else "rural",
+            "wa_m": AREA_WIDTH_M,
+            "tca_deg": np.nan if at_sea else link["theta_eff2_deg"],
+            **link,
+        }
+        return Trace(
+            dbuvm=found["dbuvm"],
+            erp_dbkw=one.erp_dbkw.item(),
+            gain_db=found["gain_db"],
+            partial=found["partial"],
+            azimuth_deg=azimuth_deg,
+            distance_km=distance_km,
+            inputs=inputs,
+            profile=Profile(*found["profile"]),
+        )
+
+    def _find(
+        self, transmitters: Transmitters, floors: Floats, enough: Floats, progress: Progress | None
+    ) -> dict[Zone, Peaks]:
+        geography = self.agreement.geography
+        zones = [
+            (_outline(geography.border_zone(country)), _outline(geography.inland_zone(country)))
+            for country in reversed(self.agreement.countries)
+        ]
+        found = self._scene(transmitters).find(
+            transmitters,
+            transmitters.side,
+            zones,
+            floors,
+            enough,
+            self.threads,
+            self.exhaustive,
+            progress,
+        )
+        return {
+            zone: Peaks(**columns, no_site_height=found["no_site_height"])
+            for zone, columns in zip(ZONES, found["zones"], strict=True)
+        }
+
+    @cached_property
+    def _tiles(self) -> _search.Terrain | None:
+        if (terrain := self.terrain) is None:
+            return None
+        return _search.Terrain(
+            south_deg=terrain.south_deg,
+            west_deg=terrain.west_deg,
+            lat_step_deg=terrain.lat_step_deg,
+            lon_step_deg=terrain.lon_step_deg,
+            rows=terrain.rows,
+            columns=terrain.columns,
+            read=terrain.read,
+            cache_bytes=self._cache_bytes,
+        )
+
+    def _scene(self, transmitters: Transmitters) -> _search.Scene:
+        if self.model is None:
+            return self._scene_with(self.agreement.model)
+        return self._scene_with(self._adapted(self.model, transmitters))
+
+    def _scene_with(
+        self, model: str | Callable[[int, float, dict[str, Any]], Floats]
+    ) -> _search.Scene:
+        return _search.Scene(
+            _coast(self.agreement.geography.land),
+            self._tiles,
+            any_ground=self._any_ground,
+            refinement=self._refinement,
+            time_pct=self.agreement.time_pct,
+            location_pct=self.agreement.location_pct,
+            receiver_height_m=self.agreement.receiver_height_m,
+            area_width_m=AREA_WIDTH_M,
+            model=model,
+        )
+
+    def _adapted(
+        self, model: Model, transmitters: Transmitters
+    ) -> Callable[[int, float, dict[str, Any]], Floats]:
+        scene = self._scene_with(self.agreement.model)
+
+        def predict(row: int, azimuth_deg: float, links: dict[str, Any]) -> Floats:
+            lat, lon = float(transmitters.lat[row]), float(transmitters.lon[row])
+            paths = Paths(
+                frequency_mhz=float(transmitters.frequency_mhz[row]),
+                time_pct=self.agreement.time_pct,
+                location_pct=self.agreement.location_pct,
+                lat=lat,
+                lon=lon,
+                azimuth_deg=azimuth_deg,
+                tx_height_m=float(transmitters.height_m[row]),
+                rx_height_m=self.agreement.receiver_height_m,
+                _profile_to=lambda km: Profile(*scene.profile(lat, lon, azimuth_deg, km)),
+                **links,
+            )
+            return fields_from(model, paths)
+
+        return predict
+
+
+def _goals(transmitters: Transmitters, *by_zone: ArrayLike) -> Floats:
+    goals = [np.broadcast_to(np.asarray(goal), len(transmitters)) for goal in by_zone]
+    return np.array(goals, dtype=np.float64)

@@ -1,0 +1,54 @@
+"""What the search answers with."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from borderfield._types import Bools, Floats
+
+Zone: TypeAlias = Literal["border", "inland"]
+ZONES: tuple[Zone, Zone] = ("border", "inland")
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """The highest field of each transmitter in one zone.
+
+    A bound has no place or gain. The field is −inf where the zone is wholly out of reach, and
+    NaN where it was not asked for or the terrain has no height at the site.
+    """
+
+    dbuvm: Floats
+    is_bound: Bools
+    lat: Floats
+    lon: Floats
+    azimuth_deg: Floats
+    distance_km: Floats
+    gain_db: Floats
+    partial: Bools
+    no_site_height: Bools
+
+
+class Profile(NamedTuple):
+    """The samples of a path, from the site. Heights are NaN where the ground is unknown."""
+
+    distance_km: Floats
+    height_m: Floats
+    at_sea: Bools
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One path in full. `inputs` are those of `p1546.field_strength`, for 1 kW e.r.p.
+
+    Where `partial`, the field is the highest that the unknown ground allows, and can lie above
+    what `inputs` give.
+    """
+
+    dbuvm: float
+    erp_dbkw: float
+    gain_db: float
+    partial: bool
+    azimuth_deg: float
+    distance_km: float
+    inputs: dict[str, Any]
+    profile: Profile
