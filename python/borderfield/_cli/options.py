@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from borderfield._errors import InputError
+
 CellsFile = Annotated[
     str, typer.Argument(metavar="CELLS", help="The table of cells, or - for standard input.")
 ]
@@ -39,6 +41,9 @@ Values = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="COLUMN=VALUE", help="Fill what the file lacks. Repeatable."),
 ]
+Sheet = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet or layer to read.")
+]
 Threads = Annotated[
     int | None, typer.Option("--threads", metavar="N", min=1, help="Default: all cores.")
 ]
@@ -48,3 +53,15 @@ Exhaustive = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
+
+
+def pairs(flags: list[str] | None) -> dict[str, str]:
+    """The NAME=VALUE words of --column or --set."""
+    parsed: dict[str, str] = {}
+    for flag in flags or []:
+        name, equals, value = (part.strip() for part in flag.partition("="))
+        if not (name and equals):
+            raise InputError(f"--column and --set take NAME=VALUE, not {flag!r}")
+        if parsed.setdefault(name, value) != value:
+            raise InputError(f"{name} is given twice, as {parsed[name]!r} and as {value!r}")
+    return parsed

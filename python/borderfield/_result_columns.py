@@ -1,0 +1,36 @@
+"""The names that readers and writers share, so that a results file reads again as a cells file."""
+
+from collections.abc import Iterable
+
+ZONES = ("border", "inland")
+
+# Names that a planner's own table may well have too.
+_EVERYDAY = frozenset({"verdict", "margin_db", "clause", "terrain", "agreement", "message"})
+_TELLING = frozenset(
+    {"unsynchronised_margin_db", "max_eirp_dbm", "needs_terrain", "pci_verdict"}
+    | {"border_distance_km"}
+    | {
+        f"{zone}_{part}"
+        for zone in ZONES
+        for part in ("dbuvm", "limit_dbuvm", "lat", "lon", "is_bound", "gain_db")
+    }
+)
+RESULT_COLUMNS = _EVERYDAY | _TELLING
+
+# The flags that the table was read with, so that its results need none.
+READ_WITH = "read_with"
+# The text of a line that could not be split into the table's columns.
+UNREAD_LINE = "unread_line"
+# In GeoJSON, which has one layer only: "cell", or the kind of worst point.
+FEATURE_KIND = "borderfield_feature"
+
+RESULTS_SHEET = "Results"
+COORDINATE_SHEET = "To coordinate"
+CELLS_LAYER = "cells"
+WORST_POINTS_LAYER = "worst_points"
+
+
+def earlier_results(headers: Iterable[str]) -> frozenset[str]:
+    """The columns that an earlier check wrote, if this is a results file."""
+    found = RESULT_COLUMNS.intersection(headers)
+    return found if len(found & _TELLING) >= 4 else frozenset()
