@@ -4,17 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from borderfield._agreement import agreement_toml
     from borderfield._errors import InputError
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import borderfield.p1546` brings in nothing heavier than NumPy.
 _HOMES = {
+    "agreement_toml": "_agreement",
     "InputError": "_errors",
 }
 
 __all__ = [
     "InputError",
+    "agreement_toml",
 ]
 
 

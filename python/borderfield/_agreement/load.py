@@ -43,7 +43,7 @@ def wider_reading() -> Agreement:
     return _shipped(WIDER_READING)
 
 
-def agreement_toml(agreement: FilePath | None = None) -> str:
+def agreement_toml(agreement: FilePath | Agreement | None = None) -> str:
     """The agreement in force as the text of a complete TOML file, to start one's own from.
 
     `agreement` is a TOML file or the name of a shipped one; by default the built-in agreement.
