@@ -145,6 +145,8 @@ def _theirs(name: str, table: Table) -> str:
 def _mapped_unit(ours: str, match: Match, column: str) -> Unit | None:
     """The header's own unit holds, unless the flag takes the trouble to name another."""
     theirs = stated_unit(column, match.field)
+    if theirs and match.unit and match.unit.label.startswith(f"{theirs.label} per "):
+        return match.unit
     if theirs and match.unit and theirs.label != match.unit.label and ours != match.field.name:
         raise InputError(
             f"--column {ours}={column}: the flag says {match.unit.label} and the header "

@@ -14,9 +14,9 @@ from borderfield._messages import RowMessages
 from borderfield._readers import binding
 from borderfield._readers.files import read_table
 from borderfield._readers.headers import Field, Vocabulary
-from borderfield._readers.numbers import Numbers, decimal_marks, has, parse_numbers, plain_numbers
+from borderfield._readers.numbers import Numbers, decimal_marks, parse_numbers, plain_numbers
 from borderfield._readers.options import ReadOptions
-from borderfield._readers.table import as_text, is_blank, is_numeric, mask_of, trimmed
+from borderfield._readers.table import as_text, holds_any, is_blank, is_numeric, mask_of, trimmed
 from borderfield._readers.text import key, quoted
 from borderfield._readers.units import NUMBER, Unit
 from borderfield._result_columns import READ_WITH, UNREAD_LINE, earlier_results
@@ -64,8 +64,10 @@ class Columns:
         bound = self._binding.columns.get(name)
         return bound.text if bound else None
 
-    def states_unit(self, name: str) -> bool:
-        return name in self._binding.columns and self._binding.columns[name].unit is not None
+    def stated_unit(self, name: str) -> Unit | None:
+        """The unit that a field's header, or the flag that maps it, names."""
+        bound = self._binding.columns.get(name)
+        return bound.unit if bound else None
 
     def add(self, name: str, column: str, numbers: Floats) -> None:
         """Give the table a new column for a field."""
@@ -201,7 +203,7 @@ class Columns:
             if self.vocabulary.fields[name].is_number
             and not is_numeric(self.table.frame[bound.text])
         ]
-        if self.table.delimiter != ";" and not any(has(text, ",") for text in texts):
+        if self.table.delimiter != ";" and not any(holds_any(text, ",") for text in texts):
             return "."
         marks = set().union(*map(decimal_marks, texts))
         if not marks and self.table.delimiter == ",":
@@ -235,8 +237,7 @@ class Columns:
     def _read(self, wanted: Field, other_form: Callable[[Bools], Floats] | None) -> Reading:
         name = wanted.name
         parsed = self._parse(name)
-        bound = self._binding.columns.get(name)
-        stated = bound.unit if bound else None
+        stated = self.stated_unit(name)
         in_table = parsed.is_bad | ~np.isnan(parsed.value)
         own = [wanted.units.get(key(spelling)) for spelling in parsed.unit_spellings[1:]]
         units = [stated or wanted.unit, *own]
@@ -275,7 +276,7 @@ class Columns:
 
     def _settle_thousands(self, wanted: Field, value: Floats, thousands: Floats) -> None:
         """Take 2,350 as thousands where only that is plausible; fail it where both are."""
-        possible = _within(thousands, wanted)
+        possible = _within(thousands, wanted) & (np.abs(value) > wanted.decimal_up_to)
         if not possible.any():
             return
         both = possible & _within(value, wanted)

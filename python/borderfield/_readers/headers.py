@@ -26,6 +26,7 @@ class Field:
     limits: tuple[float, float] = (-float("inf"), float("inf"))  # In our unit.
     filler: str = ""  # A regular expression for words in a header's key that change nothing.
     is_label: bool = False  # If several headers fit, the likeliest will do.
+    decimal_up_to: float = 0  # Up to here, the mark in 59,124 is beyond doubt a decimal one.
 
     @property
     def is_number(self) -> bool:
@@ -51,6 +52,9 @@ class Vocabulary:
                     self._names.setdefault(
                         name, Match(wanted, None, is_vague, len(self._names) + 1)
                     )
+        self._canonical = {key(wanted.name): wanted for wanted in fields}
+        self._fillers = list(dict.fromkeys(wanted.filler for wanted in fields if wanted.filler))
+        self._longest_name = max(map(len, self._names), default=0)
         self._known: dict[str, Match | None] = {}
 
     def match(self, header: str) -> Match | None:
@@ -62,27 +66,26 @@ class Vocabulary:
         if header in RESULT_COLUMNS or len(header) > _LONGEST_HEADER:
             return None
         whole = key(header)
-        for wanted in self.fields.values():
-            if header == wanted.name:
-                return Match(wanted, stated_unit(header, wanted))
-        for wanted in self.fields.values():
-            for spelling in (whole, re.sub(wanted.filler, "", whole)) if wanted.filler else [whole]:
-                if found := self._split(spelling, wanted):
-                    return found
-            if whole == key(wanted.name):
-                return Match(wanted, stated_unit(wanted.name, wanted), rank=1)
+        if wanted := self._canonical.get(whole):
+            return Match(wanted, stated_unit(wanted.name, wanted), rank=int(header != wanted.name))
+        if found := self._split(whole):
+            return found
+        for filler in self._fillers:
+            found = self._split(re.sub(filler, "", whole))
+            if found and found.field.filler == filler:
+                return found
         return None
 
-    def _split(self, spelling: str, wanted: Field) -> Match | None:
-        """Read a key as a name of this field, followed by one of its units or by nothing."""
-        for cut in range(len(spelling), 0, -1):
+    def _split(self, spelling: str) -> Match | None:
+        """Read a key as the name of a field, followed by one of its units or by nothing."""
+        for cut in range(min(len(spelling), self._longest_name), 0, -1):
             found = self._names.get(spelling[:cut])
-            if found is None or found.field is not wanted:
+            if found is None:
                 continue
             rest = spelling[cut:]
             for unit in (rest, re.sub("^in?(?=.)", "", rest)):  # "Height in m", "Høyde i m"
-                if not unit or unit in wanted.units:
-                    return found._replace(unit=wanted.units.get(unit))
+                if not unit or unit in found.field.units:
+                    return found._replace(unit=found.field.units.get(unit))
         return None
 
     def resembles(self, header: str, among: Sequence[str]) -> str | None:
@@ -100,7 +103,7 @@ class Vocabulary:
 
 def stated_unit(header: str, wanted: Field) -> Unit | None:
     """The unit that any header names for this field, in brackets or in its last words."""
-    words = re.split(r"[\s_(\[{,]+", header)
+    words = re.split(r"[\s_(\[{,/]+", header)
     endings = ["".join(words[start:]) for start in range(len(words))]
     for candidate in map(key, endings + _BRACKETS.findall(header)):
         if candidate in wanted.units:

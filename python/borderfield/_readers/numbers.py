@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from borderfield._readers.table import mask_of
+from borderfield._readers.table import holds_any, mask_of
 from borderfield._types import Bools, Floats
 
 _NOT_GIVEN = ["", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n"]
@@ -42,17 +42,13 @@ def plain_numbers(value: Floats) -> Numbers:
     )
 
 
-def has(text: pa.Array, mark: str) -> bool:
-    return bool(pc.any(pc.match_substring(text, mark)).as_py())
-
-
 def decimal_marks(text: pa.Array) -> set[str]:
     """The marks that these entries use where no thousands separator could stand."""
     proof = r"(^|\D)0M\d|M\d{1,2}(\D*$)|M\d{4}|\d{4}M\d|\d[^\dM]\d{3}M\d"
     return {
         mark
         for mark in ".,"
-        if has(text, mark)
+        if holds_any(text, mark)
         and pc.any(pc.match_substring_regex(text, proof.replace("M", "\\" + mark))).as_py()
     }
 
@@ -74,7 +70,7 @@ def floats_of(text: pa.Array) -> Floats:
 
 def parse_numbers(text: pa.Array, decimal: str | None) -> Numbers:
     """Read trimmed entries. `decimal` is the table's decimal mark, if that is beyond doubt."""
-    if decimal == "." or (decimal == "," and not has(text, ".")):
+    if decimal == "." or (decimal == "," and not holds_any(text, ".")):
         try:
             pointed = text if decimal == "." else pc.replace_substring(text, ",", ".")
             return plain_numbers(floats_of(pointed))

@@ -13,6 +13,7 @@ from borderfield._readers.columns import Columns
 from borderfield._readers.headers import Field
 from borderfield._readers.numbers import floats_of, tidy
 from borderfield._readers.table import Points, mask_of, unused_name
+from borderfield._readers.text import key
 from borderfield._readers.units import DEGREES, METRES, NUMBER
 from borderfield._types import Bools, Floats
 
@@ -27,7 +28,10 @@ _UNITS = dict.fromkeys([*DEGREES, *METRES], NUMBER)
 
 
 def _coordinate(name: str, names: str, vague_names: str = "") -> Field:
-    return Field(name, names, vague_names, NUMBER, _UNITS, filler=_FILLER)
+    decimal_up_to = 180 if name in ("lat", "lon") else 0
+    return Field(
+        name, names, vague_names, NUMBER, _UNITS, filler=_FILLER, decimal_up_to=decimal_up_to
+    )
 
 
 POSITION_FIELDS = (
@@ -80,6 +84,10 @@ def read_positions(columns: Columns, countries: Sequence[str]) -> tuple[Floats, 
         )
         for name in names
     )
+    for name in names:
+        if "dms" in key(columns.column(name) or ""):  # 59.0728 may stand for 59°07′28″.
+            is_plain = mask_of(pc.match_substring_regex(columns.entries(name), r"^[-+]?[\d.,]+$"))
+            columns.fail(name, is_plain, "does not show its minutes and seconds, as 59°07′28″ does")
     if _is_projected(north, east):
         if crs is None or not crs.is_projected:
             raise InputError(

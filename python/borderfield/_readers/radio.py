@@ -1,5 +1,6 @@
 """The carrier and its power, from whichever forms a table gives them in."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -132,7 +133,7 @@ def read_eirp(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats)
     covered = np.zeros(columns.count, dtype=bool)
     for name in filter(columns.has, POWER_FORMS):
         # With radiated power in every row, the amplifier's is not needed, nor is its unit.
-        if forms and covered.all() and not (name == "erp_dbm" and columns.states_unit(name)):
+        if forms and covered.all() and not (name == "erp_dbm" and columns.stated_unit(name)):
             continue
         dbm = columns.numbers(name)
         reading = columns.readings[name]
@@ -171,6 +172,15 @@ def _refuse_unclear_power(columns: Columns) -> None:
                 f"{name}: {column!r} is e.r.p. by its header, 2.15 dB less than e.i.r.p. "
                 "Leave out the --column flag, or correct the header"
             )
+    for form in POWER_FORMS:
+        header, stated = columns.column(form) or "", columns.stated_unit(form)
+        if re.search(r"(per|pr|/)[\s\d._]*[km]hz", header.lower()) and not (
+            stated and stated.per_mhz > 0
+        ):
+            raise InputError(
+                f"{name}: {header!r} is not the power of the whole carrier. If it is per 5 MHz, "
+                f'give --column "{form}_per_5mhz={header}"'
+            )
     column = columns.column("tx_power_dbm")
     if column is None or any(map(columns.has, ("eirp_dbm", "erp_dbm", "antenna_gain_dbi"))):
         return
@@ -178,7 +188,7 @@ def _refuse_unclear_power(columns: Columns) -> None:
     is_mapped = key(column) in {key(str(c)) for c in (columns.options.columns or {}).values()}
     if columns.has("antenna") and (is_mapped or not (match and match.is_vague)):
         return
-    unit = "" if columns.states_unit("tx_power_dbm") else ", and has no unit (dbm below; or dbw, w)"
+    unit = "" if columns.stated_unit("tx_power_dbm") else ", and has no unit (dbm below; or dbw, w)"
     raise InputError(
         f"{name}: column {column!r} is ambiguous: it does not say that it is radiated power"
         f'{unit}. If it is e.i.r.p., give --column "eirp_dbm={column}"; if e.r.p., --column '

@@ -146,6 +146,21 @@ def trimmed(text: pa.Array) -> pa.Array:
     return pc.utf8_trim(text, " \t\n\r\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\ufeff")
 
 
+def holds_any(text: pa.Array, characters: str) -> bool:
+    """Whether any entry of large strings has one of these ASCII characters: one scan for all."""
+    content = bytes(content_of(text))
+    return any(character in content for character in characters.encode())
+
+
+def content_of(text: pa.Array) -> memoryview:
+    """The entries of large strings, end to end, in UTF-8."""
+    if not len(text):
+        return memoryview(b"")
+    _, offsets, content = text.buffers()
+    ends = np.frombuffer(offsets, dtype=np.int64)[[text.offset, text.offset + len(text)]]
+    return memoryview(content or b"")[ends[0] : ends[1]]
+
+
 def mask_of(flags: pa.Array) -> Bools:
     return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
 

@@ -92,7 +92,7 @@ def _read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, list[l
                 if sheet.visible == calamine.SheetVisibleEnum.Visible
                 and sheet.typ == calamine.SheetTypeEnum.WorkSheet
             ]
-        sheets = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in titles}
+        sheets = {title: _rows(book.get_sheet_by_name(title)) for title in titles}
         if archive and "xl/workbook.xml" in archive.namelist():
             _restore_errors(archive, sheets)
     except InputError:
@@ -111,6 +111,16 @@ def _read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, list[l
     ) as error:
         raise InputError(f"{name} is not a readable workbook: {error}") from None
     return sheets
+
+
+def _rows(sheet: Any) -> list[list[Any]]:
+    """A number merged down over the sectors of a site holds for each of them."""
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+        if top < len(rows) and left < len(rows[top]) and re.search(r"\d", str(rows[top][left])):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+    return rows
 
 
 def _restore_errors(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any]]]) -> None:

@@ -40,7 +40,9 @@ def with_user_columns(results: pd.DataFrame, cells: Cells) -> pd.DataFrame:
 
 
 def decimals_of(name: str) -> int | None:
-    """How many decimals a result column is written with."""
+    """How many decimals a result column is written with; None for any other column."""
+    if name not in RESULT_COLUMNS:
+        return None
     if name.endswith(("_db", "_dbuvm", "_km")):
         return DB_DECIMALS
     return POSITION_DECIMALS if name.endswith(("_lat", "_lon")) else None

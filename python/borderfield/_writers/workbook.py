@@ -14,7 +14,7 @@ import xlsxwriter
 from borderfield._errors import InputError
 from borderfield._readers import Cells
 from borderfield._readers.table import as_text
-from borderfield._result_columns import COORDINATE_SHEET, RESULT_COLUMNS, RESULTS_SHEET, ZONES
+from borderfield._result_columns import COORDINATE_SHEET, RESULTS_SHEET, ZONES
 from borderfield._writers.arrow import to_arrow
 from borderfield._writers.results import DB_DECIMALS, POSITION_DECIMALS, decimals_of
 
@@ -125,7 +125,7 @@ def _write_sheet(book: Any, title: str, table: pa.Table) -> None:
             is_flag = pa.types.is_boolean(column.type)
             writers.append(sheet.write_boolean if is_flag else sheet.write_number)
             longest = 9
-            if name in RESULT_COLUMNS and (decimals := decimals_of(name)):
+            if decimals := decimals_of(name):
                 style = {"num_format": "0." + "0" * decimals}
         width = min(max(len(name) + 4, longest + 2), _WIDEST_COLUMN)
         sheet.set_column(index, index, width, book.add_format(style))
