@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import json
+import re
 
 import geopandas
 import numpy as np
@@ -93,7 +94,7 @@ text_form("empty_columns", lambda text: "".join(f",{line},,\n" for line in text.
 text_form("spare_delimiters", lambda text: text.replace("\n", ",\n").replace(",\n", "\n", 1))
 text_form("comments", lambda text: "# plan\n" + text + "# end\n")
 text_form("unicode_minus", lambda text: text.replace(";-", ";\u2212"), **NORDIC)
-text_form("spaced_thousands", lambda text: text.replace(";23", ";2\xa03"), **NORDIC)
+text_form("spaced_thousands", lambda text: re.sub(r";2(3\d\d)", ";2\xa0\\1", text), **NORDIC)
 text_form("dotted_thousands", lambda text: text.replace(";2360", ";2.360"), **NORDIC)
 
 

@@ -50,6 +50,7 @@ CELL_FIELDS = (
         "f, fc",
         MEGAHERTZ,
         FREQUENCIES,
+        usual=(380, 7125),
     ),
     Field("earfcn", "earfcn, dl earfcn, earfcn dl, lte earfcn", unit=NUMBER),
     Field("nr_arfcn", "nr arfcn, dl nr arfcn, nr arfcn dl, narfcn, arfcn nr", unit=NUMBER),
@@ -66,9 +67,19 @@ CELL_FIELDS = (
     ),
     # Powers are bounded once they are those of the whole carrier.
     Field(
-        "eirp_dbm", "eirp, eirp power, effekt eirp, power eirp", units=POWERS, filler=_POWER_FILLER
+        "eirp_dbm",
+        "eirp, eirp power, effekt eirp, power eirp",
+        units=POWERS,
+        usual=EIRP_LIMITS_DBM,
+        filler=_POWER_FILLER,
     ),
-    Field("erp_dbm", "erp, erp power, effekt erp, power erp", units=POWERS, filler=_POWER_FILLER),
+    Field(
+        "erp_dbm",
+        "erp, erp power, effekt erp, power erp",
+        units=POWERS,
+        usual=EIRP_LIMITS_DBM,
+        filler=_POWER_FILLER,
+    ),
     Field(
         "tx_power_dbm",
         "tx power, max power, maximum power, max tx power, transmit power, transmitter power, "
@@ -76,6 +87,7 @@ CELL_FIELDS = (
         "utgangseffekt, sändareffekt, sändeffekt, uteffekt, maks effekt, max effekt",
         "power, pwr, effekt",
         units=POWERS,
+        usual=EIRP_LIMITS_DBM,
     ),
     Field(
         "antenna_gain_dbi",

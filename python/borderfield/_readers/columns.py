@@ -176,7 +176,8 @@ class Columns:
             notes.append(f"Columns not used: {', '.join(map(quoted, ignored))}.")
         absent = [name for name in self._understood if not self.has(name)]
         for column in ignored:
-            if meant := self.vocabulary.resembles(column, absent):
+            meant = self.vocabulary.resembles(column, absent)
+            if meant and not self.vocabulary.match(column):
                 notes.append(
                     f"Warning: {quoted(column)} was not used, but looks like {meant}. "
                     f'If it is, give --column "{meant}={column}".'
@@ -263,7 +264,7 @@ class Columns:
         self.fail(name, bad, "is not a number")
 
         self._settle_thousands(wanted, value, thousands)
-        outside = ~np.isnan(value) & ~_within(value, wanted)
+        outside = ~np.isnan(value) & ~_within(value, wanted.limits)
         self.fail(name, outside, f"is not plausible: {_range_text(wanted)}")
         value[outside] = np.nan
         return Reading(
@@ -276,10 +277,11 @@ class Columns:
 
     def _settle_thousands(self, wanted: Field, value: Floats, thousands: Floats) -> None:
         """Take 2,350 as thousands where only that is plausible; fail it where both are."""
-        possible = _within(thousands, wanted) & (np.abs(value) > wanted.decimal_up_to)
+        usual = wanted.usual or wanted.limits
+        possible = _within(thousands, usual)
         if not possible.any():
             return
-        both = possible & _within(value, wanted)
+        both = possible & _within(value, usual)
         if self.table.delimiter == "," and self.decimal_mark == ".":
             both[:] = False
         self.fail(
@@ -312,9 +314,9 @@ class Columns:
         if unit is None:
             raise InputError(f"{place} has no unit")
         value = unit.to_ours(parsed.value)
-        if _within(unit.to_ours(parsed.as_thousands), wanted)[0]:
+        if _within(unit.to_ours(parsed.as_thousands), wanted.usual or wanted.limits)[0]:
             raise InputError(f"{place} is ambiguous; write it without a comma")
-        if not _within(value, wanted)[0]:
+        if not _within(value, wanted.limits)[0]:
             raise InputError(f"{place} is not plausible: {_range_text(wanted)}")
         return float(value[0]), unit
 
@@ -334,8 +336,8 @@ class Columns:
         )
 
 
-def _within(value: Floats, wanted: Field) -> Bools:
-    return (value >= wanted.limits[0]) & (value <= wanted.limits[1])
+def _within(value: Floats, limits: tuple[float, float]) -> Bools:
+    return (value >= limits[0]) & (value <= limits[1])
 
 
 def _range_text(wanted: Field) -> str:

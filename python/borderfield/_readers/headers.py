@@ -26,7 +26,8 @@ class Field:
     limits: tuple[float, float] = (-float("inf"), float("inf"))  # In our unit.
     filler: str = ""  # A regular expression for words in a header's key that change nothing.
     is_label: bool = False  # If several headers fit, the likeliest will do.
-    decimal_up_to: float = 0  # Up to here, the mark in 59,124 is beyond doubt a decimal one.
+    # If narrower than the limits: the range that tells whether 2,350 is over two or two thousand.
+    usual: tuple[float, float] | None = None
 
     @property
     def is_number(self) -> bool:

@@ -28,10 +28,8 @@ _UNITS = dict.fromkeys([*DEGREES, *METRES], NUMBER)
 
 
 def _coordinate(name: str, names: str, vague_names: str = "") -> Field:
-    decimal_up_to = 180 if name in ("lat", "lon") else 0
-    return Field(
-        name, names, vague_names, NUMBER, _UNITS, filler=_FILLER, decimal_up_to=decimal_up_to
-    )
+    usual = (-180, 180) if name in ("lat", "lon") else None
+    return Field(name, names, vague_names, NUMBER, _UNITS, filler=_FILLER, usual=usual)
 
 
 POSITION_FIELDS = (

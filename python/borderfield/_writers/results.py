@@ -21,7 +21,8 @@ def with_user_columns(results: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     if "country" in results:
         # A country that was not understood stays, so that the row fails again when read again.
         stated = pd.Series(cells.columns.entries("country"), dtype="str")
-        refused = (stated != "") & (cells.values["country"] != results["country"])
+        read = cells.values["country"]
+        refused = (stated != "") & ((read == "") | (read != results["country"]))
         results = results.assign(
             country=results["country"].mask(refused & cells.messages.failed, stated)
         )
