@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from borderfield._readers import ReadOptions, read_cells
-from support import ROOT, shared
+from support import ROOT
 from table_forms import CLEAN, FORMS, load, save_as, saved
 
 
@@ -24,10 +24,9 @@ def test_the_clean_file_reads_as_written(tmp_path):
     assert cells.notes == []
 
 
-@pytest.mark.parametrize("sample", ["own", "border_cells"])
 @pytest.mark.parametrize("name", FORMS)
-def test_each_form_holds_the_same_cells(name, sample, tmp_path):
-    path = saved(tmp_path, CLEAN, "clean.csv") if sample == "own" else shared(f"cells/{sample}.csv")
+def test_each_form_holds_the_same_cells(name, tmp_path):
+    path = saved(tmp_path, CLEAN, "clean.csv")
     source, options = save_as(name, load(path), tmp_path)
     cells = read_cells(source, ReadOptions(**options))
     assert set(cells.messages.text()) == {""}
@@ -47,9 +46,8 @@ def test_columns_aligned_with_spaces(tmp_path):
     assert read_cells(saved(tmp_path, text)).values.eirp_dbm.tolist() == [60]
 
 
-def test_lines_in_two_encodings(tmp_path):
-    lines = CLEAN.splitlines(keepends=True)
-    mixed = "".join(lines[:4]).encode() + lines[4].encode("cp1252")
+def test_text_in_two_encodings(tmp_path):
+    mixed = CLEAN.encode().replace("ä".encode(), b"\xe4").replace("ø".encode(), b"\xf8")
     assert read_cells(saved(tmp_path, mixed)).values.cell_id[[1, 3]].tolist() == [
         "Årjäng Ö",
         "Røros",

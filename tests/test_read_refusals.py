@@ -66,7 +66,7 @@ def test_a_table_that_cannot_be_used(frame, options, expected):
     [
         ({"height_m": "3000"}, "'height_m': '3000' is not plausible: the range is 0.1 to 700 m"),
         ({"height_m": "-5"}, "'-5' is not plausible"),
-        ({"height_m": ""}, "'height_m': a value is needed"),
+        ({"height_m": ""}, "'height_m': the entry is empty, and a value is needed"),
         ({"height_m": "NaN"}, "a value is needed"),
         ({"height_m": "inf"}, "'inf' is not a number"),
         ({"height_m": "20 40"}, "'20 40' is not a number"),
@@ -104,7 +104,7 @@ def test_a_table_that_cannot_be_used(frame, options, expected):
         ({"technology": "LET"}, "'LET' is not LTE, NR or other"),
         ({"operation": "yes"}, "'yes' is not unsynchronised"),
         ({"country": "Finland"}, "'Finland' is not NO or SE"),
-        ({"cell_id": " "}, "'cell_id': a value is needed"),
+        ({"cell_id": " "}, "'cell_id': the entry is empty"),
     ],
 )
 def test_a_bad_row_fails_alone(entries, expected, tmp_path):
@@ -133,6 +133,7 @@ def test_a_bad_row_fails_alone(entries, expected, tmp_path):
         ({"frequency_mhz": "2.35E+03 MHz"}, "frequency_mhz", 2350),
         ({"frequency_mhz": "26000", "bandwidth_mhz": "400"}, "bandwidth_mhz", 400),
         ({"frequency_mhz": "", "earfcn": "6300"}, "frequency_mhz", 806),
+        ({"frequency_mhz": "", "earfcn": "39,050"}, "frequency_mhz", 2340),
         ({"frequency_mhz": "", "arfcn": "640000"}, "frequency_mhz", 3600),
         ({"eirp_dbm": "", "erp_kw": "1"}, "eirp_dbm", 62.15),
         ({"Power": "20"}, "eirp_dbm", 60),

@@ -52,7 +52,7 @@ def absorb_unit_row(table: Table, vocabulary: Vocabulary) -> None:
             if entry.lstrip("+-−")[:1].isdigit():
                 return
             stated.append(key(entry) in match.field.units)
-    if sum(stated) < 2:
+    if not any(stated) or sum(stated) < len(stated) / 2:
         return
     for index, (header, entry) in enumerate(zip(table.headers, entries, strict=True)):
         match = vocabulary.match(header)

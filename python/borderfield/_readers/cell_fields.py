@@ -19,6 +19,7 @@ from borderfield._readers.units import (
 
 EIRP_LIMITS_DBM = (-30, 100)
 
+_CHANNELS = (1000, 3e6)
 _ABOVE_GROUND = r"agl|abovegroundlevel|aboveground|overbakken?|overmark(en)?|overterreng"
 _POWER_FILLER = r"^(maximum|max|maks|peak|total|carrier)"
 
@@ -52,9 +53,16 @@ CELL_FIELDS = (
         FREQUENCIES,
         usual=(380, 7125),
     ),
-    Field("earfcn", "earfcn, dl earfcn, earfcn dl, lte earfcn", unit=NUMBER),
-    Field("nr_arfcn", "nr arfcn, dl nr arfcn, nr arfcn dl, narfcn, arfcn nr", unit=NUMBER),
-    Field("arfcn", "arfcn, arfcn dl, dl arfcn", "channel number, kanalnummer", NUMBER),
+    Field("earfcn", "earfcn, dl earfcn, earfcn dl, lte earfcn", unit=NUMBER, usual=_CHANNELS),
+    Field(
+        "nr_arfcn",
+        "nr arfcn, dl nr arfcn, nr arfcn dl, narfcn, arfcn nr",
+        unit=NUMBER,
+        usual=_CHANNELS,
+    ),
+    Field(
+        "arfcn", "arfcn, arfcn dl, dl arfcn", "channel number, kanalnummer", NUMBER, usual=_CHANNELS
+    ),
     Field(
         "bandwidth_mhz",
         "bandwidth, bw, båndbredde, bandbreidde, bandbredd, baandbredde, channel bandwidth, "
@@ -64,6 +72,7 @@ CELL_FIELDS = (
         MEGAHERTZ,
         FREQUENCIES,
         (0.1, 2000),
+        usual=(0.1, 400),
     ),
     # Powers are bounded once they are those of the whole carrier.
     Field(

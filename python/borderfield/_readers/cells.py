@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from borderfield._errors import InputError
 from borderfield._messages import RowMessages
 from borderfield._readers import cell_fields, editing
-from borderfield._readers.columns import Columns
+from borderfield._readers.columns import MISSING, Columns
 from borderfield._readers.options import ReadOptions
 from borderfield._readers.patterns import Pattern, PatternFolder
 from borderfield._readers.positions import read_positions
@@ -126,7 +126,7 @@ def _refuse_unclear_tilt(columns: Columns) -> None:
 def _read_ids(columns: Columns) -> "pd.Series[str]":
     ids = columns.text("cell_id")
     empty = (ids == "").to_numpy()
-    columns.fail("cell_id", empty, "a value is needed")
+    columns.fail("cell_id", empty, MISSING)
     codes, _ = ids.factorize()
     repeated = (np.bincount(codes)[codes] > 1) & ~empty
     columns.messages.note(repeated, "the cell_id is repeated in another row")

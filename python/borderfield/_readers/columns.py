@@ -22,6 +22,8 @@ from borderfield._readers.units import NUMBER, Unit
 from borderfield._result_columns import READ_WITH, UNREAD_LINE, earlier_results
 from borderfield._types import Bools, FilePath, Floats, Ints
 
+MISSING = "is empty, and a value is needed"
+
 
 @dataclass
 class Reading:
@@ -106,7 +108,7 @@ class Columns:
             where += f" ({name})"
         entries = self._filled(name).take(rows).to_pylist()
         texts = [
-            f"{place}, {where}: {quoted(entry) + ' ' if entry else ''}{why}"
+            f"{place}, {where}: {quoted(entry) if entry else 'the entry'} {why}"
             for place, entry, why, unread in zip(
                 self.table.place(rows), entries, causes, self._unread[rows], strict=True
             )
@@ -155,7 +157,7 @@ class Columns:
             reading.units.append(unit)
             reading.suffixes.append("")
         elif required:
-            self.fail(name, ~given, "a value is needed")
+            self.fail(name, ~given, MISSING)
         self.readings[name] = reading
         return reading.value
 

@@ -46,7 +46,8 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
         raise InputError(f"{name} is empty")
     head = text[:_HEAD_CHARACTERS].split("\n", 2 * HEADER_SEARCH_ROWS)[:-1] or [text]
     declared = _SEP_LINE.match(text)
-    delimiter, header = _find_layout(head, declared[1] if declared else "".join(_DELIMITERS), score)
+    present = "".join(mark for mark in _DELIMITERS if any(mark in line for line in head))
+    delimiter, header = _find_layout(head, declared[1] if declared else present or ",", score)
     refuse_oversize(name, columns=len(header.fields))
     headers = [re.sub(_GUARDED, r"\1", field.strip()) for field in header.fields]
 

@@ -25,7 +25,11 @@ def from_frame(frame: pd.DataFrame, name: str) -> Table:
         points = points_of(shapes.to_numpy(), shapes.crs and shapes.crs.to_wkt())
         frame = pd.DataFrame(frame.drop(columns=geometry))
     headers = [cell_text(header) for header in frame.columns]
-    frame = frame_of(headers, (column for _, column in frame.items())).reindex(frame.index)
+    columns = (
+        pd.Series(column.to_numpy()) if isinstance(column.dtype, pd.SparseDtype) else column
+        for _, column in frame.items()
+    )
+    frame = frame_of(headers, columns).reindex(frame.index)
     return Table(frame, headers, name, np.arange(len(frame)) + 1, points=points)
 
 

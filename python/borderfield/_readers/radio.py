@@ -7,7 +7,7 @@ import numpy as np
 
 from borderfield._errors import InputError
 from borderfield._readers.cell_fields import EIRP_LIMITS_DBM
-from borderfield._readers.columns import Columns
+from borderfield._readers.columns import MISSING, Columns
 from borderfield._readers.text import key
 from borderfield._readers.units import DIPOLE_GAIN_DBI
 from borderfield._types import Bools, Floats
@@ -122,7 +122,7 @@ def _first_given(columns: Columns, forms: Mapping[str, Floats]) -> Floats:
             rows = unsettled & (reading.in_table if in_table else ~np.isnan(reading.value))
             value[rows] = form[rows]
             unsettled &= ~rows
-    columns.fail(next(iter(forms)), unsettled, "a value is needed")
+    columns.fail(next(iter(forms)), unsettled, MISSING)
     return value
 
 
@@ -205,7 +205,7 @@ def _net_gain_db(columns: Columns, pattern_gain_dbi: Floats, needed: Bools) -> F
     columns.fail(
         "antenna_gain_dbi",
         needed & lacking & ~from_pattern,
-        "the amplifier's power needs an antenna gain, here or in a pattern file",
+        "is empty, and the amplifier's power needs an antenna gain, here or in a pattern file",
     )
     loss = columns.numbers("feeder_loss_db")
     columns.table.notes.append(

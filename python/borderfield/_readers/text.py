@@ -15,6 +15,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _UTF8_LETTER = re.compile(b"\xc3[\x80-\xbf]|\xc2[\xa0\xb0]")
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("windows-1252", errors="replace")
+    for byte in range(128, 256)
+}
 _FOLDED = str.maketrans(
     {"ø": "o", "æ": "a", "°": "deg", "º": "deg", "˚": "deg", "µ": "u", "μ": "u"}
 )
@@ -36,8 +40,7 @@ def decode_with_encoding(data: bytes, name: str) -> tuple[str, str]:
                 f"{name} is not whole {encoding.upper()} text: byte {error.start} is damaged"
             ) from None
         if _UTF8_LETTER.search(data):  # Pasted together from files of both kinds.
-            lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-            text = "".join(map(_decode_line, lines))
+            text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         else:
             encoding = "windows-1252"
             text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
@@ -60,13 +63,6 @@ def _marked_encoding(data: bytes) -> str:
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
     return "utf-8"
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("windows-1252", errors="replace")
 
 
 def key(text: str) -> str:
