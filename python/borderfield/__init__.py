@@ -5,19 +5,28 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from borderfield._agreement import agreement_toml
+    from borderfield._check import check
+    from borderfield._engine import Paths
     from borderfield._errors import InputError
+    from borderfield._mitigate import mitigate
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import borderfield.p1546` brings in nothing heavier than NumPy.
 _HOMES = {
     "agreement_toml": "_agreement",
+    "check": "_check",
     "InputError": "_errors",
+    "mitigate": "_mitigate",
+    "Paths": "_engine",
 }
 
 __all__ = [
     "InputError",
+    "Paths",
     "agreement_toml",
+    "check",
+    "mitigate",
 ]
 
 

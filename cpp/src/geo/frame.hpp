@@ -5,6 +5,7 @@
 // 2 cm of the geodesic at 100 km, and within 20 m at 1,000 km.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 namespace borderfield::geo {
@@ -66,6 +67,10 @@ public:
         return {offset.dot(east_), offset.dot(north_)};
     }
 
+    // The direction in space whose component `project` gives along this one.
+    Vec3 lift(Vec2 direction) const { return east_ * direction.east + north_ * direction.north; }
+    const Vec3& origin() const { return origin_; }
+
     // The far side of the earth projects onto the plane too, and has to be told apart.
     bool faces(const Vec3& point) const { return point.dot(up_) > 0; }
 
@@ -75,7 +80,11 @@ public:
         return ground_km * (1 - square * (1. / 6 - square * (1. / 120 - square * (1. / 5040))));
     }
     double ground_km(double plane_km) const {
-        return std::asin(std::fmin(plane_km * curvature_, 1.0)) / curvature_;
+        const double square = plane_km * plane_km * curvature_ * curvature_;
+        if (square > 0.03) return std::asin(std::min(plane_km * curvature_, 1.0)) / curvature_;
+        const double tail =
+            15. / 336 + square * (105. / 3456 + square * (945. / 42240 + square / 57));
+        return plane_km * (1 + square * (1. / 6 + square * (3. / 40 + square * tail)));
     }
 
     Vec3 point_at(Vec2 heading, double ground_km) const {

@@ -1,6 +1,7 @@
 #include "geo/outline.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace borderfield::geo {
 namespace {
@@ -50,6 +51,47 @@ struct WedgeRegion {
         }
         return true;
     }
+};
+
+// A few rays, measured along and across their middle, to tell cheaply what they may meet.
+class Beam {
+public:
+    Beam(const Frame& frame, Headings rays) : origin_(frame.origin()), last_(rays.count - 1) {
+        const Vec2 sum = rays.first[0] + rays.first[last_];
+        const Vec2 middle = sum * (1 / sum.length());
+        along_ = frame.lift(middle);
+        across_ = frame.lift({middle.north, -middle.east});
+        cosine_ = rays.first[last_].dot(middle);
+        sine_ = std::abs(rays.first[last_].right_of(middle));
+        rays_per_tangent_ = last_ == 0 ? 0 : 0.5 * last_ * cosine_ / sine_;
+    }
+
+    bool touches(const Vec3& centre, double radius_km, Range plane_km) const {
+        const Vec3 offset = centre - origin_;
+        const double along_km = offset.dot(along_), across_km = std::abs(offset.dot(across_));
+        return (across_km * cosine_ - std::abs(along_km) * sine_ <= radius_km) &
+               (along_km - radius_km <= plane_km.max) &
+               (along_km + radius_km >= std::min(plane_km.min * cosine_, plane_km.min));
+    }
+
+    // The rays before `surely_left` pass left of the point, and those from `surely_right` right.
+    struct Slot {
+        int surely_left, surely_right;
+    };
+    Slot slot(const Vec3& point) const {
+        const Vec3 offset = point - origin_;
+        const double along_km = offset.dot(along_);
+        if (last_ == 0 || along_km < 0.01) return {0, last_ + 1};
+        const double rays = offset.dot(across_) / along_km * rays_per_tangent_ + (0.5 * last_ + 1);
+        constexpr double slack = 0.02;  // tangents are not quite evenly spaced
+        const double held = std::min(std::max(rays, 0.5), last_ + 1.5);
+        return {int(held - slack), int(held + slack)};
+    }
+
+private:
+    Vec3 origin_, along_, across_;
+    int last_;
+    double cosine_, sine_, rays_per_tangent_;
 };
 
 Vec2 nearest_to_origin(Vec2 a, Vec2 b) {
@@ -111,31 +153,40 @@ void Outline::build(Node* first, Node* last) {
     build(middle, last);
 }
 
-void Outline::add_crossings(const Frame& frame, Vec2 heading, Range plane_km,
-                            std::vector<double>& found) const {
+void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
+                            std::vector<double>* found) const {
     if (!in_view(frame)) return;
-    const auto cross = [&](Vec2 a, Vec2 b) {
-        // A corner on the ray counts as left of it, for both of its edges alike.
-        const double side_a = a.right_of(heading), side_b = b.right_of(heading);
-        if ((side_a > 0) == (side_b > 0)) return;
-        const double at_km = (a + (b - a) * (side_a / (side_a - side_b))).dot(heading);
-        if (at_km > plane_km.min && at_km <= plane_km.max) found.push_back(at_km);
+    const Beam beam(frame, rays);
+    const auto cross = [&](const Vec3* edge, int first_ray, int end_ray) {
+        const Vec2 a = frame.project(edge[0]), b = frame.project(edge[1]);
+        for (int ray = first_ray; ray < end_ray; ++ray) {
+            // A corner on the ray counts as left of it, for both of its edges alike.
+            const Vec2 heading = rays.first[ray];
+            const double side_a = a.right_of(heading), side_b = b.right_of(heading);
+            if ((side_a > 0) == (side_b > 0)) continue;
+            const double at_km = (a + (b - a) * (side_a / (side_a - side_b))).dot(heading);
+            if (at_km > plane_km.min && at_km <= plane_km.max) found[ray].push_back(at_km);
+        }
     };
     std::uint32_t pending[max_depth];
     int count = 0;
     for (std::uint32_t index = 0;;) {
         const Node& node = nodes_[index];
-        const Vec2 centre = frame.project(node.centre);
-        const double along_km = centre.dot(heading);
-        if (std::abs(centre.right_of(heading)) <= node.radius_km &&
-            along_km + node.radius_km >= plane_km.min &&
-            along_km - node.radius_km <= plane_km.max) {
+        if (beam.touches(node.centre, node.radius_km, plane_km)) {
             if (node.edges == 0) {
                 pending[count++] = node.index;
                 ++index;
                 continue;
             }
-            visit_edges(node, frame, cross);
+            const Vec3* edge = &points_[node.index];
+            Beam::Slot from = beam.slot(edge[0]);
+            for (std::uint32_t left = node.edges; left > 0; --left, ++edge) {
+                const Beam::Slot to = beam.slot(edge[1]);
+                const int first_ray = std::min(from.surely_left, to.surely_left);
+                const int end_ray = std::max(from.surely_right, to.surely_right);
+                if (first_ray < end_ray) cross(edge, first_ray, end_ray);
+                from = to;
+            }
         }
         if (count == 0) return;
         index = pending[--count];
@@ -144,7 +195,8 @@ void Outline::add_crossings(const Frame& frame, Vec2 heading, Range plane_km,
 
 bool Outline::contains(const Frame& frame) const {
     std::vector<double> crossings;
-    add_crossings(frame, {0.6, 0.8}, {0, infinity}, crossings);
+    const Vec2 heading{0.6, 0.8};
+    add_crossings(frame, {&heading, 1}, {0, infinity}, &crossings);
     return crossings.size() % 2 == 1;
 }
 

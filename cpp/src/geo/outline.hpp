@@ -18,6 +18,12 @@ struct Wedge {
     bool holds(Vec2 point) const { return point.right_of(left) >= 0 && point.right_of(right) <= 0; }
 };
 
+// Evenly spaced headings, clockwise, no more than 4° from first to last.
+struct Headings {
+    const Vec2* first;
+    int count;
+};
+
 class Outline {
 public:
     Outline() = default;
@@ -28,9 +34,10 @@ public:
     bool empty() const { return nodes_.empty(); }
     Vec3 centre() const { return nodes_.front().centre; }
 
-    // Appends, unsorted, the plane distances in (plane_km.min, plane_km.max] where the ray crosses.
-    void add_crossings(const Frame& frame, Vec2 heading, Range plane_km,
-                       std::vector<double>& found) const;
+    // Appends to found[i], unsorted, the plane distances in (plane_km.min, plane_km.max] at which
+    // ray i crosses an edge. They do not depend on which rays it is traced with.
+    void add_crossings(const Frame& frame, Headings rays, Range plane_km,
+                       std::vector<double>* found) const;
 
     bool contains(const Frame& frame) const;
 

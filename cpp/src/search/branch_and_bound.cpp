@@ -5,11 +5,30 @@
 namespace borderfield::search {
 namespace {
 
-// These tune the speed alone: the most points evaluated in one go, and how much longer than wide
-// a box may be.
+// These tune the speed alone.
+// The most points that are evaluated in one go.
 constexpr double points_per_stretch = 6;
 constexpr double points_per_stretch_on_terrain = 48;
+// A sector's box is cut across while it is longer than so many widths, and this share of its
+// distance.
 constexpr double longest_aspect = 3;
+constexpr double least_stretch = 0.5;
+// Among skerries, the bound of a narrower sector rules out next to nothing.
+constexpr int rays_worth_bounding_at_sea = 8;
+
+// For any ground the answer is only a bound, and one from a short box of 3°
+// is sharp enough.
+bool is_settled(const Box& box) {
+    return box.sector->half_width_rad < 1.5 * geo::radians_per_degree &&
+           box.distance_km.max < (1 + least_stretch) * box.distance_km.min;
+}
+
+Peak as_bound(double dbuvm) {
+    Peak peak;
+    peak.dbuvm = dbuvm;
+    peak.is_bound = true;
+    return peak;
+}
 
 bool by_bound(const Box& a, const Box& b) { return a.bound_dbuvm < b.bound_dbuvm; }
 
@@ -35,13 +54,12 @@ Peak BranchAndBound::find(std::size_t zone, Goal goal) {
         const Box box = heap_.back();
         heap_.pop_back();
         if (box.bound_dbuvm < to_beat_dbuvm()) break;
+        if (site_.scene.ground == Ground::anything && is_settled(box))
+            return as_bound(box.bound_dbuvm);
         open(box);
     }
     if (probe_.peak().dbuvm >= goal.floor_dbuvm) return probe_.peak();
-    Peak bound;
-    bound.dbuvm = std::max(probe_.peak().dbuvm, ruled_out_dbuvm_);
-    bound.is_bound = true;
-    return bound;
+    return as_bound(std::max(probe_.peak().dbuvm, ruled_out_dbuvm_));
 }
 
 // Moves the near end up to the zone. False if nothing of the zone is left in the box.
@@ -76,18 +94,28 @@ void BranchAndBound::open(const Box& box) {
     Sector& sector = *box.sector;
     if (sector.ray && is_short) return screens ? screen_on_terrain(box) : evaluate(box);
 
-    Box part = box;
-    if (!is_short && far_km > near_km * (1 + longest_aspect * 2 * sector.half_width_rad)) {
+    const double stretch =
+        sector.ray ? 0 : std::max(longest_aspect * 2 * sector.half_width_rad, least_stretch);
+    if (!is_short && far_km > near_km * (1 + stretch)) {
         const double cut_km = std::sqrt(near_km * far_km);
-        part.distance_km = {near_km, cut_km};
-        offer(part);
-        part.distance_km = {cut_km, far_km};
-        offer(part);
+        Box part = box;
+        for (const geo::Range half_km : {geo::Range{near_km, cut_km}, geo::Range{cut_km, far_km}}) {
+            part.distance_km = half_km;
+            offer(part);
+        }
         return;
     }
-    for (Sector* narrower : sectors_.split(sector)) {
-        part.sector = narrower;
-        offer(part);
+    offer_parts(box, !box.all_land && sector.rays() <= rays_worth_bounding_at_sea);
+}
+
+void BranchAndBound::offer_parts(Box box, bool down_to_rays) {
+    for (Sector* narrower : sectors_.split(*box.sector)) {
+        box.sector = narrower;
+        if (down_to_rays && !narrower->ray) {
+            offer_parts(box, true);
+        } else {
+            offer(box);
+        }
     }
 }
 

@@ -24,6 +24,7 @@ private:
 
     bool clip_to_zone(Box& box);
     void offer(Box box);
+    void offer_parts(Box box, bool down_to_rays);
     void open(const Box& box);
     void evaluate(const Box& box);
     void screen_on_terrain(const Box& box);

@@ -25,7 +25,7 @@ public:
 
     int rays() const { return int(headings_.size()); }
     double azimuth_deg(int ray) const { return ray * 360.0 / rays(); }
-    geo::Vec2 heading(int ray) const { return headings_[std::size_t(ray)]; }
+    const geo::Vec2& heading(int ray) const { return headings_[std::size_t(ray)]; }
 
     int samples_per_km() const { return samples_per_km_; }
     double step_km() const { return step_km_; }

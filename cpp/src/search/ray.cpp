@@ -4,13 +4,21 @@
 
 namespace borderfield::search {
 
-void Ray::aim(Site& site, double azimuth_deg, geo::Vec2 heading) {
+void Ray::aim(Site& site, double azimuth_deg, Fan& fan, int ray) {
     site_ = &site;
     azimuth_deg_ = azimuth_deg;
-    heading_ = heading;
+    fan_ = &fan;
+    ray_ = ray;
     has_spans_.fill(false);
-    coast.aim(site, heading);
-    ground.aim(site, coast, heading);
+    coast.aim(site, fan, ray);
+    if (site.terrain) ground.aim(site, coast, fan.heading(ray));
+}
+
+void Ray::aim(Site& site, double azimuth_deg) {
+    if (!alone_) alone_ = std::make_unique<Alone>();
+    alone_->heading = geo::Vec2::heading(azimuth_deg);
+    alone_->fan.aim(site, {&alone_->heading, 1});
+    aim(site, azimuth_deg, alone_->fan, 0);
 }
 
 const std::vector<geo::Range>& Ray::spans(const Zones& zones, std::size_t zone) {
@@ -18,15 +26,13 @@ const std::vector<geo::Range>& Ray::spans(const Zones& zones, std::size_t zone) 
     if (has_spans_[zone]) return spans_km;
     has_spans_[zone] = true;
     const geo::Frame& frame = site_->frame;
-    crossings_km_.clear();
-    zones[zone]->add_crossings(frame, heading_, {0, geo::infinity}, crossings_km_);
-    if (crossings_km_.size() % 2 == 1) crossings_km_.push_back(0);  // the site is in the zone
-    std::sort(crossings_km_.begin(), crossings_km_.end());
+    const std::vector<double>& edges_km = fan_->zone_edges_km(ray_, zones, zone);
     spans_km.clear();
-    for (std::size_t i = 0; i < crossings_km_.size(); i += 2) {
-        const double enter_km = frame.ground_km(crossings_km_[i]);
+    // The ray leaves at its last edge, and so an odd number puts the site in the zone.
+    for (std::size_t leave = 1 - edges_km.size() % 2; leave < edges_km.size(); leave += 2) {
+        const double enter_km = leave == 0 ? 0 : frame.ground_km(edges_km[leave - 1]);
         if (enter_km > longest_path_km) break;
-        const double leave_km = frame.ground_km(crossings_km_[i + 1]);
+        const double leave_km = frame.ground_km(edges_km[leave]);
         spans_km.push_back({std::max(enter_km, shortest_path_km),
                             std::clamp(leave_km, shortest_path_km, longest_path_km)});
     }

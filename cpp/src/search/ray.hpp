@@ -1,6 +1,7 @@
 // One azimuth from a site: where it runs through the zones, and the link to each of its points.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "search/ray_ground.hpp"
@@ -22,10 +23,9 @@ public:
     Ray(const Ray&) = delete;  // `ground` points to `coast`
     Ray& operator=(const Ray&) = delete;
 
-    void aim(Site& site, double azimuth_deg, geo::Vec2 heading);
-    void aim(Site& site, double azimuth_deg) {
-        aim(site, azimuth_deg, geo::Vec2::heading(azimuth_deg));
-    }
+    // As one of the rays of a fan, or alone.
+    void aim(Site& site, double azimuth_deg, Fan& fan, int ray);
+    void aim(Site& site, double azimuth_deg);
 
     double azimuth_deg() const { return azimuth_deg_; }
 
@@ -54,10 +54,15 @@ private:
 
     Site* site_ = nullptr;
     double azimuth_deg_ = 0;
-    geo::Vec2 heading_{};
+    Fan* fan_ = nullptr;
+    int ray_ = 0;
+    struct Alone {
+        geo::Vec2 heading;
+        Fan fan;
+    };
+    std::unique_ptr<Alone> alone_;
     std::array<bool, zone_count> has_spans_{};
     std::array<std::vector<geo::Range>, zone_count> spans_km_;
-    std::vector<double> crossings_km_;
 };
 
 }  // namespace borderfield::search

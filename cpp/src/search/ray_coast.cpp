@@ -3,19 +3,14 @@
 #include <algorithm>
 
 namespace borderfield::search {
-namespace {
 
-// A ray that is asked about once is soon asked about a little farther out.
-constexpr double trace_ahead_km = 4;
-constexpr double on_shore_km = 1e-6;
-
-}  // namespace
-
-void RayCoast::aim(const Site& site, geo::Vec2 heading) {
+void RayCoast::aim(const Site& site, Fan& fan, int ray) {
     site_ = &site;
-    heading_ = heading;
+    fan_ = &fan;
+    ray_ = ray;
     starts_at_sea_ = !site.on_land;
     traced_km_ = 0;
+    shores_seen_ = 0;
     shores_km_.clear();
     runs_.assign(1, {0, 0});
 }
@@ -24,31 +19,30 @@ void RayCoast::assume_land_to(double distance_km) {
     traced_km_ = std::max(traced_km_, distance_km);
 }
 
-void RayCoast::trace_to(double distance_km) {
-    if (distance_km <= traced_km_) return;
-    const geo::Frame& frame = site_->frame;
-    const geo::Outline& shore = site_->scene.coast->shore();
-    const bool from_site = traced_km_ == 0;
-    const double from_km = from_site ? -on_shore_km : frame.plane_km(traced_km_);
-    traced_km_ = distance_km + trace_ahead_km;
-    const std::size_t known = shores_km_.size();
-    shore.add_crossings(frame, heading_, {from_km, frame.plane_km(traced_km_)}, shores_km_);
-    std::sort(shores_km_.begin() + std::ptrdiff_t(known), shores_km_.end());
+// From the very shore, some rays set out over land and some over sea.
+void RayCoast::start_on_the_shore() {
+    const geo::Vec2 heading = fan_->heading(ray_);
+    std::vector<double> ahead_km;
+    site_->scene.coast->shore().add_crossings(site_->frame, {&heading, 1},
+                                              {on_shore_km, geo::infinity}, &ahead_km);
+    starts_at_sea_ = ahead_km.size() % 2 == 0;
+}
 
-    if (from_site && !shores_km_.empty() && shores_km_.front() <= on_shore_km) {
-        // From the very shore, some rays set out over land and some over sea.
-        std::vector<double> ahead_km;
-        shore.add_crossings(frame, heading_, {on_shore_km, geo::infinity}, ahead_km);
-        starts_at_sea_ = ahead_km.size() % 2 == 0;
-        shores_km_.erase(shores_km_.begin(),
-                         std::upper_bound(shores_km_.begin(), shores_km_.end(), on_shore_km));
-    }
-    for (std::size_t i = known; i < shores_km_.size(); ++i) {
-        shores_km_[i] = frame.ground_km(shores_km_[i]);
-        const int sample = first_sample_from(shores_km_[i]);
+void RayCoast::extend(double distance_km) {
+    traced_km_ = distance_km;
+    const std::vector<double>& plane_km = fan_->shores_km(ray_, site_->frame.plane_km(distance_km));
+    for (; shores_seen_ < plane_km.size(); ++shores_seen_) {
+        if (plane_km[shores_seen_] <= on_shore_km) {
+            start_on_the_shore();
+            continue;
+        }
+        const double shore_km = site_->frame.ground_km(plane_km[shores_seen_]);
+        if (shore_km > longest_path_km + 1) break;
+        const int sample = first_sample_from(shore_km);
         const Run last = runs_.back();
-        runs_.push_back(
-            {sample, last.sea_samples_before + is_sea(i) * (sample - last.first_sample)});
+        const int sea_samples = is_sea(shores_km_.size()) ? sample - last.first_sample : 0;
+        runs_.push_back({sample, last.sea_samples_before + sea_samples});
+        shores_km_.push_back(shore_km);
     }
 }
 

@@ -3,16 +3,18 @@
 
 #include <vector>
 
-#include "search/site.hpp"
+#include "search/fan.hpp"
 
 namespace borderfield::search {
 
 class RayCoast {
 public:
-    void aim(const Site& site, geo::Vec2 heading);
+    void aim(const Site& site, Fan& fan, int ray);
 
     // The queries below hold up to the distance last passed to one of these two.
-    void trace_to(double distance_km);
+    void trace_to(double distance_km) {
+        if (distance_km > traced_km_) extend(distance_km);
+    }
     void assume_land_to(double distance_km);
 
     bool at_sea(double distance_km) const { return is_sea(shores_within(distance_km)); }
@@ -30,6 +32,8 @@ private:
                            shores_km_.begin());
     }
     bool is_sea(std::size_t shores) const { return starts_at_sea_ != (shores % 2 == 1); }
+    void extend(double distance_km);
+    void start_on_the_shore();
     int first_sample_from(double distance_km) const;
     int sea_samples_before(int sample) const;
 
@@ -40,7 +44,9 @@ private:
     };
 
     const Site* site_ = nullptr;
-    geo::Vec2 heading_{};
+    Fan* fan_ = nullptr;
+    int ray_ = 0;
+    std::size_t shores_seen_ = 0;
     bool starts_at_sea_ = false;
     double traced_km_ = 0;
     std::vector<double> shores_km_;

@@ -97,7 +97,7 @@ private:
         std::vector<Link> links;
         for (int index = 0; index < lattice.rays(); ++index) {
             crew_.check_in();
-            ray.aim(site_, lattice.azimuth_deg(index), lattice.heading(index));
+            ray.aim(site_, lattice.azimuth_deg(index));
             ray.find_points(zones, zone, every_distance_km, points_km);
             for (const double km : points_km) links.push_back(ray.link(probe_.transmitter(), km));
             probe_.measure(ray.azimuth_deg(), links);

@@ -12,8 +12,6 @@ constexpr double placing_error_km = 0.05;
 constexpr double least_stride_km = 0.5;
 constexpr double least_stride_share = 0.02;
 constexpr double rounding_km = 1e-6;
-// Rays keep their buffers between sites, but not those of an unusually wide search.
-constexpr std::size_t rays_kept = 1800;
 
 }  // namespace
 
@@ -30,9 +28,9 @@ void SectorSea::trace_to(const Site& site, geo::Vec2 middle, double half_width_r
             site.scene.coast->clearance_km(site.frame.point_at(middle, traced_km_));
         const double half_width_km = half_width_rad * traced_km_;
         const double land_km =
-            clearance_km - half_width_km - site.lattice.step_km() - placing_error_km;
+            clearance_km - half_width_km - 0.5 * site.lattice.step_km() - placing_error_km;
         const double stride_km = std::max(least_stride_km, least_stride_share * traced_km_);
-        if (land_km >= 0.5 * stride_km) {
+        if (land_km >= 0.15 * stride_km) {
             traced_km_ += land_km;
             continue;
         }
@@ -67,15 +65,15 @@ double SectorSea::sea_share_max(geo::Range distance_km) const {
 
 void Sectors::reset(const Zones& zones) {
     zones_ = zones;
-    sectors_used_ = rays_used_ = 0;
-    while (rays_.size() > rays_kept) rays_.pop_back();
+    sectors_.return_all();
+    fans_.return_all();
+    rays_.return_all();
     add(0, site_.lattice.rays() - 1, nullptr);
 }
 
 Sector& Sectors::add(int first_ray, int last_ray, Sector* parent) {
     const Lattice& lattice = site_.lattice;
-    if (sectors_used_ == sectors_.size()) sectors_.emplace_back();
-    Sector& sector = sectors_[sectors_used_++];
+    Sector& sector = sectors_.take();
     const int middle_ray = (first_ray + last_ray) / 2;
     sector.first_ray = first_ray;
     sector.last_ray = last_ray;
@@ -87,10 +85,17 @@ Sector& Sectors::add(int first_ray, int last_ray, Sector* parent) {
     sector.has_nearest.fill(false);
     sector.sea.clear();
     sector.rings.clear();
+    sector.fan_owner = parent ? parent->fan_owner : nullptr;
+    if (!sector.fan_owner && sector.rays() <= Fan::most_rays) {
+        sector.fan_owner = &sector;
+        sector.fan = &fans_.take();
+        sector.fan->aim(site_, {&lattice.heading(first_ray), sector.rays()});
+    }
     if (first_ray == last_ray) {
-        if (rays_used_ == rays_.size()) rays_.emplace_back();
-        sector.ray = &rays_[rays_used_++];
-        sector.ray->aim(site_, lattice.azimuth_deg(first_ray), sector.middle);
+        const Sector& owner = *sector.fan_owner;
+        sector.ray = &rays_.take();
+        sector.ray->aim(site_, lattice.azimuth_deg(first_ray), *owner.fan,
+                        first_ray - owner.first_ray);
     }
     return sector;
 }
@@ -111,16 +116,21 @@ double Sectors::nearest_km(Sector& sector, std::size_t zone) {
     sector.has_nearest[zone] = true;
     const geo::Outline& outline = *zones_[zone];
     std::optional<geo::Vec2>& nearest = sector.nearest[zone];
+    Side& side = sides_[zone];
     if (!sector.parent) {
         nearest = outline.nearest(site_.frame);
-        inside_[zone] = outline.contains(site_.frame);
-    } else if (!inside_[zone]) {
+        const geo::Vec3& place = site_.frame.origin();
+        if (side.zone != &outline || !((place - side.place).length() < 0.9 * side.edge_km)) {
+            const double edge_km = nearest ? nearest->length() - rounding_km : 0;
+            side = {&outline, place, edge_km, outline.contains(site_.frame)};
+        }
+    } else if (!side.inside) {
         const Lattice& lattice = site_.lattice;
         const geo::Wedge wedge{lattice.heading(sector.first_ray), lattice.heading(sector.last_ray)};
         nearest = sector.parent->nearest[zone];
         if (nearest && !wedge.holds(*nearest)) nearest = outline.nearest(site_.frame, wedge);
     }
-    if (inside_[zone]) return sector.nearest_km[zone] = 0;
+    if (side.inside) return sector.nearest_km[zone] = 0;
     return sector.nearest_km[zone] =
                nearest ? site_.frame.ground_km(nearest->length()) - rounding_km : geo::infinity;
 }

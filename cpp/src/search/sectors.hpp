@@ -34,7 +34,9 @@ struct Sector {
 
     Sector* parent;
     std::vector<Sector*> parts;
-    Ray* ray;  // when it is a single one
+    Ray* ray;           // when it is a single one
+    Sector* fan_owner;  // the widest sector around this one that is narrow enough for a fan
+    Fan* fan;
 
     std::array<bool, zone_count> has_nearest;
     std::array<std::optional<geo::Vec2>, zone_count> nearest;
@@ -52,6 +54,21 @@ struct Sector {
     int rays() const { return last_ray - first_ray + 1; }
 };
 
+// Items that stay where they are, and are used again with the memory that they hold.
+template <class Item>
+class Pool {
+public:
+    Item& take() {
+        return used_ < items_.size() ? items_[used_++] : (++used_, items_.emplace_back());
+    }
+    void return_all() { used_ = 0; }
+    Item& first() { return items_.front(); }
+
+private:
+    std::deque<Item> items_;
+    std::size_t used_ = 0;
+};
+
 class Sectors {
 public:
     explicit Sectors(Site& site) : site_(site) {}
@@ -60,7 +77,7 @@ public:
     void reset(const Zones& zones);
 
     const Zones& zones() const { return zones_; }
-    Sector& whole_circle() { return sectors_.front(); }
+    Sector& whole_circle() { return sectors_.first(); }
     const std::vector<Sector*>& split(Sector& sector);
 
     // No point of the zone in the sector is nearer than this.
@@ -79,11 +96,17 @@ private:
 
     Site& site_;
     Zones zones_{};
-    std::array<bool, zone_count> inside_{};
-    // Kept from site to site, with the memory that they hold.
-    std::deque<Sector> sectors_;
-    std::deque<Ray> rays_;
-    std::size_t sectors_used_ = 0, rays_used_ = 0;
+    // A site is on the same side of a zone's edge as any place nearer to it than that edge is.
+    struct Side {
+        const geo::Outline* zone = nullptr;
+        geo::Vec3 place{};
+        double edge_km = 0;
+        bool inside = false;
+    };
+    std::array<Side, zone_count> sides_;
+    Pool<Sector> sectors_;
+    Pool<Fan> fans_;
+    Pool<Ray> rays_;
 };
 
 }  // namespace borderfield::search

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from borderfield import __version__, _kernel
-from borderfield._cli import agreement, bench, path
+from borderfield._cli import agreement, bench, check, example, mitigate, path
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
 from borderfield._errors import InputError
 
@@ -40,6 +40,9 @@ def _options(
     _kernel.simd_level()  # A wrong BORDERFIELD_SIMD is refused before any work.
 
 
+app.command("check")(check.run)
+app.command("mitigate")(mitigate.run)
+app.command("example")(example.run)
 app.command("agreement")(agreement.run)
 app.command("path")(path.run)
 app.command("bench")(bench.run)

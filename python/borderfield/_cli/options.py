@@ -1,11 +1,14 @@
 """Flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from borderfield._errors import InputError
+
+if TYPE_CHECKING:
+    from borderfield._readers import ReadOptions
 
 CellsFile = Annotated[
     str, typer.Argument(metavar="CELLS", help="The table of cells, or - for standard input.")
@@ -65,3 +68,17 @@ def pairs(flags: list[str] | None) -> dict[str, str]:
         if parsed.setdefault(name, value) != value:
             raise InputError(f"{name} is given twice, as {parsed[name]!r} and as {value!r}")
     return parsed
+
+
+def read_options(
+    crs: str | None,
+    columns: list[str] | None,
+    values: list[str] | None,
+    sheet: str | None,
+    antennas: Path | None,
+) -> "ReadOptions":
+    from borderfield._readers import ReadOptions
+
+    return ReadOptions(
+        crs=crs, columns=pairs(columns), values=pairs(values), antennas=antennas, sheet=sheet
+    )

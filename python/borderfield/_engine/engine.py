@@ -103,7 +103,7 @@ class Engine:
         floor_dbuvm: ArrayLike,
         progress: Progress | None = None,
     ) -> Peaks:
-        """The highest field in the neighbour's zone: exact from the floor up, else maybe a bound."""
+        """The highest field in the neighbour's zone: exact from the floor up, else a bound."""
         floors = [floor_dbuvm if name == zone else np.nan for name in ZONES]
         return self.highest_in_zones(transmitters, floors[0], floors[1], progress)[zone]
 

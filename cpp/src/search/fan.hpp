@@ -1,0 +1,66 @@
+// Neighbouring rays meet much the same edges, so their crossings are found together.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "search/site.hpp"
+
+namespace borderfield::search {
+
+// A shore this near counts as running through the site.
+inline constexpr double on_shore_km = 1e-6;
+
+// All distances are in the site's plane, and ascend.
+class Fan {
+public:
+    static constexpr int most_rays = 16;
+
+    void aim(const Site& site, geo::Headings rays) {
+        site_ = &site;
+        rays_ = rays;
+        shores_.reached_km = -on_shore_km;
+        for (Crossings& zone : zones_) zone.reached_km = 0;
+    }
+
+    geo::Vec2 heading(int ray) const { return rays_.first[ray]; }
+
+    // At least up to that distance.
+    const std::vector<double>& shores_km(int ray, double plane_km) {
+        // A fan that is asked about once is soon asked about a little farther out.
+        if (plane_km > shores_.reached_km)
+            extend(shores_, site_->scene.coast->shore(), plane_km + 4);
+        return shores_.km[ray];
+    }
+
+    const std::vector<double>& zone_edges_km(int ray, const Zones& zones, std::size_t zone) {
+        if (zones_[zone].reached_km == 0) extend(zones_[zone], *zones[zone], geo::infinity);
+        return zones_[zone].km[ray];
+    }
+
+private:
+    struct Crossings {
+        double reached_km;
+        std::vector<double> km[most_rays];
+    };
+
+    void extend(Crossings& crossings, const geo::Outline& outline, double plane_km) const {
+        std::ptrdiff_t known[most_rays];
+        for (int ray = 0; ray < rays_.count; ++ray) {
+            if (crossings.reached_km <= 0) crossings.km[ray].clear();
+            known[ray] = std::ptrdiff_t(crossings.km[ray].size());
+        }
+        outline.add_crossings(site_->frame, rays_, {crossings.reached_km, plane_km}, crossings.km);
+        crossings.reached_km = plane_km;
+        for (int ray = 0; ray < rays_.count; ++ray) {
+            std::sort(crossings.km[ray].begin() + known[ray], crossings.km[ray].end());
+        }
+    }
+
+    const Site* site_ = nullptr;
+    geo::Headings rays_{};
+    Crossings shores_;
+    std::array<Crossings, zone_count> zones_;
+};
+
+}  // namespace borderfield::search

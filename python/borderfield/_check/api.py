@@ -1,0 +1,124 @@
+"""`borderfield.check`, and the steps around a run that other commands share."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from borderfield._agreement import load_agreement
+from borderfield._check.judge import CheckRun, run_check
+from borderfield._engine import Engine, Model
+from borderfield._readers import Cells, ReadOptions, read_cells
+from borderfield._types import FilePath, Progress
+from borderfield._writers import TABLE_SUFFIXES, vet_outputs, with_user_columns, write_results
+
+CellsSource: TypeAlias = FilePath | pd.DataFrame
+FilePaths: TypeAlias = FilePath | Sequence[FilePath] | None
+
+RESULT_SUFFIXES = (*TABLE_SUFFIXES, ".html")
+
+
+def check(
+    cells: CellsSource,
+    terrain: FilePaths = None,
+    threads: int | None = None,
+    *,
+    output: FilePaths = None,
+    agreement: FilePath | None = None,
+    neighbour: CellsSource | None = None,
+    model: Model | None = None,
+    exhaustive: bool = False,
+    crs: str | int | None = None,
+    columns: Mapping[str, str] | None = None,
+    values: Mapping[str, object] | None = None,
+    antennas: FilePath | None = None,
+    sheet: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Judge each cell against the agreement, and return one row for each, in the same order.
+
+    The arguments are the flags of `borderfield check`; `columns` is `--column`, `values` is
+    `--set`. `model` takes the place of P.1546: it gets `Paths`, and returns their fields for
+    1 kW e.r.p. `progress(done, total)` is called during long runs. The result's `attrs` say how
+    the run was made ("about") and what it assumed ("assumptions").
+
+    A bad row gets the verdict `error`. Input that cannot be used at all raises `InputError`.
+    """
+    inputs = open_inputs(
+        cells,
+        ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet),
+        terrain=terrain,
+        agreement=agreement,
+        neighbour=neighbour,
+        outputs=output,
+        threads=threads,
+        exhaustive=exhaustive,
+        model=model,
+    )
+    run = check_and_write(inputs, progress)
+    results = with_user_columns(run.results, run.cells)
+    results.attrs.update(about=run.about, assumptions=run.assumptions)
+    return results
+
+
+@dataclass(frozen=True)
+class Inputs:
+    cells: Cells
+    neighbour: Cells | None
+    engine: Engine
+    outputs: list[Path]
+
+
+def open_inputs(
+    cells: CellsSource,
+    options: ReadOptions,
+    *,
+    terrain: FilePaths = None,
+    agreement: FilePath | None = None,
+    neighbour: CellsSource | None = None,
+    outputs: FilePaths = None,
+    suffixes: Collection[str] = RESULT_SUFFIXES,
+    threads: int | None = None,
+    exhaustive: bool = False,
+    model: Model | None = None,
+) -> Inputs:
+    """Read all that a run needs, and refuse outputs that could not be written after it."""
+    in_force = load_agreement(agreement)
+    targets = _as_paths(outputs)
+    vet_outputs(targets, [cells, neighbour, *in_force.files], suffixes)
+    ground = None
+    if terrain_paths := _as_paths(terrain):
+        from borderfield._terrain import open_terrain
+
+        ground = open_terrain(terrain_paths)
+    engine = Engine(in_force, ground, threads=threads, exhaustive=exhaustive, model=model)
+
+    def read(source: CellsSource, how: ReadOptions) -> Cells:
+        return read_cells(source, how, countries=in_force.countries, band_mhz=in_force.band_mhz)
+
+    # The neighbour's table comes from someone else, so the user's own mappings are not for it.
+    plainly = replace(options, columns=None, values=None, sheet=None)
+    ours = read(cells, options)
+    return Inputs(ours, None if neighbour is None else read(neighbour, plainly), engine, targets)
+
+
+def check_and_write(inputs: Inputs, progress: Progress | None = None) -> CheckRun:
+    run = run_check(inputs.cells, inputs.engine, neighbour=inputs.neighbour, progress=progress)
+    for path in inputs.outputs:
+        if path.suffix.lower() == ".html":
+            from borderfield._report import write_report
+
+            write_report(run, path)
+        else:
+            about = run.about | {"Assumptions": " ".join(run.assumptions) or "none"}
+            write_results(run.results, path, run.cells, about)
+    return run
+
+
+def _as_paths(paths: FilePaths) -> list[Path]:
+    if isinstance(paths, str | PathLike):
+        return [Path(paths)]
+    return [Path(path) for path in paths or ()]
