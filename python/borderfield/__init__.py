@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from borderfield._check import check
     from borderfield._engine import Paths
     from borderfield._errors import InputError
+    from borderfield._explain import Explanation, explain
     from borderfield._mitigate import mitigate
 
 __version__ = "0.1.0"
@@ -16,16 +17,20 @@ __version__ = "0.1.0"
 _HOMES = {
     "agreement_toml": "_agreement",
     "check": "_check",
+    "explain": "_explain",
+    "Explanation": "_explain",
     "InputError": "_errors",
     "mitigate": "_mitigate",
     "Paths": "_engine",
 }
 
 __all__ = [
+    "Explanation",
     "InputError",
     "Paths",
     "agreement_toml",
     "check",
+    "explain",
     "mitigate",
 ]
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from borderfield import __version__, _kernel
-from borderfield._cli import agreement, bench, check, example, mitigate, path
+from borderfield._cli import agreement, bench, check, example, explain, mitigate, path
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
 from borderfield._errors import InputError
 
@@ -41,6 +41,7 @@ def _options(
 
 
 app.command("check")(check.run)
+app.command("explain")(explain.run)
 app.command("mitigate")(mitigate.run)
 app.command("example")(example.run)
 app.command("agreement")(agreement.run)
