@@ -232,3 +232,17 @@ def test_bad_geography_is_refused(own_border, name, old, new, message):
     edit(own_border.parent / name, old, new)
     with pytest.raises(InputError, match=message):
         load_agreement(own_border)
+
+
+def test_example_border_in_free_space_gives_the_closed_form(own_border):
+    west = borderfield.check(own_border.parent / "cells.csv", agreement=own_border).iloc[0]
+    geod = Geod(ellps="WGS84")
+    to_line_km = geod.inv(19.9, 45.5, 20, 45.5)[2] / 1000
+    for zone, km in (("border", to_line_km), ("inland", to_line_km + 6)):
+        expected_dbuvm = 106.9 + (50 - 62.15) - 20 * np.log10(km)
+        assert west[f"{zone}_dbuvm"] == pytest.approx(expected_dbuvm, abs=0.002)
+    assert (west["country"], west["verdict"], west["pci_verdict"]) == (
+        "WL",
+        "clear",
+        "preferential",
+    )

@@ -6,15 +6,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from borderfield._agreement import agreement_toml
     from borderfield._check import check
+    from borderfield._complaint.api import complaint
+    from borderfield._complaint.result import Complaint
     from borderfield._engine import Paths
     from borderfield._errors import InputError
     from borderfield._explain import Explanation, explain
     from borderfield._mitigate import mitigate
+    from borderfield._pci.plan import PciPlan, plan_pcis
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import borderfield.p1546` brings in nothing heavier than NumPy.
 _HOMES = {
+    "Complaint": "_complaint.result",
+    "complaint": "_complaint.api",
+    "PciPlan": "_pci.plan",
+    "plan_pcis": "_pci.plan",
     "agreement_toml": "_agreement",
     "check": "_check",
     "explain": "_explain",
@@ -25,13 +32,17 @@ _HOMES = {
 }
 
 __all__ = [
+    "Complaint",
     "Explanation",
     "InputError",
     "Paths",
+    "PciPlan",
     "agreement_toml",
     "check",
+    "complaint",
     "explain",
     "mitigate",
+    "plan_pcis",
 ]
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from borderfield._agreement import load_agreement
+from borderfield._agreement import Agreement, load_agreement
 from borderfield._check.judge import CheckRun, run_check
 from borderfield._engine import Engine, Model
 from borderfield._readers import Cells, ReadOptions, read_cells
@@ -77,7 +77,7 @@ def open_inputs(
     options: ReadOptions,
     *,
     terrain: FilePaths = None,
-    agreement: FilePath | None = None,
+    agreement: FilePath | Agreement | None = None,
     neighbour: CellsSource | None = None,
     outputs: FilePaths = None,
     suffixes: Collection[str] = RESULT_SUFFIXES,

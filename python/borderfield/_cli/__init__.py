@@ -6,7 +6,17 @@ from typing import Annotated
 import typer
 
 from borderfield import __version__, _kernel
-from borderfield._cli import agreement, bench, check, example, explain, mitigate, path
+from borderfield._cli import (
+    agreement,
+    bench,
+    check,
+    complaint,
+    example,
+    explain,
+    mitigate,
+    path,
+    pci,
+)
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
 from borderfield._errors import InputError
 
@@ -45,6 +55,8 @@ app.command("explain")(explain.run)
 app.command("mitigate")(mitigate.run)
 app.command("example")(example.run)
 app.command("agreement")(agreement.run)
+app.command("pci")(pci.run)
+app.command("complaint")(complaint.run)
 app.command("path")(path.run)
 app.command("bench")(bench.run)
 

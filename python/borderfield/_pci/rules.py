@@ -49,6 +49,17 @@ def is_preferential(agreement: Agreement, values: pd.DataFrame, side: Ints) -> B
     return found
 
 
+def assignable(agreement: Agreement, values: pd.DataFrame, side: Ints) -> tuple[Bools, Ints]:
+    """Rows of the PCIs that a cell may be given, and the row for each cell.
+
+    A blank technology gets a PCI that LTE has too, unless its old one shows it to be NR.
+    """
+    table = preferential_table(agreement)
+    table[:, _BLANK, PCI_COUNTS["LTE"] :] = False
+    kind = np.where(values["pci"] >= PCI_COUNTS["LTE"], _NR, technology_kinds(values))
+    return table.reshape(-1, PCI_COUNT), side * table.shape[1] + kind
+
+
 def aligned(
     agreement: Agreement, values: pd.DataFrame, side: Ints, neighbour: "Cells | None"
 ) -> Bools:
@@ -75,23 +86,20 @@ def non_preferential(
     return bound & ~is_preferential(agreement, values, side)
 
 
+def border_area_margin_db(agreement: Agreement) -> float:
+    """A cell with less margin than this to the unsynchronised limit is in the border area."""
+    margin_db = 0.0 if agreement.border_area_above_limit else -np.inf
+    if agreement.non_preferential_dbuvm is None:
+        return margin_db
+    return max(margin_db, agreement.unsynchronised_dbuvm - agreement.non_preferential_dbuvm)
+
+
 def in_border_area(
     agreement: Agreement, border_distance_km: Floats, unsynchronised_margin_db: Floats
 ) -> Bools:
     """Near the line, or with a field above a limit that makes the PCI matter."""
-    inside = border_distance_km <= agreement.border_area_km
-    if agreement.border_area_above_limit:
-        inside |= unsynchronised_margin_db < 0
-    if agreement.non_preferential_dbuvm is not None:
-        lower_by_db = agreement.unsynchronised_dbuvm - agreement.non_preferential_dbuvm
-        inside |= unsynchronised_margin_db < lower_by_db
-    return inside
-
-
-def in_band(agreement: Agreement, values: pd.DataFrame) -> Bools:
-    low_mhz, high_mhz = agreement.band_mhz
-    centre_mhz, half_mhz = values["frequency_mhz"], values["bandwidth_mhz"] / 2
-    return ((centre_mhz + half_mhz > low_mhz) & (centre_mhz - half_mhz < high_mhz)).to_numpy(bool)
+    near = border_distance_km <= agreement.border_area_km
+    return near | (unsynchronised_margin_db < border_area_margin_db(agreement))
 
 
 def pci_verdicts(
@@ -103,10 +111,13 @@ def pci_verdicts(
     neighbour: "Cells | None",
     messages: "RowMessages",
 ) -> NDArray[np.object_]:
-    """Each row's verdict, blank for an error row. Collisions across the border are noted."""
+    """Each row's verdict, blank for an error row. Collisions across the border are noted.
+
+    The margin is NaN for a cell that the agreement does not cover.
+    """
     required = (
         uses_pci(values)
-        & in_band(agreement, values)
+        & ~np.isnan(unsynchronised_margin_db)
         & aligned(agreement, values, side, neighbour)
         & in_border_area(agreement, border_distance_km, unsynchronised_margin_db)
     )
@@ -118,7 +129,7 @@ def pci_verdicts(
     }
     names = np.array([*cases, "not_preferential"], dtype=object)
     if neighbour is not None:
-        note_collisions(agreement, values, side, neighbour, messages)
+        note_collisions(agreement, values, side, neighbour, messages, agreement.reuse_km)
     verdicts: NDArray[np.object_] = names[np.select(list(cases.values()), range(4), 4)]
     return verdicts
 
@@ -129,6 +140,7 @@ def note_collisions(
     side: Ints,
     neighbour: "Cells",
     messages: "RowMessages",
+    reuse_km: float,
 ) -> None:
     """Name the neighbour's cells that a cell collides with, the nearest first."""
     ours, theirs = Carriers.of(values), Carriers.of(neighbour.values)
@@ -138,7 +150,7 @@ def note_collisions(
             (side == this_side) & uses_pci(values) & ~messages.failed,
             across & uses_pci(neighbour.values),
         )
-        for our, their, km in collisions(agreement, ours, theirs, among, agreement.reuse_km):
+        for our, their, km in collisions(agreement, ours, theirs, among, reuse_km):
             if len(our):
                 notes.append(_collision_notes(our, their, km, neighbour.values["cell_id"]))
     if notes:
