@@ -151,7 +151,7 @@ def test_file_as_windows_saves_it(tmp_path, encoding):
         ('geography.grid_crs.NO = "EPSG:4326"', "a projection in metres"),
         ('geography.border = "absent.json"', "geography.border: .*absent.json: No such file"),
         ('geography.territories.NO = "no.json"', "missing geography.border"),
-        ("format = 2", "this version reads format 1"),
+        ("format = 2", "this version needs format = 1"),
     ],
 )
 def test_bad_keys_are_refused_by_name(load, text, message):
@@ -224,6 +224,7 @@ def test_projected_gzipped_features_and_own_land(own_border):
         ("border.geojson", "[20, 46]", "[500000, 6e6]", r"\[longitude, latitude\]"),
         ("border.geojson", "[20, 46]", "[NaN, 46]", r"\[longitude, latitude\]"),
         ("border.geojson", "[20, 46]", "[20, 45]", "no line of any length"),
+        ("border.geojson", "LineString", "linestring", "'linestring' is no GeoJSON type"),
         ("border.geojson", "]]}", "]", "not valid GeoJSON"),
         ("border.geojson", "coordinates", "points", "GeoJSON"),
     ],

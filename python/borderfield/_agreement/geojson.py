@@ -78,8 +78,10 @@ def _geometries(node: Any) -> Iterator[Any]:
     elif node["type"] in ("FeatureCollection", "GeometryCollection"):
         for member in node["features" if node["type"] == "FeatureCollection" else "geometries"]:
             yield from _geometries(member)
-    else:
+    elif node["type"].removeprefix("Multi") in ("Point", "LineString", "Polygon"):
         yield node
+    else:
+        raise ValueError(f"{node['type']!r} is no GeoJSON type")
 
 
 def _to_degrees(parts: Any, crs: str, path: Path) -> Any:

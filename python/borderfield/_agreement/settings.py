@@ -44,7 +44,9 @@ def read_settings(path: Path, descendants: tuple[Path, ...] = ()) -> tuple[Setti
     document = _parse_toml(text, path)
     version = document.pop("format", FORMAT)
     if version != FORMAT or version is True:
-        raise InputError(f"{path}: format is {_toml(version)}; this version reads format {FORMAT}")
+        raise InputError(
+            f"{path}: format is {_toml(version)}; this version needs format = {FORMAT}"
+        )
 
     inherited: Settings = {}
     files = [] if is_shipped else [path]
