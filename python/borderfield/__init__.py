@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from borderfield._engine import Paths
     from borderfield._errors import InputError
     from borderfield._explain import Explanation, explain
+    from borderfield._grid import grid
     from borderfield._mitigate import mitigate
     from borderfield._pci.plan import PciPlan, plan_pcis
 
@@ -26,6 +27,7 @@ _HOMES = {
     "check": "_check",
     "explain": "_explain",
     "Explanation": "_explain",
+    "grid": "_grid",
     "InputError": "_errors",
     "mitigate": "_mitigate",
     "Paths": "_engine",
@@ -41,6 +43,7 @@ __all__ = [
     "check",
     "complaint",
     "explain",
+    "grid",
     "mitigate",
     "plan_pcis",
 ]

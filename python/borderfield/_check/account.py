@@ -8,8 +8,17 @@ from borderfield._readers import Cells
 
 
 def about(cells: Cells, engine: Engine) -> dict[str, str]:
+    facts = about_engine(engine) | {
+        "Input": cells.name,
+        "Input SHA-256": cells.sha256 or "",
+        "Input read as": " ".join(cells.notes),
+    }
+    return {name: text for name, text in facts.items() if text}
+
+
+def about_engine(engine: Engine) -> dict[str, str]:
     agreement, terrain = engine.agreement, engine.terrain
-    facts = {
+    return {
         "Program": f"borderfield {__version__}",
         "Agreement": agreement.name,
         "Limits": (
@@ -25,12 +34,8 @@ def about(cells: Cells, engine: Engine) -> dict[str, str]:
         "Search": "exhaustive" if engine.exhaustive or engine.model else "branch and bound",
         "Terrain": "none" if terrain is None else terrain.description,
         "Terrain files": "" if terrain is None else ", ".join(map(str, terrain.files)),
-        "Input": cells.name,
-        "Input SHA-256": cells.sha256 or "",
-        "Input read as": " ".join(cells.notes),
         "Data": agreement.credits,
     }
-    return {name: text for name, text in facts.items() if text}
 
 
 def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str]:

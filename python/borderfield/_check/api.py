@@ -10,6 +10,7 @@ import pandas as pd
 
 from borderfield._agreement import Agreement, load_agreement
 from borderfield._check.judge import CheckRun, run_check
+from borderfield._cluster import Cluster, engine_on
 from borderfield._engine import Engine, Model
 from borderfield._readers import Cells, ReadOptions, read_cells
 from borderfield._types import FilePath, Progress
@@ -36,6 +37,7 @@ def check(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    client: "Cluster | None" = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Judge each cell against the agreement, and return one row for each, in the same order.
@@ -44,6 +46,8 @@ def check(
     `--set`. `model` takes the place of P.1546: it gets `Paths`, and returns their fields for
     1 kW e.r.p. `progress(done, total)` is called during long runs. The result's `attrs` say how
     the run was made ("about") and what it assumed ("assumptions").
+
+    `client` is a Dask client, or a scheduler's address, whose workers do the search.
 
     A bad row gets the verdict `error`. Input that cannot be used at all raises `InputError`.
     """
@@ -57,6 +61,7 @@ def check(
         threads=threads,
         exhaustive=exhaustive,
         model=model,
+        client=client,
     )
     run = check_and_write(inputs, progress)
     results = with_user_columns(run.results, run.cells)
@@ -84,17 +89,20 @@ def open_inputs(
     threads: int | None = None,
     exhaustive: bool = False,
     model: Model | None = None,
+    client: "Cluster | None" = None,
 ) -> Inputs:
     """Read all that a run needs, and refuse outputs that could not be written after it."""
     in_force = load_agreement(agreement)
-    targets = _as_paths(outputs)
+    targets = as_paths(outputs)
     vet_outputs(targets, [cells, neighbour, *in_force.files], suffixes)
     ground = None
-    if terrain_paths := _as_paths(terrain):
+    if terrain_paths := as_paths(terrain):
         from borderfield._terrain import open_terrain
 
         ground = open_terrain(terrain_paths)
-    engine = Engine(in_force, ground, threads=threads, exhaustive=exhaustive, model=model)
+    engine = engine_on(
+        client, in_force, ground, threads=threads, exhaustive=exhaustive, model=model
+    )
 
     def read(source: CellsSource, how: ReadOptions) -> Cells:
         return read_cells(source, how, countries=in_force.countries, band_mhz=in_force.band_mhz)
@@ -118,7 +126,7 @@ def check_and_write(inputs: Inputs, progress: Progress | None = None) -> CheckRu
     return run
 
 
-def _as_paths(paths: FilePaths) -> list[Path]:
+def as_paths(paths: FilePaths) -> list[Path]:
     if isinstance(paths, str | PathLike):
         return [Path(paths)]
     return [Path(path) for path in paths or ()]

@@ -13,6 +13,7 @@ from borderfield._cli import (
     complaint,
     example,
     explain,
+    grid,
     mitigate,
     path,
     pci,
@@ -53,6 +54,7 @@ def _options(
 app.command("check")(check.run)
 app.command("explain")(explain.run)
 app.command("mitigate")(mitigate.run)
+app.command("grid")(grid.run)
 app.command("example")(example.run)
 app.command("agreement")(agreement.run)
 app.command("pci")(pci.run)

@@ -31,6 +31,7 @@ def run(
     antennas: flags.Antennas = None,
     threads: flags.Threads = None,
     exhaustive: flags.Exhaustive = False,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Judge each cell: may it go on air without coordination?"""
     from borderfield._check import check_and_write, open_inputs
@@ -44,6 +45,7 @@ def run(
         outputs=output,
         threads=threads,
         exhaustive=exhaustive,
+        client=scheduler,
     )
     for note in inputs.cells.notes:
         warn(note)

@@ -1,8 +1,11 @@
 """Printing to the terminal. Users' text is never read as markup or as control codes."""
 
+import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
+from time import monotonic
 
 from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
@@ -15,6 +18,9 @@ from borderfield._types import Progress
 EXIT_ROW_ERRORS = 1
 EXIT_FAILED = 2
 EXIT_INTERRUPTED = 130
+
+_FIRST_PROGRESS_LINE_S = 10.0
+_LONGEST_SILENCE_S = 60.0
 
 _CONTROL_CODES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -49,11 +55,46 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: in
 
 
 @contextmanager
+def notes_shown() -> Iterator[None]:
+    """Print what the library logs about its work to standard error."""
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            warn(record.getMessage())
+
+    log, notes = logging.getLogger("borderfield"), Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
+    try:
+        yield
+    finally:
+        log.removeHandler(notes)
+
+
+@contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
-    """A bar with the time left, on standard error when that is a terminal."""
+    """A bar with the time left on standard error; a line now and then if that is no terminal."""
+    if not _stderr.is_terminal:
+        yield _progress_lines(label)
+        return
     columns = (TextColumn(label), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-    with ProgressBar(
-        *columns, console=_stderr, transient=True, disable=not _stderr.is_terminal
-    ) as bar:
+    with ProgressBar(*columns, console=_stderr, transient=True, speed_estimate_period=600) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _progress_lines(label: str) -> Progress:
+    start: tuple[float, float] | None = None
+    due_s = _FIRST_PROGRESS_LINE_S
+
+    def report(done: int, total: int) -> None:
+        nonlocal start, due_s
+        share = done / max(total, 1)
+        start = start or (monotonic(), share)
+        taken_s, gained = monotonic() - start[0], share - start[1]
+        if taken_s >= due_s and gained > 0:
+            left = timedelta(seconds=round(taken_s * (1 - share) / gained))
+            warn(f"{label}: {share:.0%}, about {left} left")
+            due_s = taken_s + min(taken_s, _LONGEST_SILENCE_S)
+
+    return report
