@@ -25,7 +25,19 @@ ABOUT = {"version": "1.2", "input": "=cells.csv"}
 FORMATS = [".csv", ".tsv.gz", ".xlsx", ".parquet", ".geojson", ".gpkg"]
 AWKWARD_IDS = [
     *("=1+1", "+SUM(A1)", "-2+3", "@x", "'=1", "''@", "'plain", "-5", "007", "1e5", "NA", "true"),
-    *('a "b", c;d', "two\nlines", "<r>x</r>", "{=1}", "2026-01-02", "http://x.invalid", "Tromsø"),
+    *(
+        'a "b", c;d',
+        "two\nlines",
+        "<r>x</r>",
+        "{=1}",
+        "2026-01-02",
+        "http://x.invalid",
+        "Tromsø",
+        "a & b",
+        "_x0041_",
+        "back\\slash",
+        "esc\x1b[0m",
+    ),
 ]
 
 

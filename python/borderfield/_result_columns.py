@@ -26,6 +26,7 @@ FEATURE_KIND = "borderfield_feature"
 
 RESULTS_SHEET = "Results"
 COORDINATE_SHEET = "To coordinate"
+ABOUT_SHEET = "About"
 CELLS_LAYER = "cells"
 WORST_POINTS_LAYER = "worst_points"
 

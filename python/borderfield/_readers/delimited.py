@@ -1,9 +1,9 @@
-"""CSV and its kin. Arrow splits regular files; the others go line by line."""
+"""CSV and its kin. Arrow splits regular files; in the others, odd lines go one by one."""
 
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -21,10 +21,12 @@ from borderfield._readers.table import (
     Table,
     find_header,
     frame_of,
+    mask_of,
     refuse_oversize,
 )
 from borderfield._readers.text import decode_with_encoding
 from borderfield._result_columns import UNREAD_LINE
+from borderfield._types import Ints
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _SEP_LINE = re.compile(r'\s*"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE | re.ASCII)
@@ -58,8 +60,7 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
     if columns is not None:
         lines = np.arange(len(columns[0]))
     else:
-        columns, first_lines, faults = _split_irregular(body, delimiter, headers)
-        lines = np.array(first_lines, dtype=np.int64)
+        columns, lines, faults = _split_irregular(body, delimiter, headers)
         if faults:
             headers.append(UNREAD_LINE)
     if "'" in body:
@@ -92,7 +93,7 @@ def _find_layout(lines: list[str], delimiters: str, score: HeaderScore) -> tuple
     for delimiter in delimiters:
         if delimiter == " " and layouts and max(layouts)[0] >= (2, 0):
             break  # Spaces are a last resort, as headers and titles are full of them.
-        records = list(islice(_records(lines, delimiter), HEADER_SEARCH_ROWS))
+        records = list(islice(_records(lines, delimiter, range(len(lines))), HEADER_SEARCH_ROWS))
         index, merit = find_header([record.fields for record in records], score)
         if delimiter != " " or merit[0] >= 2 or not layouts:
             layouts.append((merit, -len(layouts), delimiter, records[index]))
@@ -126,35 +127,50 @@ def _split_regular(body: str, delimiter: str, width: int) -> list[pa.ChunkedArra
 
 def _split_irregular(
     body: str, delimiter: str, headers: list[str]
-) -> tuple[list[pa.Array], list[int], dict[int, str]]:
+) -> tuple[list[pa.Array], Ints, dict[int, str]]:
     """The columns, each row's line and the faults. With faults, a last column has their lines."""
     lines = body.split("\n")
     width = len(headers)
     named_width = max((index + 1 for index, header in enumerate(headers) if header), default=0)
-    records = [
-        record
-        for record in _records(lines, delimiter, width)
-        if (record.fault or "".join(record.fields).strip()) and not _is_comment(record, named_width)
-    ]
-    usual = Counter(len(record.fields) for record in records).most_common(1)
-    faults = {}
-    for row, record in enumerate(records):
-        count = len(record.fields)
+    # Only the odd lines need Python.
+    text = pa.array(lines, pa.large_string())
+    is_plain = pc.count_substring(text, delimiter).to_numpy() == width - 1
+    is_plain &= ~mask_of(pc.match_substring(text, '"')) & (delimiter != " ")
+    records = []
+    for record in _records(lines, delimiter, np.flatnonzero(~is_plain).tolist(), width):
+        is_plain[record.first_line : record.first_line + record.line_count] = False
+        if (record.fault or "".join(record.fields).strip()) and not _is_comment(
+            record, named_width
+        ):
+            records.append(record)
+    counts = Counter({width: int(is_plain.sum())})
+    counts.update(len(record.fields) for record in records)
+    usual = max(counts, key=counts.__getitem__)
+
+    faults, unread = {}, [""] * len(records)
+    for index, (first, line_count, fields, fault) in enumerate(records):
+        count = len(fields)
         # A field too many or too few shifts the values, unless all rows end in spare delimiters.
         fits = named_width <= count <= width or (
-            count == usual[0][0] > width and not "".join(record.fields[width:]).strip()
+            count == usual > width and not "".join(fields[width:]).strip()
         )
-        if record.fault or not fits:
-            faults[row] = record.fault or _miscount(count, width, delimiter)
-        record.fields.extend([""] * (width - count))
-    columns = [[record.fields[index] for record in records] for index in range(width)]
+        if fault or not fits:
+            faults[first] = fault or _miscount(count, width, delimiter)
+            unread[index] = "\n".join(lines[first : first + line_count])
+        fields.extend([""] * (width - count))
+
+    plain = pc.split_pattern(text.filter(pa.array(is_plain)), delimiter).flatten()
+    odd = pa.array([field for record in records for field in record.fields[:width]], text.type)
+    first_lines = np.array([record.first_line for record in records], dtype=np.int64)
+    first_lines = np.concatenate([np.flatnonzero(is_plain), first_lines])
+    order = np.argsort(first_lines, kind="stable")
+    first_lines = first_lines[order]
+    entries = pa.concat_arrays([plain, odd])
+    columns = [entries.take(order * width + index) for index in range(width)]
     if faults:
-        columns.append([""] * len(records))
-        for row in faults:
-            first, count = records[row][:2]
-            columns[-1][row] = "\n".join(lines[first : first + count])
-    arrays = [pa.array(column, pa.large_string()) for column in columns]
-    return arrays, [record.first_line for record in records], faults
+        columns.append(pa.array([""] * int(is_plain.sum()) + unread, text.type).take(order))
+    rows = np.searchsorted(first_lines, list(faults)).tolist()
+    return columns, first_lines, dict(zip(rows, faults.values(), strict=True))
 
 
 def _is_comment(record: _Record, width: int) -> bool:
@@ -168,17 +184,21 @@ def _miscount(count: int, width: int, delimiter: str) -> str:
     return cause
 
 
-def _records(lines: list[str], delimiter: str, width: int = 3) -> Iterator[_Record]:
-    """Split lines into fields. A stray quote spoils its own line, and swallows no other."""
-    for number, line in (numbered := enumerate(lines)):
-        if '"' not in line:
-            fields = line.split() if delimiter == " " else line.split(delimiter)
-            yield _Record(number, 1, fields)
+def _records(
+    lines: list[str], delimiter: str, numbers: Iterable[int], width: int = 3
+) -> Iterator[_Record]:
+    """Split these lines into fields. A stray quote spoils its own line, and swallows no other."""
+    unread_from = 0
+    for number in numbers:
+        if number < unread_from:
             continue
-        record = _quoted_record(lines, number, delimiter, width)
+        line = lines[number]
+        if '"' in line:
+            record = _quoted_record(lines, number, delimiter, width)
+        else:
+            record = _Record(number, 1, line.split() if delimiter == " " else line.split(delimiter))
+        unread_from = number + record.line_count
         yield record
-        for _ in range(record.line_count - 1):
-            next(numbered)
 
 
 def _quoted_record(lines: list[str], first: int, delimiter: str, width: int) -> _Record:

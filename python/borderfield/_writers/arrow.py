@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from borderfield._readers.table import as_text, is_numeric
+from borderfield._writers.entries import is_flag
 
 
 def to_arrow(frame: pd.DataFrame) -> pa.Table:
@@ -16,9 +17,9 @@ def to_arrow(frame: pd.DataFrame) -> pa.Table:
 
 
 def _array(column: "pd.Series[Any]") -> pa.Array:
-    if is_numeric(column) or column.dtype.kind in "bM":
+    if is_numeric(column) or column.dtype.kind == "M":
         return pa.array(column, from_pandas=True)
-    if column.dtype == object and pd.api.types.infer_dtype(column) == "boolean":
+    if is_flag(column):
         return pa.array(column, pa.bool_(), from_pandas=True)
     return as_text(column)
 

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from borderfield._readers.table import unused_name
+from borderfield._readers.table import content_of, is_numeric, unused_name
 from borderfield._result_columns import (
     CELLS_LAYER,
     FEATURE_KIND,
@@ -19,9 +20,16 @@ from borderfield._result_columns import (
 )
 from borderfield._types import Floats
 from borderfield._writers.arrow import to_arrow
+from borderfield._writers.entries import (
+    blocks_of,
+    entry_text,
+    finite_text,
+    is_flag,
+    joined,
+    literal,
+    rewritten,
+)
 from borderfield._writers.results import POSITION_DECIMALS
-
-_ROWS_AT_ONCE = 20_000
 
 
 class Layer(NamedTuple):
@@ -49,28 +57,38 @@ def write_geojson(cells: Layer, worst: Layer | None, path: Path, about: Mapping[
             cells._replace(frame=cells.frame.assign(**{FEATURE_KIND: "cell"})),
             worst._replace(frame=worst.frame.assign(**{FEATURE_KIND: "worst_point"})),
         ]
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write('{"type": "FeatureCollection", ')
+    with path.open("wb") as file:
+        file.write(b'{"type": "FeatureCollection", ')
         if about:
-            file.write(f'"about": {json.dumps(dict(about))}, ')
-        file.write('"features": [')
-        features = (feature for layer in layers for feature in _features(layer))
-        for index, feature in enumerate(features):
-            file.write(f"{',' * bool(index)}\n{feature}")
-        file.write("\n]}\n")
+            file.write(f'"about": {json.dumps(dict(about))}, '.encode())
+        file.write(b'"features": [')
+        for index, features in enumerate(block for layer in layers for block in _features(layer)):
+            file.write(features if index else features[1:])
+        file.write(b"\n]}\n")
 
 
-def _features(layer: Layer) -> Iterator[str]:
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode
-    finite = layer.frame.replace([np.inf, -np.inf], np.nan)
-    for start in range(0, len(finite), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        positions = np.column_stack([layer.lon[rows], layer.lat[rows]]).round(POSITION_DECIMALS)
-        placed = np.isfinite(positions.sum(axis=1))
-        records = to_arrow(finite.iloc[rows]).to_pylist()
-        for record, position, is_placed in zip(records, positions.tolist(), placed, strict=True):
-            point = {"type": "Point", "coordinates": position} if is_placed else None
-            yield encode({"type": "Feature", "geometry": point, "properties": record})
+def _features(layer: Layer) -> Iterator[memoryview]:
+    """Blocks of features, each with a comma before it."""
+    for rows, block in blocks_of(layer.frame):
+        lon, lat = (
+            pd.Series(degrees[rows]).round(POSITION_DECIMALS) for degrees in (layer.lon, layer.lat)
+        )
+        point = joined(
+            '{"type":"Point","coordinates":[', entry_text(lon), ",", entry_text(lat), "]}"
+        )
+        geometry = pc.if_else(pa.array(np.isfinite(lon + lat)), point, literal("null"))
+        parts = [',\n{"type":"Feature","geometry":', geometry, ',"properties":{']
+        for index, (name, column) in enumerate(block.items()):
+            parts += [f"{',' * bool(index)}{json.dumps(str(name))}:", _json_values(column)]
+        yield content_of(joined(*parts, "}}"))
+
+
+def _json_values(column: "pd.Series[Any]") -> pa.Array:
+    text = finite_text(column)
+    if is_numeric(column) or is_flag(column):
+        return pc.if_else(pc.equal(text, ""), literal("null"), text)
+    escaped = rewritten(text, r'["\\\x00-\x1f]', lambda entry: json.dumps(entry)[1:-1])
+    return joined('"', escaped, '"')
 
 
 def write_geopackage(

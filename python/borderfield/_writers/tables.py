@@ -15,6 +15,7 @@ from borderfield._writers.delimited import write_delimited
 from borderfield._writers.files import atomic_output, suffix_of, vet_outputs
 from borderfield._writers.layers import Layer, worst_points, write_geojson, write_geopackage
 from borderfield._writers.results import rounded, with_typed_numbers, with_user_columns
+from borderfield._writers.sheets import result_sheets
 
 _DELIMITERS = {".csv": ",", ".csv.gz": ",", ".tsv": "\t", ".tsv.gz": "\t", ".txt": "\t"}
 _LAYER_WRITERS = {".geojson": write_geojson, ".gpkg": write_geopackage}
@@ -69,7 +70,7 @@ def _write_typed(
     if suffix == ".parquet":
         write_parquet(frame, path, about or {})
     elif suffix == ".xlsx":
-        from borderfield._writers.workbook import result_sheets, write_workbook
+        from borderfield._writers.workbook import write_workbook
 
         if cells is None or about is None:
             write_workbook({"Table" if cells is None else "Cells": frame}, path)

@@ -1,7 +1,13 @@
-"""Excel workbooks. Text is always written as text, never as a formula or a link."""
+"""Excel workbooks. Text is always written as text, never as a formula or a link.
+
+XlsxWriter makes the workbook with its styles and empty sheets. The rows are put in afterwards, a
+column at a time, since writing them cell by cell takes minutes for a national network.
+"""
 
 import io
-from collections.abc import Mapping
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,133 +16,151 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
 
 from borderfield._errors import InputError
-from borderfield._readers import Cells
-from borderfield._readers.table import as_text
-from borderfield._result_columns import COORDINATE_SHEET, RESULTS_SHEET, ZONES
-from borderfield._writers.arrow import to_arrow
+from borderfield._readers.table import as_text, content_of, is_numeric
+from borderfield._result_columns import ABOUT_SHEET
+from borderfield._writers.entries import blocks_of, finite_text, is_flag, joined, literal, rewritten
 from borderfield._writers.results import DB_DECIMALS, POSITION_DECIMALS, decimals_of
 
 MAX_SHEET_ROWS = 1_048_575
 _LONGEST_TEXT = 32_767
 _LARGEST_EXACT_INTEGER = 10**15
-_ROWS_AT_ONCE = 20_000
-_WIDEST_COLUMN = 60
-_VERDICT_COLOURS = {
-    "clear": ("#D5EBDD", "#14532D"),
-    "coordinate": ("#FBD9B5", "#7C2D12"),
-    "not_applicable": ("#E5E7EB", "#374151"),
-    "error": ("#B91C1C", "#FFFFFF"),
+_WIDEST_COLUMN = 80
+_VERDICT_STYLES = {
+    "clear": {"bg_color": "#D5EBDD", "font_color": "#14532D"},
+    "coordinate": {"bg_color": "#FBD9B5", "font_color": "#7C2D12"},
+    "not_applicable": {"bg_color": "#E5E7EB", "font_color": "#374151"},
+    "error": {"bg_color": "#B91C1C", "font_color": "#FFFFFF"},
 }
-# What the other administration needs to repeat the calculation; none of the user's own columns.
-_SENT_VALUES = (
-    *("lat", "lon", "height_m", "effective_height_m", "frequency_mhz", "bandwidth_mhz", "eirp_dbm"),
-    *("azimuth_deg", "h_beamwidth_deg", "v_beamwidth_deg", "electrical_tilt_deg"),
-    *("mechanical_tilt_deg", "antenna", "technology", "pci", "operation"),
-)
-_SENT_RESULTS = (
-    *("verdict", "margin_db", "clause"),
-    *(f"{zone}_{part}" for zone in ZONES for part in ("dbuvm", "limit_dbuvm", "lat", "lon")),
-    *(f"{zone}_is_bound" for zone in ZONES),
-    *("terrain", "pci_verdict", "agreement"),
-)
-
-
-def result_sheets(
-    table: pd.DataFrame, cells: Cells, about: Mapping[str, str]
-) -> dict[str, pd.DataFrame]:
-    values = cells.values[list(_SENT_VALUES)].round(
-        {"lat": POSITION_DECIMALS, "lon": POSITION_DECIMALS, "eirp_dbm": DB_DECIMALS}
-    )
-    sent = pd.concat(
-        [table[["cell_id", "country"]], values, table[[n for n in _SENT_RESULTS if n in table]]],
-        axis=1,
-    )
-    return {
-        RESULTS_SHEET: table,
-        COORDINATE_SHEET: sent[table["verdict"] == "coordinate"],
-        "About": pd.DataFrame({"item": list(about), "value": list(about.values())}, dtype="str"),
-    }
+_STYLES: dict[str, Mapping[str, object]] = {
+    "heading": {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"},
+    "text": {"num_format": "@"},
+    "paragraph": {"text_wrap": True, "valign": "top"},
+    **{f"{n} decimals": {"num_format": "0." + "0" * n} for n in (DB_DECIMALS, POSITION_DECIMALS)},
+    **_VERDICT_STYLES,
+}
+# What XML cannot hold, and text that would pass for Excel's escape of it.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_NEEDS_ESCAPE = r"[&<>\x00-\x1f\x{fffe}\x{ffff}]|_x"
 
 
 def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
-    tables = {title: _fit_for_excel(frame, path.name) for title, frame in sheets.items()}
-    content = io.BytesIO()
-    options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
-    try:
-        with xlsxwriter.Workbook(content, options) as book:
-            for title, table in tables.items():
-                _write_sheet(book, title, table)
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise OSError(str(error)) from error
-    path.write_bytes(content.getbuffer())
+    sheets = {title: _fit_for_excel(frame, path.name) for title, frame in sheets.items()}
+    parts = {f"xl/worksheets/sheet{n}.xml": title for n, title in enumerate(sheets, start=1)}
+    with (
+        zipfile.ZipFile(_empty_workbook(sheets)) as empty,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
+    ):
+        for name in empty.namelist():
+            if name not in parts:
+                book.writestr(name, empty.read(name))
+                continue
+            frame = sheets[parts[name]]
+            before, samples, after = re.split("</?sheetData>", empty.read(name).decode())
+            styles = dict(zip(_STYLES, re.findall(r' s="(\d+)"', samples), strict=True))
+            if parts[name] == ABOUT_SHEET:
+                styles["text"] = styles["paragraph"]
+            last_cell = f"{xl_col_to_name(frame.shape[1] - 1)}{len(frame) + 1}"
+            before = re.sub('(<dimension ref=")[^"]*', rf"\1A1:{last_cell}", before)
+            # Only a sheet that may pass 2 GiB gets ZIP64, which not every reader takes.
+            is_huge = frame.size * 100 + 5 * frame.memory_usage().sum() > 2**31
+            with book.open(name, "w", force_zip64=bool(is_huge)) as part:
+                part.write(f"{before}<sheetData>".encode())
+                part.writelines(_rows(frame, styles))
+                part.write(f"</sheetData>{after}".encode())
 
 
-def _fit_for_excel(frame: pd.DataFrame, name: str) -> pa.Table:
+def _fit_for_excel(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """With text for all that Excel has no exact number for."""
     if len(frame) > MAX_SHEET_ROWS:
         raise InputError(
             f"cannot write {name}: an Excel sheet holds {MAX_SHEET_ROWS:,} rows, and there are "
             f"{len(frame):,}. Write CSV or Parquet"
         )
-    table = to_arrow(frame.replace([np.inf, -np.inf], np.nan))
-    for index, (header, column) in enumerate(frame.items()):
+    frame = frame.reset_index(drop=True)
+    for header, column in frame.items():
         is_long = column.dtype.kind in "iu" and (column.abs() >= _LARGEST_EXACT_INTEGER).any()
-        if is_long or column.dtype.kind == "M":
-            table = table.set_column(index, header, as_text(column))
-        elif pa.types.is_large_string(table[index].type) and _longest(table[index]) > _LONGEST_TEXT:
+        if is_long or not (is_numeric(column) or is_flag(column)):
+            frame[header] = pd.Series(as_text(column), dtype="str")
+        if _longest(frame[header]) > _LONGEST_TEXT:
             raise InputError(
                 f"cannot write {name}: column {header!r} has a text of more than the "
                 f"{_LONGEST_TEXT:,} characters that an Excel cell holds. Write CSV or Parquet"
             )
-    return table
+    return frame
 
 
-def _longest(text: pa.ChunkedArray) -> int:
-    return pc.max(pc.utf8_length(text)).as_py() or 0
+def _longest(column: "pd.Series[Any]") -> int:
+    if is_numeric(column) or is_flag(column):
+        return 9
+    return pc.max(pc.utf8_length(as_text(column))).as_py() or 0
 
 
-def _write_sheet(book: Any, title: str, table: pa.Table) -> None:
-    sheet = book.add_worksheet(title)
-    heading = book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"})
-    verdicts = {
-        verdict: book.add_format({"bg_color": fill, "font_color": ink})
-        for verdict, (fill, ink) in _VERDICT_COLOURS.items()
-    }
+def _empty_workbook(sheets: Mapping[str, pd.DataFrame]) -> io.BytesIO:
+    """Each sheet holds only a row of samples, from which the numbers of the styles are read."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        styles = [book.add_format(dict(style)) for style in _STYLES.values()]
+        for title, frame in sheets.items():
+            sheet = book.add_worksheet(title)
+            for index, style in enumerate(styles):
+                sheet.write_blank(0, index, None, style)
+            for index, (name, column) in enumerate(frame.items()):
+                width = max(len(str(name)) + 4, _longest(column) + 2)
+                sheet.set_column(index, index, min(width, _WIDEST_COLUMN))
+            sheet.freeze_panes(1, 1)
+            if title != ABOUT_SHEET:
+                sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
+            sheet.repeat_rows(0)
+            sheet.set_landscape()
+    return content
 
-    def write_text(row: int, column: int, text: str, style: Any = None) -> None:
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter takes such a string for its own rich-text markup.
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-        elif text:
-            sheet.write_string(row, column, text, style)
 
-    def write_verdict(row: int, column: int, text: str) -> None:
-        write_text(row, column, text, verdicts.get(text))
+def _rows(frame: pd.DataFrame, styles: Mapping[str, str]) -> Iterator[memoryview]:
+    letters = [xl_col_to_name(index) for index in range(frame.shape[1])]
+    headers = pa.array(list(map(str, frame.columns)), pa.large_string())
+    heading = _text_cells(pa.array(letters, headers.type), "1", styles["heading"], headers)
+    yield memoryview(f'<row r="1">{"".join(heading.to_pylist())}</row>'.encode())
+    for rows, block in blocks_of(frame):
+        numbers = pa.array(np.arange(rows.start, rows.stop) + 2).cast(pa.large_string())
+        cells = (
+            _cells(letter, numbers, column, styles)
+            for letter, (_, column) in zip(letters, block.items(), strict=True)
+        )
+        yield content_of(joined('<row r="', numbers, '">', *cells, "</row>"))
 
-    writers = []
-    for index, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
-        style = {}
-        if pa.types.is_large_string(column.type):
-            writers.append(write_verdict if name == "verdict" else write_text)
-            longest = _longest(column)
-            style = {"num_format": "@", "text_wrap": title == "About", "valign": "top"}
-        else:
-            is_flag = pa.types.is_boolean(column.type)
-            writers.append(sheet.write_boolean if is_flag else sheet.write_number)
-            longest = 9
-            if decimals := decimals_of(name):
-                style = {"num_format": "0." + "0" * decimals}
-        width = min(max(len(name) + 4, longest + 2), _WIDEST_COLUMN)
-        sheet.set_column(index, index, width, book.add_format(style))
-        write_text(0, index, name, heading)
-    sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(table), table.num_columns - 1)
-    sheet.repeat_rows(0)
-    sheet.set_landscape()
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        columns = (column.to_pylist() for column in table.slice(start, _ROWS_AT_ONCE).columns)
-        for row, entries in enumerate(zip(*columns, strict=True), start=start + 1):
-            for index, entry in enumerate(entries):
-                if entry is not None:
-                    writers[index](row, index, entry)
+
+def _cells(
+    letter: str, numbers: pa.Array, column: "pd.Series[Any]", styles: Mapping[str, str]
+) -> pa.Array:
+    text = finite_text(column)
+    if is_flag(column):
+        digit = pc.if_else(pc.equal(text, "true"), literal("1"), literal("0"))
+        cells = joined(f'<c r="{letter}', numbers, '" t="b"><v>', digit, "</v></c>")
+    elif is_numeric(column):
+        style = styles.get(f"{decimals_of(str(column.name))} decimals", "0")
+        cells = joined(f'<c r="{letter}', numbers, f'" s="{style}"><v>', text, "</v></c>")
+    elif column.name == "verdict":
+        coloured = pa.array([styles[verdict] for verdict in _VERDICT_STYLES], text.type)
+        own = coloured.take(pc.index_in(text, pa.array(list(_VERDICT_STYLES), text.type)))
+        cells = _text_cells(letter, numbers, own.fill_null(styles["text"]), text)
+    else:
+        cells = _text_cells(letter, numbers, styles["text"], text)
+    return pc.if_else(pc.equal(text, ""), literal(""), cells)
+
+
+def _text_cells(
+    letter: str | pa.Array, number: str | pa.Array, style: str | pa.Array, text: pa.Array
+) -> pa.Array:
+    return joined(
+        *('<c r="', letter, number, '" s="', style, '" t="inlineStr"><is><t xml:space="preserve">'),
+        rewritten(text, _NEEDS_ESCAPE, _escaped),
+        "</t></is></c>",
+    )
+
+
+def _escaped(text: str) -> str:
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
