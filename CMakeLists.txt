@@ -1,8 +1,16 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(borderfield VERSION 0.1.0 LANGUAGES CXX)
 
 option(BORDERFIELD_PYTHON "Build the Python extension modules" ${SKBUILD})
+option(BORDERFIELD_TESTS "Build the C++ tests, for ctest" OFF)
 option(BORDERFIELD_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+if(BORDERFIELD_TESTS)
+  enable_testing()
+endif()
 
 find_package(Threads REQUIRED)
 

@@ -49,16 +49,21 @@ function(borderfield_add_kernel level registers)
   target_compile_definitions(borderfield_${level} PRIVATE
     BORDERFIELD_${macro} BORDERFIELD_KERNEL=${level}_kernel BORDERFIELD_REGISTERS=${registers})
   target_compile_options(borderfield_${level} PRIVATE ${ARGN})
+  if(NOT MSVC)
+    # As fast as -O3 and quicker to build; also for a parent project that names no build type.
+    target_compile_options(borderfield_${level} PRIVATE
+      "$<$<NOT:$<CONFIG:Debug>>:-O2;-DNDEBUG;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
+  endif()
   target_sources(borderfield_core PRIVATE $<TARGET_OBJECTS:borderfield_${level}>)
 endfunction()
 
 borderfield_add_kernel(baseline 1)
 if(BORDERFIELD_X86 AND MSVC)
-  borderfield_add_kernel(avx2 1 /arch:AVX2)
-  borderfield_add_kernel(avx512 1 /arch:AVX512)
+  borderfield_add_kernel(avx2 2 /arch:AVX2)
+  borderfield_add_kernel(avx512 2 /arch:AVX512)
 elseif(BORDERFIELD_X86)
-  borderfield_add_kernel(avx2 1 -mavx2 -mfma)
-  borderfield_add_kernel(avx512 1 -mavx512f -mavx512cd -mavx512dq -mfma)
+  borderfield_add_kernel(avx2 2 -mavx2 -mfma)
+  borderfield_add_kernel(avx512 2 -mavx512f -mavx512cd -mavx512dq -mfma)
 endif()
 
 if(BORDERFIELD_PYTHON)
@@ -76,6 +81,10 @@ else()
   install(EXPORT borderfieldTargets NAMESPACE borderfield:: DESTINATION "${package_dir}")
   install(FILES cmake/borderfieldConfig.cmake "${version_file}" DESTINATION "${package_dir}")
   install(DIRECTORY include/borderfield TYPE INCLUDE)
+endif()
+
+if(BORDERFIELD_TESTS)
+  include(tests/tests.cmake)
 endif()
 
 include(search.cmake OPTIONAL)

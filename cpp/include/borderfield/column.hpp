@@ -39,6 +39,11 @@ private:
 
     template <class T>
     static void convert(const char* from, std::ptrdiff_t stride, std::size_t count, double* to) {
+        if (stride == sizeof(T)) {  // apart, so that the compiler can vectorise it
+            const T* values = reinterpret_cast<const T*>(from);
+            for (std::size_t i = 0; i < count; ++i) to[i] = static_cast<double>(values[i]);
+            return;
+        }
         for (std::size_t i = 0; i < count; ++i) {
             to[i] = static_cast<double>(
                 *reinterpret_cast<const T*>(from + static_cast<std::ptrdiff_t>(i) * stride));

@@ -23,7 +23,8 @@ public:
             shared[id] = input.at(0);
             if (!input.layout.is_one_element()) {
                 varying |= std::uint64_t{1} << id;
-                varying_.push_back(id);
+                varying_.push_back({id, input.in_place()});
+                if (input.in_place() == direct_out_) direct_out_ = nullptr;
             } else if (const auto fault = range_fault(id, shared[id])) {
                 all_invalid_ = true;
                 if (errors_ == OnError::nan) continue;
@@ -36,6 +37,7 @@ public:
 
     void run(std::size_t begin, std::size_t end) const {
         Scratch scratch;
+        scratch.block = plan_.block;
         for (; begin < end; begin += block_size) {
             run_block(begin, std::min(block_size, end - begin), scratch);
         }
@@ -43,27 +45,26 @@ public:
 
 private:
     struct Scratch {
+        Block block;
         Workspace work;
         alignas(64) double results[block_size];
         alignas(64) double inputs[in::count][block_size];
     };
 
-    Block load(std::size_t begin, std::size_t count, Scratch& scratch) const {
-        Block block;
+    void load(std::size_t begin, std::size_t count, Scratch& scratch) const {
+        Block& block = scratch.block;
         block.count = count;
         const std::size_t spare = (0 - count) & (kernel_.lanes - 1);
         auto* buffer = scratch.inputs;
-        for (unsigned id : varying_) {
-            const Operand& input = batch_.inputs[id];
-            if (const double* values = input.in_place(); values && spare == 0) {
-                block.inputs[id] = values + begin;
+        for (const auto& [id, values] : varying_) {
+            if (values && spare == 0) {
+                block.values[id] = values + begin;
             } else {
-                input.copy(begin, count, *buffer);
+                batch_.inputs[id].copy(begin, count, *buffer);
                 std::fill_n(*buffer + count, spare, (*buffer)[count - 1]);
-                block.inputs[id] = *buffer++;
+                block.values[id] = *buffer++;
             }
         }
-        return block;
     }
 
     void run_block(std::size_t begin, std::size_t count, Scratch& scratch) const {
@@ -71,15 +72,16 @@ private:
             std::fill_n(scratch.results, count, not_given);
             return batch_.out.write(begin, count, scratch.results);
         }
-        const Block block = load(begin, count, scratch);
-        std::uint8_t invalid[block_size];
-        const std::size_t invalid_count = kernel_.find_invalid(plan_, block, invalid);
-        if (invalid_count > 0 && errors_ == OnError::raise) raise(begin + invalid[0]);
-
-        double* const out = count % kernel_.lanes == 0 ? batch_.out.in_place() : nullptr;
+        load(begin, count, scratch);
+        double* const out = count % kernel_.lanes == 0 ? direct_out_ : nullptr;
         double* const results = out ? out + begin : scratch.results;
-        kernel_.predict(plan_, block, scratch.work, quantity_, results);
+        kernel_.predict(plan_, scratch.block, scratch.work, quantity_, results);
+
+        std::uint8_t invalid[block_size];
+        const std::size_t invalid_count =
+            kernel_.find_invalid(scratch.block, scratch.work, invalid);
         for (std::size_t k = 0; k < invalid_count; ++k) results[invalid[k]] = not_given;
+        if (invalid_count > 0 && errors_ == OnError::raise) raise(begin + invalid[0]);
         if (!out) batch_.out.write(begin, count, results);
     }
 
@@ -94,7 +96,9 @@ private:
     const Quantity quantity_;
     const OnError errors_;
     const Kernel& kernel_;
-    std::vector<unsigned> varying_;
+    std::vector<std::pair<unsigned, const double*>>
+        varying_;                                 // with their values, if usable in place
+    double* direct_out_ = batch_.out.in_place();  // null if results must go through a buffer
     bool all_invalid_ = false;
     Plan plan_;
 };

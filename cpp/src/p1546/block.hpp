@@ -12,7 +12,7 @@ namespace borderfield::p1546 {
 
 // The kernel works on a block of paths, one step at a time, so that its columns stay in the L1
 // cache and the processor can overlap the long chains of arithmetic of neighbouring vectors.
-inline constexpr std::size_t block_size = 128;
+inline constexpr std::size_t block_size = 256;
 // Every level's vector length divides this.
 inline constexpr std::size_t max_lanes = 16;
 
@@ -27,9 +27,12 @@ enum Term : unsigned {
     time_index,
     time_weight,
     first_cell,
+    sea_offset,
     troposcatter_base_dbuvm,
     clearance_db,
     rural_gain_db,
+    rx_height_db,  // set for each block, by corrections.hpp
+
     tx_clutter_db,
     location_deviate,
     location_db,
@@ -39,48 +42,66 @@ enum Term : unsigned {
 };
 }  // namespace term
 
-// What holds for a whole call.
+// The inputs and terms of some paths. One that all paths share is a single vector.
+struct Block {
+    std::size_t count;
+    const double* values[term::end];  // each readable up to the next multiple of the vector length
+    std::size_t place_mask[term::end];  // 0 if shared, else all ones
+};
+
+// What holds for a whole call. It points into itself, so it must not be moved.
 struct Plan {
-    const Cell* cells;
-    std::uint64_t varying;  // a bit for each input and term that differs between paths
-    alignas(64) double shared[term::end][max_lanes];  // the others, repeated in every lane
+    const CellPair* cells;
+    Block block;  // to be copied, and given a count and the values of its varying inputs
+    alignas(64) double shared[term::end][max_lanes];
 };
 
 enum class Quantity { field_strength, basic_loss };
 
-struct Block {
-    std::size_t count;
-    // Set for the varying inputs, each readable up to the next multiple of the vector length.
-    const double* inputs[in::count];
+// An offset into the cell table, as it lies in a (little-endian) double that `rounder` was added
+// to.
+struct Place {
+    std::uint32_t bytes;
+    std::uint32_t exponent;
 };
 
 // The kernel's scratch columns. After a call they hold its intermediate values.
 struct Workspace {
     using Values = double[block_size];
 
-    alignas(64) Values distance_km;  // d, but at least 1 km
-    Values log2_distance;
+    // Whether some path needs a rarer step, or may break a rule.
+    bool any_low;
+    bool any_short;
+    bool any_suspect;
+
+    alignas(64) Values length_km;
+    Values log2_distance;  // of the length, but at least 1 km
     Values h1_m;
     Values log2_height;  // of max(h1, 3 m) / 10 m
-    Values cell;
+    Place land_cell[block_size];
+    Place sea_cell[block_size];
     Values max_dbuvm;
-    Values slope_db;
-    Values land_dbuvm;
-    Values sea_dbuvm;
+    Values slope_db;  // for a path of at least 1 km
     Values curves_dbuvm;
-    Values rx_height_db;
-    Values corrected_dbuvm;  // all but the location correction and the limit
+    Values sea_dbuvm;
     Values terms[term::end - in::count];
+
+    // These hold only the paths with sea, or only those under 1 km, packed together.
+    Values sea_share;
+    Values land_dbuvm;
+    Values short_dbuvm;
 };
 
 struct Kernel {
     std::size_t lanes;
-    // Completes a plan whose `cells` and inputs are set.
+    // Adds the terms to a plan that has its inputs.
     void (*prepare)(Plan&);
-    // Lists the paths that break a rule, apart from the ranges of shared inputs. Returns how many.
-    std::size_t (*find_invalid)(const Plan&, const Block&, std::uint8_t* paths);
-    // Writes whole vectors. Invalid paths get meaningless results, but are safe to pass.
-    void (*predict)(const Plan&, const Block&, Workspace&, Quantity, double* out);
+    // Writes whole vectors, to memory that holds no input. Invalid paths get meaningless results,
+    // but are safe to pass.
+    void (*predict)(const Plan&, Block&, Workspace&, Quantity, double* out);
+    // After `predict`, which has screened most inputs in passing: lists the paths that break a
+    // rule, apart from the ranges of shared inputs, and returns how many they are.
+    std::size_t (*find_invalid)(const Block&, const Workspace&, std::uint8_t* paths);
 };
 
 extern const Kernel baseline_kernel;

@@ -6,19 +6,12 @@
 namespace borderfield::p1546 {
 namespace {
 
-Cell* tabulate(const Figure& field, const double* x, const double* y, Cell* cell) {
-    for (std::size_t d = 0; d + 1 < distance_count; ++d) {
-        const double per_x = 1 / (x[d + 1] - x[d]);
-        for (std::size_t h = 0; h + 1 < height_count; ++h, ++cell) {
-            const double near = (field[d][h + 1] - field[d][h]) / (y[h + 1] - y[h]);
-            const double far = (field[d + 1][h + 1] - field[d + 1][h]) / (y[h + 1] - y[h]);
-            cell->e = (far - near) * per_x;
-            cell->c = near - cell->e * x[d];
-            cell->b = (field[d + 1][h] - field[d][h]) * per_x - cell->e * y[h];
-            cell->a = field[d][h] - near * y[h] - cell->b * x[d];
-        }
-    }
-    return cell;
+Cell fit(const Figure& field, const double* x, const double* y, std::size_t d, std::size_t h) {
+    const double near = (field[d][h + 1] - field[d][h]) / (y[h + 1] - y[h]);
+    const double far = (field[d + 1][h + 1] - field[d + 1][h]) / (y[h + 1] - y[h]);
+    const double e = (far - near) / (x[d + 1] - x[d]);
+    const double b = (field[d + 1][h] - field[d][h]) / (x[d + 1] - x[d]) - e * y[h];
+    return {field[d][h] - near * y[h] - b * x[d], b, near - e * x[d], e};
 }
 
 }  // namespace
@@ -29,11 +22,17 @@ CellTable::CellTable() : cells{} {
     for (std::size_t d = 0; d < distance_count; ++d) x[d] = std::log2(distances_km[d]);
     for (std::size_t h = 0; h < height_count; ++h) y[h] = std::log2(heights_m[h] / 10);
 
-    Cell* next = cells;
-    for (std::size_t frequency = 0; frequency < 3; ++frequency) {
+    CellPair* next = cells;
+    for (std::size_t frequency = 0; frequency < 2; ++frequency) {
         for (Surface surface : {Surface::land, Surface::cold_sea, Surface::warm_sea}) {
             for (std::size_t time = 0; time < 3; ++time) {
-                next = tabulate(figure(frequency, time, surface), x, y, next);
+                const Figure& lower = figure(frequency, time, surface);
+                const Figure& upper = figure(frequency + 1, time, surface);
+                for (std::size_t d = 0; d + 1 < distance_count; ++d) {
+                    for (std::size_t h = 0; h + 1 < height_count; ++h) {
+                        *next++ = {{fit(lower, x, y, d, h), fit(upper, x, y, d, h)}};
+                    }
+                }
             }
         }
     }

@@ -12,21 +12,25 @@ struct alignas(32) Cell {
     double a, b, c, e;
 };
 
-// Steps through `CellTable::cells`, which runs [frequency][surface][time][distance][height].
+// The same cell of two neighbouring frequencies, in one cache line.
+struct alignas(64) CellPair {
+    Cell at_frequency[2];
+};
+
+// Steps through `CellTable::cells`, which runs [lower frequency][surface][time][distance][height].
 inline constexpr std::size_t distance_step = height_count - 1;
 inline constexpr std::size_t time_step = (distance_count - 1) * distance_step;
 inline constexpr std::size_t surface_step = 3 * time_step;
 inline constexpr std::size_t frequency_step = 3 * surface_step;
+inline constexpr std::size_t last_land_cell = frequency_step + surface_step - 1;
 
 struct CellTable {
-    // A look-up also reads one frequency and one time on, which at 50 % it gives no weight. A spare
-    // figure of zeros keeps that inside the table.
-    Cell cells[3 * frequency_step + time_step];
+    // A look-up may also read the next time, which at 50 % it gives no weight. A spare figure of
+    // zeros keeps that inside the table.
+    CellPair cells[2 * frequency_step + time_step];
 
     CellTable();
 };
-
-inline constexpr std::size_t last_lookup = 2 * frequency_step - 1;
 
 const CellTable& cell_table();
 

@@ -75,9 +75,11 @@ const Kernel& kernel_for(SimdLevel level) {
 
 void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying, Plan& plan) {
     plan.cells = cell_table().cells;
-    plan.varying = varying;
-    for (unsigned input = 0; input < in::count; ++input) {
-        std::fill_n(plan.shared[input], max_lanes, values[input]);
+    plan.block.count = 1;
+    for (unsigned id = 0; id < term::end; ++id) {
+        plan.block.values[id] = plan.shared[id];
+        plan.block.place_mask[id] = varying >> id & 1 ? ~std::size_t{0} : 0;
+        if (id < in::count) std::fill_n(plan.shared[id], max_lanes, values[id]);
     }
     kernel.prepare(plan);
 }

@@ -6,11 +6,17 @@
 
 namespace borderfield::p1546 {
 
-// J(v), §4.3 (12a)
+// J(v) for v > -0.7806, §4.3 (12a)
+template <class V>
+BORDERFIELD_INLINE V shadow_loss_db(V v) {
+    const V u = v - 0.1;
+    return mul_add(log2(sqrt(mul_add(u, u, 1.0)) + u), 20 * lg_2, 6.9);
+}
+
+// J(v), §4.3 (12a) and (12b)
 template <class V>
 BORDERFIELD_INLINE V knife_edge_loss_db(V v) {
-    const V u = larger(v, -1.0) - 0.1;
-    return select(v > -0.7806, mul_add(log2(sqrt(mul_add(u, u, 1.0)) + u), 20 * lg_2, 6.9), 0.0);
+    return select(v > -0.7806, shadow_loss_db(larger(v, -1.0)), 0.0);
 }
 
 // D06, the distance of 0.6 Fresnel clearance, §18
@@ -43,6 +49,11 @@ BORDERFIELD_INLINE V free_space_dbuvm(V log2_km) {
     return mul_add(log2_km, -20 * lg_2, 106.9);
 }
 
+template <class V>
+BORDERFIELD_INLINE V free_space_of_square_dbuvm(V log2_km2) {
+    return mul_add(log2_km2, -10 * lg_2, 106.9);
+}
+
 // lg(50 / t), on which the sea's enhancement and troposcatter depend
 template <class V>
 BORDERFIELD_INLINE V time_rarity(V time_pct) {
@@ -70,14 +81,13 @@ BORDERFIELD_INLINE FigureWeight<V> frequency_weight(V f_mhz, V log2_f) {
                                          select(upper, 1 / log2(2000.0 / 600), 1 / log2(6.0))};
 }
 
-// §7 (16). The weight is exactly 0 or 1 at a nominal time.
+// §7 (16)
 template <class V>
 BORDERFIELD_INLINE FigureWeight<V> time_weight(V time_pct, V rarity) {
     const auto upper = time_pct >= 10.0;
     const V weight = (select(upper, qi(10.0), qi(1.0)) - qi_of_tail(-1.0 - rarity * (1 / lg_2))) *
                      select(upper, 1 / (qi(10.0) - qi(50.0)), 1 / (qi(1.0) - qi(10.0)));
-    return {select(upper, 1.0, 0.0), select(time_pct == 1.0 || time_pct == 10.0, 0.0,
-                                            select(time_pct == 50.0, 1.0, weight))};
+    return {select(upper, 1.0, 0.0), weight};
 }
 
 // K of §4.3 (12d), by frequency index
@@ -105,13 +115,13 @@ BORDERFIELD_INLINE V mixed_path_dbuvm(V land_dbuvm, V sea_dbuvm, V land_share) {
 // J(v') of §11 (32a): the loss that the curves already hold
 template <class V>
 BORDERFIELD_INLINE V clearance_reference_db(V root_f) {
-    return knife_edge_loss_db(0.036 * root_f);
+    return shadow_loss_db(0.036 * root_f);
 }
 
 // §11 (32a)
 template <class V>
 BORDERFIELD_INLINE V clearance_db(V reference_db, V root_f, V tca_deg) {
-    return reference_db - knife_edge_loss_db(0.065 * root_f * held(tca_deg, 0.55, 40));
+    return reference_db - shadow_loss_db(0.065 * root_f * held(tca_deg, 0.55, 40));
 }
 
 // §13 (35)
@@ -171,6 +181,12 @@ BORDERFIELD_INLINE V cluttered_receiver_db(V log2_f, V root_f, V h2_m, V clutter
     const V ratio = select(below, clutter_m, h2_m) / larger(clutter_m, 10.0);
     return height_gain_db(log2_f, ratio) +
            select(below, 6.03 - clutter_loss_db(root_f, clutter_m - h2_m), 0.0);
+}
+
+// §14 (37), for a path of 1 km
+template <class V>
+BORDERFIELD_INLINE V slope_at_1_km_db(V rise_squared_km2) {
+    return -10 * lg_2 * log2(1.0 + rise_squared_km2);
 }
 
 // The standard deviation over locations where the terrain is known, §12 (34)

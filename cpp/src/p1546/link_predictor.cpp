@@ -55,13 +55,13 @@ LinkPredictor::~LinkPredictor() = default;
 void LinkPredictor::predict(LinkBlock& links) const {
     if (links.count == 0) return;
     const Kernel& kernel = prepared_->kernel;
-    Block block;
+    Block block = prepared_->plan.block;
     block.count = links.count;
     const std::size_t spare = (0 - links.count) & (kernel.lanes - 1);
     for (const auto& [input, column] : link_columns) {
         double* values = links.*column;
         std::fill_n(values + links.count, spare, values[links.count - 1]);
-        block.inputs[input] = values;
+        block.values[input] = values;
     }
     Workspace workspace;
     kernel.predict(prepared_->plan, block, workspace, Quantity::field_strength, links.field_dbuvm);

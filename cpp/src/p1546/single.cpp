@@ -7,69 +7,67 @@ namespace borderfield::p1546 {
 namespace {
 
 struct SinglePath {
-    const Kernel& kernel;
     Plan plan;
-    Block block;
     Workspace work;
-    bool valid = true;
+    double result;
 
-    SinglePath(const Values& path, const Options& options)
-        : kernel(kernel_for(options.simd ? *options.simd : simd_level())) {
-        make_plan(kernel, path.data(), 0, plan);
-        block.count = 1;
-        for (unsigned id = 0; id < in::count; ++id) valid &= !out_of_range(ranges[id], path[id]);
-        std::uint8_t invalid[block_size];
-        valid = valid && kernel.find_invalid(plan, block, invalid) == 0;
-        if (!valid && options.errors == OnError::raise) path_fault(path.data()).raise(std::nullopt);
-    }
-
-    double predict(Quantity quantity) {
-        if (!valid) return not_given;
+    SinglePath(const Values& path, Quantity quantity, const Options& options) {
+        const Kernel& kernel = kernel_for(options.simd ? *options.simd : simd_level());
         double results[max_lanes];
-        kernel.predict(plan, block, work, quantity, results);
-        return results[0];
+        make_plan(kernel, path.data(), 0, plan);
+        kernel.predict(plan, plan.block, work, quantity, results);
+
+        std::uint8_t invalid[block_size];
+        bool valid = kernel.find_invalid(plan.block, work, invalid) == 0;
+        for (unsigned id = 0; id < in::count; ++id) valid &= !out_of_range(ranges[id], path[id]);
+        if (!valid && options.errors == OnError::raise) path_fault(path.data()).raise(std::nullopt);
+        result = valid ? results[0] : not_given;
     }
 };
 
 }  // namespace
 
 double predict(const Values& path, Quantity quantity, const Options& options) {
-    return SinglePath(path, options).predict(quantity);
+    return SinglePath(path, quantity, options).result;
 }
 
 Steps steps(const Values& path) {
-    SinglePath run(path, {});
+    const SinglePath run(path, Quantity::field_strength, {});
     const Workspace& work = run.work;
-    const auto get = [&](unsigned id) { return run.plan.shared[id][0]; };
+    const auto get = [&](unsigned id) { return run.plan.block.values[id][0]; };
     const auto only_if = [](bool applies, const double& value) {
         return applies ? value : not_given;
     };
 
     Steps steps;
-    steps.lb_db = run.predict(Quantity::basic_loss);
-    steps.e_dbuvm = run.predict(Quantity::field_strength);
+    steps.e_dbuvm = run.result;
     steps.e_1kw_dbuvm = steps.e_dbuvm - get(term::power_db);
+    steps.lb_db = predict(path, Quantity::basic_loss, {});
     steps.distance_km = path_length_km(get);
     steps.h1_m = work.h1_m[0];
     steps.max_dbuvm = work.max_dbuvm[0];
-    steps.land_dbuvm = only_if(get(in::land_km) > 0, work.land_dbuvm[0]);
+    steps.land_dbuvm = only_if(get(in::land_km) > 0,
+                               get(in::sea_km) > 0 ? work.land_dbuvm[0] : work.curves_dbuvm[0]);
     steps.sea_dbuvm = only_if(get(in::sea_km) > 0, work.sea_dbuvm[0]);
     steps.curves_dbuvm = work.curves_dbuvm[0];
     steps.clearance_db = only_if(given(get(in::tca_deg)), get(term::clearance_db));
 
+    const double distance_km = larger(steps.distance_km, 1.0);
     const double horizons_deg = get(in::theta_eff1_deg) + get(in::theta_eff2_deg);
     steps.scatter_angle_deg =
-        only_if(given(horizons_deg), scatter_angle_deg(work.distance_km[0], horizons_deg));
+        only_if(given(horizons_deg), scatter_angle_deg(distance_km, horizons_deg));
     steps.troposcatter_dbuvm = troposcatter_dbuvm(get(term::troposcatter_base_dbuvm),
                                                   work.log2_distance[0], steps.scatter_angle_deg);
     steps.rx_clutter_height_m =
         get(in::rx_area) > rural_area
-            ? rx_clutter_height_m(work.distance_km[0], steps.h1_m, given_or(get(in::r2_m), 10.0))
+            ? rx_clutter_height_m(distance_km, steps.h1_m, given_or(get(in::r2_m), 10.0))
             : 10.0;
-    steps.rx_height_db = work.rx_height_db[0];
+    steps.rx_height_db = get(term::rx_height_db);
     steps.tx_clutter_db = only_if(given(get(in::r1_m) + get(in::ha_m)), get(term::tx_clutter_db));
-    steps.slope_db = only_if(given(get(in::ha_m)), work.slope_db[0]);
-    steps.short_path_dbuvm = only_if(steps.distance_km < 1, work.corrected_dbuvm[0]);
+    steps.slope_db = only_if(
+        given(get(in::ha_m)),
+        steps.distance_km < 1 ? slope_at_1_km_db(get(term::rise_squared_km2)) : work.slope_db[0]);
+    steps.short_path_dbuvm = only_if(steps.distance_km < 1, work.short_dbuvm[0]);
     steps.location_db = only_if(varies_with_location(get), get(term::location_db));
     return steps;
 }

@@ -17,6 +17,7 @@ SEA_RADIO_MET_CODES = (1, 3)
 # Clutter heights by coverage code, for an empty ground-cover column.
 _CLUTTER_M = {1: 10.0, 2: 10.0, 3: 10.0, 4: 15.0, 5: 20.0}
 _RURAL, _SUBURBAN = 2, 3
+_POINT_FIELDS = 5
 _FIELDS_UP_TO_TIME = 15
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
@@ -74,7 +75,7 @@ def _split(text: str, name: str) -> list[_Line]:
     sample = re.search(r"(?im)^\W*[0-9][^\r\n]*", text[max(text.lower().find("{begin of p"), 0) :])
     separator = next((mark for mark in ";\t" if sample and _separates(mark, sample[0])), ",")
     lines = []
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
+    for number, line in enumerate(text.split("\n"), start=1):
         fields = [field.strip().strip('"').strip() for field in line.split(separator)]
         if any(fields) and not fields[0].startswith("#"):
             lines.append(_Line(name, number, fields))
@@ -121,6 +122,11 @@ def _samples(lines: list[_Line], name: str) -> tuple[list[_Line], Floats]:
         lines = _without_count(lines, lines[0], 1, "points")
     if len(lines) < 2:
         raise InputError(f"{name}: the profile must have at least two points")
+    for line in lines:
+        if any(line.fields[_POINT_FIELDS:]):
+            raise line.error(
+                f"a point has at most {_POINT_FIELDS} fields; are there decimal commas?"
+            )
     values = np.array(
         [
             (

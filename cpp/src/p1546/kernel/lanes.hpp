@@ -12,67 +12,70 @@ namespace {
 
 static_assert(max_lanes % lanes == 0 && block_size % max_lanes == 0 && block_size <= 256);
 
-// The inputs and terms of a block. A shared one is a single vector, which every path reads.
-struct Columns {
-    const double* values[term::end];
-    std::size_t place_mask[term::end];  // 0 if shared, else all ones
-    std::size_t count;
+template <class... Ids>
+constexpr std::uint64_t set_of(Ids... ids) {
+    return ((std::uint64_t{1} << ids) | ...);
+}
 
-    BORDERFIELD_INLINE Columns(const Plan& plan, const Block& block) : count(block.count) {
-        for (unsigned id = 0; id < term::end; ++id) {
-            values[id] = plan.shared[id];
-            place_mask[id] = 0;
-        }
-        for (unsigned id = 0; id < in::count; ++id) {
-            if (plan.varying >> id & 1) set(id, block.inputs[id]);
-        }
-    }
+bool varies(const Block& block, unsigned id) { return block.place_mask[id] != 0; }
 
-    BORDERFIELD_INLINE void set(unsigned id, const double* column) {
-        values[id] = column;
-        place_mask[id] = ~std::size_t{0};
-    }
+// Asks for the next block to be brought to the L2 cache, and the next few vectors to L1.
+// These may lie past the end of the array, so no pointer arithmetic is used.
+void prefetch_lines([[maybe_unused]] const double* column, [[maybe_unused]] std::size_t place) {
+#ifdef __GNUC__
+    const std::uintptr_t address =
+        reinterpret_cast<std::uintptr_t>(column) + place * sizeof(double);
 
-    BORDERFIELD_INLINE bool varies(unsigned id) const { return place_mask[id] != 0; }
-    BORDERFIELD_INLINE double first(unsigned id) const { return values[id][0]; }
-};
+    __builtin_prefetch(reinterpret_cast<const void*>(address + block_size * sizeof(double)), 0, 2);
+
+    __builtin_prefetch(reinterpret_cast<const void*>(address + 32 * sizeof(double)), 0, 3);
+#endif
+}
 
 // The paths from `start` on.
 struct Run {
-    const Columns& columns;
+    const Block& block;
     std::size_t start;
 
-    BORDERFIELD_INLINE Vec operator()(const double* column) const {
-        return Vec::load(column + start);
+    std::size_t path(std::size_t lane) const { return start + lane; }
+    Vec operator()(const double* column) const { return Vec::load(column + start); }
+    Vec operator()(unsigned id) const {
+        return Vec::load(block.values[id] + (start & block.place_mask[id]));
     }
-    BORDERFIELD_INLINE Vec operator()(unsigned id) const {
-        return Vec::load(columns.values[id] + (start & columns.place_mask[id]));
+    void put(double* column, Vec value) const { value.store(column + start); }
+
+    // Keeps the memory busy while the processor computes.
+    template <class... Ids>
+    void prefetch(Ids... ids) const {
+        for (std::size_t lane = 0; lane < lanes; lane += 8) {
+            (prefetch_lines(block.values[ids], (start + lane) & block.place_mask[ids]), ...);
+        }
     }
-    BORDERFIELD_INLINE void put(double* column, Vec value) const { value.store(column + start); }
 };
 
 template <class Step>
-BORDERFIELD_INLINE void for_all(const Columns& columns, const Step& step) {
-    const std::size_t count = columns.count;
-    for (std::size_t start = 0; start < count; start += lanes) step(Run{columns, start});
+void for_all(const Block& block, const Step& step) {
+    const std::size_t count = block.count;
+    for (std::size_t start = 0; start < count; start += lanes) step(Run{block, start});
 }
 
 // The paths in a list. Plain loads beat the gather instructions, which microcode may slow further.
 struct Picked {
-    const Columns& columns;
+    const Block& block;
     const std::uint8_t* paths;
 
+    std::size_t path(std::size_t lane) const { return paths[lane]; }
     template <std::size_t... lane>
-    BORDERFIELD_INLINE Vec gather(const double* column, std::index_sequence<lane...>) const {
+    Vec gather(const double* column, std::index_sequence<lane...>) const {
         BORDERFIELD_EACH(Vec, Register(column[paths[r * Register::size + lane]]...));
     }
-    BORDERFIELD_INLINE Vec operator()(const double* column) const {
+    Vec operator()(const double* column) const {
         return gather(column, std::make_index_sequence<Register::size>());
     }
-    BORDERFIELD_INLINE Vec operator()(unsigned id) const {
-        return columns.varies(id) ? (*this)(columns.values[id]) : Vec::load(columns.values[id]);
+    Vec operator()(unsigned id) const {
+        return varies(block, id) ? (*this)(block.values[id]) : Vec::load(block.values[id]);
     }
-    BORDERFIELD_INLINE void put(double* column, Vec value) const {
+    void put(double* column, Vec value) const {
         alignas(64) double each[lanes];
         value.store(each);
         for (std::size_t lane = 0; lane < lanes; ++lane) column[paths[lane]] = each[lane];
@@ -102,9 +105,9 @@ struct Selection {
     std::uint8_t paths[block_size + max_lanes];
 
     template <class Condition>
-    BORDERFIELD_INLINE Selection(const Columns& columns, const Condition& condition) {
+    Selection(const Block& block, const Condition& condition) {
         std::size_t found = 0;
-        for_all(columns, [&](Run at) BORDERFIELD_LAMBDA {
+        for_all(block, [&](Run at) {
             const unsigned bits = condition(at).bits();
             for (std::size_t lane = 0; lane < lanes; lane += 8) {
                 const unsigned byte = bits >> lane & 255;
@@ -115,7 +118,7 @@ struct Selection {
                 found += set_bits.count[byte];
             }
         });
-        while (found > 0 && paths[found - 1] >= columns.count) --found;
+        while (found > 0 && paths[found - 1] >= block.count) --found;
         // Spare lanes repeat the last path, and so write the same result again.
         if (found > 0) std::memset(paths + found, paths[found - 1], lanes);
         count = found;
@@ -123,23 +126,21 @@ struct Selection {
 };
 
 template <class Step>
-BORDERFIELD_INLINE void for_each(const Columns& columns, const Selection& chosen,
-                                 const Step& step) {
+void for_each(const Block& block, const Selection& chosen, const Step& step) {
     for (std::size_t start = 0; start < chosen.count; start += lanes) {
-        step(Picked{columns, chosen.paths + start});
+        step(Picked{block, chosen.paths + start});
     }
 }
 
 template <class Condition, class Step>
-BORDERFIELD_INLINE void for_each_where(const Columns& columns, const Condition& condition,
-                                       const Step& step) {
-    for_each(columns, Selection(columns, condition), step);
+void for_each_where(const Block& block, const Condition& condition, const Step& step) {
+    for_each(block, Selection(block, condition), step);
 }
 
 // False only if no path can meet a condition on input `id`, since all share a value that fails it.
 template <class Condition>
-BORDERFIELD_INLINE bool may_hold(const Columns& columns, unsigned id, const Condition& condition) {
-    return columns.varies(id) || condition(columns.first(id));
+bool may_hold(const Block& block, unsigned id, const Condition& condition) {
+    return varies(block, id) || condition(block.values[id][0]);
 }
 
 }  // namespace

@@ -8,15 +8,16 @@ namespace borderfield::p1546 {
 namespace {
 
 // The distances step by 1, 5, 10 and then 25 km, so their index is the least of four straight
-// lines. The curves are continuous, so either cell will do for a point on an edge.
-BORDERFIELD_INLINE Vec distance_cell(Vec km) {
+// lines. The curves are continuous, so either cell will do for a point on an edge; the last line is
+// lowered by a hair, to keep 1000 km in the last cell.
+Vec cell_at(Vec first_cell, Vec km) {
     const Vec middle = smaller(smaller(km - 1.5, mul_add(km, 0.2, 14.5)),
-                               smaller(mul_add(km, 0.1, 24.5), mul_add(km, 0.04, 36.5)));
-    return rounded(held(middle, 0, distance_count - 2)) * distance_step;
+                               smaller(mul_add(km, 0.1, 24.5), mul_add(km, 0.04, 36.5 - 1e-10)));
+    return mul_add(rounded(middle), distance_step, first_cell);
 }
 
 // The heights double from 37.5 m on.
-BORDERFIELD_INLINE Vec height_cell(Vec log2_height) {
+Vec height_cell(Vec log2_height) {
     const Vec middle = log2_height + (1.5 - log2(3.75));
     return select(log2_height < 1.0, 0.0, rounded(smaller(middle, height_count - 2)));
 }
@@ -26,9 +27,7 @@ struct HeightLine {
     Vec at_10_m;
     Vec per_doubling;
 
-    BORDERFIELD_INLINE Vec at(Vec log2_height) const {
-        return mul_add(per_doubling, log2_height, at_10_m);
-    }
+    Vec at(Vec log2_height) const { return mul_add(per_doubling, log2_height, at_10_m); }
 };
 
 struct Coefficients {
@@ -37,11 +36,11 @@ struct Coefficients {
 
 // Loads each lane's cell whole and transposes, which is far cheaper than four gathers.
 template <class CellOf>
-BORDERFIELD_INLINE Coefficients load_cells(const CellOf& cell) {
+Coefficients load_cells(const CellOf& cell) {
 #if defined(BORDERFIELD_AVX512)
-    const auto two = [&](int low, int high) BORDERFIELD_LAMBDA {
-        return _mm512_mask_broadcast_f64x4(_mm512_castpd256_pd512(_mm256_load_pd(&cell(low)->a)),
-                                           0xf0, _mm256_load_pd(&cell(high)->a));
+    const auto two = [&](int low, int high) {
+        return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(&cell(low)->a)),
+                                  _mm256_load_pd(&cell(high)->a), 1);
     };
     const __m512d even0 = two(0, 2), odd0 = two(1, 3), even1 = two(4, 6), odd1 = two(5, 7);
     const __m512d ac0 = _mm512_unpacklo_pd(even0, odd0);
@@ -65,55 +64,86 @@ BORDERFIELD_INLINE Coefficients load_cells(const CellOf& cell) {
 #endif
 }
 
-// A cell for each lane, in the lower of its two frequencies and times.
-class Lookup {
-public:
-    BORDERFIELD_INLINE Lookup(const Cell* cells, Vec index) : cells_(cells) {
-        // Whatever the inputs were, nothing outside the table is read.
-        const Vec safe = select(index >= 0.0 && index <= last_lookup, index, 0.0);
-        const Vec bytes = mul_add(safe, sizeof(Cell), 0x1p52);
-        for (std::size_t r = 0; r < registers; ++r) {
-            (bits_of(bytes.part[r]) & 0xffffffff).store_aligned(offsets_ + r * Register::size);
-        }
-    }
+// The place of a cell, in bytes, in the low bits of a double. Whatever the inputs were, it lies
+// inside the table.
+Vec cell_place(Vec land_cell) {
+    return mul_add(smaller(larger_given(land_cell, 0.0), last_land_cell), sizeof(CellPair),
+                   rounder);
+}
 
-    // `time` and `frequency` are 0 for the lower figure and 1 for the upper.
-    BORDERFIELD_INLINE HeightLine line(int time, int frequency, Vec log2_distance) const {
-        const char* figure =
-            reinterpret_cast<const char*>(cells_ + time * time_step + frequency * frequency_step);
-        HeightLine line;
-        for (std::size_t r = 0; r < registers; ++r) {
-            const Coefficients cell = load_cells([&](int lane) BORDERFIELD_LAMBDA {
-                return reinterpret_cast<const Cell*>(figure + offsets_[r * Register::size + lane]);
-            });
+void store_places(Vec places, Place* to) {
+    for (std::size_t r = 0; r < registers; ++r)
+        std::memcpy(to + r * Register::size, &places.part[r], sizeof(Register));
+}
+
+// The lines of a lower and an upper nominal frequency.
+struct LinePair {
+    HeightLine at_frequency[2];
+};
+
+// `figure` is the table, moved on to the time wanted. The places are volatile so that each is
+// loaded where it is needed: GCC would rather keep all of them, in vector registers.
+template <class Lanes>
+LinePair look_up_lines(const CellPair* figure, Lanes at, const volatile Place* places,
+                       Vec log2_distance) {
+    LinePair lines;
+    for (std::size_t r = 0; r < registers; ++r) {
+        const CellPair* cells[Register::size];
+        for (std::size_t lane = 0; lane < Register::size; ++lane) {
+            const std::uint32_t bytes = places[at.path(r * Register::size + lane)].bytes;
+            cells[lane] =
+                reinterpret_cast<const CellPair*>(reinterpret_cast<const char*>(figure) + bytes);
+        }
+        for (int frequency = 0; frequency < 2; ++frequency) {
+            const Coefficients cell =
+                load_cells([&](int lane) { return cells[lane]->at_frequency + frequency; });
+            HeightLine& line = lines.at_frequency[frequency];
             line.at_10_m.part[r] = xsimd::fma(cell.b, log2_distance.part[r], cell.a);
             line.per_doubling.part[r] = xsimd::fma(cell.e, log2_distance.part[r], cell.c);
         }
-        return line;
+    }
+    return lines;
+}
+
+// Sea cells other than those of the paths' own lengths.
+class SeaCells {
+public:
+    SeaCells(Picked at, Vec first_cell, Vec km, Vec log2_km) : block_(at.block), log2_km_(log2_km) {
+        store_places(cell_place(cell_at(first_cell, km)) + at(term::sea_offset), places_);
+    }
+
+    LinePair lines(const CellPair* figure) const {
+        return look_up_lines(figure, Run{block_, 0}, places_, log2_km_);
     }
 
 private:
-    const Cell* cells_;
-    alignas(64) std::uint64_t offsets_[lanes];
+    const Block& block_;
+    Vec log2_km_;
+    alignas(64) Place places_[lanes];
 };
 
-// Mixes `figure(time, frequency)` over frequency (§6) and then time (§7).
-template <class Lanes, class Figure>
-BORDERFIELD_INLINE Vec between_figures(Lanes at, Vec max_dbuvm, const Figure& figure) {
+// Mixes `field(figure, line, frequency)` over frequency (§6) and time (§7). `lines_of(figure)`
+// gives the lines for one nominal time.
+template <class Lanes, class LinesOf, class Field>
+Vec between_figures(Lanes at, const CellPair* cells, Vec max_dbuvm, const LinesOf& lines_of,
+                    const Field& field) {
     const Vec frequency_weight = at(term::frequency_weight);
-    const Vec time_weight = at(term::time_weight);
     const Mask extrapolated = at(in::f_mhz) > 2000.0;
-    const auto at_time = [&](int time) BORDERFIELD_LAMBDA {
-        const Vec field = mix(figure(time, 0), figure(time, 1), frequency_weight);
-        return select(extrapolated, smaller(field, max_dbuvm), field);
+    const auto at_time = [&](const CellPair* figure) {
+        const LinePair lines = lines_of(figure);
+        const Vec mixed = mix(field(figure, lines.at_frequency[0], 0),
+                              field(figure, lines.at_frequency[1], 1), frequency_weight);
+        return select(extrapolated, smaller(mixed, max_dbuvm), mixed);
     };
-    const Vec lower = at_time(0);
-    return any(!(time_weight == 0.0)) ? mix(lower, at_time(1), time_weight) : lower;
+    const Vec lower = at_time(cells);
+    if (!may_hold(at.block, term::time_weight, [](double weight) { return weight > 0; }))
+        return lower;
+    return mix(lower, at_time(cells + time_step), at(term::time_weight));
 }
 
 // A constant of each lane's lower (0) or upper (1) nominal frequency, from `by_index(0..2)`.
 template <class ByIndex>
-BORDERFIELD_INLINE Vec for_figure(Vec f_mhz, int frequency, const ByIndex& by_index) {
+Vec for_figure(Vec f_mhz, int frequency, const ByIndex& by_index) {
     return select(f_mhz >= 600.0, by_index(frequency + 1), by_index(frequency));
 }
 

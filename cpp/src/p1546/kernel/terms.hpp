@@ -7,117 +7,200 @@
 namespace borderfield::p1546 {
 namespace {
 
-template <class... Ids>
-constexpr std::uint64_t set_of(Ids... ids) {
-    return ((std::uint64_t{1} << ids) | ...);
-}
-
-// The square of the antennas' difference in height, §14
-BORDERFIELD_INLINE Vec rise_squared_km2(Run at) {
+// The square of the antennas' difference in height, §14. Never quite 0, so that it has a logarithm.
+template <class Lanes>
+Vec rise_squared_km2(Lanes at) {
     const Vec ground_m = given_or<Vec>(at(in::tx_ground_m) - at(in::rx_ground_m), 0.0);
     const Vec rise_m = given_or<Vec>(at(in::ha_m) - at(in::h2_m) + ground_m, 0.0);
-    return 1e-6 * rise_m * rise_m;
+    return mul_add(1e-6 * rise_m, rise_m, tiny);
 }
 
+// §11
+template <class Lanes>
+Vec terrain_clearance_db(Lanes at) {
+    const Vec tca = at(in::tca_deg);
+    return select(given(tca), clearance_db(at(term::clearance_reference_db), at(term::root_f), tca),
+                  0.0);
+}
+
+// A term that one step uses gets no column: if it varies, that step works it out through `value`.
+template <term::Term id>
+struct AtUse {
+    template <class Lanes>
+    static Vec formula(Lanes at) {
+        return id == term::clearance_db ? terrain_clearance_db(at) : rise_squared_km2(at);
+    }
+
+    template <class Lanes>
+    static Vec value(Lanes at) {
+        return varies(at.block, id) ? formula(at) : at(id);
+    }
+
+    Vec operator()(Run at) const { return formula(at); }
+};
+
+using Clearance = AtUse<term::clearance_db>;
+using RiseSquared = AtUse<term::rise_squared_km2>;
+
 // §12
-BORDERFIELD_INLINE Vec location_db(Run at) {
-    const Mask applies = varies_with_location(at);
-    if (!any(applies)) return 0.0;
+template <class Lanes>
+Vec location_db(Lanes at) {
     const Vec area = at(in::rx_area);
     Vec spread_db = select(area > suburban_area, 8.0, select(area == suburban_area, 10.0, 12.0));
     const Mask known = at(in::terrain_known) > 0.0;
-    if (any(known && applies)) {
+    if (any(known))
         spread_db = select(known, location_spread_db(at(in::f_mhz), at(in::wa_m)), spread_db);
-    }
-    return select(applies, at(term::location_deviate) * spread_db, 0.0);
+    return at(term::location_deviate) * spread_db;
 }
+
+// False where the mast is so far above the clutter that J(v) of §10 is 0. This takes atan(x) for
+// 45 x degrees, which is no more than it up to x = 1; past that, v is under -2 at any frequency.
+Mask near_tx_clutter(Run at) {
+    const Vec above_m = at(in::ha_m) - at(in::r1_m);
+    return above_m * fabs(above_m) * at(in::f_mhz) < 0.7806 * 0.7806 / (0.0108 * 0.0108 * 45 / 27);
+}
+
+// A term that is 0 but where a condition holds, and is worked out only there.
+template <class Condition, class Formula>
+struct Sparse {
+    Condition applies;
+    Formula formula;
+};
+
+template <class Condition, class Formula>
+Sparse(Condition, Formula) -> Sparse<Condition, Formula>;
+
+template <class Formula>
+Vec shared_value(Run at, const Formula& formula) {
+    return formula(at);
+}
+
+template <class Condition, class Formula>
+Vec shared_value(Run at, const Sparse<Condition, Formula>& term) {
+    return any(term.applies(at)) ? term.formula(at) : 0.0;
+}
+
+template <class Formula>
+void fill(const Block& block, double* values, const Formula& formula) {
+    for_all(block, [&](Run at) { at.put(values, formula(at)); });
+}
+
+template <class Condition, class Formula>
+void fill(const Block& block, double* values, const Sparse<Condition, Formula>& term) {
+    for_each_where(
+        block,
+        [&](Run at) {
+            at.put(values, 0.0);
+            return term.applies(at);
+        },
+        [&](Picked at) { at.put(values, term.formula(at)); });
+}
+
+template <term::Term id>
+void fill(const Block&, double*, AtUse<id>) {}
 
 // Calls `define(term, what it depends on, formula)` for each term, in an order that works.
 template <class Define>
-BORDERFIELD_INLINE void define_terms(const Columns& columns, const Define& define) {
-    define(term::log2_f, set_of(in::f_mhz), [](Run at) { return log2(at(in::f_mhz)); });
+void define_terms(const Block& block, const Define& define) {
+    define(term::log2_f, set_of(in::f_mhz), [](Run at) {
+        at.prefetch(in::f_mhz);
+        return log2(at(in::f_mhz));
+    });
     define(term::root_f, set_of(in::f_mhz), [](Run at) { return sqrt(at(in::f_mhz)); });
     define(term::frequency_weight, set_of(in::f_mhz),
            [](Run at) { return frequency_weight(at(in::f_mhz), at(term::log2_f)).weight; });
-    define(term::clearance_reference_db, set_of(in::f_mhz),
-           [](Run at) { return clearance_reference_db(at(term::root_f)); });
+    define(term::clearance_reference_db, set_of(in::f_mhz), [](Run at) {
+        at.prefetch(in::h2_m, in::erp_kw);
+        return clearance_reference_db(at(term::root_f));
+    });
 
-    define(term::rarity, set_of(in::time_pct),
-           [](Run at) { return time_rarity(at(in::time_pct)); });
+    define(term::rarity, set_of(in::time_pct), [](Run at) {
+        at.prefetch(in::time_pct);
+        return time_rarity(at(in::time_pct));
+    });
     // 50 % starts from its own figure, so that no nominal time needs a second one.
     define(term::time_index, set_of(in::time_pct), [](Run at) {
         const Vec time = at(in::time_pct);
         return select(time < 10.0, 0.0, select(time < 50.0, 1.0, 2.0));
     });
-    define(term::time_weight, set_of(in::time_pct), [](Run at) {
-        const Vec time = at(in::time_pct);
-        return select(time < 50.0, time_weight(time, at(term::rarity)).weight, 0.0);
-    });
+    define(term::time_weight, set_of(in::time_pct),
+           Sparse{[](Run at) {
+                      const Vec time = at(in::time_pct);
+                      return time > 1.0 && time < 50.0 && !(time == 10.0);
+                  },
+                  [](auto at) { return time_weight(at(in::time_pct), at(term::rarity)).weight; }});
     define(term::first_cell, set_of(in::f_mhz, in::time_pct), [](Run at) {
         const Vec frequency_index = frequency_weight(at(in::f_mhz), at(term::log2_f)).lower;
         return mul_add(frequency_index, frequency_step, at(term::time_index) * time_step);
     });
-    define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct),
-           [](Run at) { return troposcatter_base_dbuvm(at(term::log2_f), at(term::rarity)); });
+    define(term::sea_offset, set_of(in::sea_type), [](Run at) {
+        constexpr double step = surface_step * sizeof(CellPair);
+        return select(at(in::sea_type) > 0.0, 2 * step, step);
+    });
+    define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct), [](Run at) {
+        at.prefetch(in::r2_m, in::hb_m);
+        return troposcatter_base_dbuvm(at(term::log2_f), at(term::rarity));
+    });
 
     // A correction whose own input is absent from all paths is 0, whatever else varies.
     const auto if_given = [&](unsigned id, std::uint64_t others) {
-        return may_hold(columns, id, [](double x) { return given(x); }) ? set_of(id) | others : 0;
+        return may_hold(block, id, [](double x) { return given(x); }) ? set_of(id) | others : 0;
     };
-    define(term::clearance_db, if_given(in::tca_deg, set_of(in::f_mhz)), [](Run at) -> Vec {
-        const Vec tca = at(in::tca_deg);
-        if (!any(given(tca))) return 0.0;
-        return select(given(tca),
-                      clearance_db(at(term::clearance_reference_db), at(term::root_f), tca), 0.0);
-    });
+    define(term::clearance_db, if_given(in::tca_deg, set_of(in::f_mhz)), Clearance{});
     define(term::rural_gain_db, set_of(in::f_mhz, in::h2_m),
            [](Run at) { return height_gain_db(at(term::log2_f), 0.1 * at(in::h2_m)); });
-    define(term::tx_clutter_db, if_given(in::r1_m, set_of(in::f_mhz, in::ha_m)), [](Run at) -> Vec {
-        const Vec depth_m = at(in::r1_m) - at(in::ha_m);
-        if (!any(given(depth_m))) return 0.0;
-        return select(given(depth_m), -clutter_loss_db(at(term::root_f), depth_m), 0.0);
-    });
+    define(term::tx_clutter_db, if_given(in::r1_m, set_of(in::f_mhz, in::ha_m)),
+           Sparse{[](Run at) {
+                      at.prefetch(in::r1_m);
+                      return near_tx_clutter(at);
+                  },
+                  [](auto at) {
+                      return -clutter_loss_db(at(term::root_f), at(in::r1_m) - at(in::ha_m));
+                  }});
 
-    define(term::location_deviate, set_of(in::location_pct), [](Run at) -> Vec {
-        const Vec location = at(in::location_pct);
-        return any(fabs(location - 50.0) > 0.0) ? qi(location) : 0.0;
-    });
+    define(term::location_deviate, set_of(in::location_pct),
+           Sparse{[](Run at) {
+                      at.prefetch(in::location_pct);
+                      return fabs(at(in::location_pct) - 50.0) > 0.0;
+                  },
+                  [](auto at) { return qi(at(in::location_pct)); }});
     const bool off_median =
-        may_hold(columns, in::location_pct, [](double q) { return q < 50 || q > 50; });
+        may_hold(block, in::location_pct, [](double q) { return q < 50 || q > 50; });
     define(term::location_db,
            off_median
                ? set_of(in::location_pct, in::rx_area, in::terrain_known, in::wa_m, in::f_mhz)
                : 0,
-           [](Run at) { return location_db(at); });
+           Sparse{[](Run at) {
+                      at.prefetch(in::wa_m);
+                      return varies_with_location(at);
+                  },
+                  [](auto at) { return location_db(at); }});
 
     define(term::rise_squared_km2,
-           if_given(in::ha_m, set_of(in::h2_m, in::tx_ground_m, in::rx_ground_m)),
-           [](Run at) { return rise_squared_km2(at); });
+           if_given(in::ha_m, set_of(in::h2_m, in::tx_ground_m, in::rx_ground_m)), RiseSquared{});
     define(term::power_db, set_of(in::erp_kw),
            [](Run at) { return 10 * lg_2 * log2(given_or<Vec>(at(in::erp_kw), 1.0)); });
 }
 
-void prepare(Plan& plan) {
-    // Until their terms are marked below, varying inputs read as the placeholders in `shared`.
-    Block block{};
-    block.count = 1;
-    for (unsigned id = 0; id < in::count; ++id) block.inputs[id] = plan.shared[id];
-    const Columns columns(plan, block);
-    define_terms(columns, [&](unsigned id, std::uint64_t sources, const auto& formula) {
-        if (plan.varying & sources) {
-            plan.varying |= set_of(id);
+BORDERFIELD_STAGE void prepare(Plan& plan) {
+    Block& block = plan.block;
+    std::uint64_t varying = 0;
+    for (unsigned id = 0; id < in::count; ++id) varying |= set_of(id) & block.place_mask[id];
+    define_terms(block, [&](unsigned id, std::uint64_t sources, const auto& formula) {
+        if (varying & sources) {
+            block.place_mask[id] = ~std::size_t{0};
         } else {
-            formula(Run{columns, 0}).store(plan.shared[id]);
+            shared_value(Run{block, 0}, formula).store(plan.shared[id]);
         }
     });
 }
 
-BORDERFIELD_INLINE void add_varying_terms(const Plan& plan, Columns& columns, Workspace& work) {
-    define_terms(columns, [&](unsigned id, std::uint64_t, const auto& formula) BORDERFIELD_LAMBDA {
-        if (!(plan.varying & set_of(id))) return;
+BORDERFIELD_STAGE void add_varying_terms(Block& block, Workspace& work) {
+    define_terms(block, [&](unsigned id, std::uint64_t, const auto& formula) {
+        if (!varies(block, id)) return;
         double* values = work.terms[id - in::count];
-        for_all(columns, [&](Run at) BORDERFIELD_LAMBDA { at.put(values, formula(at)); });
-        columns.set(id, values);
+        fill(block, values, formula);
+        block.values[id] = values;
     });
 }
 

@@ -98,7 +98,7 @@ BORDERFIELD_INLINE Mask operator>(Vec a, Vec b) { return b < a; }
 BORDERFIELD_INLINE Mask operator>=(Vec a, Vec b) { return b <= a; }
 
 BORDERFIELD_INLINE Vec fabs(Vec a) { BORDERFIELD_EACH(Vec, xsimd::abs(a.part[r])); }
-BORDERFIELD_INLINE Vec sqrt(Vec a) { BORDERFIELD_EACH(Vec, xsimd::sqrt(a.part[r])); }
+
 // What these two make of NaN differs between levels.
 BORDERFIELD_INLINE Vec smaller(Vec a, Vec b) { BORDERFIELD_EACH(Vec, xsimd::min(a.part[r], b.part[r])); }
 BORDERFIELD_INLINE Vec larger(Vec a, Vec b) { BORDERFIELD_EACH(Vec, xsimd::max(a.part[r], b.part[r])); }
@@ -111,6 +111,15 @@ BORDERFIELD_INLINE Vec mul_add(Vec a, Vec b, Vec c) {
 BORDERFIELD_INLINE Vec select(Mask condition, Vec a, Vec b) {
     BORDERFIELD_EACH(Vec, xsimd::select(condition.part[r], a.part[r], b.part[r]));
 }
+
+// As smaller and larger, but `other` is the result where `x` is NaN.
+#ifdef BORDERFIELD_X86
+BORDERFIELD_INLINE Vec smaller_given(Vec x, Vec other) { return smaller(other, x); }
+BORDERFIELD_INLINE Vec larger_given(Vec x, Vec other) { return larger(other, x); }
+#else
+BORDERFIELD_INLINE Vec smaller_given(Vec x, Vec other) { return select(x < other, x, other); }
+BORDERFIELD_INLINE Vec larger_given(Vec x, Vec other) { return select(x > other, x, other); }
+#endif
 
 BORDERFIELD_INLINE Mask given(Vec x) { return x == x; }
 BORDERFIELD_INLINE bool any(Mask mask) { return mask.bits() != 0; }

@@ -60,7 +60,20 @@ BORDERFIELD_INLINE Vec log2(Vec x) {
                    whole);
 }
 
+// For x >= 0. Refining the estimate takes a quarter of the time of the exact instruction.
+BORDERFIELD_INLINE Vec sqrt(Vec x) {
+    const Vec positive = larger(x, tiny);
+    Vec inverse;
+    for (std::size_t r = 0; r < registers; ++r)
+        inverse.part[r] = _mm512_rsqrt14_pd(positive.part[r]);
+    const Vec root = x * inverse;
+    const Vec error = mul_add(root, inverse, -1.0);
+    return mul_add(root * error, polynomial(error, -0.5, 0.375), root);
+}
+
 #else
+
+BORDERFIELD_INLINE Vec sqrt(Vec x) { BORDERFIELD_EACH(Vec, xsimd::sqrt(x.part[r])); }
 
 // For normal x > 0. Splits x into a power of two and a mantissa from sqrt(1/2) to sqrt(2).
 BORDERFIELD_INLINE Vec log2(Vec x) {

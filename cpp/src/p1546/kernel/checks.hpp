@@ -1,0 +1,78 @@
+// Finds the paths that break a rule of inputs.hpp. Cheap tests clear most blocks whole.
+#pragma once
+
+#include "p1546/kernel/lanes.hpp"
+
+namespace borderfield::p1546 {
+namespace {
+
+// The inputs that geometry.hpp and corrections.hpp pass through a Screen as they read them.
+constexpr std::uint64_t screened =
+    set_of(in::land_km, in::sea_km, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m,
+           in::tca_deg, in::theta_eff1_deg, in::theta_eff2_deg);
+
+// Notes, more cheaply than by their own ranges, whether some optional inputs may be out of range.
+class Screen {
+public:
+    void bounded(Vec x) { largest_ = larger_given(fabs(x), largest_); }
+    void not_negative(Vec x) { least_ = smaller_given(x, least_); }
+    bool suspects() const { return any(largest_ > huge || least_ < 0.0); }
+
+private:
+    Vec largest_ = 0.0;
+    Vec least_ = 0.0;
+};
+
+bool all_within_range(const Block& block, unsigned id) {
+    const Range& range = ranges[id];
+    const double* values = block.values[id];
+    Vec least = range.low;
+    Vec greatest = range.high;
+    Vec fraction = 0.0;
+    const auto scan = [&](const auto& also) {
+        for_all(block, [&](Run at) {
+            const Vec x = at(values);
+            least = smaller_given(x, least);
+            greatest = larger_given(x, greatest);
+            also(x);
+        });
+    };
+    if (range.kind == Kind::optional) scan([](Vec) {});
+    if (range.kind == Kind::required) scan([&](Vec x) { fraction = mul_add(x, 0.0, fraction); });
+    if (range.kind == Kind::code) {
+        scan([&](Vec x) { fraction = larger_given(fabs(x - rounded(x)), fraction); });
+    }
+    // A missing value that is required has turned `fraction` to NaN.
+    return !any(least < range.low || greatest > range.high || !(fraction == 0.0));
+}
+
+BORDERFIELD_STAGE std::size_t find_invalid(const Block& block, const Workspace& work,
+                                           std::uint8_t* paths) {
+    unsigned suspects[in::count];
+    unsigned suspect_count = 0;
+    for (unsigned id = 0; id < in::count; ++id) {
+        const bool cleared = (screened & set_of(id)) && !work.any_suspect;
+        if (varies(block, id) && !cleared && !all_within_range(block, id))
+            suspects[suspect_count++] = id;
+    }
+    const bool may_conflict =
+        work.any_low || work.any_short || work.any_suspect ||
+        may_hold(block, in::rx_area, [](double area) { return area == sea_area; }) ||
+        may_hold(block, in::location_pct, [](double q) { return q < 50 || q > 50; });
+    if (suspect_count == 0 && !may_conflict) return 0;
+
+    const Selection invalid(block, [&](Run at) {
+        const Vec length_km = at(work.length_km);
+        Mask broken = length_out_of_range(length_km) || lacks_mast_height(at, length_km) ||
+                      lacks_any_height(at, length_km) || too_low_at_sea(at) || lacks_area_width(at);
+        for (unsigned k = 0; k < suspect_count; ++k) {
+            broken = broken || out_of_range(ranges[suspects[k]], at(suspects[k]));
+        }
+        return broken;
+    });
+    std::memcpy(paths, invalid.paths, invalid.count);
+    return invalid.count;
+}
+
+}  // namespace
+}  // namespace borderfield::p1546
