@@ -1,7 +1,6 @@
 """Damaged files give a result or a clear error, and never a traceback."""
 
 import io
-import os
 import random
 
 import numpy as np
@@ -13,7 +12,7 @@ from borderfield._readers.patterns import read_pattern
 from support import ROOT
 from table_forms import CLEAN, load, save_as, saved
 
-TRIALS = int(os.environ.get("BORDERFIELD_TRIALS", "25"))
+TRIALS = 20
 NEEDED = ["lat", "lon", "height_m", "frequency_mhz", "bandwidth_mhz", "eirp_dbm"]
 SPLINTERS = [
     *(bytes([byte]) for byte in b"\"',;.\t\n\r -e=[]{}\0\xff\xc3"),

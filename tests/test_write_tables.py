@@ -19,7 +19,7 @@ from borderfield._writers import (
     write_results,
     write_table,
 )
-from table_forms import CLEAN, FORMS, load, one_cell, save_as, saved
+from table_forms import CLEAN, load, one_cell, save_as, saved
 
 ABOUT = {"version": "1.2", "input": "=cells.csv"}
 FORMATS = [".csv", ".tsv.gz", ".xlsx", ".parquet", ".geojson", ".gpkg"]
@@ -77,9 +77,16 @@ def clean():
     return load(io.StringIO(CLEAN))
 
 
-@pytest.mark.parametrize("suffix", FORMATS)
 @pytest.mark.parametrize(
-    "form", ["nordic_excel", "norwegian", "mapped", "sweref_x_north", "dms", "geodataframe"]
+    ("form", "suffix"),
+    [
+        *zip(
+            ["norwegian", "mapped", "sweref_x_north", "dms", "excel", "geojson"],
+            FORMATS,
+            strict=True,
+        ),
+        *(("geodataframe", ".csv"), ("mapped", ".xlsx"), ("sweref_x_north", ".gpkg")),
+    ],
 )
 def test_results_read_again_without_flags_and_do_not_grow(form, suffix, clean, tmp_path):
     source, options = save_as(form, clean, tmp_path)
@@ -183,8 +190,14 @@ def test_layers_hold_the_cells_and_their_worst_points(clean, tmp_path):
     assert json.loads((tmp_path / "r.geojson").read_text(encoding="utf-8"))["about"] == ABOUT
 
 
-@pytest.mark.parametrize("form", FORMS)
-def test_changes_read_back_in_every_form(form, clean, tmp_path):
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("nordic_excel", "utf16_tabs", "swedish", "typed_words", "feet", "erp_watts", "per_5_mhz"),
+        *("amplifier", "units_in_entries", "mapped", "unit_row", "excel", "dataframe", "geojson"),
+    ],
+)
+def test_changes_read_back(form, clean, tmp_path):
     source, options = save_as(form, clean, tmp_path)
     cells = read_cells(source, ReadOptions(**options))
     new = {

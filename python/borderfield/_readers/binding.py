@@ -12,7 +12,7 @@ from borderfield._readers.options import ReadOptions
 from borderfield._readers.table import Table, as_text, cell_text, frame_of, trimmed
 from borderfield._readers.text import key, quoted
 from borderfield._readers.units import Unit
-from borderfield._result_columns import READ_WITH
+from borderfield._result_columns import FLAGS_PREFIX, READ_WITH
 
 
 class Bound(NamedTuple):
@@ -65,13 +65,18 @@ def absorb_unit_row(table: Table, vocabulary: Vocabulary) -> None:
     table.keep_rows(np.arange(len(table.frame)) > 0)
 
 
+def recorded_flags(table: Table) -> set[str]:
+    if READ_WITH not in table.frame:
+        return set()
+    entries = trimmed(as_text(table.frame[READ_WITH])).unique().to_pylist()
+    return {text.removeprefix(FLAGS_PREFIX) for text in entries if text.startswith(FLAGS_PREFIX)}
+
+
 def with_recorded_flags(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> ReadOptions:
     """Add the flags that a results file records to those given now, which come first."""
-    if READ_WITH not in table.frame:
-        return options
-    recorded = set(trimmed(as_text(table.frame[READ_WITH])).unique().to_pylist()) - {""}
+    recorded = recorded_flags(table)
     place = f"{table.name}, column {READ_WITH!r}"
-    if not any(flags.startswith("--") for flags in recorded):
+    if not recorded:
         return options
     if len(recorded) > 1:
         raise InputError(f"{place}: the rows were read with different flags; check them apart")

@@ -221,7 +221,7 @@ class Columns:
 
     def _understand(self, name: str, unit: str = "") -> None:
         column = self.column(name)
-        is_plain = column is None or column == name
+        is_plain = column is None or column.lower() == name
         self._understood[name] = "" if is_plain else f"{quoted(column or '')} is {name}{unit}"
 
     def _parse(self, name: str) -> Numbers:

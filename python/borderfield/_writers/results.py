@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from borderfield._readers import Cells
+from borderfield._readers.binding import recorded_flags
 from borderfield._readers.numbers import parse_numbers
 from borderfield._readers.table import as_text, is_numeric, trimmed, unused_name
-from borderfield._result_columns import READ_WITH, RESULT_COLUMNS
+from borderfield._result_columns import FLAGS_PREFIX, READ_WITH, RESULT_COLUMNS
 
 DB_DECIMALS = 3
 POSITION_DECIMALS = 6
@@ -29,7 +30,7 @@ def with_user_columns(results: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     merged = [n for n in ("cell_id", "country") if n in results and cells.columns.column(n) == n]
     own = own.drop(columns=merged)
     flags = cells.columns.options.as_flags()
-    if READ_WITH in own and own[READ_WITH].astype("str").str.startswith("--").any():
+    if recorded_flags(cells.columns.table):
         own = own.drop(columns=READ_WITH)
     reserved = {*results.columns, *RESULT_COLUMNS, *([READ_WITH] if flags else [])}
     taken = [*reserved, *own.columns]
@@ -37,7 +38,7 @@ def with_user_columns(results: pd.DataFrame, cells: Cells) -> pd.DataFrame:
         columns={n: unused_name(f"input_{n}", taken) for n in own.columns if n in reserved}
     )
     table = pd.concat([results, own], axis=1)
-    return table.assign(**{READ_WITH: flags}) if flags else table
+    return table.assign(**{READ_WITH: FLAGS_PREFIX + flags}) if flags else table
 
 
 def decimals_of(name: str) -> int | None:

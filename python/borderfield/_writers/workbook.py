@@ -28,6 +28,8 @@ MAX_SHEET_ROWS = 1_048_575
 _LONGEST_TEXT = 32_767
 _LARGEST_EXACT_INTEGER = 10**15
 _WIDEST_COLUMN = 80
+_LINE_POINTS = 15
+_HIGHEST_ROW_POINTS = 409
 _VERDICT_STYLES = {
     "clear": {"bg_color": "#D5EBDD", "font_color": "#14532D"},
     "coordinate": {"bg_color": "#FBD9B5", "font_color": "#7C2D12"},
@@ -35,11 +37,11 @@ _VERDICT_STYLES = {
     "error": {"bg_color": "#B91C1C", "font_color": "#FFFFFF"},
 }
 _STYLES: dict[str, Mapping[str, object]] = {
-    "heading": {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"},
-    "text": {"num_format": "@"},
-    "paragraph": {"text_wrap": True, "valign": "top"},
+    "heading": {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "indent": 1},
+    "text": {"num_format": "@", "indent": 1},
+    "paragraph": {"text_wrap": True, "valign": "top", "align": "left", "indent": 1},
     **{f"{n} decimals": {"num_format": "0." + "0" * n} for n in (DB_DECIMALS, POSITION_DECIMALS)},
-    **_VERDICT_STYLES,
+    **{verdict: {**style, "indent": 1} for verdict, style in _VERDICT_STYLES.items()},
 }
 # What XML cannot hold, and text that would pass for Excel's escape of it.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -60,7 +62,8 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
             frame = sheets[parts[name]]
             before, samples, after = re.split("</?sheetData>", empty.read(name).decode())
             styles = dict(zip(_STYLES, re.findall(r' s="(\d+)"', samples), strict=True))
-            if parts[name] == ABOUT_SHEET:
+            wraps = parts[name] == ABOUT_SHEET
+            if wraps:
                 styles["text"] = styles["paragraph"]
             last_cell = f"{xl_col_to_name(frame.shape[1] - 1)}{len(frame) + 1}"
             before = re.sub('(<dimension ref=")[^"]*', rf"\1A1:{last_cell}", before)
@@ -68,7 +71,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
             is_huge = frame.size * 100 + 5 * frame.memory_usage().sum() > 2**31
             with book.open(name, "w", force_zip64=bool(is_huge)) as part:
                 part.write(f"{before}<sheetData>".encode())
-                part.writelines(_rows(frame, styles))
+                part.writelines(_rows(frame, styles, wraps=wraps))
                 part.write(f"</sheetData>{after}".encode())
 
 
@@ -108,7 +111,7 @@ def _empty_workbook(sheets: Mapping[str, pd.DataFrame]) -> io.BytesIO:
             for index, style in enumerate(styles):
                 sheet.write_blank(0, index, None, style)
             for index, (name, column) in enumerate(frame.items()):
-                width = max(len(str(name)) + 4, _longest(column) + 2)
+                width = max(len(str(name)) + 5, _longest(column) + 3)
                 sheet.set_column(index, index, min(width, _WIDEST_COLUMN))
             sheet.freeze_panes(1, 1)
             if title != ABOUT_SHEET:
@@ -118,7 +121,7 @@ def _empty_workbook(sheets: Mapping[str, pd.DataFrame]) -> io.BytesIO:
     return content
 
 
-def _rows(frame: pd.DataFrame, styles: Mapping[str, str]) -> Iterator[memoryview]:
+def _rows(frame: pd.DataFrame, styles: Mapping[str, str], *, wraps: bool) -> Iterator[memoryview]:
     letters = [xl_col_to_name(index) for index in range(frame.shape[1])]
     headers = pa.array(list(map(str, frame.columns)), pa.large_string())
     heading = _text_cells(pa.array(letters, headers.type), "1", styles["heading"], headers)
@@ -129,7 +132,15 @@ def _rows(frame: pd.DataFrame, styles: Mapping[str, str]) -> Iterator[memoryview
             _cells(letter, numbers, column, styles)
             for letter, (_, column) in zip(letters, block.items(), strict=True)
         )
-        yield content_of(joined('<row r="', numbers, '">', *cells, "</row>"))
+        height = _row_heights(block.iloc[:, -1]) if wraps else ""
+        yield content_of(joined('<row r="', numbers, '"', height, ">", *cells, "</row>"))
+
+
+def _row_heights(paragraphs: "pd.Series[str]") -> pa.Array:
+    """Not every spreadsheet fits a row to its wrapped text."""
+    lines = paragraphs.str.len() // _WIDEST_COLUMN + paragraphs.str.count("\n") + 1
+    points = (lines * _LINE_POINTS).clip(upper=_HIGHEST_ROW_POINTS)
+    return joined(' ht="', as_text(points), '" customHeight="1"')
 
 
 def _cells(
