@@ -29,4 +29,8 @@ def inland_line(agreement: "Agreement", country: str) -> shapely.Geometry:
     shapely.prepare(border)
     middles = shapely.points(*to_metres.transform(*edges.mean(axis=1).T))
     near = shapely.dwithin(border, middles, 1000 * agreement.inland_distance_km * _DISTANCE_SLACK)
-    return shapely.line_merge(shapely.MultiLineString(edges[near].tolist()))
+    if not near.any():
+        return shapely.MultiLineString()
+    return shapely.line_merge(
+        shapely.multilinestrings(list(np.asarray(shapely.linestrings(edges[near]))))
+    )

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 _DETAILED_REACH = 0.35
 _FINE_TOLERANCE = 0.0002
 _COARSE_TOLERANCE = 0.003
+# An edge that is straight in degrees bends on the map.
+_LONGEST_EDGE = 0.04
 
 
 def base_map_columns(agreement: "Agreement") -> dict[str, Column]:
@@ -33,8 +35,8 @@ def base_map_columns(agreement: "Agreement") -> dict[str, Column]:
         "inland": shapely.get_coordinates(inland, return_index=True),
     }
     # The sea is drawn only as far as the data reach.
-    mapped = shapely.multipoints(np.concatenate([points for points, _ in layers.values()]))
-    sheet = shapely.segmentize(shapely.envelope(mapped), 0.25)
+    mapped = shapely.LineString(np.concatenate([points for points, _ in layers.values()]))
+    sheet = shapely.segmentize(shapely.envelope(mapped), _LONGEST_EDGE)
     layers["sheet"] = shapely.get_coordinates(sheet, return_index=True)
     columns = {}
     for name, (points, part) in layers.items():
@@ -66,10 +68,12 @@ def _thinned(area: "Shape", border: "Shape") -> tuple[Floats, Ints]:
     # A line needs two points, so each first one is given twice.
     twice = np.repeat(np.arange(len(points)), starts + 1)
     stretches = shapely.simplify(
-        shapely.linestrings(points[twice], indices=stretch[twice]),
+        np.asarray(shapely.linestrings(points[twice], indices=stretch[twice])),
         np.where(near[starts], _FINE_TOLERANCE, _COARSE_TOLERANCE),
         preserve_topology=False,
     )
+    long = shapely.length(stretches) > _LONGEST_EDGE
+    stretches[long] = shapely.segmentize(stretches[long], _LONGEST_EDGE)
     points, stretch = shapely.get_coordinates(stretches, return_index=True)
     ring = ring[starts][stretch]
     has_area = np.bincount(ring)[ring] > 3

@@ -103,7 +103,7 @@ class CellMap {
     };
     const plain = { renderer: L.canvas({ padding: 0.3 }), interactive: false, color: colour("ink") };
     const land = { color: colour("coast"), weight: 0.6, fillColor: colour("land"), fillOpacity: 1 };
-    L.polygon(parts("sheet"), { ...plain, ...land, fillColor: colour("sea") }).addTo(this.map);
+    L.polygon(parts("sheet"), { ...plain, ...land, stroke: false, fillColor: colour("sea") }).addTo(this.map);
     L.polygon(parts("land"), { ...plain, ...land, smoothFactor: 0.5 }).addTo(this.map);
     for (const side of ["first", "second"]) {
       const tint = { stroke: false, fillColor: colour(`${side}-country`), fillOpacity: 1 };
