@@ -170,8 +170,8 @@ def test_the_map_and_the_line_show_the_field_that_was_found(zone):
     row = np.abs(sampled.north_m - sampled.worst_m[1]).argmin()
     column = np.abs(sampled.east_m - sampled.worst_m[0]).argmin()
     assert sampled.field_dbuvm[row, column] == pytest.approx(explanation.dbuvm, abs=1)
-    assert sampled.abroad[row, 0]
-    assert not sampled.abroad[row, -1]
+    assert sampled.in_zone[row, 0]
+    assert not sampled.in_zone[row, column + 3]
 
 
 def test_the_command_writes_every_format_and_path_repeats_its_field(tmp_path, settings):

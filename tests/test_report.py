@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import borderfield
 from browser_support import chromium
-from support import run_cli
+from support import ROOT, run_cli
 from terrain_support import around, hills, write_ground
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
@@ -195,6 +195,13 @@ def test_a_long_table_is_paged_on_screen_and_runs_on_in_print(visit, tmp_path):
     expect(page.locator("[data-part=range]")).to_have_text("Cells 1–1,000 of 2,000")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert names(page)[0] == "c100"
+
+
+def test_another_border_gets_its_own_map(visit, tmp_path):
+    folder = ROOT / "examples/own_border"
+    page = visit(write_report(tmp_path, folder / "cells.csv", agreement=folder / "agreement.toml"))
+    assert page.locator("#country option").all_text_contents() == ["Both countries", "WL", "EL"]
+    assert pixels_of(page, "c8480a") > 0
 
 
 def test_a_file_of_nothing_but_errors_still_opens(visit, tmp_path):

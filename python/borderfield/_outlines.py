@@ -31,6 +31,6 @@ def inland_line(agreement: "Agreement", country: str) -> shapely.Geometry:
     near = shapely.dwithin(border, middles, 1000 * agreement.inland_distance_km * _DISTANCE_SLACK)
     if not near.any():
         return shapely.MultiLineString()
-    return shapely.line_merge(
-        shapely.multilinestrings(list(np.asarray(shapely.linestrings(edges[near]))))
-    )
+    segments = np.asarray(shapely.linestrings(edges[near]))
+    line: shapely.Geometry = shapely.line_merge(shapely.multilinestrings(list(segments)))
+    return line

@@ -56,7 +56,7 @@ def run(
 
 def _show(case: "Case") -> None:
     from borderfield._explain import words
-    from borderfield._explain.budget import FIELD_UNIT, budget
+    from borderfield._explain.budget import budget
 
     say(f"{case.cell['cell_id']}: {case.result['verdict']}", style="bold")
     say(words.finding(case))
@@ -66,10 +66,4 @@ def _show(case: "Case") -> None:
     for name, text in words.facts(case).items():
         say(f"{name:<13}{text}")
     say()
-    rows = [line.cells() for line in budget(case)]
-    show_table(
-        ["Step", "", "dB", "Total", ""],
-        # No-break spaces keep the units flush left in a column of figures.
-        [(*row, unit.ljust(len(FIELD_UNIT), "\N{NO-BREAK SPACE}")) for *row, unit in rows],
-        left=2,
-    )
+    show_table(["Step", "", "dB", "Total", ""], (line.cells() for line in budget(case)), left=2)

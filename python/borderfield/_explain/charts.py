@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from borderfield._drawing import CLEAR, COORDINATE, INK, MUTED, RULE
+from borderfield._drawing import CLEAR, COAST, COORDINATE, INK, MUTED, RULE
 from borderfield._explain.budget import FIELD_UNIT, plain
 from borderfield._explain.case import Case
 from borderfield._explain.survey import Survey
@@ -55,7 +55,7 @@ def draw_profile(axes: Axes, case: Case, survey: Survey) -> None:
     if np.isnan(ground_m).any():
         gap_m = np.where(np.isnan(ground_m), top_m, bottom_m)
         axes.stairs(
-            gap_m, edges_km, baseline=bottom_m, hatch="///", color=RULE, lw=0, label="Unknown"
+            gap_m, edges_km, baseline=bottom_m, hatch="///", color=COAST, lw=0, label="Unknown"
         )
 
     axes.vlines(0, ground_m[0], antenna_m, color=INK, linewidth=1.6)
@@ -64,7 +64,7 @@ def draw_profile(axes: Axes, case: Case, survey: Survey) -> None:
     axes.plot(end_km, receiver_m, "o", markersize=5.5, mfc="white", mec=INK)
     if has_terrain or mean_m != 0:
         to_km = min(end_km, _MEAN_TO_KM)
-        label = f"Mean ground, {plain(inputs['heff_m'], 0)} m under the antenna"
+        label = f"Mean ground (heff {plain(inputs['heff_m'], 0)} m)"
         axes.hlines(mean_m, _MEAN_FROM_SHARE * to_km, to_km, CLEAR, "dashed", label=label, lw=1.2)
     if len(survey.crossings_km):
         axes.vlines(survey.crossings_km, bottom_m, top_m, MUTED, "dashdot", label="Border", lw=0.9)

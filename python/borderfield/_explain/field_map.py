@@ -32,13 +32,14 @@ def draw_field_map(axes: Axes, case: Case, survey: Survey) -> None:
     bands = axes.contourf(
         *grid, survey.field_dbuvm, levels, colors=colours, extend="both", zorder=1
     )
-    # No limit holds at home, so the field is veiled there.
-    axes.contourf(*grid, ~survey.abroad, [0.5, 1.5], colors="white", alpha=0.62, zorder=2.5)
+    # The limit does not hold outside its zone, so the field is veiled there.
+    axes.contourf(*grid, ~survey.in_zone, [0.5, 1.5], colors="white", alpha=0.62, zorder=2.5)
     sea = axes.contourf(
         *grid, survey.at_sea, [0.5, 1.5], colors="none", hatches=[_SEA_HATCH], zorder=2.6
     )
     sea.set(edgecolor=_SEA_COLOUR, linewidth=0)
-    handles.append(Patch(fill=False, hatch=_SEA_HATCH, color=_SEA_COLOUR, lw=0, label="Sea"))
+    if survey.at_sea.any():
+        handles.append(Patch(fill=False, hatch=_SEA_HATCH, color=_SEA_COLOUR, lw=0, label="Sea"))
     for zone, limit_dbuvm in case.limits_dbuvm.items():
         style = _LIMIT_STYLES[zone]
         if (survey.field_dbuvm > limit_dbuvm).any():
@@ -65,7 +66,9 @@ def draw_field_map(axes: Axes, case: Case, survey: Survey) -> None:
         _label(axes, survey.line_m[0], "A")
         _label(axes, survey.line_m[-1], "B")
 
-    axes.set_title(f"Field in {case.neighbour}, and faded outside it", loc="left")
+    axes.set_title(
+        f"Field in the {case.zone} zone of {case.neighbour}, faded outside it", loc="left"
+    )
     axes.legend(
         handles=handles, loc="upper left", bbox_to_anchor=(0, 0), ncols=4, borderaxespad=0.3
     )

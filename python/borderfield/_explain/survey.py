@@ -31,7 +31,7 @@ class Survey:
     east_m: Floats
     north_m: Floats
     field_dbuvm: Floats
-    abroad: Bools
+    in_zone: Bools
     at_sea: Bools
     # The stretch of the zone's line that the map shows.
     line_m: Floats
@@ -45,27 +45,29 @@ def survey(case: Case) -> Survey:
     engine, agreement, trace = case.run.engine, case.run.agreement, case.trace
     crs = CRS(proj="aeqd", lat_0=case.cell["lat"], lon_0=case.cell["lon"], datum="WGS84")
     transformer = Transformer.from_crs(4326, crs, always_xy=True)
+    inland = case.zone == "inland"
+    setback_km = agreement.inland_distance_km if inland else agreement.border_distance_km
 
     def sample(points_m: Floats) -> tuple[Floats, Bools, Bools]:
         lon, lat = transformer.transform(points_m[:, 0], points_m[:, 1], direction="INVERSE")
-        abroad = engine.side_at(lat, lon) == 1 - case.run.side[0]
-        return engine.field_at(case.transmitter, 0, lat, lon), abroad, ~engine.on_land(lat, lon)
+        in_zone = engine.side_at(lat, lon) == 1 - case.run.side[0]
+        if setback_km:
+            in_zone[in_zone] = engine.border_distance_km(lat[in_zone], lon[in_zone]) >= setback_km
+        return engine.field_at(case.transmitter, 0, lat, lon), in_zone, ~engine.on_land(lat, lon)
 
     worst_m = 1000 * trace.distance_km * _headings(np.array(trace.azimuth_deg))
     reach_m = max(_EXCESS_REACH_PATHS * 1000 * trace.distance_km, _LEAST_EXCESS_REACH_M)
     rings_m = np.geomspace(100, reach_m, 40)[:, None, None] * _headings(np.arange(0.0, 360, 4))
     scouts_m = rings_m.reshape(-1, 2)
-    scouted_dbuvm, abroad, _ = sample(scouts_m)
-    over = abroad & (scouted_dbuvm > min(case.limits_dbuvm.values()))
+    scouted_dbuvm, in_zone, _ = sample(scouts_m)
+    over = in_zone & (scouted_dbuvm > min(case.limits_dbuvm.values()))
     extent = _square_round(np.vstack([[0, 0], worst_m, scouts_m[over]]))
     east_m, north_m = np.linspace(*extent[:2], _MAP_POINTS), np.linspace(*extent[2:], _MAP_POINTS)
     grid_m = np.dstack(np.meshgrid(east_m, north_m)).reshape(-1, 2)
-    field_dbuvm, abroad, at_sea = sample(grid_m)
+    field_dbuvm, in_zone, at_sea = sample(grid_m)
 
     border = projected(agreement.geography.border.geometry(), transformer)
-    line = border
-    if case.zone == "inland":
-        line = projected(inland_line(agreement, case.neighbour), transformer)
+    line = projected(inland_line(agreement, case.neighbour), transformer) if inland else border
     along_m, line_m = _stretch(line, extent, worst_m)
     crossings = shapely.intersection(border, shapely.LineString(np.outer([0, 1.0001], worst_m)))
     return Survey(
@@ -75,7 +77,7 @@ def survey(case: Case) -> Survey:
         east_m=east_m,
         north_m=north_m,
         field_dbuvm=field_dbuvm.reshape(_MAP_POINTS, -1),
-        abroad=abroad.reshape(_MAP_POINTS, -1),
+        in_zone=in_zone.reshape(_MAP_POINTS, -1),
         at_sea=at_sea.reshape(_MAP_POINTS, -1),
         line_m=line_m,
         along_km=along_m / 1000,

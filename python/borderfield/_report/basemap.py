@@ -34,10 +34,6 @@ def base_map_columns(agreement: "Agreement") -> dict[str, Column]:
         ),
         "inland": shapely.get_coordinates(inland, return_index=True),
     }
-    # The sea is drawn only as far as the data reach.
-    mapped = shapely.LineString(np.concatenate([points for points, _ in layers.values()]))
-    sheet = shapely.segmentize(shapely.envelope(mapped), _LONGEST_EDGE)
-    layers["sheet"] = shapely.get_coordinates(sheet, return_index=True)
     columns = {}
     for name, (points, part) in layers.items():
         decimals = 5 if name == "border" else 4

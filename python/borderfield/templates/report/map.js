@@ -102,13 +102,15 @@ class CellMap {
       return Array.from(base[`${name}_sizes`], (length) => Array.from({ length }, () => this.project(lat[++i], lon[i])));
     };
     const plain = { renderer: L.canvas({ padding: 0.3 }), interactive: false, color: colour("ink") };
-    const land = { color: colour("coast"), weight: 0.6, fillColor: colour("land"), fillOpacity: 1 };
-    L.polygon(parts("sheet"), { ...plain, ...land, stroke: false, fillColor: colour("sea") }).addTo(this.map);
-    L.polygon(parts("land"), { ...plain, ...land, smoothFactor: 0.5 }).addTo(this.map);
-    for (const side of ["first", "second"]) {
-      const tint = { stroke: false, fillColor: colour(`${side}-country`), fillOpacity: 1 };
-      L.polygon(parts(`${side}_country`), { ...plain, ...tint }).addTo(this.map);
-    }
+    const paint = (rings, style) => L.polygon(rings, { ...plain, stroke: false, fillOpacity: 1, ...style }).addTo(this.map);
+    const [first, second] = [parts("first_country"), parts("second_country")];
+    const world = [[-1, -1], [-1, 1], [1, 1], [1, -1]].map((corner) => corner.map((sign) => sign * 5 * EARTH_RADIUS_M));
+    paint(first, { fillColor: colour("first-country") });
+    paint(second, { fillColor: colour("second-country") });
+    // The sea goes on top, with the land as its holes, since a territory takes in sea too.
+    const outline = { stroke: true, color: colour("coast"), weight: 0.6 };
+    paint([world, ...parts("land")], { ...outline, fillColor: colour("sea"), smoothFactor: 0.5 });
+    paint([...first, ...second], { ...outline, fill: false });
     L.polyline(parts("inland"), { ...plain, color: colour("muted"), weight: 1, dashArray: "4 4" }).addTo(this.map);
     const border = L.polyline(parts("border"), { ...plain, renderer: L.svg({ pane: "border" }), weight: 1.5 });
     this.borderBounds = border.addTo(this.map).getBounds();
@@ -128,7 +130,7 @@ class CellMap {
       bounds.extend(this.site(row));
       if (!Number.isNaN(this.worst.north[row])) bounds.extend([this.worst.north[row], this.worst.east[row]]);
     }
-    this.frame(bounds.isValid() ? bounds : this.borderBounds, 30);
+    this.frame(bounds.isValid() ? bounds : this.borderBounds, 40);
   }
 
   frame(bounds, paddingPx) {
