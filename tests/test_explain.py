@@ -212,6 +212,7 @@ TABLE = pd.concat(
     ("cell_id", "keywords", "message"),
     [
         ("storlien1", {}, "has no cell 'storlien1'; the nearest names are 'Storlien-1'"),
+        ("\udce5re", {}, "has no cell .*udce5re"),
         ("twice", {}, "at line 3, line 4; choose with --occurrence, from 1 to 2"),
         ("twice", {"occurrence": 3}, "from 1 to 2"),
         ("tall", {}, r"\(error\): line 5.*height_m"),
@@ -229,6 +230,11 @@ def test_a_cell_that_cannot_be_explained_is_told_why(tmp_path, cell_id, keywords
 
 def test_a_repeated_id_is_chosen_by_its_occurrence():
     assert explain(TABLE, "twice", occurrence=2).steps["total"][0] == 40
+
+
+def test_an_id_is_found_however_its_letters_are_composed():
+    decomposed = "A\N{COMBINING RING ABOVE}re"
+    assert explain(cell(**STORLIEN, cell_id=decomposed), "Åre ").cell_id == decomposed
 
 
 def test_the_sg3_file_is_never_written_over_the_cells(tmp_path):

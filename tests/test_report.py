@@ -122,7 +122,7 @@ def test_filters_narrow_the_table_and_the_map(visit, report):
     assert pixels_of(page, vermilion) == 0
     page.select_option("#country", "SE")
     assert set(names(page)) == {"Åre 9", "Åre 10"}
-    page.fill("#search", "åRE 1")
+    page.fill("#search", "a\N{COMBINING RING ABOVE}RE 1")
     assert names(page) == ["Åre 10"]
     page.fill("#search", "nowhere")
     expect(page.locator("[data-part=range]")).to_have_text("No cell matches")
@@ -202,6 +202,13 @@ def test_another_border_gets_its_own_map(visit, tmp_path):
     page = visit(write_report(tmp_path, folder / "cells.csv", agreement=folder / "agreement.toml"))
     assert page.locator("#country option").all_text_contents() == ["Both countries", "WL", "EL"]
     assert pixels_of(page, "c8480a") > 0
+
+
+def test_a_cell_that_only_just_fails_is_not_shown_at_zero(visit, tmp_path):
+    cell = CELLS.iloc[[4]]
+    over_dbm = 60 + borderfield.check(cell)["margin_db"].item() + 0.001
+    page = visit(write_report(tmp_path, cell.assign(eirp_dbm=over_dbm)))
+    expect(page.locator("td.over")).to_have_text("−0.01")
 
 
 def test_a_file_of_nothing_but_errors_still_opens(visit, tmp_path):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from typing import Self
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -91,9 +92,11 @@ class _OneCell(Cells):
 
 def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
     names = cells.values["cell_id"]
+    # An argument that is not valid Unicode reaches us with lone surrogates.
+    cell_id = cell_id.encode(errors="backslashreplace").decode()
     rows = np.flatnonzero(names == cell_id)
-    if not len(rows):
-        rows = np.flatnonzero(names == cell_id.strip())
+    if not len(rows):  # å is one code point on a keyboard, and often two in a file from a Mac.
+        rows = np.flatnonzero(names.str.normalize("NFC") == normalize("NFC", cell_id.strip()))
     if not len(rows):
         by_lower_case = dict(zip(names.str.lower(), names, strict=True))
         alike = [by_lower_case[name] for name in get_close_matches(cell_id.lower(), by_lower_case)]
@@ -101,7 +104,7 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
         raise InputError(f"{cells.name} has no cell {cell_id!r}{hint}")
     if occurrence is None and len(rows) == 1:
         return int(rows[0])
-    if occurrence is None or not 1 <= occurrence <= len(rows):
+    if occurrence is None or occurrence not in range(1, len(rows) + 1):
         places = ", ".join(cells.place(rows[:_PLACES_LISTED])) + ", …" * (
             len(rows) > _PLACES_LISTED
         )
@@ -109,7 +112,7 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
             f"{cells.name} has the cell {cell_id!r} at {places}; "
             f"choose with --occurrence, from 1 to {len(rows)}"
         )
-    return int(rows[occurrence - 1])
+    return int(rows[int(occurrence) - 1])
 
 
 def build_case(

@@ -10,6 +10,7 @@ async function start() {
     needs_terrain: (row) => cells.needs_terrain[row] === 1,
     pci: (row) => ["not_preferential", "missing"].includes(cells.pci_verdict[row]),
   };
+  const folded = (text) => text.normalize().toLowerCase();
   let matches;
   let searchable;
 
@@ -32,8 +33,8 @@ async function start() {
     const group = document.querySelector("[name=group]:checked").value;
     const inGroup = groups[group] ?? ((row) => cells.verdict[row] === group);
     const country = byId("country").value;
-    const wanted = byId("search").value.trim().toLowerCase();
-    if (wanted) searchable ??= cells.cell_id.map((id, row) => `${id}\n${cells.message[row]}`.toLowerCase());
+    const wanted = folded(byId("search").value.trim());
+    if (wanted) searchable ??= cells.cell_id.map((id, row) => folded(`${id}\n${cells.message[row]}`));
     matches = table.order.filter(
       (row) => inGroup(row) && (!country || cells.country[row] === country) && (!wanted || searchable[row].includes(wanted)),
     );
