@@ -85,8 +85,9 @@ def test_a_table_that_cannot_be_used(frame, options, expected):
         ({"bandwidth_mhz": "0"}, "not plausible"),
         ({"eirp_dbm": "1000"}, "gives an e.i.r.p. of 1000.0 dBm"),
         ({"eirp_dbm": "", "erp_w": "0"}, "not plausible"),
+        ({"eirp_dbm": "", "Power": "43"}, "'eirp_dbm': the entry is empty"),
         ({"erp_dbm": "60"}, "contradicts 'eirp_dbm'"),
-        ({"eirp_dbm": "", "tx_power_dbm": "43"}, "needs an antenna gain"),
+        ({"eirp_dbm": "", "tx_power_dbm": "43", "gain_dbi": ""}, "needs an antenna gain"),
         ({"lat": "11.4", "lon": "59.2"}, "latitude and longitude swapped"),
         ({"lat": "11°24'E", "lon": "59°12'N"}, "latitude and longitude are swapped"),
         ({"lat": "0", "lon": "0"}, "far outside the Nordic countries"),
@@ -237,6 +238,8 @@ def test_a_broken_line_spoils_no_other(line, expected, tmp_path):
     [
         (b"", "is empty"),
         (HEADER.encode(), "has no cells"),
+        (CLEAN + CLEAN.replace("eirp_dbm", "eirp_dbw"), "line 6 is a second header"),
+        (f"{HEADER}\n{LINE}\n{CLEAN}", "line 3 is a second header"),
         (f"{LINE}\n{LINE}\n".encode(), "no column for cell_id"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (CLEAN.encode("utf-16")[:-1], "not whole UTF-16 text"),
@@ -249,11 +252,16 @@ def test_a_broken_line_spoils_no_other(line, expected, tmp_path):
         (gzip.compress(b"a,b\n" + b"x" * (2**20 + 1)), "line 2 is over the limit of 1,048,576"),
         (b"a," * 2001 + b"\n1", "limit of 2,000 columns"),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
 def test_a_file_that_cannot_be_read(content, expected, tmp_path):
     with pytest.raises(InputError, match=expected):
         read(saved(tmp_path, content))
+
+
+def test_a_repeated_header_hides_no_rows(tmp_path):
+    failed = read(saved(tmp_path, CLEAN * 2)).messages.failed
+    assert failed.tolist() == [False] * 4 + [True] + [False] * 4
 
 
 def test_missing_and_oversize_files(tmp_path, monkeypatch):

@@ -5,14 +5,27 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from borderfield._errors import InputError
 from borderfield._readers.headers import Field, Match, Vocabulary, stated_unit
 from borderfield._readers.options import ReadOptions
-from borderfield._readers.table import Table, as_text, cell_text, frame_of, trimmed
+from borderfield._readers.table import (
+    SURE_HEADER_SCORE,
+    Table,
+    as_text,
+    cell_text,
+    frame_of,
+    mask_of,
+    trimmed,
+)
 from borderfield._readers.text import key, quoted
 from borderfield._readers.units import Unit
 from borderfield._result_columns import FLAGS_PREFIX, READ_WITH
+from borderfield._types import Bools
+
+_WORDS_TRIED = 200
 
 
 class Bound(NamedTuple):
@@ -63,6 +76,27 @@ def absorb_unit_row(table: Table, vocabulary: Vocabulary) -> None:
     table.frame = frame_of(table.headers, (column for _, column in table.frame.items()))
     table.notes.append(f"Took {table.place([0])[0]} as the units of the columns.")
     table.keep_rows(np.arange(len(table.frame)) > 0)
+
+
+def refuse_second_table(table: Table, vocabulary: Vocabulary, failed: Bools) -> None:
+    """Under another header, the rows may be in other units or in another order."""
+    rows = np.flatnonzero(failed)
+    if not len(rows):
+        return
+    entries = [trimmed(as_text(column.iloc[rows])) for _, column in table.frame.items()]
+    score = np.zeros(len(rows), dtype=int)
+    differs = np.zeros(len(rows), dtype=bool)
+    for header, text in zip(table.headers, entries, strict=True):
+        words = text.filter(pc.invert(pc.match_substring_regex(text, r"^[-+]?\d|\d\d$"))).unique()
+        names = [word for word in words[:_WORDS_TRIED].to_pylist() if vocabulary.match(word)]
+        is_name = mask_of(pc.is_in(text, pa.array(names, text.type)))
+        score += is_name
+        differs |= is_name & mask_of(pc.not_equal(text, header))
+    if len(second := rows[(score >= SURE_HEADER_SCORE) & differs]):
+        raise InputError(
+            f"{table.name}: {table.place(second[:1])[0]} is a second header, unlike the first. "
+            "Keep one table, with one header, to a file"
+        )
 
 
 def recorded_flags(table: Table) -> set[str]:

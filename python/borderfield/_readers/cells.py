@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from borderfield._errors import InputError
 from borderfield._messages import RowMessages
 from borderfield._readers import cell_fields, editing
+from borderfield._readers.binding import refuse_second_table
 from borderfield._readers.columns import MISSING, Columns
 from borderfield._readers.options import ReadOptions
 from borderfield._readers.patterns import Pattern, PatternFolder
@@ -94,6 +95,7 @@ def read_cells(
             "operation": _read_operations(columns),
         }
     )
+    refuse_second_table(table, columns.vocabulary, columns.messages.failed)
     if columns.stale:  # An earlier check wrote these too, unless they are what is read now.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
     return Cells(

@@ -132,8 +132,10 @@ def read_eirp(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats)
     forms: dict[str, Floats] = {}
     covered = np.zeros(columns.count, dtype=bool)
     for name in filter(columns.has, POWER_FORMS):
-        # With radiated power in every row, the amplifier's is not needed, nor is its unit.
-        if forms and covered.all() and not (name == "erp_dbm" and columns.stated_unit(name)):
+        # A second form is read if it has a unit, and can fill rows or be compared with the first.
+        can_fill = not covered.all() and any(map(columns.has, ("antenna_gain_dbi", "antenna")))
+        is_unitless = columns.column(name) is not None and not columns.stated_unit(name)
+        if forms and (is_unitless or not (name == "erp_dbm" or can_fill)):
             continue
         dbm = columns.numbers(name)
         reading = columns.readings[name]

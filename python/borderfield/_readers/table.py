@@ -18,6 +18,8 @@ MAX_ROWS = 20_000_000
 MAX_LINE_BYTES = 2**20
 MAX_COLUMNS = 2_000
 HEADER_SEARCH_ROWS = 200
+# A row that names this many of the wanted columns is the header of a table.
+SURE_HEADER_SCORE = 5
 
 # How many of the wanted columns a row names, were it the header.
 HeaderScore: TypeAlias = Callable[[Sequence[str]], int]
@@ -91,8 +93,11 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int,
     if not merits:
         return 0, (0, 0)
     best = max(merits)
-    # The first of equals, so that a header repeated further down hides no rows.
-    index = next(i for i, merit in enumerate(merits) if merit[0] == best[0] > 0 or merit == best)
+    # The first that will do, so that another header further down hides no rows.
+    enough = min(best[0], SURE_HEADER_SCORE)
+    index = next(i for i, merit in enumerate(merits) if merit[0] >= enough > 0 or merit == best)
+    if index + 1 < len(merits) and merits[index + 1][0] > merits[index][0]:
+        index += 1
     return index, merits[index]
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 from borderfield._errors import InputError
 from borderfield._readers.table import (
     HEADER_SEARCH_ROWS,
+    SURE_HEADER_SCORE,
     HeaderScore,
     Table,
     cell_text,
@@ -23,8 +24,6 @@ from borderfield._readers.table import (
 )
 from borderfield._result_columns import COORDINATE_SHEET, RESULTS_SHEET
 
-# A sheet that names this many of the wanted columns may be a table of its own.
-_RIVAL_SCORE = 5
 # A cell of an .xlsx sheet that holds an error, or a formula that was never calculated.
 _VALUELESS_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:[^>]*\bt="e"[^>]*(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
@@ -57,7 +56,9 @@ def choose_sheet(scores: Mapping[str, int], name: str, word: str) -> str:
     if not scores:
         raise InputError(f"{name} has no {word} to read")
     best = max(scores, key=scores.__getitem__)
-    rivals = [title for title in scores if scores[title] >= min(scores[best], _RIVAL_SCORE) > 0]
+    rivals = [
+        title for title in scores if scores[title] >= min(scores[best], SURE_HEADER_SCORE) > 0
+    ]
     if len(rivals) > 1:
         raise InputError(
             f"{name} has a table in more than one {word}: {', '.join(map(repr, rivals))}. "
