@@ -1,6 +1,7 @@
 """However the cells are saved, a check gives the results of the clean file."""
 
 import gzip
+import os
 import subprocess
 import sys
 from functools import cache
@@ -56,6 +57,12 @@ def test_a_bad_row_on_standard_input_leaves_the_others_judged(tmp_path):
     assert run.returncode == 1
     assert b"line 4, column 'frequency_mhz': '2320000' is not plausible" in run.stderr
     assert (load(tmp_path / "r.csv").verdict == "error").tolist() == [False, False, True, False]
+
+
+def test_names_that_the_terminal_cannot_show(tmp_path):
+    run = run_cli("check", saved(tmp_path, CLEAN), env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert run.returncode == 0, run.stderr
+    assert "R\\xf8ros" in run.stdout
 
 
 def test_an_ambiguous_table_writes_nothing(tmp_path):

@@ -222,6 +222,8 @@ def test_a_change_touches_nothing_else(tmp_path):
     frame = cells.changed({"eirp_dbm": [57.5, 60], "operation": ["synchronised", ""]})
     write_table(frame, tmp_path / "new.csv", cells)
     assert (tmp_path / "new.csv").read_text("cp1252") == text.replace("30,0;usynk", "27,5;Synk")
+    write_table(frame.assign(cut_db=[-2.5, np.nan]), tmp_path / "new.csv", cells)
+    assert ";Synk;-2,5\n" in (tmp_path / "new.csv").read_text("cp1252")
 
 
 def test_a_change_overrides_a_value_that_was_set():

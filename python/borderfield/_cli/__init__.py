@@ -1,5 +1,6 @@
 """The `borderfield` command. Each subcommand is a module that imports its work when it runs."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -64,6 +65,8 @@ app.command("bench")(bench.run)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of a cell's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="borderfield")
     except (InputError, OSError) as error:

@@ -32,6 +32,17 @@ def write_delimited(
         write_delimited(frame, path, delimiter, "utf-8-sig")
 
 
+def with_decimal_commas(frame: pd.DataFrame) -> pd.DataFrame:
+    """A Nordic spreadsheet would take 8.5 for a date."""
+    return frame.assign(
+        **{
+            str(name): pd.Series(pc.replace_substring(entry_text(column), ".", ","), dtype="str")
+            for name, column in frame.items()
+            if column.dtype.kind == "f"
+        }
+    )
+
+
 def _blocks(frame: pd.DataFrame, delimiter: str) -> Iterator[memoryview]:
     header = _fields(pd.Series(frame.columns, dtype="str"), delimiter)
     yield memoryview((delimiter.join(header.to_pylist()) + "\n").encode())

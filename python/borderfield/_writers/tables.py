@@ -11,7 +11,7 @@ from borderfield._readers import Cells
 from borderfield._readers.table import cell_text
 from borderfield._types import FilePath
 from borderfield._writers.arrow import write_parquet
-from borderfield._writers.delimited import write_delimited
+from borderfield._writers.delimited import with_decimal_commas, write_delimited
 from borderfield._writers.files import atomic_output, suffix_of, vet_outputs
 from borderfield._writers.layers import Layer, worst_points, write_geojson, write_geopackage
 from borderfield._writers.results import rounded, with_typed_numbers, with_user_columns
@@ -35,6 +35,8 @@ def write_table(frame: pd.DataFrame, path: FilePath, cells: Cells | None = None)
             # A .csv is never separated by tabs, nor a .tsv by anything else.
             keeps = suffix == ".txt" or "\t" not in (table.delimiter, _DELIMITERS[suffix])
             delimiter = table.delimiter if keeps and table.delimiter else _DELIMITERS[suffix]
+            if cells.columns.decimal_mark == ",":
+                frame = with_decimal_commas(frame)
             write_delimited(frame, draft, delimiter, table.encoding or "utf-8")
 
 
