@@ -23,3 +23,14 @@ def run_cli(*arguments, **options):
     """Run the `borderfield` command in a process of its own."""
     command = [sys.executable, "-m", "borderfield", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **options)
+
+
+def run_measured(*arguments):
+    """Run Python with these arguments to a good end. Gives its output, CPU seconds and peak MB."""
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    assert os.waitstatus_to_exitcode(status) == 0
+    peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return output, usage.ru_utime + usage.ru_stime, peak_mb

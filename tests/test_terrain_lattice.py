@@ -158,8 +158,8 @@ def test_among_equals_the_first_given_wins(tmp_path):
     assert (read_all(open_terrain(files[::-1])) == 100).all()
 
 
-@pytest.fixture
-def patchwork(tmp_path):
+@pytest.fixture(params=["alone", "over a coarse model"])
+def patchwork(tmp_path, request):
     """Three models that meet near 63°N 12°E without overlap, along slanting lines."""
     parts = [
         (NORWAY, 10, 3000, lambda east, north: (east < 0.3 * north) & (north > 0)),
@@ -172,6 +172,8 @@ def patchwork(tmp_path):
             return np.where(holds(lon - 12, lat - 63), slope(lon, lat), -9999)
 
         write_ground(tmp_path / f"{number}.tif", ground, crs, *around(crs, 12, 63, size, reach))
+    if request.param != "alone":
+        write_raster(tmp_path / "low.tif", np.ones((9, 9), "i2"), WGS84, north_up(11.9, 63.1, 0.02))
     return tmp_path
 
 

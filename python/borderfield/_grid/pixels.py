@@ -17,6 +17,10 @@ BAND_COUNT = 3
 
 _ROUNDING_DB = 1e-9
 _SAMPLES_ACROSS = 4
+# How a site's cost falls with its distance from the border, as measured at 30 m and 85 dBm.
+_COST_DISTANCES_KM = (5, 17, 37, 75, 125, 200, 300)
+_COSTS_WITHOUT_TERRAIN = (110, 110, 150, 130, 65, 25, 10)
+_COSTS_WITH_TERRAIN = (2400, 1100, 760, 420, 70, 25, 10)
 
 
 class _Sites(NamedTuple):
@@ -85,9 +89,8 @@ def estimate_work(engine: Engine, layout: Layout, tiles: list[Tile]) -> Ints:
     offsets = spacing // 2 + spacing * np.indices((_SAMPLES_ACROSS,) * 2).reshape(2, 1, -1)
     sites = _sites(engine, layout, *(np.transpose(tiles)[:, :, None] + offsets))
     cost = np.zeros(sites.where.shape)
-    # Far from the border a bound settles a site at once.
-    cost[sites.where] = np.interp(
-        engine.border_distance_km(sites.lat, sites.lon), (50, 250), (100, 2)
-    )
+    costs = _COSTS_WITHOUT_TERRAIN if engine.terrain is None else _COSTS_WITH_TERRAIN
+    distance_km = engine.border_distance_km(sites.lat, sites.lon)
+    cost[sites.where] = np.interp(distance_km, _COST_DISTANCES_KM, costs)
     work: Ints = 1 + cost.sum(axis=1).astype(np.int64)
     return work

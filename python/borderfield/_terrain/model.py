@@ -12,7 +12,7 @@ from borderfield._terrain.discover import discover
 from borderfield._terrain.gdal import HandlePool, gdal_settings
 from borderfield._terrain.lattice import METRES_PER_DEGREE, Block, Lattice
 from borderfield._terrain.layers import Layer, Tile, arrange
-from borderfield._terrain.sampling import SEAM_MARGIN_NODES, mosaic, stack, stack_without_seams
+from borderfield._terrain.sampling import SEAM_MARGIN_NODES, mosaic, resample
 from borderfield._terrain.source import Heights
 from borderfield._types import FilePath
 
@@ -66,18 +66,13 @@ class Terrain:
         A node's height does not depend on the block that it is read in.
         """
         nodes = Block(self._extent.col + col, self._extent.row + row, width, height)
-        tiles = self._tiles_near(nodes)
-        around = self._tiles_near(nodes.grown(SEAM_MARGIN_NODES)) if self._is_resampled else []
-        may_have_seams = any(tile.layer is not around[0].layer for tile in around)
-        if not (tiles or may_have_seams):
+        tiles = self._tiles_near(nodes.grown(SEAM_MARGIN_NODES if self._is_resampled else 0))
+        if not tiles:
             return None
         with gdal_settings():
-            if not self._is_resampled:
-                return np.ascontiguousarray(mosaic(tiles, self._handles, nodes))
-            heights, _, _ = stack(tiles, self._handles, self._lattice, nodes)
-            if may_have_seams and np.isnan(heights).any():
-                heights = stack_without_seams(around, self._handles, self._lattice, nodes)
-        return np.ascontiguousarray(heights)
+            if self._is_resampled:
+                return resample(tiles, self._handles, self._lattice, nodes)
+            return np.ascontiguousarray(mosaic(tiles, self._handles, nodes))
 
     def _tiles_near(self, nodes: Block) -> list[Tile]:
         found = self._index.query(shapely.box(*self._lattice.box(nodes)))

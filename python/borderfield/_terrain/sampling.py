@@ -23,6 +23,8 @@ from borderfield._types import Bools, Floats, Ints
 # Every 16th node is projected, and the rest placed between them: centimetres off on a 1″ lattice.
 _CONTROL_NODES = 16
 _MAX_WINDOW_PIXELS = 1 << 21
+# Known ground ends at pixel centres, and the last known nodes lie up to a step short of those.
+_SEAM_PIXELS, _SEAM_SLACK_NODES = MAX_VOID_PIXELS + 1, 2
 _MAX_SEAM_NODES = 48
 # The first pass closes seams, and the second the places where they meet.
 _SEAM_PASSES = 2
@@ -48,49 +50,68 @@ def mosaic(tiles: Sequence[Tile], handles: HandlePool, pixels: Block) -> Heights
     return fill_gaps(heights, MAX_VOID_PIXELS)[pixels.within(outer)]
 
 
-def stack(
-    tiles: Sequence[Tile], handles: HandlePool, lattice: Lattice, nodes: Block
-) -> tuple[Heights, Ints, Heights]:
-    """Each node's height from the first layer that has one, with the layer's number and pixel."""
-    heights, pixel_m = _unknown(nodes), _unknown(nodes)
+def resample(tiles: Sequence[Tile], handles: HandlePool, lattice: Lattice, nodes: Block) -> Heights:
+    """Heights from the finest layer that has them, with narrow gaps between two layers bridged.
+
+    `tiles` are all those within SEAM_MARGIN_NODES, in order of precedence.
+    """
+    groups = [list(members) for _, members in groupby(tiles, lambda tile: tile.layer)]
+    layers = [group[0].layer for group in groups]
+    heights, owner = _stack(groups, handles, lattice, nodes)
+    # Owner −1 is unknown ground, which is coarser than any.
+    fineness_m = np.array([*(layer.fineness_m for layer in layers), np.inf])
+    if len(layers) < 2 or fineness_m[owner].max() <= fineness_m[1]:
+        return heights
+
+    node_m = lattice.lat_step_deg * METRES_PER_DEGREE, lattice.lon_step_deg * METRES_PER_DEGREE_EAST
+    pixel_m = np.array([layer.longer_side_m for layer in layers], np.float32)
+    widest_nodes = math.ceil(_SEAM_PIXELS * pixel_m.max() / min(node_m)) + _SEAM_SLACK_NODES
+    longest = min(widest_nodes, _MAX_SEAM_NODES)
+    outer = nodes.grown(_SEAM_PASSES * longest)
+    stacked, owner = _stack(groups, handles, lattice, outer)
+    heights = _unknown(nodes)
+    # Finest first, or a coarse model would show through the crack between two finer ones.
+    for level_m in np.unique(fineness_m[1:-1]):
+        counts = fineness_m[owner] <= level_m
+        known, sizes_m = np.where(counts, [stacked, pixel_m[owner]], np.float32(np.nan))
+        closed = _close_seams(known, sizes_m, np.where(counts, owner, -1), node_m, longest)
+        np.copyto(heights, closed[nodes.within(outer)], where=np.isnan(heights))
+    return heights
+
+
+def _stack(
+    groups: Sequence[Sequence[Tile]], handles: HandlePool, lattice: Lattice, nodes: Block
+) -> tuple[Heights, Ints]:
+    """Each node's height from the first layer that has one, and that layer's number or −1."""
+    heights = _unknown(nodes)
     owner = np.full(heights.shape, -1)
-    for number, (layer, members) in enumerate(groupby(tiles, lambda tile: tile.layer)):
-        missing = np.isnan(heights)
+    for number, tiles in enumerate(groups):
+        missing = owner < 0
         if not missing.any():
             break
-        found = _resample(list(members), handles, lattice, nodes)
+        found = _from_layer(tiles, handles, lattice, nodes)
         taken = missing & ~np.isnan(found)
         np.copyto(heights, found, where=taken)
         np.copyto(owner, number, where=taken)
-        np.copyto(pixel_m, layer.longer_side_m, where=taken)
-    return heights, owner, pixel_m
+    return heights, owner
 
 
-def stack_without_seams(
-    tiles: Sequence[Tile], handles: HandlePool, lattice: Lattice, nodes: Block
+def _close_seams(
+    heights: Heights, pixel_m: Heights, owner: Ints, node_m: tuple[float, float], longest: int
 ) -> Heights:
-    """As `stack`, with gaps of up to three pixels between two layers bridged."""
-    node_m = lattice.lat_step_deg * METRES_PER_DEGREE, lattice.lon_step_deg * METRES_PER_DEGREE_EAST
-    # Known ground ends at pixel centres, and the last known nodes lie up to a step short of those.
-    span_pixels, slack_nodes = MAX_VOID_PIXELS + 1, 2
-    widest_m = span_pixels * max(tile.layer.longer_side_m for tile in tiles)
-    longest = min(math.ceil(widest_m / min(node_m)) + slack_nodes, _MAX_SEAM_NODES)
-    outer = nodes.grown(_SEAM_PASSES * longest)
-    heights, owner, pixel_m = stack(tiles, handles, lattice, outer)
-
     def is_seam(axis: int, before: Ints, after: Ints) -> Bools:
-        steps = (after - before) // (1 if axis else outer.width)
-        allowed_m = span_pixels * (pixel_m.take(before) + pixel_m.take(after)) / 2
+        steps = (after - before) // (1 if axis else heights.shape[1]) - _SEAM_SLACK_NODES
+        allowed_m = _SEAM_PIXELS * (pixel_m.take(before) + pixel_m.take(after)) / 2
         joins_layers = (owner.take(before) != owner.take(after)) | (owner.take(before) < 0)
-        return np.asarray(joins_layers & ((steps - slack_nodes) * node_m[axis] <= allowed_m))
+        return np.asarray(joins_layers & (steps * node_m[axis] <= allowed_m))
 
     for _ in range(_SEAM_PASSES):
         heights = fill_gaps(heights, longest, is_seam)
         pixel_m = fill_gaps(pixel_m, longest, is_seam)
-    return heights[nodes.within(outer)]
+    return heights
 
 
-def _resample(
+def _from_layer(
     tiles: Sequence[Tile], handles: HandlePool, lattice: Lattice, nodes: Block
 ) -> Heights:
     """Bilinear heights from one layer; unknown where any pixel that counts is unknown."""
