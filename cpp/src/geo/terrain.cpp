@@ -65,6 +65,42 @@ void TerrainCursor::fetch(Held& held, long column, long row) {
     held = {column, row, terrain_.tile(column, row)};
 }
 
+void TerrainCursor::arc_heights_m(GridPoint start, GridPoint middle, GridPoint end,
+                                  float* heights_m) {
+    const GridPoint bend{2 * (start.column + end.column) - 4 * middle.column,
+                         2 * (start.row + end.row) - 4 * middle.row};
+    const GridPoint pace{end.column - start.column - bend.column, end.row - start.row - bend.row};
+    const auto place = [&](int sample) {
+        const double share = sample * (1.0 / arc_samples);
+        return GridPoint{start.column + share * (pace.column + share * bend.column),
+                         start.row + share * (pace.row + share * bend.row)};
+    };
+    const double bow = std::abs(bend.column) + std::abs(bend.row) + 1;
+    if (!covers(start, bow) || !covers(end, bow)) {
+        for (int i = 0; i < arc_samples; ++i) heights_m[i] = height_m(place(i));
+        return;
+    }
+    // In two loops, so that the first becomes vector code.
+    int columns[arc_samples], rows[arc_samples];
+    float east[arc_samples], north[arc_samples];
+    for (int i = 0; i < arc_samples; ++i) {
+        const GridPoint at = place(i);
+        columns[i] = int(at.column);
+        rows[i] = int(at.row);
+        east[i] = float(at.column - columns[i]);
+        north[i] = float(at.row - rows[i]);
+    }
+    for (int i = 0; i < arc_samples;) {
+        const int column = columns[i], row = rows[i];
+        const TerrainTile& here =
+            tile(column >> TerrainTile::top_level, row >> TerrainTile::top_level);
+        do {
+            heights_m[i] = here.height_m(columns[i], rows[i], east[i], north[i]);
+        } while (++i < arc_samples &&
+                 ((columns[i] ^ column) | (rows[i] ^ row)) < TerrainTile::cells);
+    }
+}
+
 Relief TerrainCursor::relief(LatLon from, LatLon to, double length_km, double margin_km) {
     const auto [south_deg, north_deg] = std::minmax(from.lat_deg, to.lat_deg);
     const auto [west_deg, east_deg] = std::minmax(from.lon_deg, to.lon_deg);

@@ -77,20 +77,15 @@ public:
 
     // Bilinear; NaN if any of the four nodes is unknown.
     float height_m(GridPoint at) {
-        if (!(at.column >= 0 && at.row >= 0 && at.column < double(lattice_.columns) &&
-              at.row < double(lattice_.rows))) {
-            return float(unknown);
-        }
-        const long column = long(at.column), row = long(at.row);
-        const float east = float(at.column - double(column)), north = float(at.row - double(row));
-        constexpr int within = TerrainTile::cells - 1;
-        const float* below = tile(column >> TerrainTile::top_level, row >> TerrainTile::top_level)
-                                 .node(int(column & within), int(row & within));
-        const float* above = below + TerrainTile::nodes;
-        const float south_m = below[0] + (below[1] - below[0]) * east;
-        const float north_m = above[0] + (above[1] - above[0]) * east;
-        return south_m + (north_m - south_m) * north;
+        if (!covers(at)) return float(unknown);
+        const int column = int(at.column), row = int(at.row);
+        return tile(column >> TerrainTile::top_level, row >> TerrainTile::top_level)
+            .height_m(column, row, float(at.column - column), float(at.row - row));
     }
+
+    // The same at even steps along the parabola through three places, short of the last.
+    static constexpr int arc_samples = 32;
+    void arc_heights_m(GridPoint start, GridPoint middle, GridPoint end, float* heights_m);
 
     // Bounds every height within `margin_km` of the geodesic between two places that are
     // `length_km` apart. An area of many tiles is not read: its ground may be anything.
@@ -103,6 +98,10 @@ private:
         std::shared_ptr<const TerrainTile> tile;
     };
 
+    bool covers(GridPoint at, double margin = 0) const {
+        return at.column >= margin && at.column + margin < double(lattice_.columns) &&
+               at.row >= margin && at.row + margin < double(lattice_.rows);
+    }
     const TerrainTile& tile(long column, long row) {
         Held& held = held_[(row & (held_across - 1)) * held_across + (column & (held_across - 1))];
         if (held.column != column || held.row != row) fetch(held, column, row);

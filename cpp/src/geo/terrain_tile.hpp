@@ -36,7 +36,14 @@ public:
     // `heights_m` has `nodes` rows, from the south, with NaN where the ground is unknown.
     explicit TerrainTile(std::vector<float> heights_m);
 
-    const float* node(int column, int row) const { return &heights_m_[row * nodes + column]; }
+    // In the cell north-east of a node, which is counted from the corner of the whole lattice.
+    float height_m(int column, int row, float east, float north) const {
+        const float* below = &heights_m_[(row & (cells - 1)) * nodes + (column & (cells - 1))];
+        const float* above = below + nodes;
+        const float west_m = below[0] + (above[0] - below[0]) * north;
+        const float east_m = below[1] + (above[1] - below[1]) * north;
+        return west_m + (east_m - west_m) * east;
+    }
 
     // A block of level L, from 1 up, is 2^L cells wide.
     const Block& block(int level, int column, int row) const {

@@ -1,6 +1,8 @@
 #include "search/ray_ground.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 
 namespace borderfield::search {
 namespace {
@@ -14,32 +16,30 @@ void RayGround::aim(Site& site, RayCoast& coast, geo::Vec2 heading) {
     coast_ = &coast;
     heading_ = heading;
     chunks_.clear();
-    sums_.assign(1, {0, 0});
-    horizons_.clear();
+    far_mean_.reset();
+    far_horizon_eye_m_ = geo::unknown;
 }
 
 void RayGround::read(int chunk) {
     const Lattice& lattice = site_->lattice;
     const int first = chunk * chunk_samples;
-    chunks_.resize(std::max(chunks_.size(), std::size_t(chunk + 1)));
-    heights_m_.resize(std::max(heights_m_.size(), std::size_t(first + chunk_samples)));
+    const auto index = std::size_t(chunk);
+    if (chunks_.size() <= index + 1) chunks_.resize(index + 8);
+    if (heights_m_.size() < chunks_.size() * chunk_samples) {
+        heights_m_.resize(chunks_.size() * chunk_samples);
+    }
     float* heights_m = &heights_m_[std::size_t(first)];
 
     // A parabola through three exact places is true to a millimetre over a chunk.
     const geo::Range reach_km{lattice.sample_km(first), lattice.sample_km(first + chunk_samples)};
-    const geo::GridPoint start = site_->grid_point(heading_, reach_km.min);
-    const geo::GridPoint middle = site_->grid_point(heading_, reach_km.middle());
-    const geo::GridPoint end = site_->grid_point(heading_, reach_km.max);
-    const geo::GridPoint bend{2 * (start.column + end.column) - 4 * middle.column,
-                              2 * (start.row + end.row) - 4 * middle.row};
-    const geo::GridPoint pace{end.column - start.column - bend.column,
-                              end.row - start.row - bend.row};
-    geo::TerrainCursor& terrain = *site_->terrain;
-    for (int i = 0; i < chunk_samples; ++i) {
-        const double share = double(i) / chunk_samples;
-        heights_m[i] = terrain.height_m({start.column + share * (pace.column + share * bend.column),
-                                         start.row + share * (pace.row + share * bend.row)});
-    }
+    Chunk& summary = chunks_[index];
+    summary.start = index > 0 && chunks_[index - 1].loaded
+                        ? chunks_[index - 1].end
+                        : site_->grid_point(heading_, reach_km.min);
+    summary.end = chunks_[index + 1].loaded ? chunks_[index + 1].start
+                                            : site_->grid_point(heading_, reach_km.max);
+    site_->terrain->arc_heights_m(summary.start, site_->grid_point(heading_, reach_km.middle()),
+                                  summary.end, heights_m);
 
     coast_->trace_to(reach_km.max);
     if (coast_->any_sea(reach_km)) {
@@ -49,12 +49,21 @@ void RayGround::read(int chunk) {
     }
     if (chunk == 0) heights_m[0] = site_->ground_m;
 
-    Chunk summary{true, false, float(geo::possible_ground_m.min)};
-    for (int i = 0; i < chunk_samples; ++i) {
-        summary.has_unknown |= std::isnan(heights_m[i]);
-        summary.max_m = heights_m[i] > summary.max_m ? heights_m[i] : summary.max_m;
+    // In four lanes, which do not wait for one another.
+    constexpr int lanes = 4;
+    float max_m[lanes];
+    double sum_m[lanes] = {};
+    std::fill_n(max_m, lanes, float(geo::possible_ground_m.min));
+    for (int i = 0; i < chunk_samples; i += lanes) {
+        for (int lane = 0; lane < lanes; ++lane) {
+            max_m[lane] = heights_m[i + lane] > max_m[lane] ? heights_m[i + lane] : max_m[lane];
+            sum_m[lane] += heights_m[i + lane];
+        }
     }
-    chunks_[std::size_t(chunk)] = summary;
+    summary.max_m = *std::max_element(max_m, max_m + lanes);
+    summary.sum_m = (sum_m[0] + sum_m[1]) + (sum_m[2] + sum_m[3]);
+    summary.has_unknown = std::isnan(summary.sum_m);
+    summary.loaded = true;
 }
 
 float RayGround::height_at_m(double distance_km) {
@@ -70,22 +79,34 @@ RayPoint RayGround::point(double distance_km) {
 }
 
 MeanGround RayGround::integral(int first, int last) {
-    Sum sum = sums_.back();
-    for (int sample = int(sums_.size()) - 1; sample <= last; ++sample) {
-        const float height_m = sample_m(sample);
-        sum = {sum.height_m + or_sea_level(height_m), sum.unknown + std::isnan(height_m)};
-        sums_.push_back(sum);
+    double sum_m = -0.5 * (or_sea_level(sample_m(first)) + or_sea_level(sample_m(last)));
+    bool unsure = false;
+    for (int from = first; from <= last;) {
+        const Chunk& chunk = load(from / chunk_samples);
+        const int to = std::min(from - from % chunk_samples + chunk_samples, last + 1);
+        const float* heights_m = heights_m_.data();
+        if (chunk.has_unknown) {
+            for (int sample = from; sample < to; ++sample) {
+                sum_m += or_sea_level(heights_m[sample]);
+                unsure |= std::isnan(heights_m[sample]);
+            }
+        } else {
+            sum_m += to - from == chunk_samples
+                         ? chunk.sum_m
+                         : std::reduce(heights_m + from, heights_m + to, 0.0, std::plus<double>());
+        }
+        from = to;
     }
-    const Sum &before = sums_[std::size_t(first)], &through = sums_[std::size_t(last + 1)];
-    const double ends_m = or_sea_level(sample_m(first)) + or_sea_level(sample_m(last));
-    return {(through.height_m - before.height_m - 0.5 * ends_m) * site_->lattice.step_km(),
-            through.unknown > before.unknown};
+    return {sum_m * site_->lattice.step_km(), unsure};
 }
 
 MeanGround RayGround::far_mean_ground() {
-    const int per_km = site_->lattice.samples_per_km();
-    const MeanGround area = integral(mean_from_km * per_km, mean_to_km * per_km);
-    return {area.height_m / (mean_to_km - mean_from_km), area.unsure};
+    if (!far_mean_) {
+        const int per_km = site_->lattice.samples_per_km();
+        far_mean_ = integral(mean_from_km * per_km, mean_to_km * per_km);
+        far_mean_->height_m /= mean_to_km - mean_from_km;
+    }
+    return *far_mean_;
 }
 
 MeanGround RayGround::mean_ground(const RayPoint& point) {
@@ -100,42 +121,51 @@ MeanGround RayGround::mean_ground(const RayPoint& point) {
             area.unsure || std::isnan(point.ground_m)};
 }
 
-Horizon RayGround::transmitter_horizon(int samples, double eye_m) {
+// A chunk whose highest ground lies under the horizon so far is passed over.
+template <int step>
+Horizon RayGround::scan(int nearest, int farthest, double from_km, double eye_m,
+                        double enough_m_per_km) {
     const Lattice& lattice = site_->lattice;
-    if (horizons_.empty() || horizons_eye_m_ != eye_m) {
-        horizons_.assign(1, Horizon{});
-        horizons_eye_m_ = eye_m;
+    const auto away_km = [&](int sample) { return step * (lattice.sample_km(sample) - from_km); };
+    Horizon horizon;
+    while (step * nearest <= step * farthest) {
+        const Chunk& chunk = load(nearest / chunk_samples);
+        const int chunk_start = nearest - nearest % chunk_samples;
+        const int last = step > 0 ? std::min(chunk_start + chunk_samples - 1, farthest)
+                                  : std::max(chunk_start, farthest);
+        const float* heights_m = heights_m_.data();
+        if (chunk.has_unknown) {
+            horizon.unsure |= std::any_of(heights_m + std::min(nearest, last),
+                                          heights_m + std::max(nearest, last) + 1,
+                                          [](float height_m) { return std::isnan(height_m); });
+        }
+        const double top_m = chunk.max_m - eye_m;
+        double slope = horizon.slope_m_per_km;
+        if (top_m > slope * away_km(top_m > 0 ? nearest : last)) {
+            for (int sample = nearest; sample != last + step; sample += step) {
+                slope = std::max(slope, (heights_m[sample] - eye_m) / away_km(sample));
+                if (slope > enough_m_per_km) return {slope, false};
+            }
+        }
+        horizon.slope_m_per_km = slope;
+        nearest = last + step;
     }
-    const int last = std::min(samples - 1, mean_to_km * lattice.samples_per_km());
-    Horizon horizon = horizons_.back();
-    for (int sample = int(horizons_.size()); sample <= last; ++sample) {
-        horizon.look_at(sample_m(sample) - eye_m, lattice.sample_km(sample));
-        horizons_.push_back(horizon);
+    return horizon;
+}
+
+Horizon RayGround::transmitter_horizon(int samples, double eye_m) {
+    const int last = mean_to_km * site_->lattice.samples_per_km();
+    if (samples <= last) return scan<1>(1, samples - 1, 0, eye_m, geo::infinity);
+    if (far_horizon_eye_m_ != eye_m) {
+        far_horizon_ = scan<1>(1, last, 0, eye_m, geo::infinity);
+        far_horizon_eye_m_ = eye_m;
     }
-    return horizons_[std::size_t(last)];
+    return far_horizon_;
 }
 
 Horizon RayGround::receiver_horizon(const RayPoint& point, double eye_m, double enough_m_per_km) {
-    const Lattice& lattice = site_->lattice;
-    const auto behind_km = [&](int sample) {
-        return point.distance_km - lattice.sample_km(sample);
-    };
-    const int first = first_in_horizon(point);
-    Horizon horizon;
-    for (int nearest = point.samples - 1; nearest >= first;) {
-        const Chunk chunk = load(nearest / chunk_samples);
-        const int farthest = std::max(nearest - nearest % chunk_samples, first);
-        const double top_m = chunk.max_m - eye_m;
-        if (chunk.has_unknown ||
-            top_m > horizon.slope_m_per_km * behind_km(top_m > 0 ? nearest : farthest)) {
-            for (int sample = nearest; sample >= farthest; --sample) {
-                horizon.look_at(heights_m_[std::size_t(sample)] - eye_m, behind_km(sample));
-                if (horizon.slope_m_per_km > enough_m_per_km) return horizon;
-            }
-        }
-        nearest = farthest - 1;
-    }
-    return horizon;
+    return scan<-1>(point.samples - 1, first_in_horizon(point), point.distance_km, eye_m,
+                    enough_m_per_km);
 }
 
 Horizon RayGround::receiver_horizon_plainly(const RayPoint& point, double eye_m) {

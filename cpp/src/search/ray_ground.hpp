@@ -1,6 +1,7 @@
 // The terrain profile of one ray, read in chunks as it is needed and shared by all its points.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "search/ray_coast.hpp"
@@ -59,21 +60,18 @@ public:
     // From an antenna at `eye_m` above sea level, over the samples short of this one.
     Horizon transmitter_horizon(int samples, double eye_m);
 
-    // Skips the chunks that cannot raise it, and gives up once it is steeper than `enough`.
+    // Gives up once it is steeper than `enough`.
     Horizon receiver_horizon(const RayPoint& point, double eye_m, double enough_m_per_km);
     Horizon receiver_horizon_plainly(const RayPoint& point, double eye_m);
 
 private:
-    static constexpr int chunk_samples = 32;
+    static constexpr int chunk_samples = geo::TerrainCursor::arc_samples;
     struct Chunk {
         bool loaded = false;
         bool has_unknown = false;
         float max_m = 0;
-    };
-    // Over the samples short of an index.
-    struct Sum {
-        double height_m;
-        int unknown;
+        double sum_m = 0;
+        geo::GridPoint start{}, end{};
     };
 
     const Chunk& load(int chunk) {
@@ -84,6 +82,9 @@ private:
     void read(int chunk);
     // The trapezoid rule from one sample to another, in m·km.
     MeanGround integral(int first, int last);
+    // Over the samples from `nearest` to `farthest`, as seen from that distance along the ray.
+    template <int step>
+    Horizon scan(int nearest, int farthest, double from_km, double eye_m, double enough_m_per_km);
     int first_in_horizon(const RayPoint& point) const {
         return site_->lattice.samples_before(point.distance_km - receiver_horizon_km);
     }
@@ -93,9 +94,10 @@ private:
     geo::Vec2 heading_{};
     std::vector<Chunk> chunks_;
     std::vector<float> heights_m_;
-    std::vector<Sum> sums_;
-    double horizons_eye_m_ = 0;
-    std::vector<Horizon> horizons_;
+    // What all points past mean_to_km share.
+    std::optional<MeanGround> far_mean_;
+    Horizon far_horizon_;
+    double far_horizon_eye_m_ = 0;
 };
 
 }  // namespace borderfield::search

@@ -17,9 +17,10 @@ public:
         frame = geo::Frame(place);
         on_land = scene.coast->on_land(frame);
         if (!terrain) return;
+        ground_m = 0;
+        if (!on_land && !is_by_the_shore()) return;
         ground_m = terrain->height_m(terrain->lattice().locate(place));
-        // A mast "at sea" may stand on an islet that the coast lacks, so it keeps its height.
-        if (!on_land) ground_m = std::fmax(ground_m, 0.0f);
+        if (!on_land && ground_m < 0) ground_m = 0;
     }
 
     bool lacks_height() const { return terrain && std::isnan(ground_m); }
@@ -34,6 +35,14 @@ public:
     geo::Frame frame;
     bool on_land = false;
     float ground_m = 0;
+
+private:
+    // The coast is simplified, and a mast this little outside it may well stand on a cliff.
+    bool is_by_the_shore() const {
+        constexpr double coast_doubt_km = 0.05;
+        const auto shore = scene.coast->shore().nearest(frame);
+        return shore && shore->length() <= coast_doubt_km;
+    }
 };
 
 }  // namespace borderfield::search

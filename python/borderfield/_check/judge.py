@@ -142,7 +142,7 @@ def _search(
         transmitters.take(rows), border_floor, inland_floor, _stage(progress, 0)
     )
     border, inland = peaks["border"], peaks["inland"]
-    cause = "columns lat and lon: the terrain has no height at the site"
+    cause = "position: the terrain has no height at the site"
     fail_rows(cells, found.messages, _spread(rows, border.no_site_height), cause)
     found.messages.note(
         _spread(rows, np.isneginf(border.dbuvm)), "the other country is over 1,000 km away"

@@ -56,13 +56,13 @@ def _settle_country(
     sound = ~messages.failed
     for index, code in enumerate(countries):
         contradicted = sound & (stated == 1 - index) & (located == index) & ~on_the_line
-        cause = f"column country: it says {countries[1 - index]}, but the position is in {code}"
+        cause = f"column 'country': it says {countries[1 - index]}, but the position is in {code}"
         fail_rows(cells, messages, contradicted, cause)
 
     # A place on the very line can round to the outside of both territories.
     side = np.where(stated >= 0, stated, np.where(on_the_line, np.maximum(located, 0), located))
     either = " or ".join(countries)
-    cause = f"columns lat and lon: the position is not in {either}; if it is right, give country"
+    cause = f"position: it is not in {either}; if it is right, give country"
     fail_rows(cells, messages, sound & (side < 0), cause)
     messages.note(
         sound & (stated < 0) & on_the_line,
@@ -91,7 +91,7 @@ def _is_covered(cells: Cells, engine: Engine, messages: RowMessages) -> Bools:
     messages.note(covered & partly, f"the carrier lies partly outside {band}, and is judged whole")
 
     unpredictable = covered & ((centre_mhz < 30) | (centre_mhz > 4000))
-    cause = "column frequency_mhz: P.1546 covers 30–4000 MHz only"
+    cause = "frequency: P.1546 covers 30–4000 MHz only"
     fail_rows(cells, messages, unpredictable, cause)
     result: Bools = covered & ~unpredictable
     return result

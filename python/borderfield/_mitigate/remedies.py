@@ -139,7 +139,8 @@ class Trials:
                     trial, self.border_limit_dbuvm[rows], self.inland_limit_dbuvm[rows]
                 )
                 np.minimum.at(first, rows[clear], steps[clear])
-        return np.append(amounts, np.nan)[first]
+        least: Floats = np.append(amounts, np.nan)[first]
+        return least
 
 
 def _steps(step: float, most: float) -> Floats:
