@@ -87,4 +87,4 @@ if(BORDERFIELD_TESTS)
   include(tests/tests.cmake)
 endif()
 
-include(search.cmake OPTIONAL)
+include(search.cmake)

@@ -35,3 +35,8 @@ if(BORDERFIELD_PYTHON)
   target_link_libraries(_search PRIVATE borderfield_search)
   install(TARGETS _search DESTINATION borderfield)
 endif()
+
+if(BORDERFIELD_TESTS)
+  borderfield_add_test(test_field_bound borderfield_search)
+  borderfield_add_test(test_search borderfield_search)
+endif()

@@ -101,8 +101,9 @@ FieldBound::Terms FieldBound::terms(const PathRange& paths) const {
     const double rise_km2 = 1e-6 * rise_m * rise_m, run_km = std::max(far_km, 1.0);
     terms.slope_db = -10 * p1546::lg_2 * p1546::log2_e * (1 - envelope_.negative_weight()) *
                      rise_km2 / (run_km * run_km + rise_km2);
-    terms.cap_dbuvm = near_km < 1 ? free_space_dbuvm(std::log2(slant_km(near_km, rise_m))) + sea_db
-                                  : level_cap_dbuvm;
+    terms.cap_dbuvm = level_cap_dbuvm;
+    if (rise_m > 0)
+        terms.cap_dbuvm -= 10 * p1546::lg_2 * std::log2(1 + rise_km2 / (near_km * near_km));
     return terms;
 }
 
