@@ -11,7 +11,7 @@ from borderfield._check import screen
 from borderfield._engine import Engine, Transmitters
 from borderfield._readers import read_cells
 from borderfield._terrain import open_terrain
-from support import benchmark_command, shared
+from support import run_measured, shared
 
 NATIONAL = "cells/national_100k.csv.gz"
 
@@ -19,6 +19,13 @@ NATIONAL = "cells/national_100k.csv.gz"
 @pytest.fixture(params=["flat", "terrain"])
 def terrain(request):
     return shared("terrain/no_se_viewfinder_15s.tif") if request.param == "terrain" else None
+
+
+def benchmark_command(benchmark, *arguments, rounds=1):
+    _, cpu_s, peak_mb = benchmark.pedantic(
+        run_measured, ("-m", "borderfield", *arguments), rounds=rounds
+    )
+    benchmark.extra_info.update(cpu_s=round(cpu_s, 1), peak_mb=round(peak_mb))
 
 
 def flags(terrain, tmp_path):

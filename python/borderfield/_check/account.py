@@ -8,8 +8,9 @@ from borderfield._readers import Cells
 
 
 def about(cells: Cells, engine: Engine) -> dict[str, str]:
+    """Files go by their names alone, since results are mailed to others."""
     facts = about_engine(engine) | {
-        "Input": cells.name,
+        "Input": cells.name if cells.path is None else cells.path.name,
         "Input SHA-256": cells.sha256 or "",
         "Input read as": " ".join(cells.notes),
     }
@@ -17,6 +18,7 @@ def about(cells: Cells, engine: Engine) -> dict[str, str]:
 
 
 def about_engine(engine: Engine) -> dict[str, str]:
+    """Files go by their names alone, since results are mailed to others."""
     agreement, terrain = engine.agreement, engine.terrain
     return {
         "Program": f"borderfield {__version__}",
@@ -33,7 +35,7 @@ def about_engine(engine: Engine) -> dict[str, str]:
         ),
         "Search": "exhaustive" if engine.exhaustive or engine.model else "branch and bound",
         "Terrain": "none" if terrain is None else terrain.description,
-        "Terrain files": "" if terrain is None else ", ".join(map(str, terrain.files)),
+        "Terrain files": "" if terrain is None else ", ".join(file.name for file in terrain.files),
         "Data": agreement.credits,
     }
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from borderfield._agreement import Agreement, Limits, wider_reading
 from borderfield._check import account
-from borderfield._check.screening import Screening, fail_rows, screen
+from borderfield._check.screening import NO_SITE_HEIGHT, Screening, fail_rows, screen
 from borderfield._engine import Engine, Peaks, Transmitters
 from borderfield._pci.rules import non_preferential, pci_verdicts
 from borderfield._readers import Cells
@@ -142,8 +142,7 @@ def _search(
         transmitters.take(rows), border_floor, inland_floor, _stage(progress, 0)
     )
     border, inland = peaks["border"], peaks["inland"]
-    cause = "position: the terrain has no height at the site"
-    fail_rows(cells, found.messages, _spread(rows, border.no_site_height), cause)
+    fail_rows(cells, found.messages, _spread(rows, border.no_site_height), NO_SITE_HEIGHT)
     found.messages.note(
         _spread(rows, np.isneginf(border.dbuvm)), "the other country is over 1,000 km away"
     )

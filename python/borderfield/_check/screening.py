@@ -14,6 +14,8 @@ BORDER_DOUBT_KM = 0.05
 # Band edges and bandwidths are decimal figures, whose sums round.
 _ROUNDING_MHZ = 1e-9
 
+NO_SITE_HEIGHT = "position: the terrain has no height at the site"
+
 
 @dataclass(frozen=True)
 class Screening:
