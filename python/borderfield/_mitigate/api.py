@@ -100,7 +100,7 @@ def mitigate_and_write(
         {
             "remedy_applied": np.where(applied, remedy, ""),
             "remedy_verdict_before": run.results["verdict"],
-            "remedy_margin_before_db": run.results["margin_db"],
+            "remedy_margin_before_db": np.floor(run.results["margin_db"] * 1000) / 1000,
             **dict(found.items()),
             "remedy_terrain": run.results["terrain"],
             "remedy_agreement": run.results["agreement"],

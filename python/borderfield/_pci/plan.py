@@ -8,7 +8,7 @@ import pandas as pd
 
 from borderfield._check import Inputs, open_inputs, screen
 from borderfield._check.api import CellsSource, FilePaths
-from borderfield._check.screening import Screening, fail_rows
+from borderfield._check.screening import NO_SITE_HEIGHT, Screening, fail_rows
 from borderfield._engine import Model, Transmitters
 from borderfield._errors import InputError
 from borderfield._messages import RowMessages
@@ -114,8 +114,7 @@ def _must_change(inputs: Inputs, found: Screening, progress: Progress | None) ->
 
     no_site_height, inside = np.zeros((2, len(lacking)), dtype=bool)
     no_site_height[lacking] = peaks.no_site_height
-    cause = "columns lat and lon: the terrain has no height at the site"
-    fail_rows(cells, found.messages, no_site_height, cause)
+    fail_rows(cells, found.messages, no_site_height, NO_SITE_HEIGHT)
     inside[lacking] = rules.in_border_area(
         agreement, found.border_distance_km[lacking], limit_dbuvm - peaks.dbuvm
     )
