@@ -48,7 +48,7 @@ def all_branches_paths(count: int, seed: int = 0) -> Inputs:
     """Paths over every branch of the method, in random order, with every input an array."""
     random = np.random.default_rng(seed)
 
-    def some(share: float, values: Any, otherwise: Any = np.nan) -> Floats:
+    def some(share: float, values: Any, otherwise: Any = np.nan) -> Any:
         return np.where(random.random(count) < share, values, otherwise)
 
     distance_km = some(

@@ -35,6 +35,18 @@ public:
         make_plan(kernel_, shared.data(), varying, plan_);
     }
 
+    // How many paths come before most inputs reach a cache-line boundary. Blocks that start there
+    // are a tenth faster, and large arrays from one allocator tend to be off by the same amount.
+    std::size_t lead_in() const {
+        constexpr std::size_t per_line = 64 / sizeof(double);
+        unsigned votes[per_line] = {};
+        for (const auto& [id, values] : varying_) {
+            if (values)
+                ++votes[(0 - reinterpret_cast<std::uintptr_t>(values)) / sizeof(double) % per_line];
+        }
+        return std::max_element(votes, votes + per_line) - votes;
+    }
+
     void run(std::size_t begin, std::size_t end) const {
         Scratch scratch;
         scratch.block = plan_.block;
@@ -110,8 +122,11 @@ void predict(const Batch& batch, Quantity quantity, const Options& options, cons
     for (std::size_t size : batch.shape) count *= size;
     if (count == 0) return;
     const Runner runner(batch, quantity, options);
-    run_tasks(count, paths_per_task, options.threads, poll,
-              [&](std::size_t begin, std::size_t end) { runner.run(begin, end); });
+    const std::size_t lead_in = count >= paths_per_task ? runner.lead_in() : 0;
+    runner.run(0, lead_in);
+    run_tasks(
+        count - lead_in, paths_per_task, options.threads, poll,
+        [&](std::size_t begin, std::size_t end) { runner.run(lead_in + begin, lead_in + end); });
 }
 
 }  // namespace borderfield::p1546

@@ -58,11 +58,9 @@ struct Plan {
 
 enum class Quantity { field_strength, basic_loss };
 
-// An offset into the cell table, as it lies in a (little-endian) double that `rounder` was added
-// to.
+// Where a path's cell lies in the table, in bytes, for its lower and its upper nominal time.
 struct Place {
-    std::uint32_t bytes;
-    std::uint32_t exponent;
+    std::uint32_t bytes[2];
 };
 
 // The kernel's scratch columns. After a call they hold its intermediate values.

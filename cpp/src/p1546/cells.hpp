@@ -25,8 +25,7 @@ inline constexpr std::size_t frequency_step = 3 * surface_step;
 inline constexpr std::size_t last_land_cell = frequency_step + surface_step - 1;
 
 struct CellTable {
-    // A look-up may also read the next time, which at 50 % it gives no weight. A spare figure of
-    // zeros keeps that inside the table.
+    // The spare figure of zeros is for an invalid path, which may step a time on from any cell.
     CellPair cells[2 * frequency_step + time_step];
 
     CellTable();

@@ -40,5 +40,5 @@ def predict_sg3(file: Sg3File, *, steps: bool = False) -> pd.DataFrame:
         {"row": row, **measurement._asdict(), **_predict(file, measurement)}
         for row, measurement in enumerate(file.measurements, start=1)
     )
-    others = table.columns.drop([*_STATED, *_RESULTS, "line"], errors="ignore") if steps else []
+    others = [name for name in table if steps and name not in (*_STATED, *_RESULTS, "line")]
     return table.reindex(columns=[*_STATED, *others, *_RESULTS])

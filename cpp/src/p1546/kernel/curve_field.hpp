@@ -8,20 +8,18 @@ namespace {
 
 // For `between_figures`: the lines at the paths' own lengths and heights.
 template <class Lanes>
-auto own_lines(Lanes at, const Place* places, const Workspace& work) {
-    return [=, log2_distance = at(work.log2_distance)](const CellPair* figure) {
-        return look_up_lines(figure, at, places, log2_distance);
+auto own_lines(Lanes at, const CellPair* cells, const Place* places, const Workspace& work) {
+    return [=, log2_distance = at(work.log2_distance)](int time) {
+        return look_up_lines(cells, time, at, places, log2_distance);
     };
 }
 
 // h1 >= 10 m, §4.1
-template <class Lanes, class LinesOf>
-Vec ordinary_field(Lanes at, const CellPair* cells, const LinesOf& lines_of, Vec log2_height,
-                   Vec max_dbuvm) {
-    return between_figures(at, cells, max_dbuvm, lines_of,
-                           [&](const CellPair*, const HeightLine& line, int) {
-                               return smaller(line.at(log2_height), max_dbuvm);
-                           });
+template <class Lanes, class LinesAt>
+Vec ordinary_field(Lanes at, const LinesAt& lines_at, Vec log2_height, Vec max_dbuvm) {
+    return between_figures(at, max_dbuvm, lines_at, [&](const HeightLine& line, int, int) {
+        return smaller(line.at(log2_height), max_dbuvm);
+    });
 }
 
 // The land rule for 0 <= h1 < 10 m (§4.2), with equation (9) rearranged.
@@ -45,8 +43,8 @@ Vec low_land_field(Picked at, const CellPair* cells, const Workspace& work) {
             sunken_db[frequency] = select(h1 < 0.0, low_height_db(factor, angle), 0.0);
         }
     }
-    return between_figures(at, cells, at(work.max_dbuvm), own_lines(at, work.land_cell, work),
-                           [&](const CellPair*, const HeightLine& line, int frequency) {
+    return between_figures(at, at(work.max_dbuvm), own_lines(at, cells, work.land_cell, work),
+                           [&](const HeightLine& line, int, int frequency) {
                                return low_field(line, larger(h1, 0.0), f, frequency) +
                                       sunken_db[frequency];
                            });
@@ -90,10 +88,11 @@ BORDERFIELD_STAGE Vec low_sea_field(Picked at, const CellPair* cells, const Work
     const Vec per_km = 1.0 / km;
 
     return between_figures(
-        at, cells, max_dbuvm, [&](const CellPair* figure) { return own_cells.lines(figure); },
-        [&](const CellPair* figure, const HeightLine& line, int frequency) {
+        at, max_dbuvm, [&](int time) { return own_cells.lines(cells, time); },
+        [&](const HeightLine& line, int time, int frequency) {
             const Fresnel& zone = zones[frequency];
-            const Vec at_far = zone.far_cells.lines(figure).at_frequency[frequency].at(log2_height);
+            const Vec at_far =
+                zone.far_cells.lines(cells, time).at_frequency[frequency].at(log2_height);
             const Vec beyond =
                 mix(low_field(line, h1, f, frequency), line.at(log2_height), zone.far_km * per_km);
             return select(
@@ -112,7 +111,7 @@ Vec near_vhf_sea_field(Picked at, const CellPair* cells, const Workspace& work) 
     const Vec log2_height = at(work.log2_height);
     const SeaCells far_cells(at, at(term::first_cell) + height_cell(log2_height), far_km, log2_far);
     Vec at_far = ordinary_field(
-        at, cells, [&](const CellPair* figure) { return far_cells.lines(figure); }, log2_height,
+        at, [&](int time) { return far_cells.lines(cells, time); }, log2_height,
         at(work.max_dbuvm));
     if (any(h1 < 10.0)) {
         at_far = select(h1 < 10.0, low_sea_field(at, cells, work, far_km, log2_far), at_far);
@@ -136,7 +135,7 @@ BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_
             mul_add(sea_share, sea_enhancement_db(length_km, at(term::rarity)), at(work.max_dbuvm));
         at.put(work.max_dbuvm, max_dbuvm);
 
-        at.put(work.sea_dbuvm, ordinary_field(at, cells, own_lines(at, work.sea_cell, work),
+        at.put(work.sea_dbuvm, ordinary_field(at, own_lines(at, cells, work.sea_cell, work),
                                               at(work.log2_height), max_dbuvm));
     });
     if (work.any_low) {
@@ -160,19 +159,14 @@ BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_
 
 BORDERFIELD_STAGE void find_land_field(const Block& block, const CellPair* cells, Workspace& work) {
     for_all(block, [&](Run at) {
-        const Vec field = ordinary_field(at, cells, own_lines(at, work.land_cell, work),
+        const Vec field = ordinary_field(at, own_lines(at, cells, work.land_cell, work),
                                          at(work.log2_height), at(work.max_dbuvm));
-
         at.put(work.curves_dbuvm, field);
     });
     if (work.any_low) {
         for_each_where(
             block, [&](Run at) { return at(in::land_km) > 0.0 && at(work.h1_m) < 10.0; },
-            [&](Picked at) {
-                const Vec field = low_land_field(at, cells, work);
-
-                at.put(work.curves_dbuvm, field);
-            });
+            [&](Picked at) { at.put(work.curves_dbuvm, low_land_field(at, cells, work)); });
     }
 }
 

@@ -68,8 +68,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         at.put(work.slope_db, max_dbuvm - free_space_dbuvm(log2_distance));  // §14
         at.put(work.h1_m, select(has_land, height_m, at_sea_m));
         at.put(work.log2_height, log2_height);
-        store_places(place, work.land_cell + at.start);
-        store_places(sea_place, work.sea_cell + at.start);
+        store_places(at, place, work.land_cell + at.start);
+        store_places(at, sea_place, work.sea_cell + at.start);
     });
     work.any_short = any(shortest_km < 1.0);
     work.any_low = any(lowest_m < 10.0);

@@ -25,9 +25,7 @@ void prefetch_lines([[maybe_unused]] const double* column, [[maybe_unused]] std:
 #ifdef __GNUC__
     const std::uintptr_t address =
         reinterpret_cast<std::uintptr_t>(column) + place * sizeof(double);
-
     __builtin_prefetch(reinterpret_cast<const void*>(address + block_size * sizeof(double)), 0, 2);
-
     __builtin_prefetch(reinterpret_cast<const void*>(address + 32 * sizeof(double)), 0, 3);
 #endif
 }

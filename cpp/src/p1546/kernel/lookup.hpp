@@ -64,6 +64,10 @@ Coefficients load_cells(const CellOf& cell) {
 #endif
 }
 
+bool between_times(const Block& block) {
+    return may_hold(block, term::time_weight, [](double weight) { return weight > 0; });
+}
+
 // The place of a cell, in bytes, in the low bits of a double. Whatever the inputs were, it lies
 // inside the table.
 Vec cell_place(Vec land_cell) {
@@ -71,9 +75,20 @@ Vec cell_place(Vec land_cell) {
                    rounder);
 }
 
-void store_places(Vec places, Place* to) {
-    for (std::size_t r = 0; r < registers; ++r)
-        std::memcpy(to + r * Register::size, &places.part[r], sizeof(Register));
+// A path at a nominal time gets the same cell twice, which spares the cache.
+template <class Lanes>
+void store_places(Lanes at, Vec lower, Place* to) {
+    if (between_times(at.block)) {
+        const Vec upper =
+            lower + select(at(term::time_weight) > 0.0, time_step * sizeof(CellPair), 0.0);
+        for (std::size_t r = 0; r < registers; ++r) {
+            lower.part[r] =
+                from_bits((bits_of(lower.part[r]) & 0xffffffff) | (bits_of(upper.part[r]) << 32));
+        }
+    }
+    for (std::size_t r = 0; r < registers; ++r) {
+        std::memcpy(to + r * Register::size, &lower.part[r], sizeof(Register));  // little-endian
+    }
 }
 
 // The lines of a lower and an upper nominal frequency.
@@ -81,18 +96,18 @@ struct LinePair {
     HeightLine at_frequency[2];
 };
 
-// `figure` is the table, moved on to the time wanted. The places are volatile so that each is
-// loaded where it is needed: GCC would rather keep all of them, in vector registers.
+// `time` is 0 for the lower nominal time and 1 for the upper. The places are volatile so that each
+// is loaded where it is needed: GCC would rather keep them all, in vector registers.
 template <class Lanes>
-LinePair look_up_lines(const CellPair* figure, Lanes at, const volatile Place* places,
+LinePair look_up_lines(const CellPair* table, int time, Lanes at, const volatile Place* places,
                        Vec log2_distance) {
     LinePair lines;
     for (std::size_t r = 0; r < registers; ++r) {
         const CellPair* cells[Register::size];
         for (std::size_t lane = 0; lane < Register::size; ++lane) {
-            const std::uint32_t bytes = places[at.path(r * Register::size + lane)].bytes;
+            const std::uint32_t bytes = places[at.path(r * Register::size + lane)].bytes[time];
             cells[lane] =
-                reinterpret_cast<const CellPair*>(reinterpret_cast<const char*>(figure) + bytes);
+                reinterpret_cast<const CellPair*>(reinterpret_cast<const char*>(table) + bytes);
         }
         for (int frequency = 0; frequency < 2; ++frequency) {
             const Coefficients cell =
@@ -109,11 +124,11 @@ LinePair look_up_lines(const CellPair* figure, Lanes at, const volatile Place* p
 class SeaCells {
 public:
     SeaCells(Picked at, Vec first_cell, Vec km, Vec log2_km) : block_(at.block), log2_km_(log2_km) {
-        store_places(cell_place(cell_at(first_cell, km)) + at(term::sea_offset), places_);
+        store_places(at, cell_place(cell_at(first_cell, km)) + at(term::sea_offset), places_);
     }
 
-    LinePair lines(const CellPair* figure) const {
-        return look_up_lines(figure, Run{block_, 0}, places_, log2_km_);
+    LinePair lines(const CellPair* cells, int time) const {
+        return look_up_lines(cells, time, Run{block_, 0}, places_, log2_km_);
     }
 
 private:
@@ -122,23 +137,19 @@ private:
     alignas(64) Place places_[lanes];
 };
 
-// Mixes `field(figure, line, frequency)` over frequency (§6) and time (§7). `lines_of(figure)`
-// gives the lines for one nominal time.
-template <class Lanes, class LinesOf, class Field>
-Vec between_figures(Lanes at, const CellPair* cells, Vec max_dbuvm, const LinesOf& lines_of,
-                    const Field& field) {
+// Mixes `field(line, time, frequency)` over frequency (§6) and time (§7), each index 0 or 1.
+template <class Lanes, class LinesAt, class Field>
+Vec between_figures(Lanes at, Vec max_dbuvm, const LinesAt& lines_at, const Field& field) {
     const Vec frequency_weight = at(term::frequency_weight);
     const Mask extrapolated = at(in::f_mhz) > 2000.0;
-    const auto at_time = [&](const CellPair* figure) {
-        const LinePair lines = lines_of(figure);
-        const Vec mixed = mix(field(figure, lines.at_frequency[0], 0),
-                              field(figure, lines.at_frequency[1], 1), frequency_weight);
+    const auto at_time = [&](int time) {
+        const LinePair lines = lines_at(time);
+        const Vec mixed = mix(field(lines.at_frequency[0], time, 0),
+                              field(lines.at_frequency[1], time, 1), frequency_weight);
         return select(extrapolated, smaller(mixed, max_dbuvm), mixed);
     };
-    const Vec lower = at_time(cells);
-    if (!may_hold(at.block, term::time_weight, [](double weight) { return weight > 0; }))
-        return lower;
-    return mix(lower, at_time(cells + time_step), at(term::time_weight));
+    const Vec lower = at_time(0);
+    return between_times(at.block) ? mix(lower, at_time(1), at(term::time_weight)) : lower;
 }
 
 // A constant of each lane's lower (0) or upper (1) nominal frequency, from `by_index(0..2)`.

@@ -101,10 +101,13 @@ BORDERFIELD_INLINE Vec log2(Vec x) {
 BORDERFIELD_INLINE Vec exp2(Vec x) {
     x = larger(x, -1000.0);
     const Vec whole = x + rounder;
-    const Vec scaled =
-        polynomial(x - (whole - rounder), 1.0, 0.6931471805459343, 0.24022650695821055,
-                   0.055504109412010456, 0.009618129157656703, 0.0013333450573018062,
-                   0.00015403457039410448, 1.531007807039615e-05, 1.325497460306718e-06);
+    const Vec rest = x - (whole - rounder);
+    // Even and odd powers apart, which halves the latency.
+    const Vec even = polynomial(rest * rest, 1.0, 0.24022650695821055, 0.009618129157656703,
+                                0.00015403457039410448, 1.325497460306718e-06);
+    const Vec odd = polynomial(rest * rest, 0.6931471805459343, 0.055504109412010456,
+                               0.0013333450573018062, 1.531007807039615e-05);
+    const Vec scaled = mul_add(odd, rest, even);
     BORDERFIELD_EACH(
         Vec, from_bits(bits_of(scaled.part[r]) + (bits_of(whole.part[r]) << fraction_bits)));
 }
