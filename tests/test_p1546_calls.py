@@ -75,7 +75,9 @@ def test_kinds_of_array(km):
     assert_array_equal(field(land_km=km), [field(land_km=value) for value in KM])
 
 
-@pytest.mark.parametrize("km", [25, 25.0, np.float32(25), np.int16(25), np.array(25)])
+@pytest.mark.parametrize(
+    "km", [25, 25.0, np.float32(25), np.int16(25), np.longdouble(25), np.array(25)]
+)
 def test_scalars_give_a_float(km):
     assert type(field(land_km=km)) is float
     assert field(land_km=km) == field(land_km=[25])[0]

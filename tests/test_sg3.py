@@ -139,6 +139,7 @@ def test_as_spreadsheets_save_it(save):
         ("RX:,T", "RX:,Q", "line 9: the first point is 'Q'"),
         ("2350.0,30.0", "2350.0,", r"line 48: the Tx antenna height \(field 2\) is missing"),
         (",,,,,,,,,20.0", "", "line 48: a measurement needs 15 fields"),
+        ("HRP_red,", "HRP_red,,", "line 45: column 15 must be headed Time"),
         ("2350.0,", "#", "has no measurement row"),
     ],
 )

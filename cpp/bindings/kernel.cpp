@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "borderfield/profile.hpp"
@@ -25,9 +26,17 @@ Options options_of(unsigned threads, bool nan_on_error) {
     return {threads, nan_on_error ? OnError::nan : OnError::raise};
 }
 
-// Reads None, a float, an int or a name in `codes`. Anything else is left to NumPy.
+bool is_numpy_number(PyObject* value) {
+    const std::string_view type = Py_TYPE(value)->tp_name;
+    for (std::string_view start : {"numpy.int", "numpy.uint", "numpy.float", "numpy.bool"}) {
+        if (type.substr(0, start.size()) == start) return true;
+    }
+    return false;
+}
+
+// Reads None, a number or a name in `codes`. Anything else is left to NumPy.
 bool read_plain(PyObject* value, PyObject* codes, double& number) {
-    if (PyUnicode_CheckExact(value)) value = codes ? PyDict_GetItem(codes, value) : nullptr;
+    if (PyUnicode_Check(value)) value = codes ? PyDict_GetItem(codes, value) : nullptr;
     if (!value) return false;
     if (value == Py_None) {
         number = not_given;
@@ -37,6 +46,8 @@ bool read_plain(PyObject* value, PyObject* codes, double& number) {
         int overflow = 0;
         number = static_cast<double>(PyLong_AsLongLongAndOverflow(value, &overflow));
         return overflow == 0;
+    } else if (is_numpy_number(value)) {
+        number = PyFloat_AsDouble(value);
     } else {
         return false;
     }

@@ -19,6 +19,7 @@ _CLUTTER_M = {1: 10.0, 2: 10.0, 3: 10.0, 4: 15.0, 5: 20.0}
 _RURAL, _SUBURBAN = 2, 3
 _POINT_FIELDS = 5
 _FIELDS_UP_TO_TIME = 15
+_HEADINGS = {1: "Tx", 3: "Rx", 12: "ERP", 14: "Time"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
@@ -160,6 +161,17 @@ def _surroundings(line: _Line, *, transmitter: bool) -> tuple[int, float]:
     return area, usual_m if math.isnan(cover_m) else cover_m
 
 
+def _vet_headings(lines: list[_Line]) -> None:
+    """Fields are read by their place, so a column added or removed must not pass unseen."""
+    for line in lines:
+        if line.starts("Frequency") and len(line.fields) > _POINT_FIELDS:
+            for index, heading in _HEADINGS.items():
+                if heading.lower() not in line.text(index).lower():
+                    raise line.error(
+                        f"column {index + 1} must be headed {heading}…; has a column moved?"
+                    )
+
+
 def _measurement(line: _Line, reverse: bool, notes: list[str]) -> Measurement:
     if len(line.fields) < _FIELDS_UP_TO_TIME:
         raise line.error(
@@ -191,6 +203,7 @@ def parse_sg3(content: bytes, name: str) -> Sg3File:
         points, values = points[::-1], values[::-1]
     distance_km, height_m, radio_met = values.T
 
+    _vet_headings(lines)
     rows = _section(lines, "Measurements", name)
     if rows and not any(rows[0].fields[1:]):
         rows = _without_count(rows, rows[0], 0, "measurements")
