@@ -1,7 +1,13 @@
-# Fails if OBJECT, built for AVX, defines a function that the linker could give to other code.
+# Fails if OBJECT, built for LEVEL, defines a function that the linker could give to other code.
+# A debug build keeps a few of xsimd's, which are safe as their names hold that level's types.
 execute_process(COMMAND "${NM}" --defined-only --extern-only --demangle "${OBJECT}"
                 OUTPUT_VARIABLE symbols COMMAND_ERROR_IS_FATAL ANY)
 string(REGEX MATCHALL "[0-9a-f]+ [TW] [^\n]*" functions "${symbols}")
-if(functions OR NOT symbols MATCHES "_kernel")
-  message(FATAL_ERROR "${OBJECT} must export its kernel and no function, but has:\n${symbols}")
+if(LEVEL STREQUAL "avx512")
+  list(FILTER functions EXCLUDE REGEX "xsimd::avx512")
+else()
+  list(FILTER functions EXCLUDE REGEX "xsimd::avx2? ?>")
+endif()
+if(functions OR NOT symbols MATCHES "${LEVEL}_kernel")
+  message(FATAL_ERROR "${OBJECT} must export its kernel and no function, but has: ${functions}")
 endif()

@@ -15,7 +15,7 @@ borderfield_add_test(test_reference borderfield::core
 if(BORDERFIELD_X86 AND NOT MSVC)
   foreach(level avx2 avx512)
     add_test(NAME own_symbols_${level}
-             COMMAND "${CMAKE_COMMAND}" "-DNM=${CMAKE_NM}"
+             COMMAND "${CMAKE_COMMAND}" "-DNM=${CMAKE_NM}" -DLEVEL=${level}
                      "-DOBJECT=$<TARGET_OBJECTS:borderfield_${level}>"
                      -P "${CMAKE_CURRENT_LIST_DIR}/own_symbols.cmake")
   endforeach()

@@ -42,11 +42,19 @@ enum Term : unsigned {
 };
 }  // namespace term
 
+// Inputs whose next block is being brought to the cache, a piece at a time.
+struct Upcoming {
+    const double* columns[in::count];
+    unsigned pieces;
+    unsigned next_piece;
+};
+
 // The inputs and terms of some paths. One that all paths share is a single vector.
 struct Block {
     std::size_t count;
     const double* values[term::end];  // each readable up to the next multiple of the vector length
     std::size_t place_mask[term::end];  // 0 if shared, else all ones
+    mutable Upcoming upcoming;
 };
 
 // What holds for a whole call. It points into itself, so it must not be moved.

@@ -76,6 +76,7 @@ const Kernel& kernel_for(SimdLevel level) {
 void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying, Plan& plan) {
     plan.cells = cell_table().cells;
     plan.block.count = 1;
+    plan.block.upcoming = {};
     for (unsigned id = 0; id < term::end; ++id) {
         plan.block.values[id] = plan.shared[id];
         plan.block.place_mask[id] = varying >> id & 1 ? ~std::size_t{0} : 0;

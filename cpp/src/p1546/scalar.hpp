@@ -5,17 +5,9 @@
 
 // Code that is shared with the AVX builds of the kernel must never be emitted as a function of its
 // own: the linker could hand the AVX copy to a caller on a machine without AVX.
-//
-// A stage is a loop of the kernel: a function of its own, with all that it calls inlined.
 #ifdef _MSC_VER
 #define BORDERFIELD_INLINE __forceinline
-#define BORDERFIELD_STAGE __declspec(noinline)
 #else
-#ifdef NDEBUG
-#define BORDERFIELD_STAGE __attribute__((noinline, flatten))
-#else
-#define BORDERFIELD_STAGE
-#endif
 #define BORDERFIELD_INLINE inline __attribute__((always_inline))
 #endif
 

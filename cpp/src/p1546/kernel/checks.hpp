@@ -6,15 +6,13 @@
 namespace borderfield::p1546 {
 namespace {
 
-// The inputs that geometry.hpp and corrections.hpp pass through a Screen as they read them.
-constexpr std::uint64_t screened =
-    set_of(in::land_km, in::sea_km, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m,
-           in::tca_deg, in::theta_eff1_deg, in::theta_eff2_deg);
-
-// Notes, more cheaply than by their own ranges, whether some optional inputs may be out of range.
+// Notes, more cheaply than by their own ranges, whether some of `main_inputs` may be out of range.
 class Screen {
 public:
-    void bounded(Vec x) { largest_ = larger_given(fabs(x), largest_); }
+    template <class... Ids>
+    void bounded(Run at, Ids... ids) {
+        ((largest_ = larger_given(fabs(at(ids)), largest_)), ...);
+    }
     void not_negative(Vec x) { least_ = smaller_given(x, least_); }
     bool suspects() const { return any(largest_ > huge || least_ < 0.0); }
 
@@ -51,9 +49,10 @@ BORDERFIELD_STAGE std::size_t find_invalid(const Block& block, const Workspace& 
     unsigned suspects[in::count];
     unsigned suspect_count = 0;
     for (unsigned id = 0; id < in::count; ++id) {
-        const bool cleared = (screened & set_of(id)) && !work.any_suspect;
-        if (varies(block, id) && !cleared && !all_within_range(block, id))
+        const bool cleared = (main_inputs & set_of(id)) && !work.any_suspect;
+        if (varies(block, id) && !cleared && !all_within_range(block, id)) {
             suspects[suspect_count++] = id;
+        }
     }
     const bool may_conflict =
         work.any_low || work.any_short || work.any_suspect ||

@@ -128,13 +128,13 @@ Vec near_vhf_sea_field(Picked at, const CellPair* cells, const Workspace& work) 
 BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_sea,
                                       const CellPair* cells, Workspace& work) {
     for_each(block, over_sea, [&](Picked at) {
+        prefetch_cells(at, cells, work.sea_cell);
         const Vec length_km = at(work.length_km);
         const Vec sea_share = at(in::sea_km) / length_km;
         sea_share.store(work.sea_share + (at.paths - over_sea.paths));
         const Vec max_dbuvm =
             mul_add(sea_share, sea_enhancement_db(length_km, at(term::rarity)), at(work.max_dbuvm));
         at.put(work.max_dbuvm, max_dbuvm);
-
         at.put(work.sea_dbuvm, ordinary_field(at, own_lines(at, cells, work.sea_cell, work),
                                               at(work.log2_height), max_dbuvm));
     });
@@ -159,6 +159,8 @@ BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_
 
 BORDERFIELD_STAGE void find_land_field(const Block& block, const CellPair* cells, Workspace& work) {
     for_all(block, [&](Run at) {
+        const Run next{block, at.start + lanes};
+        if (next.start < block.count) prefetch_cells(next, cells, work.land_cell);
         const Vec field = ordinary_field(at, own_lines(at, cells, work.land_cell, work),
                                          at(work.log2_height), at(work.max_dbuvm));
         at.put(work.curves_dbuvm, field);

@@ -34,8 +34,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
     Vec shortest_km = 1.0;
     Vec lowest_m = 10.0;
     for_all(block, [&](Run at) {
-        at.prefetch(in::land_km, in::sea_km, in::ha_m, in::heff_m, in::tx_ground_m,
-                    in::rx_ground_m);
+        at.read_ahead(in::land_km, in::sea_km, in::ha_m, in::heff_m, in::tx_ground_m,
+                      in::rx_ground_m);
         const Vec land_km = at(in::land_km);
         const Vec sea_km = at(in::sea_km);
         const Vec length_km = larger_given(land_km, 0.0) + larger_given(sea_km, 0.0);
@@ -44,8 +44,7 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         screen.not_negative(sea_km);
         screen.not_negative(longest_km - length_km);
         screen.not_negative(at(in::ha_m) - above_zero);
-        for (unsigned id : {in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m})
-            screen.bounded(at(id));
+        screen.bounded(at, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m);
 
         // A missing height counts as low, and so is looked into.
         const Vec height_m =

@@ -8,6 +8,7 @@ namespace borderfield::p1546 {
 namespace {
 
 void predict(const Plan& plan, Block& block, Workspace& work, Quantity quantity, double* out) {
+    list_upcoming(block);
     add_varying_terms(block, work);
     measure_paths(block, work);
     find_curve_field(block, plan.cells, work);

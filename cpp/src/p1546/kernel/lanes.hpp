@@ -19,15 +19,46 @@ constexpr std::uint64_t set_of(Ids... ids) {
 
 bool varies(const Block& block, unsigned id) { return block.place_mask[id] != 0; }
 
-// Asks for the next block to be brought to the L2 cache, and the next few vectors to L1.
-// These may lie past the end of the array, so no pointer arithmetic is used.
-void prefetch_lines([[maybe_unused]] const double* column, [[maybe_unused]] std::size_t place) {
+enum Cache { level_2 = 2, level_1 = 3 };
+
+// The place may lie past the end of the array, so no pointer arithmetic is used.
+template <Cache cache>
+void prefetch([[maybe_unused]] const void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef __GNUC__
-    const std::uintptr_t address =
-        reinterpret_cast<std::uintptr_t>(column) + place * sizeof(double);
-    __builtin_prefetch(reinterpret_cast<const void*>(address + block_size * sizeof(double)), 0, 2);
-    __builtin_prefetch(reinterpret_cast<const void*>(address + 32 * sizeof(double)), 0, 3);
+    const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(start) + bytes;
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, cache);
 #endif
+}
+
+// The inputs that the two long passes over all paths read. Those passes check and prefetch them.
+constexpr std::uint64_t main_inputs =
+    set_of(in::land_km, in::sea_km, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m,
+           in::tca_deg, in::theta_eff1_deg, in::theta_eff2_deg);
+
+// The other inputs are prefetched during the steps that only some paths need, when the memory would
+// otherwise be idle.
+constexpr std::size_t piece_size = 64;
+constexpr std::size_t pieces_per_block = block_size / piece_size;
+
+void list_upcoming(Block& block) {
+    Upcoming& upcoming = block.upcoming;
+    upcoming.pieces = upcoming.next_piece = 0;
+    if (block.count < block_size) return;
+    for (unsigned id = 0; id < in::count; ++id) {
+        if ((main_inputs & set_of(id)) || ranges[id].kind == Kind::code || !varies(block, id))
+            continue;
+        upcoming.columns[upcoming.pieces / pieces_per_block] = block.values[id];
+        upcoming.pieces += pieces_per_block;
+    }
+}
+
+void prefetch_piece(Upcoming& upcoming) {
+    if (upcoming.next_piece == upcoming.pieces) return;
+    const unsigned piece = upcoming.next_piece++;
+    const std::size_t start = block_size + piece % pieces_per_block * piece_size;
+    for (std::size_t place = start; place < start + piece_size; place += 8) {
+        prefetch<level_2>(upcoming.columns[piece / pieces_per_block], place * sizeof(double));
+    }
 }
 
 // The paths from `start` on.
@@ -42,12 +73,19 @@ struct Run {
     }
     void put(double* column, Vec value) const { value.store(column + start); }
 
-    // Keeps the memory busy while the processor computes.
-    template <class... Ids>
-    void prefetch(Ids... ids) const {
+    // Asks for the next few vectors, and for the same paths of the next block.
+    void read_ahead(unsigned id) const {
         for (std::size_t lane = 0; lane < lanes; lane += 8) {
-            (prefetch_lines(block.values[ids], (start + lane) & block.place_mask[ids]), ...);
+            const std::size_t place = (start + lane) & block.place_mask[id];
+            prefetch<level_2>(block.values[id], (place + block_size) * sizeof(double));
+            prefetch<level_1>(block.values[id], (place + 32) * sizeof(double));
         }
+    }
+
+    template <class... Ids>
+    void read_ahead(unsigned id, Ids... others) const {
+        read_ahead(id);
+        read_ahead(others...);
     }
 };
 
@@ -126,6 +164,7 @@ struct Selection {
 template <class Step>
 void for_each(const Block& block, const Selection& chosen, const Step& step) {
     for (std::size_t start = 0; start < chosen.count; start += lanes) {
+        prefetch_piece(block.upcoming);
         step(Picked{block, chosen.paths + start});
     }
 }

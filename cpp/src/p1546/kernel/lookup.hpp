@@ -91,6 +91,18 @@ void store_places(Lanes at, Vec lower, Place* to) {
     }
 }
 
+// Paths of many frequencies and times roam over more of the table than the cache holds.
+template <class Lanes>
+void prefetch_cells(Lanes at, const CellPair* cells, const Place* places) {
+    if (!varies(at.block, term::first_cell)) return;
+    const int upper_time = between_times(at.block);
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const Place& place = places[at.path(lane)];
+        prefetch<level_1>(cells, place.bytes[0]);
+        prefetch<level_1>(cells, place.bytes[upper_time]);
+    }
+}
+
 // The lines of a lower and an upper nominal frequency.
 struct LinePair {
     HeightLine at_frequency[2];

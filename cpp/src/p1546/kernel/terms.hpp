@@ -48,8 +48,9 @@ Vec location_db(Lanes at) {
     const Vec area = at(in::rx_area);
     Vec spread_db = select(area > suburban_area, 8.0, select(area == suburban_area, 10.0, 12.0));
     const Mask known = at(in::terrain_known) > 0.0;
-    if (any(known))
+    if (any(known)) {
         spread_db = select(known, location_spread_db(at(in::f_mhz), at(in::wa_m)), spread_db);
+    }
     return at(term::location_deviate) * spread_db;
 }
 
@@ -102,22 +103,15 @@ void fill(const Block&, double*, AtUse<id>) {}
 // Calls `define(term, what it depends on, formula)` for each term, in an order that works.
 template <class Define>
 void define_terms(const Block& block, const Define& define) {
-    define(term::log2_f, set_of(in::f_mhz), [](Run at) {
-        at.prefetch(in::f_mhz);
-        return log2(at(in::f_mhz));
-    });
+    define(term::log2_f, set_of(in::f_mhz), [](Run at) { return log2(at(in::f_mhz)); });
     define(term::root_f, set_of(in::f_mhz), [](Run at) { return sqrt(at(in::f_mhz)); });
     define(term::frequency_weight, set_of(in::f_mhz),
            [](Run at) { return frequency_weight(at(in::f_mhz), at(term::log2_f)).weight; });
-    define(term::clearance_reference_db, set_of(in::f_mhz), [](Run at) {
-        at.prefetch(in::h2_m, in::erp_kw);
-        return clearance_reference_db(at(term::root_f));
-    });
+    define(term::clearance_reference_db, set_of(in::f_mhz),
+           [](Run at) { return clearance_reference_db(at(term::root_f)); });
 
-    define(term::rarity, set_of(in::time_pct), [](Run at) {
-        at.prefetch(in::time_pct);
-        return time_rarity(at(in::time_pct));
-    });
+    define(term::rarity, set_of(in::time_pct),
+           [](Run at) { return time_rarity(at(in::time_pct)); });
     // 50 % starts from its own figure, so that no nominal time needs a second one.
     define(term::time_index, set_of(in::time_pct), [](Run at) {
         const Vec time = at(in::time_pct);
@@ -137,10 +131,8 @@ void define_terms(const Block& block, const Define& define) {
         constexpr double step = surface_step * sizeof(CellPair);
         return select(at(in::sea_type) > 0.0, 2 * step, step);
     });
-    define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct), [](Run at) {
-        at.prefetch(in::r2_m, in::hb_m);
-        return troposcatter_base_dbuvm(at(term::log2_f), at(term::rarity));
-    });
+    define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct),
+           [](Run at) { return troposcatter_base_dbuvm(at(term::log2_f), at(term::rarity)); });
 
     // A correction whose own input is absent from all paths is 0, whatever else varies.
     const auto if_given = [&](unsigned id, std::uint64_t others) {
@@ -150,19 +142,13 @@ void define_terms(const Block& block, const Define& define) {
     define(term::rural_gain_db, set_of(in::f_mhz, in::h2_m),
            [](Run at) { return height_gain_db(at(term::log2_f), 0.1 * at(in::h2_m)); });
     define(term::tx_clutter_db, if_given(in::r1_m, set_of(in::f_mhz, in::ha_m)),
-           Sparse{[](Run at) {
-                      at.prefetch(in::r1_m);
-                      return near_tx_clutter(at);
-                  },
+           Sparse{[](Run at) { return near_tx_clutter(at); },
                   [](auto at) {
                       return -clutter_loss_db(at(term::root_f), at(in::r1_m) - at(in::ha_m));
                   }});
 
     define(term::location_deviate, set_of(in::location_pct),
-           Sparse{[](Run at) {
-                      at.prefetch(in::location_pct);
-                      return fabs(at(in::location_pct) - 50.0) > 0.0;
-                  },
+           Sparse{[](Run at) { return fabs(at(in::location_pct) - 50.0) > 0.0; },
                   [](auto at) { return qi(at(in::location_pct)); }});
     const bool off_median =
         may_hold(block, in::location_pct, [](double q) { return q < 50 || q > 50; });
@@ -170,10 +156,7 @@ void define_terms(const Block& block, const Define& define) {
            off_median
                ? set_of(in::location_pct, in::rx_area, in::terrain_known, in::wa_m, in::f_mhz)
                : 0,
-           Sparse{[](Run at) {
-                      at.prefetch(in::wa_m);
-                      return varies_with_location(at);
-                  },
+           Sparse{[](Run at) { return varies_with_location(at); },
                   [](auto at) { return location_db(at); }});
 
     define(term::rise_squared_km2,

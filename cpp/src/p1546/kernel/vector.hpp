@@ -20,6 +20,16 @@
 
 #include "p1546/scalar.hpp"
 
+// A stage is a loop of the kernel: a function of its own, with all that it calls inlined. A debug
+// build inlines little, as it would take minutes to compile with the sanitizers.
+#if defined(NDEBUG) && defined(__GNUC__)
+#define BORDERFIELD_STAGE __attribute__((noinline, flatten))
+#define BORDERFIELD_OPERATION BORDERFIELD_INLINE
+#else
+#define BORDERFIELD_STAGE
+#define BORDERFIELD_OPERATION inline
+#endif
+
 namespace borderfield::p1546 {
 namespace {
 
@@ -54,7 +64,7 @@ struct Mask {
     Register::batch_bool_type part[registers];
 
     // Bit i is lane i.
-    BORDERFIELD_INLINE unsigned bits() const {
+    BORDERFIELD_OPERATION unsigned bits() const {
         unsigned all = 0;
         for (std::size_t r = 0; r < registers; ++r) all |= part[r].mask() << r * Register::size;
         return all;
@@ -65,64 +75,84 @@ struct Vec {
     Register part[registers];
 
     Vec() = default;
-    BORDERFIELD_INLINE Vec(double value) {
+    BORDERFIELD_OPERATION Vec(double value) {
         for (Register& each : part) each = Register(value);
     }
 
-    BORDERFIELD_INLINE static Vec load(const double* from) {
+    BORDERFIELD_OPERATION static Vec load(const double* from) {
         BORDERFIELD_EACH(Vec, Register::load_unaligned(from + r * Register::size));
     }
 
-    BORDERFIELD_INLINE void store(double* to) const {
+    BORDERFIELD_OPERATION void store(double* to) const {
         for (std::size_t r = 0; r < registers; ++r) {
             part[r].store_unaligned(to + r * Register::size);
         }
     }
 };
 
-// clang-format off
-BORDERFIELD_INLINE Mask operator&&(Mask a, Mask b) { BORDERFIELD_EACH(Mask, a.part[r] & b.part[r]); }
-BORDERFIELD_INLINE Mask operator||(Mask a, Mask b) { BORDERFIELD_EACH(Mask, a.part[r] | b.part[r]); }
-BORDERFIELD_INLINE Mask operator!(Mask a) { BORDERFIELD_EACH(Mask, ~a.part[r]); }
+#define BORDERFIELD_OPERATOR(Result, symbol, Operand, on_registers)      \
+    BORDERFIELD_OPERATION Result operator symbol(Operand a, Operand b) { \
+        BORDERFIELD_EACH(Result, a.part[r] on_registers b.part[r]);      \
+    }
 
-BORDERFIELD_INLINE Vec operator-(Vec a) { BORDERFIELD_EACH(Vec, -a.part[r]); }
-BORDERFIELD_INLINE Vec operator+(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] + b.part[r]); }
-BORDERFIELD_INLINE Vec operator-(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] - b.part[r]); }
-BORDERFIELD_INLINE Vec operator*(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] * b.part[r]); }
-BORDERFIELD_INLINE Vec operator/(Vec a, Vec b) { BORDERFIELD_EACH(Vec, a.part[r] / b.part[r]); }
+BORDERFIELD_OPERATOR(Vec, +, Vec, +)
+BORDERFIELD_OPERATOR(Vec, -, Vec, -)
+BORDERFIELD_OPERATOR(Vec, *, Vec, *)
+BORDERFIELD_OPERATOR(Vec, /, Vec, /)
+BORDERFIELD_OPERATOR(Mask, ==, Vec, ==)
+BORDERFIELD_OPERATOR(Mask, <, Vec, <)
+BORDERFIELD_OPERATOR(Mask, <=, Vec, <=)
+BORDERFIELD_OPERATOR(Mask, &&, Mask, &)
+BORDERFIELD_OPERATOR(Mask, ||, Mask, |)
 
-BORDERFIELD_INLINE Mask operator==(Vec a, Vec b) { BORDERFIELD_EACH(Mask, a.part[r] == b.part[r]); }
-BORDERFIELD_INLINE Mask operator<(Vec a, Vec b) { BORDERFIELD_EACH(Mask, a.part[r] < b.part[r]); }
-BORDERFIELD_INLINE Mask operator<=(Vec a, Vec b) { BORDERFIELD_EACH(Mask, a.part[r] <= b.part[r]); }
-BORDERFIELD_INLINE Mask operator>(Vec a, Vec b) { return b < a; }
-BORDERFIELD_INLINE Mask operator>=(Vec a, Vec b) { return b <= a; }
-
-BORDERFIELD_INLINE Vec fabs(Vec a) { BORDERFIELD_EACH(Vec, xsimd::abs(a.part[r])); }
+BORDERFIELD_OPERATION Mask operator>(Vec a, Vec b) { return b < a; }
+BORDERFIELD_OPERATION Mask operator>=(Vec a, Vec b) { return b <= a; }
+BORDERFIELD_OPERATION Mask operator!(Mask a) { BORDERFIELD_EACH(Mask, ~a.part[r]); }
+BORDERFIELD_OPERATION Vec operator-(Vec a) { BORDERFIELD_EACH(Vec, -a.part[r]); }
+BORDERFIELD_OPERATION Vec fabs(Vec a) { BORDERFIELD_EACH(Vec, xsimd::abs(a.part[r])); }
 
 // What these two make of NaN differs between levels.
-BORDERFIELD_INLINE Vec smaller(Vec a, Vec b) { BORDERFIELD_EACH(Vec, xsimd::min(a.part[r], b.part[r])); }
-BORDERFIELD_INLINE Vec larger(Vec a, Vec b) { BORDERFIELD_EACH(Vec, xsimd::max(a.part[r], b.part[r])); }
-// clang-format on
+BORDERFIELD_OPERATION Vec smaller(Vec a, Vec b) {
+    BORDERFIELD_EACH(Vec, xsimd::min(a.part[r], b.part[r]));
+}
+BORDERFIELD_OPERATION Vec larger(Vec a, Vec b) {
+    BORDERFIELD_EACH(Vec, xsimd::max(a.part[r], b.part[r]));
+}
 
-BORDERFIELD_INLINE Vec mul_add(Vec a, Vec b, Vec c) {
+BORDERFIELD_OPERATION Vec mul_add(Vec a, Vec b, Vec c) {
     BORDERFIELD_EACH(Vec, xsimd::fma(a.part[r], b.part[r], c.part[r]));
 }
 
-BORDERFIELD_INLINE Vec select(Mask condition, Vec a, Vec b) {
+BORDERFIELD_OPERATION Vec select(Mask condition, Vec a, Vec b) {
     BORDERFIELD_EACH(Vec, xsimd::select(condition.part[r], a.part[r], b.part[r]));
 }
 
-// As smaller and larger, but `other` is the result where `x` is NaN.
-#ifdef BORDERFIELD_X86
-BORDERFIELD_INLINE Vec smaller_given(Vec x, Vec other) { return smaller(other, x); }
-BORDERFIELD_INLINE Vec larger_given(Vec x, Vec other) { return larger(other, x); }
-#else
-BORDERFIELD_INLINE Vec smaller_given(Vec x, Vec other) { return select(x < other, x, other); }
-BORDERFIELD_INLINE Vec larger_given(Vec x, Vec other) { return select(x > other, x, other); }
+// As smaller and larger, but `other` is the result where `x` is NaN. The instructions of x86 do
+// just that, but xsimd does not promise the order in which it passes them their operands.
+#if defined(BORDERFIELD_AVX512)
+#define BORDERFIELD_X86_CALL(name) _mm512_##name##_pd
+#elif defined(BORDERFIELD_AVX2)
+#define BORDERFIELD_X86_CALL(name) _mm256_##name##_pd
 #endif
 
-BORDERFIELD_INLINE Mask given(Vec x) { return x == x; }
-BORDERFIELD_INLINE bool any(Mask mask) { return mask.bits() != 0; }
+BORDERFIELD_OPERATION Vec smaller_given(Vec x, Vec other) {
+#ifdef BORDERFIELD_X86_CALL
+    BORDERFIELD_EACH(Vec, BORDERFIELD_X86_CALL(min)(x.part[r], other.part[r]));
+#else
+    return select(x < other, x, other);
+#endif
+}
+
+BORDERFIELD_OPERATION Vec larger_given(Vec x, Vec other) {
+#ifdef BORDERFIELD_X86_CALL
+    BORDERFIELD_EACH(Vec, BORDERFIELD_X86_CALL(max)(x.part[r], other.part[r]));
+#else
+    return select(x > other, x, other);
+#endif
+}
+
+BORDERFIELD_OPERATION Mask given(Vec x) { return x == x; }
+BORDERFIELD_OPERATION bool any(Mask mask) { return mask.bits() != 0; }
 
 }  // namespace
 }  // namespace borderfield::p1546

@@ -10,11 +10,11 @@ namespace {
 
 constexpr int fraction_bits = 52;
 
-BORDERFIELD_INLINE RegisterBits bits_of(Register x) {
+BORDERFIELD_OPERATION RegisterBits bits_of(Register x) {
     return xsimd::bitwise_cast<std::uint64_t>(x);
 }
 
-BORDERFIELD_INLINE Register from_bits(RegisterBits bits) {
+BORDERFIELD_OPERATION Register from_bits(RegisterBits bits) {
     return xsimd::bitwise_cast<double>(bits);
 }
 
@@ -39,12 +39,12 @@ struct LogNodes {
 
 alignas(64) constexpr LogNodes log_nodes;
 
-BORDERFIELD_INLINE Register look_up(const double* table, Register index) {
+BORDERFIELD_OPERATION Register look_up(const double* table, Register index) {
     return _mm512_permutex2var_pd(_mm512_load_pd(table), bits_of(index), _mm512_load_pd(table + 8));
 }
 
 // For x > 0. The mantissa is divided by the nearest node, which leaves a short series.
-BORDERFIELD_INLINE Vec log2(Vec x) {
+BORDERFIELD_OPERATION Vec log2(Vec x) {
     Vec whole;
     Vec rest;
     for (std::size_t r = 0; r < registers; ++r) {
@@ -61,7 +61,7 @@ BORDERFIELD_INLINE Vec log2(Vec x) {
 }
 
 // For x >= 0. Refining the estimate takes a quarter of the time of the exact instruction.
-BORDERFIELD_INLINE Vec sqrt(Vec x) {
+BORDERFIELD_OPERATION Vec sqrt(Vec x) {
     const Vec positive = larger(x, tiny);
     Vec inverse;
     for (std::size_t r = 0; r < registers; ++r)
@@ -73,10 +73,10 @@ BORDERFIELD_INLINE Vec sqrt(Vec x) {
 
 #else
 
-BORDERFIELD_INLINE Vec sqrt(Vec x) { BORDERFIELD_EACH(Vec, xsimd::sqrt(x.part[r])); }
+BORDERFIELD_OPERATION Vec sqrt(Vec x) { BORDERFIELD_EACH(Vec, xsimd::sqrt(x.part[r])); }
 
 // For normal x > 0. Splits x into a power of two and a mantissa from sqrt(1/2) to sqrt(2).
-BORDERFIELD_INLINE Vec log2(Vec x) {
+BORDERFIELD_OPERATION Vec log2(Vec x) {
     constexpr std::uint64_t one = 0x3ff0000000000000;
     constexpr std::uint64_t root_half = 0x3fe6a09e667f3bcd;
     constexpr std::uint64_t fraction = (std::uint64_t{1} << fraction_bits) - 1;
@@ -98,7 +98,7 @@ BORDERFIELD_INLINE Vec log2(Vec x) {
 #endif
 
 // For x < 1000.
-BORDERFIELD_INLINE Vec exp2(Vec x) {
+BORDERFIELD_OPERATION Vec exp2(Vec x) {
     x = larger(x, -1000.0);
     const Vec whole = x + rounder;
     const Vec rest = x - (whole - rounder);
@@ -113,7 +113,7 @@ BORDERFIELD_INLINE Vec exp2(Vec x) {
 }
 
 // Measures the angle from the nearest of 0, 45 and 90 degrees.
-BORDERFIELD_INLINE Vec atan_deg(Vec x) {
+BORDERFIELD_OPERATION Vec atan_deg(Vec x) {
     const Vec size = fabs(x);
     const Mask flat = size < 0.41421356237309503;
     const Mask steep = size > 2.4142135623730949;
