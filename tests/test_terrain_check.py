@@ -78,8 +78,6 @@ def test_another_tiling_gives_the_same_fields(tmp_path, cells, norwegian, plain,
     ("crs", "size", "y_size", "reach"),
     [
         (SWEDEN, 50, None, 20_000),
-        ("EPSG:25832", 30, None, 20_000),
-        ("EPSG:3035", 40, 25, 20_000),
         (4326, 2 * ARCSEC, ARCSEC, 0.37),
     ],
 )

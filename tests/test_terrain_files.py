@@ -214,6 +214,14 @@ def test_a_vrt_may_refer_only_to_local_files(tmp_path, name):
         open_terrain(vrt)
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_vrt_must_be_utf8(tmp_path, encoding):
+    vrt = write_vrt(tmp_path / "a.vrt", [("name", 0, 0)])
+    vrt.write_text(vrt.read_text().replace(">name<", ">høyde.tif<"), encoding=encoding)
+    with refused(vrt, "not saved as UTF-8"):
+        open_terrain(vrt)
+
+
 def test_a_vrt_that_refers_to_itself_is_refused(tmp_path):
     vrt = write_vrt(tmp_path / "a.vrt", [("a.vrt", 0, 0)])
     with refused(vrt, "refers to itself"):

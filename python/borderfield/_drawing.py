@@ -1,6 +1,7 @@
 """The base map and the look that all figures share. No pyplot, so no global state or display."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -49,6 +50,27 @@ def draw_base_map(
     at zorder 0 and the lines at 3 and above, so data goes at 1 or 2. Returns handles for a legend.
     """
     west, east, south, north = extent
+    land, border, inland = _outlines_in(agreement, crs, extent, tuple(inland_in))
+    axes.set_facecolor(SEA)
+    axes.add_artist(PathPatch(land, facecolor=LAND, edgecolor="none", zorder=0))
+    axes.add_artist(PathPatch(land, fill=False, edgecolor=COAST, linewidth=0.4, zorder=3))
+
+    handles = [_draw_lines(axes, [border], "Border", width=1.5, style="solid")]
+    if inland:
+        label = f"{agreement.inland_distance_km:g} km line"
+        handles.append(_draw_lines(axes, inland, label, width=0.8, style="dashed"))
+
+    axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[], aspect="equal")
+    axes.spines[:].set_color(COAST)
+    _draw_scale_bar(axes, east - west)
+    return handles
+
+
+@lru_cache(maxsize=1)  # Panels side by side show the same ground.
+def _outlines_in(
+    agreement: "Agreement", crs: CRS | str | int, extent: Extent, inland_in: tuple[str, ...]
+) -> tuple[Path, shapely.Geometry, list[shapely.Geometry]]:
+    west, east, south, north = extent
     transformer = Transformer.from_crs(4326, crs, always_xy=True)
     pad = 0.05 * max(east - west, north - south)
     window = transformer.transform_bounds(
@@ -62,21 +84,8 @@ def draw_base_map(
         return shapely.simplify(projected(clipped, transformer), detail_m, preserve_topology=False)
 
     land = _polygon_path(visible(agreement.geography.land.geometry()))
-    axes.set_facecolor(SEA)
-    axes.add_artist(PathPatch(land, facecolor=LAND, edgecolor="none", zorder=0))
-    axes.add_artist(PathPatch(land, fill=False, edgecolor=COAST, linewidth=0.4, zorder=3))
-
-    border = visible(agreement.geography.border.geometry())
-    handles = [_draw_lines(axes, [border], "Border", width=1.5, style="solid")]
     inland = [visible(inland_line(agreement, country)) for country in inland_in]
-    if inland:
-        label = f"{agreement.inland_distance_km:g} km line"
-        handles.append(_draw_lines(axes, inland, label, width=0.8, style="dashed"))
-
-    axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[], aspect="equal")
-    axes.spines[:].set_color(COAST)
-    _draw_scale_bar(axes, east - west)
-    return handles
+    return land, visible(agreement.geography.border.geometry()), inland
 
 
 def _polygon_path(geometry: shapely.Geometry) -> Path:

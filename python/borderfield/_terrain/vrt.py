@@ -46,10 +46,13 @@ def describe_vrt(path: Path) -> tuple[list[Source], list[Path]]:
 
 
 def _parse(path: Path) -> Element:
+    with blaming(path):
+        content = path.read_bytes()
     try:
-        with blaming(path):
-            return ElementTree.parse(path).getroot()
-    except (ElementTree.ParseError, LookupError) as error:
+        return ElementTree.fromstring(content.decode("utf-8-sig"))
+    except UnicodeDecodeError:
+        raise refusal(path, "it is damaged, or not saved as UTF-8, as GDAL needs") from None
+    except ElementTree.ParseError as error:
         raise refusal(path, f"it is damaged or not a VRT ({error})") from error
 
 
