@@ -109,7 +109,7 @@ def test_plan_changes_only_what_it_must():
     assert new[2] != 0
     assert owner(new[2]) == "NO"
     assert list(plan.changes["row"]) == [3, 4, 5]
-    assert plan.cells.drop(columns="pci").equals(table.drop(columns="pci").reset_index(drop=True))
+    assert plan.cells.drop(columns="pci").equals(table.drop(columns="pci"))
     assert borderfield.plan_pcis(plan.cells).changes.empty
 
 

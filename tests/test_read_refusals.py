@@ -154,9 +154,11 @@ def test_an_unusual_entry_is_read(entries, name, expected):
 
 
 def test_other_borders_are_not_taken_for_swapped():
-    cells = read_cells(one_cell(lat="11.4", lon="59.2", country="aa"), countries=("AA", "BB"))
+    cells = read_cells(
+        one_cell(lat="11.4", lon="59.2", country="aa"), countries=("AA", "BB"), is_nordic=False
+    )
     assert cells.values.loc[0, ["country", "lat", "lon"]].tolist() == ["AA", 11.4, 59.2]
-    assert read_cells(one_cell(lat="91"), countries=("AA", "BB")).messages.failed.all()
+    assert read_cells(one_cell(lat="91"), is_nordic=False).messages.failed.all()
 
 
 def test_the_band_of_the_agreement_is_plausible():

@@ -17,6 +17,17 @@ _TELLING = frozenset(
 )
 RESULT_COLUMNS = _EVERYDAY | _TELLING
 
+# What `mitigate` puts beside a table.
+REMEDY_COLUMNS = frozenset(
+    f"remedy_{name}"
+    for names in (
+        ("applied", "verdict_before", "margin_before_db", "terrain", "agreement", "message"),
+        ("power_cut_db", "extra_tilt_deg", "turn_deg", "lower_by_m", "synchronise"),
+        ("combined_tilt_deg", "combined_cut_db"),
+    )
+    for name in names
+)
+
 # The flags that the table was read with, so that its results need none.
 READ_WITH = "read_with"
 FLAGS_PREFIX = "flags: "  # A leading dash would need the guard against formulas.

@@ -63,5 +63,15 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
     return notes
 
 
+def unread_neighbours(neighbour: Cells | None) -> list[str]:
+    if neighbour is None or not (failed := neighbour.messages.failed).any():
+        return []
+    return [
+        f"In the neighbour's table, {_cells(failed.sum())} could not be read, so carriers count "
+        "as aligned and a collision may be missed. The first: "
+        f"{neighbour.messages.text()[failed].iloc[0]}."
+    ]
+
+
 def _cells(count: int) -> str:
     return "1 cell" if count == 1 else f"{count:,} cells"

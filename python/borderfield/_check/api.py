@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -13,6 +14,7 @@ from borderfield._check.judge import CheckRun, run_check
 from borderfield._cluster import Cluster, engine_on
 from borderfield._engine import Engine, Model
 from borderfield._readers import Cells, ReadOptions, read_cells
+from borderfield._readers.positions import lies_in_nordics
 from borderfield._types import FilePath, Progress
 from borderfield._writers import TABLE_SUFFIXES, vet_outputs, with_user_columns, write_results
 
@@ -64,7 +66,7 @@ def check(
         client=client,
     )
     run = check_and_write(inputs, progress)
-    results = with_user_columns(run.results, run.cells)
+    results = indexed_as(with_user_columns(run.results, run.cells), cells)
     results.attrs.update(about=run.about, assumptions=run.assumptions)
     return results
 
@@ -104,13 +106,32 @@ def open_inputs(
         client, in_force, ground, threads=threads, exhaustive=exhaustive, model=model
     )
 
-    def read(source: CellsSource, how: ReadOptions) -> Cells:
-        return read_cells(source, how, countries=in_force.countries, band_mhz=in_force.band_mhz)
-
+    read = partial(
+        read_cells,
+        countries=in_force.countries,
+        band_mhz=in_force.band_mhz,
+        is_nordic=is_nordic(in_force),
+    )
     # The neighbour's table comes from someone else, so the user's own mappings are not for it.
     plainly = replace(options, columns=None, values=None, sheet=None)
     ours = read(cells, options)
-    return Inputs(ours, None if neighbour is None else read(neighbour, plainly), engine, targets)
+    theirs = None if neighbour is None else read(neighbour, plainly, carriers_only=True)
+    return Inputs(ours, theirs, engine, targets)
+
+
+def is_nordic(agreement: Agreement) -> bool:
+    """By where the territories lie, whatever their codes."""
+    return all(
+        lies_in_nordics(area.lat, area.lon).all() for area in agreement.geography.territories
+    )
+
+
+def indexed_as(table: pd.DataFrame, source: CellsSource) -> pd.DataFrame:
+    """pandas aligns by index: under a new one, a verdict would be assigned to another cell."""
+    if not isinstance(source, pd.DataFrame):
+        return table
+    # A named level has become a column, and one name for both would be ambiguous.
+    return table.set_axis(source.index.set_names([None] * source.index.nlevels))
 
 
 def check_and_write(inputs: Inputs, progress: Progress | None = None) -> CheckRun:

@@ -28,6 +28,7 @@ class CheckRun:
     engine: Engine
     side: Ints
     limits: Limits
+    neighbour: Cells | None = None
 
     @property
     def agreement(self) -> Agreement:
@@ -39,7 +40,8 @@ class CheckRun:
 
     @property
     def assumptions(self) -> list[str]:
-        return account.assumptions(self.results, self.cells, self.engine)
+        notes = account.assumptions(self.results, self.cells, self.engine)
+        return notes + account.unread_neighbours(self.neighbour)
 
 
 def run_check(
@@ -118,7 +120,7 @@ def run_check(
             "message": messages.text(),
         }
     )
-    return CheckRun(results, cells, engine, side, limits)
+    return CheckRun(results, cells, engine, side, limits, neighbour)
 
 
 def rounded_down(dbm: Floats) -> Floats:

@@ -70,11 +70,32 @@ def _settle_country(
         sound & (stated < 0) & on_the_line,
         "within 50 m of the border, so the country taken from the position may be wrong",
     )
+    abroad = sound & (stated >= 0) & (located < 0) & ~on_the_line
+    _fail_slips(cells, engine, abroad, stated, messages)
     messages.note(
-        sound & (stated >= 0) & (located < 0) & ~on_the_line,
+        abroad & ~messages.failed,
         f"the position is not in the territory of {either}, so the stated country holds",
     )
     return side
+
+
+def _fail_slips(
+    cells: Cells, engine: Engine, abroad: Bools, stated: Ints, messages: RowMessages
+) -> None:
+    """A slip in a position takes a site far from the border, where it would be clear."""
+    lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
+    zero = abroad & ((lat == 0) | (lon == 0))
+    fail_rows(cells, messages, zero, "position: a coordinate of 0 looks like a missing one")
+    for slip, north, east in (
+        ("latitude and longitude swapped", lon, lat),
+        ("the other sign of latitude", -lat, lon),
+        ("the other sign of longitude", lat, -lon),
+    ):
+        rows = abroad & ~messages.failed & (np.abs(north) <= 90)
+        at_home = rows.copy()
+        at_home[rows] = engine.side_at(north[rows], east[rows]) == stated[rows]
+        cause = f"position: it is not in the stated country, but would be with {slip}"
+        fail_rows(cells, messages, at_home, cause)
 
 
 def _is_covered(cells: Cells, engine: Engine, messages: RowMessages) -> Bools:

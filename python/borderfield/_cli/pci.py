@@ -39,6 +39,7 @@ def run(
 ) -> None:
     """Give cells in the border area PCIs from their own country's sets, with few changes."""
     from borderfield._check import open_inputs
+    from borderfield._check.account import unread_neighbours
     from borderfield._cli.check import exit_on_row_errors
     from borderfield._pci.plan import replan
     from borderfield._writers import TABLE_SUFFIXES, vet_outputs, write_table
@@ -55,7 +56,7 @@ def run(
         suffixes=TABLE_SUFFIXES,
         threads=threads,
     )
-    for note in inputs.cells.notes:
+    for note in (*inputs.cells.notes, *unread_neighbours(inputs.neighbour)):
         warn(note)
     with progress_bar("Finding the border area") as progress:
         plan = replan(inputs, reuse_km, progress)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from borderfield._agreement import Agreement, load_agreement
 from borderfield._check import open_inputs
-from borderfield._check.api import CellsSource, FilePaths
+from borderfield._check.api import CellsSource, FilePaths, is_nordic
 from borderfield._complaint.judge import SHORTEST_RANGE_M, Tolerances, judge
 from borderfield._complaint.measurements import read_measurements
 from borderfield._complaint.result import Complaint
@@ -51,7 +51,7 @@ def complaint(
     read = read_measurements(
         measurements,
         ReadOptions(crs=crs, columns=columns, values=values, sheet=sheet),
-        in_force.countries,
+        is_nordic=is_nordic(in_force),
         timezone=timezone,
         date_order=date_order,
     )

@@ -87,8 +87,8 @@ class Measurements:
 def read_measurements(
     source: FilePath | pd.DataFrame,
     options: ReadOptions,
-    countries: tuple[str, str],
     *,
+    is_nordic: bool,
     timezone: str | None,
     date_order: str | None,
 ) -> Measurements:
@@ -105,7 +105,7 @@ def read_measurements(
         zone=zone,
         date_order=date_order,
     )
-    lat, lon = read_positions(columns, countries)
+    lat, lon = read_positions(columns, is_nordic)
     needed = ("height_m", "field_dbuvm", "bandwidth_mhz")
     values = pd.DataFrame(
         {

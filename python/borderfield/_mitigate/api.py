@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from borderfield._check import CheckRun, Inputs, open_inputs, run_check
-from borderfield._check.api import CellsSource, FilePaths
+from borderfield._check.api import CellsSource, FilePaths, indexed_as
 from borderfield._engine import Transmitters
 from borderfield._errors import InputError
 from borderfield._mitigate.remedies import Bounds, Trials, least_cut_db, lowered, tilted, turned
@@ -73,7 +73,7 @@ def mitigate(
         suffixes=TABLE_SUFFIXES,
         threads=threads,
     )
-    return mitigate_and_write(inputs, remedy, bounds, progress)[0]
+    return indexed_as(mitigate_and_write(inputs, remedy, bounds, progress)[0], cells)
 
 
 def mitigate_and_write(

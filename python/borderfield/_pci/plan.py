@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from borderfield._check import Inputs, open_inputs, screen
-from borderfield._check.api import CellsSource, FilePaths
+from borderfield._check.api import CellsSource, FilePaths, indexed_as
 from borderfield._check.screening import NO_SITE_HEIGHT, Screening, fail_rows
 from borderfield._engine import Model, Transmitters
 from borderfield._errors import InputError
@@ -59,7 +59,8 @@ def plan_pcis(
         threads=threads,
         model=model,
     )
-    return replan(inputs, reuse_km, progress)
+    plan = replan(inputs, reuse_km, progress)
+    return PciPlan(indexed_as(plan.cells, cells), plan.changes)
 
 
 def replan(inputs: Inputs, reuse_km: float | None, progress: Progress | None) -> PciPlan:

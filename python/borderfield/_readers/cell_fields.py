@@ -222,6 +222,14 @@ TECHNOLOGIES = _words(
     other="annet, annen, andre, annan, annat, övrig, övrigt, GSM, 2G, UMTS, WCDMA, 3G, CDMA, "
     "WiMAX, Wi-Fi, TETRA",
 )
+# Planning tools add the band, as in LTE2300 and NR n40.
+_BANDS = (
+    *("450", "700", "800", "900", "1800", "2100", "2300", "2600", "3500", "3600"),
+    *(f"{word}{band}" for word in ("b", "n", "band") for band in (1, 3, 7, 8, 20, 28, 38, 40, 78)),
+)
+TECHNOLOGIES |= {word + band: meaning for word, meaning in TECHNOLOGIES.items() for band in _BANDS}
+# A carrier that is both is as one with a blank technology: it is bound by the rules of each.
+TECHNOLOGIES |= dict.fromkeys(map(key, ("DSS", "4G/5G", "LTE/NR", "NR/LTE")), "")
 OPERATIONS = _words(
     unsynchronised="unsynchronized, unsync, unsynced, async, asynchronous, not synchronised, "
     "not synchronized, non-synchronised, non-synchronized, no sync, usynkronisert, usynk, "

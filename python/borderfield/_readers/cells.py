@@ -1,7 +1,7 @@
 """A table of cells, read and vetted."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from borderfield._messages import RowMessages
 from borderfield._readers import cell_fields, editing
 from borderfield._readers.binding import refuse_second_table
 from borderfield._readers.columns import MISSING, Columns
+from borderfield._readers.numbers import NOT_GIVEN
 from borderfield._readers.options import ReadOptions
 from borderfield._readers.patterns import Pattern, PatternFolder
 from borderfield._readers.positions import read_positions
@@ -22,6 +23,12 @@ from borderfield._types import Bools, FilePath, Floats, Ints
 
 _HIGHEST_LTE_PCI = 503
 _TILTS = ("electrical_tilt_deg", "mechanical_tilt_deg")
+_BEAM = ("h_beamwidth_deg", "v_beamwidth_deg", *_TILTS)
+_RADIATION = (
+    *("height_m", "effective_height_m", "antenna", "azimuth_deg", "tilt", *_BEAM),
+    *(*POWER_FORMS, "antenna_gain_dbi", "feeder_loss_db"),
+)
+_NO_VALUE_MARK = -999
 _NO_OPTIONS = ReadOptions()
 
 
@@ -52,8 +59,15 @@ def read_cells(
     *,
     countries: Sequence[str] = ("NO", "SE"),
     band_mhz: tuple[float, float] | None = None,
+    is_nordic: bool = True,
+    carriers_only: bool = False,
 ) -> Cells:
-    """Read cells for an agreement between `countries`. A bad row fails, and spoils no other."""
+    """Read cells for an agreement between `countries`. A bad row fails, and spoils no other.
+
+    With `carriers_only`, heights, powers and antennas are neither needed nor read.
+    """
+    if carriers_only:
+        options = replace(options, columns=dict.fromkeys(_RADIATION, ""), antennas=None)
     columns = Columns(source, cell_fields.CELL_FIELDS, options)
     table = columns.table
     if not columns.count and not isinstance(source, pd.DataFrame):
@@ -62,14 +76,21 @@ def read_cells(
         map(columns.has, ("lat", "lon", "northing", "easting", "x", "y"))
     )
     position = () if has_position else ("lat", "lon")
-    columns.require("cell_id", *position, "height_m", FREQUENCY_FORMS, "bandwidth_mhz", POWER_FORMS)
+    if carriers_only:
+        columns.require("cell_id", *position, FREQUENCY_FORMS)
+    else:
+        radio = ("height_m", FREQUENCY_FORMS, "bandwidth_mhz", POWER_FORMS)
+        columns.require("cell_id", *position, *radio)
     _refuse_unclear_tilt(columns)
 
     cell_id = _read_ids(columns)
-    lat, lon = read_positions(columns, countries)
-    height_m = columns.numbers("height_m", required=True)
-    frequency_mhz, bandwidth_mhz = read_carrier(columns, band_mhz)
+    lat, lon = read_positions(columns, is_nordic)
+    height_m = columns.numbers("height_m", required=not carriers_only)
+    frequency_mhz, bandwidth_mhz = read_carrier(
+        columns, band_mhz, needs_bandwidth=not carriers_only
+    )
     antenna = columns.text("antenna")
+    antenna = antenna.mask(antenna.str.lower().isin(NOT_GIVEN), "")
     patterns, pattern = _find_patterns(columns, antenna)
     pattern_gain_dbi = np.array([*(found.gain_dbi for found in patterns), np.nan])[pattern]
     technology = columns.choice("technology", cell_fields.TECHNOLOGIES, "LTE, NR or other")
@@ -82,12 +103,12 @@ def read_cells(
             "height_m": height_m,
             "frequency_mhz": frequency_mhz,
             "bandwidth_mhz": bandwidth_mhz,
-            "eirp_dbm": read_eirp(columns, bandwidth_mhz, pattern_gain_dbi),
+            "eirp_dbm": np.nan
+            if carriers_only
+            else read_eirp(columns, bandwidth_mhz, pattern_gain_dbi),
             "azimuth_deg": columns.numbers("azimuth_deg") % 360,
-            **{
-                name: columns.numbers(name)
-                for name in ("h_beamwidth_deg", "v_beamwidth_deg", *_TILTS, "effective_height_m")
-            },
+            **{name: columns.numbers(name) for name in _BEAM},
+            "effective_height_m": _read_effective_heights(columns),
             "antenna": antenna,
             "pattern": pattern,
             "technology": technology,
@@ -133,6 +154,14 @@ def _read_ids(columns: Columns) -> "pd.Series[str]":
     repeated = (np.bincount(codes)[codes] > 1) & ~empty
     columns.messages.note(repeated, "the cell_id is repeated in another row")
     return ids
+
+
+def _read_effective_heights(columns: Columns) -> Floats:
+    """The range takes in a mark that tools write for "none", and it would lower the field."""
+    height_m = columns.numbers("effective_height_m")
+    is_mark = height_m == _NO_VALUE_MARK
+    columns.fail("effective_height_m", is_mark, "looks like a mark for no value. Leave it empty")
+    return np.where(is_mark, np.nan, height_m)
 
 
 def _read_countries(columns: Columns, countries: Sequence[str]) -> "pd.Series[str]":

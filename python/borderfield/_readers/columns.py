@@ -14,12 +14,18 @@ from borderfield._messages import RowMessages
 from borderfield._readers import binding
 from borderfield._readers.files import read_table
 from borderfield._readers.headers import Field, Vocabulary
-from borderfield._readers.numbers import Numbers, decimal_marks, parse_numbers, plain_numbers
+from borderfield._readers.numbers import (
+    NOT_GIVEN,
+    Numbers,
+    decimal_marks,
+    parse_numbers,
+    plain_numbers,
+)
 from borderfield._readers.options import ReadOptions
 from borderfield._readers.table import as_text, holds_any, is_blank, is_numeric, mask_of, trimmed
 from borderfield._readers.text import key, quoted
 from borderfield._readers.units import NUMBER, Unit
-from borderfield._result_columns import READ_WITH, UNREAD_LINE, earlier_results
+from borderfield._result_columns import READ_WITH, REMEDY_COLUMNS, UNREAD_LINE, earlier_results
 from borderfield._types import Bools, FilePath, Floats, Ints
 
 MISSING = "is empty, and a value is needed"
@@ -130,7 +136,7 @@ class Columns:
         encoded = self._filled(name).dictionary_encode()
         entries = encoded.dictionary.to_pylist()
         meanings = pa.array(
-            [words.get(key(entry)) if entry.strip("-–—") else "" for entry in entries],
+            [words.get(key(entry), "" if _says_nothing(entry) else None) for entry in entries],
             pa.large_string(),
         ).take(encoded.indices)
         self.fail(name, mask_of(meanings.is_null()), f"is not {expected}")
@@ -172,7 +178,7 @@ class Columns:
             empty = int(mask_of(pc.equal(self.entries(name), "")).sum())
             outcome = f"where the table gives none ({empty:,} of {self.count:,} rows)"
             notes.append(f"{name} is set to {fill.text!r} {outcome}.")
-        used = {*map(self.column, self._understood), READ_WITH, UNREAD_LINE}
+        used = {*map(self.column, self._understood), READ_WITH, UNREAD_LINE, *REMEDY_COLUMNS}
         ignored = [column for column in self.table.frame.columns if column not in used]
         if ignored:
             notes.append(f"Columns not used: {', '.join(map(quoted, ignored))}.")
@@ -336,6 +342,10 @@ class Columns:
         self.messages.error(
             self._unread, (f"{at}: {causes[row]}" for at, row in zip(places, rows, strict=True))
         )
+
+
+def _says_nothing(entry: str) -> bool:
+    return entry.strip("-–—").lower() in NOT_GIVEN
 
 
 def _within(value: Floats, limits: tuple[float, float]) -> Bools:

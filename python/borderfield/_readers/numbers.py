@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from borderfield._readers.table import holds_any, mask_of
 from borderfield._types import Bools, Floats
 
-_NOT_GIVEN = ["", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n"]
+NOT_GIVEN = ["", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n"]
 _SPACES = r"[\s\x{a0}\x{2007}\x{2009}\x{202f}]+"
 _MINUS = r"[\x{2010}-\x{2015}\x{2212}\x{fe63}\x{ff0d}]"
 _NUMBER_AND_UNIT = (
@@ -54,7 +54,7 @@ def decimal_marks(text: pa.Array) -> set[str]:
 
 
 def is_not_given(text: pa.Array) -> Bools:
-    return mask_of(pc.is_in(pc.utf8_lower(text), pa.array(_NOT_GIVEN, text.type)))
+    return mask_of(pc.is_in(pc.utf8_lower(text), pa.array(NOT_GIVEN, text.type)))
 
 
 def tidy(text: pa.Array) -> pa.Array:

@@ -1,6 +1,5 @@
 """Positions: degrees, degrees with minutes and seconds, projected coordinates, or geometry."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -43,7 +42,6 @@ POSITION_FIELDS = (
     _coordinate("y", "y"),
 )
 
-_NORDIC_COUNTRIES = {"NO", "SE", "FI"}
 _HEMISPHERES = {"N": "N", "S": "S", "E": "E", "Ø": "E", "Ö": "E", "O": "E", "W": "W", "V": "W"}
 _LETTER = f"[{''.join(_HEMISPHERES)}]?"
 _PART = r"\d{1,2}(?:\.\d+)?"
@@ -57,9 +55,13 @@ _SAME_PLACE_M = 100
 _METRES_PER_DEGREE = 111_200
 
 
-def read_positions(columns: Columns, countries: Sequence[str]) -> tuple[Floats, Floats]:
+def lies_in_nordics(lat: Floats, lon: Floats) -> Bools:
+    """With the shelf, Svalbard and, further west, Jan Mayen."""
+    return (lat >= 54) & (lat <= 82) & (lon <= 36) & (lon >= np.where(lat >= 70, -10, -2))
+
+
+def read_positions(columns: Columns, is_nordic: bool) -> tuple[Floats, Floats]:
     """Each row's WGS84 latitude and longitude; NaN where the row has failed for want of them."""
-    is_nordic = set(countries) <= _NORDIC_COUNTRIES
     crs = None if columns.options.crs is None else _parse_crs(columns.options.crs, "--crs")
     pairs = [("lat", "lon"), ("northing", "easting"), ("y", "x")]
     points = columns.table.points
@@ -159,8 +161,8 @@ def _to_degrees(north: Floats, east: Floats, crs: "CRS | None") -> tuple[Floats,
 
 
 def _makes_sense(lat: Floats, lon: Floats, crs: "CRS | None", is_nordic: bool) -> Bools:
-    if is_nordic:  # With the shelf, Svalbard and, further west, Jan Mayen.
-        return (lat >= 54) & (lat <= 82) & (lon <= 36) & (lon >= np.where(lat >= 70, -10, -2))
+    if is_nordic:
+        return lies_in_nordics(lat, lon)
     sensible = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
     if crs is not None and crs.is_projected and (area := crs.area_of_use):
         # Countries use a zone well beyond its nominal edges.

@@ -39,20 +39,28 @@ _CHANNELS = (
 _MOBILE_BANDS_MHZ = ((380, 7125), (24250, 71000))
 _WIDEST_CARRIER_MHZ = 100  # Of LTE and NR, below the millimetre waves.
 _SAME_POWER_DB = 0.5
+# Reference-signal powers are per resource element: some 30 dB under the carrier's.
+_PART_OF_CARRIER = re.compile(
+    r"(\bper|\bpr|/)[ .]*(re|p?rb|resource|sub.?carrier|port|branch)\b"
+    r"|\b(epre|c?rs|ssb|sss|pbch|pilot|reference signal)\b"
+)
 
 
-def read_carrier(columns: Columns, band_mhz: tuple[float, float] | None) -> tuple[Floats, Floats]:
+def read_carrier(
+    columns: Columns, band_mhz: tuple[float, float] | None, *, needs_bandwidth: bool
+) -> tuple[Floats, Floats]:
     """Centre frequency and bandwidth. `band_mhz` is plausible, whatever else is."""
-    bandwidth = columns.numbers("bandwidth_mhz", required=True)
+    bandwidth = columns.numbers("bandwidth_mhz", required=needs_bandwidth)
     forms = {}
     for name in filter(columns.has, FREQUENCY_FORMS):
         number = columns.numbers(name)
         value = number if name == "frequency_mhz" else _channel_mhz(columns, name, number)
         forms[name] = _plausible_frequency(columns, name, value, band_mhz)
     frequency = _first_given(columns, forms)
+    half_mhz = np.nan_to_num(bandwidth, nan=_WIDEST_CARRIER_MHZ) / 2
     for name, value in forms.items():
         # A channel number may be that of the synchronisation block, anywhere in the carrier.
-        differs = columns.readings[name].in_table & (np.abs(value - frequency) > bandwidth / 2)
+        differs = columns.readings[name].in_table & (np.abs(value - frequency) > half_mhz)
         causes = (
             f"is {own:g} MHz, but another column says {other:g} MHz"
             for own, other in zip(value[differs], frequency[differs], strict=True)
@@ -176,6 +184,11 @@ def _refuse_unclear_power(columns: Columns) -> None:
             )
     for form in POWER_FORMS:
         header, stated = columns.column(form) or "", columns.stated_unit(form)
+        if _PART_OF_CARRIER.search(header.lower().replace("_", " ")):
+            raise InputError(
+                f"{name}: by its header, {header!r} is the power of one signal, subcarrier or "
+                "branch. Give that of the whole carrier, or correct the header"
+            )
         if re.search(r"(per|pr|/)[\s\d._]*[km]hz", header.lower()) and not (
             stated and stated.per_mhz > 0
         ):
