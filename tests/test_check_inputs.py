@@ -135,3 +135,40 @@ def test_a_technology_may_name_its_band(written, meant):
 def test_the_power_of_a_part_of_the_carrier_is_refused(header):
     with pytest.raises(borderfield.InputError, match="power of one signal"):
         borderfield.check(cell().rename(columns={"eirp_dbm": header}), columns={"eirp_dbm": header})
+
+
+@pytest.mark.parametrize(
+    ("ours", "header", "cause"),
+    [
+        ("bandwidth_mhz", "Bandwidth (RB)", "resource blocks"),
+        ("height_m", "Height (m asl)", "above the sea"),
+        ("height_m", "Høyde m.o.h.", "above the sea"),
+    ],
+)
+def test_another_quantity_is_refused_even_if_mapped(ours, header, cause):
+    with pytest.raises(borderfield.InputError, match=cause):
+        borderfield.check(cell().rename(columns={ours: header}), columns={ours: header})
+
+
+@pytest.mark.parametrize("entry", ["sync?", "!sync", "<> sync", "-1"])
+def test_doubt_or_denial_is_not_synchronised(entry):
+    assert judged(cell(Sync=entry))["verdict"] == "error"
+
+
+@pytest.mark.parametrize(("suffix", "place"), [(".csv", "line 1"), (".xlsx", "row 1")])
+def test_a_row_sorted_above_the_header_is_not_lost(tmp_path, suffix, place):
+    def saved(first_row):
+        sheet = pd.DataFrame([first_row, list(CELL), list(CELL.values())])
+        path = tmp_path / f"cells{suffix}"
+        (sheet.to_csv if suffix == ".csv" else sheet.to_excel)(path, header=False, index=False)
+        return path
+
+    with pytest.raises(borderfield.InputError, match=f"{place} looks like a row of the table"):
+        read_cells(saved(list(CELL.values())))
+    assert len(read_cells(saved(list(range(1, 8)))).values) == 1
+
+
+def test_a_misspelt_column_warns_in_python():
+    with pytest.warns(UserWarning, match="looks like mechanical_tilt_deg") as caught:
+        borderfield.check(cell(mechanicl_tilt=-6))
+    assert caught[0].filename == __file__

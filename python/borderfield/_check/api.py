@@ -65,6 +65,7 @@ def check(
         model=model,
         client=client,
     )
+    inputs.cells.warn_of_misspellings()
     run = check_and_write(inputs, progress)
     results = indexed_as(with_user_columns(run.results, run.cells), cells)
     results.attrs.update(about=run.about, assumptions=run.assumptions)

@@ -49,6 +49,7 @@ def explain(
         model=model,
         threads=threads,
     )
+    inputs.cells.warn_of_misspellings()
     return explain_and_write(inputs, str(cell_id), zone, occurrence)
 
 

@@ -73,6 +73,7 @@ def mitigate(
         suffixes=TABLE_SUFFIXES,
         threads=threads,
     )
+    inputs.cells.warn_of_misspellings()
     return indexed_as(mitigate_and_write(inputs, remedy, bounds, progress)[0], cells)
 
 

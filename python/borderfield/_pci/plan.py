@@ -59,6 +59,7 @@ def plan_pcis(
         threads=threads,
         model=model,
     )
+    inputs.cells.warn_of_misspellings()
     plan = replan(inputs, reuse_km, progress)
     return PciPlan(indexed_as(plan.cells, cells), plan.changes)
 

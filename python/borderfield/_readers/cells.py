@@ -1,5 +1,7 @@
 """A table of cells, read and vetted."""
 
+import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -28,6 +30,15 @@ _RADIATION = (
     *("height_m", "effective_height_m", "antenna", "azimuth_deg", "tilt", *_BEAM),
     *(*POWER_FORMS, "antenna_gain_dbi", "feeder_loss_db"),
 )
+# Numbers under such a header pass for ours, but are not.
+_OTHER_QUANTITIES = (
+    ("bandwidth_mhz", r"\b(n?p?rbs?|resource blocks?)\b", "counts resource blocks, and not MHz"),
+    (
+        "height_m",
+        r"\b(m?asl|amsl|msl|m\.?[oö]\.?h|sea level|over havet|över havet)\b",
+        "is a height above the sea, and not above the ground",
+    ),
+)
 _NO_VALUE_MARK = -999
 _NO_OPTIONS = ReadOptions()
 
@@ -47,6 +58,11 @@ class Cells:
     def place(self, rows: Ints | Bools | Sequence[int]) -> list[str]:
         """Where the user finds these rows, such as "line 17"."""
         return self.columns.table.place(rows)
+
+    def warn_of_misspellings(self) -> None:
+        """For the public functions, whose callers are shown no `notes`."""
+        for doubt in self.columns.misspellings():
+            warnings.warn(doubt, stacklevel=3)
 
     def changed(self, new: Mapping[str, ArrayLike]) -> pd.DataFrame:
         """The user's table with new values for some of our columns. NaN or "" keeps an entry."""
@@ -82,6 +98,7 @@ def read_cells(
         radio = ("height_m", FREQUENCY_FORMS, "bandwidth_mhz", POWER_FORMS)
         columns.require("cell_id", *position, *radio)
     _refuse_unclear_tilt(columns)
+    _refuse_other_quantities(columns)
 
     cell_id = _read_ids(columns)
     lat, lon = read_positions(columns, is_nordic)
@@ -144,6 +161,16 @@ def _refuse_unclear_tilt(columns: Columns) -> None:
         f"is electrical or mechanical. Give {' or '.join(flags)}, or leave it out with "
         "--column tilt="
     )
+
+
+def _refuse_other_quantities(columns: Columns) -> None:
+    for name, words, cause in _OTHER_QUANTITIES:
+        header = columns.column(name) or ""
+        if re.search(words, header.lower().replace("_", " ")):
+            raise InputError(
+                f"{columns.table.name}: by its header, {header!r} {cause}. "
+                "Convert it, or correct the header"
+            )
 
 
 def _read_ids(columns: Columns) -> "pd.Series[str]":

@@ -1,5 +1,6 @@
 """A table seen through the fields that a command wants, with a message for each bad entry."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -29,6 +30,8 @@ from borderfield._result_columns import READ_WITH, REMEDY_COLUMNS, UNREAD_LINE, 
 from borderfield._types import Bools, FilePath, Floats, Ints
 
 MISSING = "is empty, and a value is needed"
+# Punctuation that does count: neither "sync?" nor "!sync" is "sync", and −1 is not 1.
+_DOUBT_OR_DENIAL = re.compile(r"[?!~¬≠]|<>|^[-−]\d")
 
 
 @dataclass
@@ -131,14 +134,12 @@ class Columns:
         """What each entry means, by `words` as `text.key` spells them; "" where not given."""
         self._understand(name)
         fill = self._binding.values.get(name)
-        if fill and key(fill.text) and key(fill.text) not in words:
+        if fill and _meaning(fill.text, words) is None:
             raise InputError(f"--set {name}: {fill.text!r} is not {expected}")
         encoded = self._filled(name).dictionary_encode()
         entries = encoded.dictionary.to_pylist()
-        meanings = pa.array(
-            [words.get(key(entry), "" if _says_nothing(entry) else None) for entry in entries],
-            pa.large_string(),
-        ).take(encoded.indices)
+        meant = [_meaning(entry, words) for entry in entries]
+        meanings = pa.array(meant, pa.large_string()).take(encoded.indices)
         self.fail(name, mask_of(meanings.is_null()), f"is not {expected}")
         return pd.Series(meanings.fill_null(""), dtype="str")
 
@@ -178,19 +179,24 @@ class Columns:
             empty = int(mask_of(pc.equal(self.entries(name), "")).sum())
             outcome = f"where the table gives none ({empty:,} of {self.count:,} rows)"
             notes.append(f"{name} is set to {fill.text!r} {outcome}.")
-        used = {*map(self.column, self._understood), READ_WITH, UNREAD_LINE, *REMEDY_COLUMNS}
-        ignored = [column for column in self.table.frame.columns if column not in used]
-        if ignored:
+        if ignored := self._ignored():
             notes.append(f"Columns not used: {', '.join(map(quoted, ignored))}.")
+        return notes + [f"Warning: {doubt}" for doubt in self.misspellings()]
+
+    def misspellings(self) -> list[str]:
+        """Columns that were not read, but look like one that the table lacks."""
         absent = [name for name in self._understood if not self.has(name)]
-        for column in ignored:
-            meant = self.vocabulary.resembles(column, absent)
-            if meant and not self.vocabulary.match(column):
-                notes.append(
-                    f"Warning: {quoted(column)} was not used, but looks like {meant}. "
-                    f'If it is, give --column "{meant}={column}".'
-                )
-        return notes
+        return [
+            f"{quoted(column)} was not used, but looks like {meant}. "
+            f'If it is, give --column "{meant}={column}".'
+            for column in self._ignored()
+            if (meant := self.vocabulary.resembles(column, absent))
+            and not self.vocabulary.match(column)
+        ]
+
+    def _ignored(self) -> list[str]:
+        used = {*map(self.column, self._understood), READ_WITH, UNREAD_LINE, *REMEDY_COLUMNS}
+        return [column for column in self.table.frame.columns if column not in used]
 
     def entries(self, name: str) -> pa.Array:
         """The table's own trimmed entries for a field."""
@@ -344,8 +350,10 @@ class Columns:
         )
 
 
-def _says_nothing(entry: str) -> bool:
-    return entry.strip("-–—").lower() in NOT_GIVEN
+def _meaning(entry: str, words: Mapping[str, str]) -> str | None:
+    if _DOUBT_OR_DENIAL.search(entry):
+        return None
+    return words.get(key(entry), "" if entry.strip("-–—").lower() in NOT_GIVEN else None)
 
 
 def _within(value: Floats, limits: tuple[float, float]) -> Bools:

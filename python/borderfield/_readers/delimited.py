@@ -23,6 +23,7 @@ from borderfield._readers.table import (
     frame_of,
     mask_of,
     refuse_oversize,
+    refuse_rows_above,
 )
 from borderfield._readers.text import decode_with_encoding
 from borderfield._result_columns import UNREAD_LINE
@@ -51,6 +52,9 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
     present = "".join(mark for mark in _DELIMITERS if any(mark in line for line in head))
     delimiter, header = _find_layout(head, declared[1] if declared else present or ",", score)
     refuse_oversize(name, columns=len(header.fields))
+    above = _records(head, delimiter, range(header.first_line))
+    if delimiter != " ":  # Split at spaces, any title with a date has numbers enough.
+        refuse_rows_above(name, ((f"line {row.first_line + 1}", row.fields) for row in above))
     headers = [re.sub(_GUARDED, r"\1", field.strip()) for field in header.fields]
 
     skipped = header.first_line + header.line_count

@@ -1,5 +1,6 @@
 """A table as it came from a file or a DataFrame, before its columns mean anything."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +21,7 @@ MAX_COLUMNS = 2_000
 HEADER_SEARCH_ROWS = 200
 # A row that names this many of the wanted columns is the header of a table.
 SURE_HEADER_SCORE = 5
+_NUMBER = re.compile(r"[-+−]?\d[\d .,]*")
 
 # How many of the wanted columns a row names, were it the header.
 HeaderScore: TypeAlias = Callable[[Sequence[str]], int]
@@ -99,6 +101,19 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int,
     if index + 1 < len(merits) and merits[index + 1][0] > merits[index][0]:
         index += 1
     return index, merits[index]
+
+
+def refuse_rows_above(name: str, rows: Iterable[tuple[str, Sequence[str]]]) -> None:
+    """What stands above the header is skipped as a title, and sorting a sheet puts rows there."""
+    for place, row in rows:
+        entries = list(filter(None, map(str.strip, row)))
+        numbers = list(filter(_NUMBER.fullmatch, entries))
+        counts_columns = numbers == [str(count + 1) for count in range(len(numbers))]
+        if len(entries) >= 6 and len(numbers) >= 4 and not counts_columns:
+            raise InputError(
+                f"{name}: {place} looks like a row of the table, but stands above the header. "
+                "Move it below, or delete it"
+            )
 
 
 def refuse_oversize(name: str, *, size: int = 0, rows: int = 0, columns: int = 0) -> None:

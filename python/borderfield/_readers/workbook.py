@@ -21,6 +21,7 @@ from borderfield._readers.table import (
     find_header,
     frame_of,
     refuse_oversize,
+    refuse_rows_above,
 )
 from borderfield._result_columns import COORDINATE_SHEET, RESULTS_SHEET
 
@@ -42,6 +43,7 @@ def read_workbook(data: bytes, name: str, score: HeaderScore, sheet: str | None)
     if not rows:
         raise InputError(f"{name}: sheet {title!r} is empty")
     refuse_oversize(name, columns=len(rows[top]))
+    refuse_rows_above(name, ((f"row {i + 1}", list(map(cell_text, rows[i]))) for i in range(top)))
     headers = [cell_text(header).strip() for header in rows[top]]
     body = rows[top + 1 :]
     frame = frame_of(headers, (_column([row[i] for row in body]) for i in range(len(headers))))
