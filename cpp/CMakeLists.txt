@@ -41,30 +41,42 @@ target_include_directories(borderfield_core INTERFACE
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_link_libraries(borderfield_core PUBLIC Threads::Threads)
 
-# Builds the kernel for one SIMD level. The arguments after `registers` are its compiler flags.
-function(borderfield_add_kernel level registers)
-  string(TOUPPER ${level} macro)
-  add_library(borderfield_${level} OBJECT src/p1546/kernel/kernel.cpp)
-  borderfield_core_defaults(borderfield_${level})
-  target_compile_definitions(borderfield_${level} PRIVATE
-    BORDERFIELD_${macro} BORDERFIELD_KERNEL=${level}_kernel BORDERFIELD_REGISTERS=${registers})
-  target_compile_options(borderfield_${level} PRIVATE ${ARGN})
+# Builds the kernel as `name`: a SIMD level, perhaps with _narrow. The arguments after `registers`
+# are its compiler flags.
+function(borderfield_add_kernel name registers)
+  set(target borderfield_${name})
+  add_library(${target} OBJECT src/p1546/kernel/kernel.cpp)
+  borderfield_core_defaults(${target})
+  string(TOUPPER BORDERFIELD_${name} macros)
+  string(REPLACE _NARROW ";BORDERFIELD_NARROW" macros ${macros})
+  # Renaming xsimd's namespace keeps the linker from mixing its functions between the builds.
+  target_compile_definitions(${target} PRIVATE ${macros} xsimd=xsimd_${name}
+    BORDERFIELD_KERNEL=${name}_kernel BORDERFIELD_REGISTERS=${registers})
+  target_compile_options(${target} PRIVATE ${ARGN})
   if(NOT MSVC)
     # As fast as -O3 and quicker to build; also for a parent project that names no build type.
-    target_compile_options(borderfield_${level} PRIVATE
+    target_compile_options(${target} PRIVATE
       "$<$<NOT:$<CONFIG:Debug>>:-O2;-DNDEBUG;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
+    # On ARM, GCC notes at length an old change of ABI, which internal functions cannot meet.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
   endif()
-  target_sources(borderfield_core PRIVATE $<TARGET_OBJECTS:borderfield_${level}>)
+  target_sources(borderfield_core PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
 
-borderfield_add_kernel(baseline 1)
-if(BORDERFIELD_X86 AND MSVC)
-  borderfield_add_kernel(avx2 2 /arch:AVX2)
-  borderfield_add_kernel(avx512 2 /arch:AVX512)
-elseif(BORDERFIELD_X86)
-  borderfield_add_kernel(avx2 2 -mavx2 -mfma)
-  borderfield_add_kernel(avx512 2 -mavx512f -mavx512cd -mavx512dq -mfma)
+if(BORDERFIELD_X86)
+  if(MSVC)
+    set(avx2_flags /arch:AVX2)
+    set(avx512_flags /arch:AVX512)
+  else()
+    set(avx2_flags -mavx2 -mfma)
+    set(avx512_flags -mavx512f -mavx512cd -mavx512dq -mavx512vl -mfma)
+  endif()
+  foreach(level avx512 avx2)
+    borderfield_add_kernel(${level} 2 ${${level}_flags})
+    borderfield_add_kernel(${level}_narrow 1 ${${level}_flags})
+  endforeach()
 endif()
+borderfield_add_kernel(baseline 1)
 
 if(BORDERFIELD_PYTHON)
   pybind11_add_module(_kernel NO_EXTRAS bindings/kernel.cpp)

@@ -45,6 +45,13 @@ def test_results_depend_on_neither_threads_nor_place(level, make_paths):
         assert_array_equal(predict_at(level, take(inputs, rows)), whole[rows])
 
 
+@pytest.mark.parametrize("level", LEVELS)
+def test_a_few_paths_give_the_same_bits_as_many(level):
+    inputs = all_branches_paths(3000)
+    few = [predict_at(level, take(inputs, slice(i, i + 3))) for i in range(0, 3000, 3)]
+    assert_array_equal(np.ravel(few), predict_at(level, inputs))
+
+
 def test_a_scalar_gives_the_same_bits_as_an_array_of_it():
     inputs = all_branches_paths(400)
     random = np.random.default_rng(2)

@@ -85,7 +85,7 @@ InputError error_of(const Call& call) {
 
 void a_batch_equals_its_single_paths(SimdLevel level) {
     const Options options{1, OnError::raise, level};
-    for (std::size_t count : {1, 7, 16, 255, 256, 257, 700}) {
+    for (std::size_t count : {1, 4, 7, 16, 255, 256, 257, 700}) {
         const auto rows = random_paths(count);
         std::vector<double> loss(count);
         basic_loss(view(rows), count, loss.data(), options);

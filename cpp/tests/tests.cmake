@@ -13,7 +13,7 @@ borderfield_add_test(test_reference borderfield::core
                      "${PROJECT_SOURCE_DIR}/../shared/p1546/reference_paths.csv")
 
 if(BORDERFIELD_X86 AND NOT MSVC)
-  foreach(level avx2 avx512)
+  foreach(level avx2 avx2_narrow avx512 avx512_narrow)
     add_test(NAME own_symbols_${level}
              COMMAND "${CMAKE_COMMAND}" "-DNM=${CMAKE_NM}" -DLEVEL=${level}
                      "-DOBJECT=$<TARGET_OBJECTS:borderfield_${level}>"

@@ -11,11 +11,11 @@ constexpr std::size_t paths_per_task = 8192;
 
 class Runner {
 public:
-    Runner(const Batch& batch, Quantity quantity, const Options& options)
+    Runner(const Batch& batch, std::size_t count, Quantity quantity, const Options& options)
         : batch_(batch),
           quantity_(quantity),
           errors_(options.errors),
-          kernel_(kernel_for(options.simd ? *options.simd : simd_level())) {
+          kernel_(kernel_for(options.simd ? *options.simd : simd_level(), count)) {
         Values shared;
         std::uint64_t varying = 0;
         for (unsigned id = 0; id < in::count; ++id) {
@@ -41,8 +41,8 @@ public:
         constexpr std::size_t per_line = 64 / sizeof(double);
         unsigned votes[per_line] = {};
         for (const auto& [id, values] : varying_) {
-            if (values)
-                ++votes[(0 - reinterpret_cast<std::uintptr_t>(values)) / sizeof(double) % per_line];
+            const auto address = reinterpret_cast<std::uintptr_t>(values);
+            if (values) ++votes[(0 - address) / sizeof(double) % per_line];
         }
         return std::max_element(votes, votes + per_line) - votes;
     }
@@ -108,9 +108,10 @@ private:
     const Quantity quantity_;
     const OnError errors_;
     const Kernel& kernel_;
-    std::vector<std::pair<unsigned, const double*>>
-        varying_;                                 // with their values, if usable in place
-    double* direct_out_ = batch_.out.in_place();  // null if results must go through a buffer
+    // The varying inputs, with their values if the kernel can read those in place.
+    std::vector<std::pair<unsigned, const double*>> varying_;
+    // Null if results must go through a buffer.
+    double* direct_out_ = batch_.out.in_place();
     bool all_invalid_ = false;
     Plan plan_;
 };
@@ -121,7 +122,7 @@ void predict(const Batch& batch, Quantity quantity, const Options& options, cons
     std::size_t count = 1;
     for (std::size_t size : batch.shape) count *= size;
     if (count == 0) return;
-    const Runner runner(batch, quantity, options);
+    const Runner runner(batch, count, quantity, options);
     const std::size_t lead_in = count >= paths_per_task ? runner.lead_in() : 0;
     runner.run(0, lead_in);
     run_tasks(

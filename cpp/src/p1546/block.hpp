@@ -111,13 +111,17 @@ struct Kernel {
 };
 
 extern const Kernel baseline_kernel;
-extern const Kernel avx2_kernel;
-extern const Kernel avx512_kernel;
+extern const Kernel avx2_kernel, avx2_narrow_kernel;
+extern const Kernel avx512_kernel, avx512_narrow_kernel;
+
+// Up to this many paths, a narrow kernel is the faster.
+inline constexpr std::size_t few_paths = 4;
 
 // Throws std::invalid_argument if this machine lacks the level.
-const Kernel& kernel_for(SimdLevel level);
+const Kernel& kernel_for(SimdLevel level, std::size_t paths);
 
-// `values` has every input; those that are `varying` are ignored.
+// `values` has every input; those that are `varying` are ignored. The plan also serves any
+// narrower kernel of the same level.
 void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying, Plan& plan);
 
 }  // namespace borderfield::p1546

@@ -64,11 +64,11 @@ SimdLevel simd_level() {
 
 namespace p1546 {
 
-const Kernel& kernel_for(SimdLevel level) {
+const Kernel& kernel_for(SimdLevel level, [[maybe_unused]] std::size_t paths) {
     if (level > highest_level()) refuse(to_string(level));
 #ifdef BORDERFIELD_X86
-    if (level == SimdLevel::avx512) return avx512_kernel;
-    if (level == SimdLevel::avx2) return avx2_kernel;
+    if (level == SimdLevel::avx512) return paths > few_paths ? avx512_kernel : avx512_narrow_kernel;
+    if (level == SimdLevel::avx2) return paths > few_paths ? avx2_kernel : avx2_narrow_kernel;
 #endif
     return baseline_kernel;
 }
@@ -80,7 +80,7 @@ void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying
     for (unsigned id = 0; id < term::end; ++id) {
         plan.block.values[id] = plan.shared[id];
         plan.block.place_mask[id] = varying >> id & 1 ? ~std::size_t{0} : 0;
-        if (id < in::count) std::fill_n(plan.shared[id], max_lanes, values[id]);
+        if (id < in::count) std::fill_n(plan.shared[id], kernel.lanes, values[id]);
     }
     kernel.prepare(plan);
 }

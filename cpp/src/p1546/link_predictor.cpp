@@ -29,7 +29,8 @@ static_assert(LinkBlock::capacity <= block_size && LinkBlock::capacity % max_lan
 }  // namespace
 
 struct LinkPredictor::Prepared {
-    const Kernel& kernel = kernel_for(simd_level());
+    const Kernel& kernel = kernel_for(simd_level(), LinkBlock::capacity);
+    const Kernel& narrow_kernel = kernel_for(simd_level(), few_paths);
     Plan plan;
 
     explicit Prepared(const LinkSetup& setup) {
@@ -54,7 +55,7 @@ LinkPredictor::~LinkPredictor() = default;
 
 void LinkPredictor::predict(LinkBlock& links) const {
     if (links.count == 0) return;
-    const Kernel& kernel = prepared_->kernel;
+    const Kernel& kernel = links.count > few_paths ? prepared_->kernel : prepared_->narrow_kernel;
     Block block = prepared_->plan.block;
     block.count = links.count;
     const std::size_t spare = (0 - links.count) & (kernel.lanes - 1);

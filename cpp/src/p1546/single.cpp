@@ -12,7 +12,7 @@ struct SinglePath {
     double result;
 
     SinglePath(const Values& path, Quantity quantity, const Options& options) {
-        const Kernel& kernel = kernel_for(options.simd ? *options.simd : simd_level());
+        const Kernel& kernel = kernel_for(options.simd ? *options.simd : simd_level(), 1);
         double results[max_lanes];
         make_plan(kernel, path.data(), 0, plan);
         kernel.predict(plan, plan.block, work, quantity, results);

@@ -37,7 +37,7 @@ struct Coefficients {
 // Loads each lane's cell whole and transposes, which is far cheaper than four gathers.
 template <class CellOf>
 Coefficients load_cells(const CellOf& cell) {
-#if defined(BORDERFIELD_AVX512)
+#if defined(BORDERFIELD_AVX512) && !defined(BORDERFIELD_NARROW)
     const auto two = [&](int low, int high) {
         return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(&cell(low)->a)),
                                   _mm256_load_pd(&cell(high)->a), 1);
@@ -49,7 +49,7 @@ Coefficients load_cells(const CellOf& cell) {
     const __m512d be1 = _mm512_unpackhi_pd(even1, odd1);
     return {_mm512_shuffle_f64x2(ac0, ac1, 0x88), _mm512_shuffle_f64x2(be0, be1, 0x88),
             _mm512_shuffle_f64x2(ac0, ac1, 0xdd), _mm512_shuffle_f64x2(be0, be1, 0xdd)};
-#elif defined(BORDERFIELD_AVX2)
+#elif defined(BORDERFIELD_AVX2) && !defined(BORDERFIELD_NARROW)
     const __m256d ab0 = _mm256_loadu2_m128d(&cell(2)->a, &cell(0)->a);
     const __m256d ab1 = _mm256_loadu2_m128d(&cell(3)->a, &cell(1)->a);
     const __m256d ce0 = _mm256_loadu2_m128d(&cell(2)->c, &cell(0)->c);
@@ -57,7 +57,7 @@ Coefficients load_cells(const CellOf& cell) {
     return {_mm256_unpacklo_pd(ab0, ab1), _mm256_unpackhi_pd(ab0, ab1),
             _mm256_unpacklo_pd(ce0, ce1), _mm256_unpackhi_pd(ce0, ce1)};
 #else
-    static_assert(Register::size == 2, "the baseline expects 128-bit vectors");
+    static_assert(Register::size == 2, "expected 128-bit vectors");
     const Cell& first = *cell(0);
     const Cell& second = *cell(1);
     return {{first.a, second.a}, {first.b, second.b}, {first.c, second.c}, {first.e, second.e}};

@@ -1,7 +1,8 @@
 // The vector type of the SIMD level that is being compiled.
 //
 // All of kernel/ is compiled once for each level. It lies in an unnamed namespace, so that no code
-// built for one level can be linked into another.
+// built for one level can be linked into another. Each AVX level has a narrow build too, which does
+// the same arithmetic on two lanes: a few paths get the same bits from it in half the time.
 #pragma once
 
 #include <cstddef>
@@ -33,7 +34,9 @@
 namespace borderfield::p1546 {
 namespace {
 
-#if defined(BORDERFIELD_AVX512)
+#if defined(BORDERFIELD_NARROW)
+using Arch = xsimd::fma3<xsimd::sse4_2>;
+#elif defined(BORDERFIELD_AVX512)
 using Arch = xsimd::avx512dq;
 #elif defined(BORDERFIELD_AVX2)
 using Arch = xsimd::fma3<xsimd::avx2>;
@@ -129,7 +132,9 @@ BORDERFIELD_OPERATION Vec select(Mask condition, Vec a, Vec b) {
 
 // As smaller and larger, but `other` is the result where `x` is NaN. The instructions of x86 do
 // just that, but xsimd does not promise the order in which it passes them their operands.
-#if defined(BORDERFIELD_AVX512)
+#if defined(BORDERFIELD_NARROW) || (defined(BORDERFIELD_X86) && defined(BORDERFIELD_BASELINE))
+#define BORDERFIELD_X86_CALL(name) _mm_##name##_pd
+#elif defined(BORDERFIELD_AVX512)
 #define BORDERFIELD_X86_CALL(name) _mm512_##name##_pd
 #elif defined(BORDERFIELD_AVX2)
 #define BORDERFIELD_X86_CALL(name) _mm256_##name##_pd

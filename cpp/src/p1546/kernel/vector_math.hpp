@@ -40,7 +40,12 @@ struct LogNodes {
 alignas(64) constexpr LogNodes log_nodes;
 
 BORDERFIELD_OPERATION Register look_up(const double* table, Register index) {
+#ifdef BORDERFIELD_NARROW
+    return {table[_mm_extract_epi32(bits_of(index), 0) & 15],
+            table[_mm_extract_epi32(bits_of(index), 2) & 15]};
+#else
     return _mm512_permutex2var_pd(_mm512_load_pd(table), bits_of(index), _mm512_load_pd(table + 8));
+#endif
 }
 
 // For x > 0. The mantissa is divided by the nearest node, which leaves a short series.
@@ -49,9 +54,10 @@ BORDERFIELD_OPERATION Vec log2(Vec x) {
     Vec rest;
     for (std::size_t r = 0; r < registers; ++r) {
         const Register mantissa =
-            _mm512_getmant_pd(x.part[r], _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero);
+            BORDERFIELD_X86_CALL(getmant)(x.part[r], _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero);
         const Register node = xsimd::fma(mantissa, Register(15), Register(rounder - 15));
-        whole.part[r] = Register(_mm512_getexp_pd(x.part[r])) + look_up(log_nodes.log2, node);
+        whole.part[r] =
+            Register(BORDERFIELD_X86_CALL(getexp)(x.part[r])) + look_up(log_nodes.log2, node);
         rest.part[r] = xsimd::fma(mantissa, look_up(log_nodes.inverse, node), Register(-1));
     }
     return mul_add(rest,
@@ -65,7 +71,7 @@ BORDERFIELD_OPERATION Vec sqrt(Vec x) {
     const Vec positive = larger(x, tiny);
     Vec inverse;
     for (std::size_t r = 0; r < registers; ++r)
-        inverse.part[r] = _mm512_rsqrt14_pd(positive.part[r]);
+        inverse.part[r] = BORDERFIELD_X86_CALL(rsqrt14)(positive.part[r]);
     const Vec root = x * inverse;
     const Vec error = mul_add(root, inverse, -1.0);
     return mul_add(root * error, polynomial(error, -0.5, 0.375), root);
