@@ -7,6 +7,7 @@ import pytest
 
 import borderfield
 from borderfield._readers import read_cells
+from support import ROOT
 
 CELL = {
     "cell_id": "orje",
@@ -172,3 +173,28 @@ def test_a_misspelt_column_warns_in_python():
     with pytest.warns(UserWarning, match="looks like mechanical_tilt_deg") as caught:
         borderfield.check(cell(mechanicl_tilt=-6))
     assert caught[0].filename == __file__
+
+
+def test_the_order_of_an_agreements_countries_changes_nothing(tmp_path):
+    path = tmp_path / "reversed.toml"
+    path.write_text('extends = "no-se-2018"\ncountries = ["SE", "NO"]\n')
+    cells = pd.DataFrame([CELL | {"pci": 200}, CELL | THEIRS])
+    names = ["country", "verdict", "margin_db", "clause", "inland_dbuvm", "pci_verdict"]
+    results = borderfield.check(cells, agreement=path)
+    assert results["country"].tolist() == ["NO", "SE"]
+    assert results[names].equals(borderfield.check(cells)[names])
+
+
+def test_a_neighbours_wrong_country_hides_no_carrier():
+    theirs = pd.DataFrame([THEIRS | {"country": "NO"}, THEIRS | {"frequency_mhz": 2350}])
+    assert judged(cell(pci=200), neighbour=theirs)["pci_verdict"] == "not_preferential"
+
+
+def test_an_agreement_that_protects_nothing_is_refused(tmp_path):
+    path = tmp_path / "deep.toml"
+    path.write_text(
+        f"extends = '{ROOT / 'examples/own_border/agreement.toml'}'\n"
+        "[zones]\nborder_distance_km = 400\ninland_distance_km = 450\n"
+    )
+    with pytest.raises(borderfield.InputError, match="no part of WL lies that far"):
+        borderfield.agreement_toml(path)

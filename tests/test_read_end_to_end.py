@@ -30,7 +30,9 @@ def test_each_form_gives_the_same_results(form, tmp_path):
     source, options = save_as(form, load(shared("cells/border_cells.csv")), tmp_path)
     results = results_of(source, **options)
     assert {"clear", "coordinate"} == set(results.verdict)
-    pd.testing.assert_frame_equal(results, clean_results(), rtol=0, atol=1e-5)
+    pd.testing.assert_frame_equal(
+        results.reset_index(drop=True), clean_results(), rtol=0, atol=1e-5
+    )
 
 
 def test_results_of_every_format_check_to_the_same_file(tmp_path):

@@ -38,6 +38,18 @@ class Geography:
     def inland_zone(self, country: str) -> Shape:
         return self.inland_zones[self.countries.index(country)]
 
+    def in_order_of(self, countries: tuple[str, ...]) -> "Geography":
+        """A side is an index into the agreement's countries, and into these tuples alike."""
+        if countries == self.countries:
+            return self
+        return replace(
+            self,
+            countries=countries,
+            territories=tuple(map(self.territory, countries)),
+            border_zones=tuple(map(self.border_zone, countries)),
+            inland_zones=tuple(map(self.inland_zone, countries)),
+        )
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the shapes that the zones are made from, and of the coast."""

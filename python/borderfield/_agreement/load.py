@@ -76,7 +76,7 @@ def _read(path: Path) -> Agreement:
         _vet_order(settings)
         _vet_receiver(settings)
         pci_sets = {technology: _pci_sets(settings, technology) for technology in PCI_COUNTS}
-        geography = _geography(settings)
+        geography = _geography(settings).in_order_of(tuple(settings["countries"]))
         grid_systems = _grid_systems(settings, geography, vet=bool(files))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -37,6 +37,12 @@ def own_geography(settings: Settings) -> Geography:
         border_zones = tuple(_with_line(territory, border) for territory in territories)
     if border_km := settings["zones.border_distance_km"]:
         border_zones = beyond(border, territories, border_km)
+        for country, zone in zip(countries, border_zones, strict=True):
+            if not len(zone.lon):
+                raise InputError(
+                    f"zones.border_distance_km is {border_km:g}, and no part of {country} lies "
+                    "that far from the border"
+                )
     return Geography(
         countries=countries,
         border=border,

@@ -60,8 +60,12 @@ def across_from(agreement: Agreement, neighbour: "Cells") -> tuple[Bools, Bools]
     unstated = (values["country"] == "").to_numpy(bool)
     is_base_station = (values["operation"] != "terminal").to_numpy(bool)
 
-    def outside(country: str) -> Bools:
+    def outside(country: str, other: str) -> Bools:
         at_home = (values["country"] == country).to_numpy(bool, copy=True)
+        if at_home.any():  # A wrong country must not hide an aligned carrier.
+            lon, lat = values.loc[at_home, ["lon", "lat"]].to_numpy(np.float64).T
+            abroad = agreement.geography.territory(other).geometry()
+            at_home[np.flatnonzero(at_home)] = ~shapely.contains_xy(abroad, lon, lat)
         if unstated.any():
             lon, lat = values.loc[unstated, ["lon", "lat"]].to_numpy(np.float64).T
             territory = agreement.geography.territory(country).geometry()
@@ -70,7 +74,8 @@ def across_from(agreement: Agreement, neighbour: "Cells") -> tuple[Bools, Bools]
         across: Bools = is_base_station & ~at_home
         return across
 
-    return outside(agreement.countries[0]), outside(agreement.countries[1])
+    first, second = agreement.countries
+    return outside(first, second), outside(second, first)
 
 
 def collisions(
