@@ -1,7 +1,7 @@
 # Sets xsimd_include_dir to a folder that holds xsimd/xsimd.hpp. Unless the user names one,
 # a system xsimd comes first, and then the copy that the pythran wheel carries.
 
-set(minimum_xsimd 13)
+set(minimum_xsimd 14)
 set(BORDERFIELD_XSIMD_INCLUDE_DIR "" CACHE PATH "The folder that holds xsimd/xsimd.hpp")
 
 function(borderfield_offer_xsimd folder)
