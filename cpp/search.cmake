@@ -24,8 +24,9 @@ add_library(
   src/search/search.cpp
   src/search/sectors.cpp)
 borderfield_target_defaults(borderfield_search)
-set_target_properties(borderfield_search PROPERTIES CXX_VISIBILITY_PRESET hidden
-                                                    VISIBILITY_INLINES_HIDDEN ON)
+# As one unit it compiles sooner, and its many small functions are inlined across files.
+set_target_properties(borderfield_search PROPERTIES
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(borderfield_search PUBLIC src)
 target_link_libraries(borderfield_search PUBLIC borderfield_core)
 

@@ -51,7 +51,7 @@ std::unique_ptr<geo::Terrain> make_terrain(double south_deg, double west_deg, do
                                            double lon_step_deg, long rows, long columns,
                                            py::function read, std::size_t cache_bytes) {
     const geo::TerrainLattice lattice{
-        {south_deg, west_deg}, lon_step_deg, lat_step_deg, columns, rows};
+        {south_deg, west_deg}, 1 / lon_step_deg, 1 / lat_step_deg, columns, rows};
     // The terrain is made and destroyed by Python, and only calls `read` from other threads.
     auto read_tile = [read = std::move(read)](long column, long row) {
         const py::gil_scoped_acquire acquire;

@@ -98,7 +98,8 @@ public:
 private:
     double drop_km(double ground_km) const {
         const double square = ground_km * ground_km * curvature_ * curvature_;
-        return square * (0.5 - square * (1. / 24 - square * (1. / 720))) / curvature_;
+        return ground_km * ground_km * curvature_ *
+               (0.5 - square * (1. / 24 - square * (1. / 720)));
     }
 
     LatLon site_;

@@ -8,6 +8,7 @@ namespace {
 
 constexpr std::size_t edges_per_leaf = 8;
 constexpr double rounding_km = 1e-9;
+constexpr double float_rounding_km = 0.004;
 
 struct Bounds {
     Range x = Range::empty(), y = Range::empty(), z = Range::empty();
@@ -25,18 +26,70 @@ struct Bounds {
     }
 };
 
+template <class Sphere>
+Bounds bounds_of(const Sphere* first, const Sphere* last) {
+    Bounds bounds;
+    for (; first != last; ++first) bounds.include(first->centre);
+    return bounds;
+}
+
+// Orders the spheres so that each run of `share` lies close together.
+template <class Sphere>
+void group(Sphere* first, Sphere* last, std::ptrdiff_t share) {
+    const std::ptrdiff_t runs = (last - first + share - 1) / share;
+    if (runs <= 1 || share == 1) return;
+    Sphere* middle = first + runs / 2 * share;
+    const auto axis = bounds_of(first, last).longest_axis();
+    std::nth_element(first, middle, last,
+                     [axis](auto& a, auto& b) { return a.centre.*axis < b.centre.*axis; });
+    group(first, middle, share);
+    group(middle, last, share);
+}
+
+// Gives a node's spheres their distance from a site along one direction.
+struct Axis {
+    float x, y, z, site_km;
+
+    Axis(const Frame& frame, Vec2 direction, const Vec3& centre) {
+        const Vec3 axis = frame.lift(direction);
+        x = float(axis.x), y = float(axis.y), z = float(axis.z);
+        site_km = float((frame.origin() - centre).dot(axis));
+    }
+    template <class Node>
+    float of(const Node& node, int way) const {
+        return node.x[way] * x + node.y[way] * y + node.z[way] * z - site_km;
+    }
+};
+
+// A wedge as its middle and half its width.
+struct Aperture {
+    Vec2 middle;
+    double cosine, sine;
+
+    explicit Aperture(const Wedge& wedge) {
+        const Vec2 sum = wedge.left + wedge.right;
+        middle = sum * (1 / sum.length());
+        cosine = wedge.right.dot(middle);
+        sine = std::abs(wedge.right.right_of(middle));
+    }
+    Vec2 across() const { return {middle.north, -middle.east}; }
+};
+
 struct WholePlane {
-    bool touches(Vec2, double) const { return true; }
+    Aperture aperture{{{0, 1}, {0, 1}}};
+
+    bool touches(float, float, float) const { return true; }
     bool clip(Vec2&, Vec2&) const { return true; }
 };
 
 struct WedgeRegion {
     Wedge wedge;
+    Aperture aperture{wedge};
+    float cosine = float(aperture.cosine), sine = float(aperture.sine);
 
-    bool touches(Vec2 centre, double radius_km) const {
-        return centre.right_of(wedge.left) >= -radius_km &&
-               centre.right_of(wedge.right) <= radius_km &&
-               centre.dot(wedge.left + wedge.right) >= -2 * radius_km;
+    bool touches(float along_km, float across_km, float radius_km) const {
+        return (std::abs(across_km) * cosine - along_km * sine <= radius_km) &
+               (along_km >= -radius_km);
     }
     bool clip(Vec2& a, Vec2& b) const {
         return keep_positive(a, b, a.right_of(wedge.left), b.right_of(wedge.left)) &&
@@ -53,26 +106,15 @@ struct WedgeRegion {
     }
 };
 
-// A few rays, measured along and across their middle, to tell cheaply what they may meet.
+// A few rays, measured along and across their middle, to tell cheaply which may cross an edge.
 class Beam {
 public:
-    Beam(const Frame& frame, Headings rays) : origin_(frame.origin()), last_(rays.count - 1) {
-        const Vec2 sum = rays.first[0] + rays.first[last_];
-        const Vec2 middle = sum * (1 / sum.length());
-        along_ = frame.lift(middle);
-        across_ = frame.lift({middle.north, -middle.east});
-        cosine_ = rays.first[last_].dot(middle);
-        sine_ = std::abs(rays.first[last_].right_of(middle));
-        rays_per_tangent_ = last_ == 0 ? 0 : 0.5 * last_ * cosine_ / sine_;
-    }
-
-    bool touches(const Vec3& centre, double radius_km, Range plane_km) const {
-        const Vec3 offset = centre - origin_;
-        const double along_km = offset.dot(along_), across_km = std::abs(offset.dot(across_));
-        return (across_km * cosine_ - std::abs(along_km) * sine_ <= radius_km) &
-               (along_km - radius_km <= plane_km.max) &
-               (along_km + radius_km >= std::min(plane_km.min * cosine_, plane_km.min));
-    }
+    Beam(const Frame& frame, const Aperture& aperture, int rays)
+        : origin_(frame.origin()),
+          along_(frame.lift(aperture.middle)),
+          across_(frame.lift(aperture.across())),
+          last_(rays - 1),
+          rays_per_tangent_(last_ == 0 ? 0 : 0.5 * last_ * aperture.cosine / aperture.sine) {}
 
     // The rays before `surely_left` pass left of the point, and those from `surely_right` right.
     struct Slot {
@@ -91,7 +133,7 @@ public:
 private:
     Vec3 origin_, along_, across_;
     int last_;
-    double cosine_, sine_, rays_per_tangent_;
+    double rays_per_tangent_;
 };
 
 Vec2 nearest_to_origin(Vec2 a, Vec2 b) {
@@ -108,55 +150,60 @@ Outline::Outline(const std::vector<LatLon>& points, const std::vector<std::size_
     points_.reserve(points.size());
     for (const LatLon point : points) points_.push_back(earth_centred(point));
 
-    std::vector<Node> leaves;
+    std::vector<Sphere> leaves;
     for (std::size_t line = 0; line + 1 < offsets.size(); ++line) {
         const std::size_t end = offsets[line + 1];
         for (std::size_t first = offsets[line]; first + 1 < end; first += edges_per_leaf) {
             leaves.push_back(leaf(first, std::min(edges_per_leaf, end - 1 - first)));
         }
     }
-    nodes_.reserve(2 * leaves.size());
-    if (!leaves.empty()) build(leaves.data(), leaves.data() + leaves.size());
+    if (leaves.empty()) return;
+    centre_ = bounds_of(leaves.data(), leaves.data() + leaves.size()).centre();
+    build(leaves.data(), leaves.data() + leaves.size());
 }
 
-Outline::Node Outline::leaf(std::size_t first, std::size_t edges) const {
+Outline::Sphere Outline::leaf(std::size_t first, std::size_t edges) const {
     Bounds bounds;
     for (std::size_t i = first; i <= first + edges; ++i) bounds.include(points_[i]);
-    Node node{bounds.centre(), 0, std::uint32_t(first), std::uint32_t(edges)};
+    Sphere sphere{bounds.centre(), 0, {std::uint32_t(first), std::uint32_t(edges)}};
     for (std::size_t i = first; i <= first + edges; ++i) {
-        node.radius_km = std::max(node.radius_km, (points_[i] - node.centre).length());
+        sphere.radius_km = std::max(sphere.radius_km, (points_[i] - sphere.centre).length());
     }
-    node.radius_km += 2 * rounding_km;
-    return node;
+    return sphere;
 }
 
-void Outline::build(Node* first, Node* last) {
-    if (last - first == 1) {
-        nodes_.push_back(*first);
-        return;
+Outline::Sphere Outline::build(Sphere* first, Sphere* last) {
+    Sphere whole{bounds_of(first, last).centre(), 0, {}};
+    for (const Sphere* part = first; part != last; ++part) {
+        const double reach_km = (part->centre - whole.centre).length() + part->radius_km;
+        whole.radius_km = std::max(whole.radius_km, reach_km);
     }
-    Bounds bounds;
-    for (const Node* node = first; node != last; ++node) bounds.include(node->centre);
-    Node branch{bounds.centre(), 0, 0, 0};
-    for (const Node* node = first; node != last; ++node) {
-        const double reach_km = (node->centre - branch.centre).length() + node->radius_km;
-        branch.radius_km = std::max(branch.radius_km, reach_km);
+    // Each child takes as many leaves as a full subtree holds.
+    std::ptrdiff_t share = 1;
+    while (share * ways < last - first) share *= ways;
+    group(first, last, share);
+
+    Node node{};
+    std::fill_n(node.radius_km, ways, -std::numeric_limits<float>::infinity());
+    for (int way = 0; way * share < last - first; ++way) {
+        Sphere* start = first + way * share;
+        const std::ptrdiff_t count = std::min(share, last - start);
+        const Sphere child = count == 1 ? *start : build(start, start + count);
+        const Vec3 offset = child.centre - centre_;
+        node.x[way] = float(offset.x), node.y[way] = float(offset.y), node.z[way] = float(offset.z);
+        node.radius_km[way] = float(child.radius_km + float_rounding_km);
+        node.links[way] = child.link;
     }
-    Node* middle = first + (last - first) / 2;
-    std::nth_element(first, middle, last, [axis = bounds.longest_axis()](auto& a, auto& b) {
-        return a.centre.*axis < b.centre.*axis;
-    });
-    const std::size_t index = nodes_.size();
-    nodes_.push_back(branch);
-    build(first, middle);
-    nodes_[index].index = std::uint32_t(nodes_.size());
-    build(middle, last);
+    whole.link = {std::uint32_t(nodes_.size()), 0};
+    nodes_.push_back(node);
+    return whole;
 }
 
 void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
                             std::vector<double>* found) const {
     if (!in_view(frame)) return;
-    const Beam beam(frame, rays);
+    const WedgeRegion region{{rays.first[0], rays.first[rays.count - 1]}};
+    const Beam beam(frame, region.aperture, rays.count);
     const auto cross = [&](const Vec3* edge, int first_ray, int end_ray) {
         const Vec2 a = frame.project(edge[0]), b = frame.project(edge[1]);
         for (int ray = first_ray; ray < end_ray; ++ray) {
@@ -168,28 +215,36 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
             if (at_km > plane_km.min && at_km <= plane_km.max) found[ray].push_back(at_km);
         }
     };
-    std::uint32_t pending[max_depth];
-    int count = 0;
-    for (std::uint32_t index = 0;;) {
-        const Node& node = nodes_[index];
-        if (beam.touches(node.centre, node.radius_km, plane_km)) {
-            if (node.edges == 0) {
-                pending[count++] = node.index;
-                ++index;
-                continue;
+    const Axis along(frame, region.aperture.middle, centre_);
+    const Axis across(frame, region.aperture.across(), centre_);
+    const float near_km = float(plane_km.min) * region.cosine, far_km = float(plane_km.max);
+    Link pending[most_pending];
+    pending[0] = root();
+    for (int count = 1; count > 0;) {
+        const Link link = pending[--count];
+        if (link.edges == 0) {
+            const Node& node = nodes_[link.index];
+            int touched[ways];
+            for (int way = 0; way < ways; ++way) {
+                const float along_km = along.of(node, way), radius_km = node.radius_km[way];
+                touched[way] = region.touches(along_km, across.of(node, way), radius_km) &
+                               (along_km - radius_km <= far_km) & (along_km + radius_km >= near_km);
             }
-            const Vec3* edge = &points_[node.index];
-            Beam::Slot from = beam.slot(edge[0]);
-            for (std::uint32_t left = node.edges; left > 0; --left, ++edge) {
-                const Beam::Slot to = beam.slot(edge[1]);
-                const int first_ray = std::min(from.surely_left, to.surely_left);
-                const int end_ray = std::max(from.surely_right, to.surely_right);
-                if (first_ray < end_ray) cross(edge, first_ray, end_ray);
-                from = to;
+            for (int way = 0; way < ways; ++way) {
+                pending[count] = node.links[way];
+                count += touched[way];
             }
+            continue;
         }
-        if (count == 0) return;
-        index = pending[--count];
+        const Vec3* edge = &points_[link.index];
+        Beam::Slot from = beam.slot(edge[0]);
+        for (std::uint32_t left = link.edges; left > 0; --left, ++edge) {
+            const Beam::Slot to = beam.slot(edge[1]);
+            const int first_ray = std::min(from.surely_left, to.surely_left);
+            const int end_ray = std::max(from.surely_right, to.surely_right);
+            if (first_ray < end_ray) cross(edge, first_ray, end_ray);
+            from = to;
+        }
     }
 }
 
@@ -205,31 +260,42 @@ std::optional<Vec2> Outline::nearest_in(const Frame& frame, const Region& region
     std::optional<Vec2> best;
     if (!in_view(frame)) return best;
     struct Candidate {
-        std::uint32_t index;
-        double least_km;
+        Link link;
+        float least_km;
     };
-    const auto candidate = [&](std::uint32_t index) {
-        const Node& node = nodes_[index];
-        const Vec2 centre = frame.project(node.centre);
-        const bool touches = region.touches(centre, node.radius_km);
-        return Candidate{index, touches ? centre.length() - node.radius_km : infinity};
-    };
+    const Axis along(frame, region.aperture.middle, centre_);
+    const Axis across(frame, region.aperture.across(), centre_);
     double best_km = infinity;
-    Candidate pending[max_depth];
-    int count = 0;
-    pending[count++] = candidate(0);
-    while (count > 0) {
+    Candidate pending[most_pending];
+    pending[0] = {root(), 0};
+    for (int count = 1; count > 0;) {
         const Candidate next = pending[--count];
         if (next.least_km >= best_km) continue;
-        const Node& node = nodes_[next.index];
-        if (node.edges == 0) {
-            const Candidate one = candidate(next.index + 1), other = candidate(node.index);
-            const bool one_first = one.least_km < other.least_km;
-            pending[count++] = one_first ? other : one;
-            pending[count++] = one_first ? one : other;
+        if (next.link.edges == 0) {
+            const Node& node = nodes_[next.link.index];
+            float least_km[ways];
+            int touched[ways];
+            for (int way = 0; way < ways; ++way) {
+                const float along_km = along.of(node, way), across_km = across.of(node, way);
+                least_km[way] =
+                    std::sqrt(along_km * along_km + across_km * across_km) - node.radius_km[way];
+                touched[way] = region.touches(along_km, across_km, node.radius_km[way]);
+            }
+            const int first = count;
+            for (int way = 0; way < ways; ++way) {
+                pending[count] = {node.links[way], least_km[way]};
+                count += touched[way] & (least_km[way] < best_km);
+            }
+            // The nearest goes first, and rules out most of the others.
+            if (count > first) {
+                std::iter_swap(
+                    pending + count - 1,
+                    std::min_element(pending + first, pending + count,
+                                     [](auto& a, auto& b) { return a.least_km < b.least_km; }));
+            }
             continue;
         }
-        visit_edges(node, frame, [&](Vec2 a, Vec2 b) {
+        visit_edges(next.link, frame, [&](Vec2 a, Vec2 b) {
             if (!region.clip(a, b)) return;
             const Vec2 point = nearest_to_origin(a, b);
             if (point.dot(point) < best_km * best_km) {

@@ -32,7 +32,7 @@ public:
     Outline(const std::vector<LatLon>& points, const std::vector<std::size_t>& offsets);
 
     bool empty() const { return nodes_.empty(); }
-    Vec3 centre() const { return nodes_.front().centre; }
+    Vec3 centre() const { return centre_; }
 
     // Appends to found[i], unsorted, the plane distances in (plane_km.min, plane_km.max] at which
     // ray i crosses an edge. They do not depend on which rays it is traced with.
@@ -48,39 +48,52 @@ public:
     // Calls visit(a, b) for every edge, projected.
     template <class Visit>
     void for_each_edge(const Frame& frame, Visit&& visit) const {
-        for (const Node& node : nodes_) visit_edges(node, frame, visit);
+        for (const Node& node : nodes_) {
+            for (const Link link : node.links) visit_edges(link, frame, visit);
+        }
     }
 
 private:
-    // A leaf holds `edges` edges from point `index` on. A branch has none; its children are the
-    // next node and node `index`.
-    struct Node {
-        Vec3 centre;
-        double radius_km;
+    // A leaf holds `edges` edges from point `index` on. A link with none leads to node `index`.
+    struct Link {
         std::uint32_t index;
         std::uint32_t edges;
     };
-    static constexpr int max_depth = 64;
+    struct Sphere {
+        Vec3 centre;
+        double radius_km;
+        Link link;
+    };
+    // The spheres of a node's children side by side, so that they are tested as vectors. They are
+    // measured from `centre_`, and widened by more than a float's rounding.
+    static constexpr int ways = 8;
+    struct Node {
+        float x[ways], y[ways], z[ways], radius_km[ways];
+        Link links[ways];
+    };
+    static constexpr int most_pending = 16 * ways;
 
     template <class Visit>
-    void visit_edges(const Node& node, const Frame& frame, Visit&& visit) const {
-        if (node.edges == 0) return;
-        Vec2 from = frame.project(points_[node.index]);
-        for (std::uint32_t edge = 1; edge <= node.edges; ++edge) {
-            const Vec2 to = frame.project(points_[node.index + edge]);
+    void visit_edges(Link link, const Frame& frame, Visit&& visit) const {
+        if (link.edges == 0) return;
+        Vec2 from = frame.project(points_[link.index]);
+        for (std::uint32_t edge = 1; edge <= link.edges; ++edge) {
+            const Vec2 to = frame.project(points_[link.index + edge]);
             visit(from, to);
             from = to;
         }
     }
 
     bool in_view(const Frame& frame) const { return !empty() && frame.faces(centre()); }
-    Node leaf(std::size_t first, std::size_t edges) const;
-    void build(Node* first, Node* last);
+    Link root() const { return {std::uint32_t(nodes_.size() - 1), 0}; }
+    Sphere leaf(std::size_t first, std::size_t edges) const;
+    Sphere build(Sphere* first, Sphere* last);
     template <class Region>
     std::optional<Vec2> nearest_in(const Frame& frame, const Region& region) const;
 
     std::vector<Vec3> points_;
-    std::vector<Node> nodes_;
+    Vec3 centre_{};
+    std::vector<Node> nodes_;  // the root is last
 };
 
 }  // namespace borderfield::geo

@@ -65,18 +65,9 @@ void TerrainCursor::fetch(Held& held, long column, long row) {
     held = {column, row, terrain_.tile(column, row)};
 }
 
-void TerrainCursor::arc_heights_m(GridPoint start, GridPoint middle, GridPoint end,
-                                  float* heights_m) {
-    const GridPoint bend{2 * (start.column + end.column) - 4 * middle.column,
-                         2 * (start.row + end.row) - 4 * middle.row};
-    const GridPoint pace{end.column - start.column - bend.column, end.row - start.row - bend.row};
-    const auto place = [&](int sample) {
-        const double share = sample * (1.0 / arc_samples);
-        return GridPoint{start.column + share * (pace.column + share * bend.column),
-                         start.row + share * (pace.row + share * bend.row)};
-    };
-    const double bow = std::abs(bend.column) + std::abs(bend.row) + 1;
-    if (!covers(start, bow) || !covers(end, bow)) {
+void TerrainCursor::arc_heights_m(const Arc& arc, float* heights_m) {
+    const auto place = [arc](int sample) { return arc.at(sample * (1.0 / arc_samples)); };
+    if (!covers(arc.start, arc.bow() + 1) || !covers(arc.end, arc.bow() + 1)) {
         for (int i = 0; i < arc_samples; ++i) heights_m[i] = height_m(place(i));
         return;
     }
@@ -105,7 +96,7 @@ Relief TerrainCursor::relief(LatLon from, LatLon to, double length_km, double ma
     const auto [south_deg, north_deg] = std::minmax(from.lat_deg, to.lat_deg);
     const auto [west_deg, east_deg] = std::minmax(from.lon_deg, to.lon_deg);
     const double polemost_deg =
-        std::max(north_deg, -south_deg) + (margin_km + length_km) / least_km_per_degree;
+        std::max(north_deg, -south_deg) + (margin_km + length_km) * (1 / least_km_per_degree);
     if (polemost_deg > 88) return Relief::anything();
     // A little under the cosine of that latitude.
     const double colatitude = (90 - polemost_deg) * radians_per_degree;
@@ -113,7 +104,7 @@ Relief TerrainCursor::relief(LatLon from, LatLon to, double length_km, double ma
 
     // A geodesic bows toward the pole, by less than this.
     const double bow_km = length_km * length_km / (4 * least_earth_radius_km * parallel_scale);
-    const double lat_margin_deg = (margin_km + bow_km) / least_km_per_degree;
+    const double lat_margin_deg = (margin_km + bow_km) * (1 / least_km_per_degree);
     const double lon_margin_deg = lat_margin_deg / parallel_scale;
     const GridPoint low = lattice_.locate({south_deg - lat_margin_deg, west_deg - lon_margin_deg});
     const GridPoint high = lattice_.locate({north_deg + lat_margin_deg, east_deg + lon_margin_deg});

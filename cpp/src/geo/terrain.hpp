@@ -24,16 +24,40 @@ struct GridPoint {
     double row;
 };
 
+// The parabola through three places, from share 0 at the first to 1 at the last.
+class Arc {
+public:
+    Arc() = default;
+    Arc(GridPoint first, GridPoint middle, GridPoint last)
+        : start(first),
+          end(last),
+          bend_{2 * (start.column + end.column) - 4 * middle.column,
+                2 * (start.row + end.row) - 4 * middle.row},
+          pace_{end.column - start.column - bend_.column, end.row - start.row - bend_.row} {}
+
+    GridPoint at(double share) const {
+        return {start.column + share * (pace_.column + share * bend_.column),
+                start.row + share * (pace_.row + share * bend_.row)};
+    }
+    // It strays no farther than this from the straight line.
+    double bow() const { return std::abs(bend_.column) + std::abs(bend_.row); }
+
+    GridPoint start{}, end{};
+
+private:
+    GridPoint bend_{}, pace_{};
+};
+
 struct TerrainLattice {
     LatLon south_west;
-    double lon_step_deg;
-    double lat_step_deg;
+    double columns_per_deg;
+    double rows_per_deg;
     long columns;
     long rows;
 
     GridPoint locate(LatLon place) const {
-        return {(place.lon_deg - south_west.lon_deg) / lon_step_deg,
-                (place.lat_deg - south_west.lat_deg) / lat_step_deg};
+        return {(place.lon_deg - south_west.lon_deg) * columns_per_deg,
+                (place.lat_deg - south_west.lat_deg) * rows_per_deg};
     }
 };
 
@@ -83,9 +107,9 @@ public:
             .height_m(column, row, float(at.column - column), float(at.row - row));
     }
 
-    // The same at even steps along the parabola through three places, short of the last.
+    // The same at even steps along an arc, short of its end.
     static constexpr int arc_samples = 32;
-    void arc_heights_m(GridPoint start, GridPoint middle, GridPoint end, float* heights_m);
+    void arc_heights_m(const Arc& arc, float* heights_m);
 
     // Bounds every height within `margin_km` of the geodesic between two places that are
     // `length_km` apart. An area of many tiles is not read: its ground may be anything.

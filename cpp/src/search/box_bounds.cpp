@@ -16,6 +16,29 @@ double least_slope_m_per_km(double above_eye_m, Range distance_km) {
     return above_eye_m / (above_eye_m > 0 ? distance_km.max : distance_km.min);
 }
 
+// The lowest mean ground of §3 for any path in the range. Every such path averages over one core
+// of the profile, and some of them over more ground on either side of it.
+double least_mean_m(const std::vector<Sector::Ring>& rings, Range distance_km, double step_km) {
+    const double near_km = std::min<double>(distance_km.min, mean_to_km);
+    const double far_km = std::min<double>(distance_km.max, mean_to_km);
+    const Range widest_km{near_km < mean_to_km ? short_mean_from_share * near_km : mean_from_km,
+                          far_km};
+    const Range core_km{std::min<double>(short_mean_from_share * far_km + step_km, mean_from_km),
+                        near_km};
+    double core_area = 0, lowest_beside_m = geo::infinity;
+    for (int km = int(widest_km.min); km < widest_km.max; ++km) {
+        const double min_m = rings[std::size_t(km)].min_m;
+        const double in_core_km =
+            std::min(km + 1.0, core_km.max) - std::max<double>(km, core_km.min);
+        core_area += min_m * std::max(in_core_km, 0.0);
+        if (in_core_km < 1) lowest_beside_m = std::min(lowest_beside_m, min_m);
+    }
+    if (core_km.max <= core_km.min) return lowest_beside_m;
+    const double core_m = core_area / (core_km.max - core_km.min);
+    const double core_share = (core_km.max - core_km.min) / (widest_km.max - widest_km.min);
+    return core_share * core_m + (1 - core_share) * std::min(core_m, lowest_beside_m);
+}
+
 }  // namespace
 
 bool BoxBounds::any_sea(const Box& box, Range distance_km) const {
@@ -93,20 +116,14 @@ void BoxBounds::look_near_site(Box& box) {
     } else {
         const int count = std::min(int(far_km) + 1, mean_to_km);
         const auto& rings = sectors_.rings(sector, count);
-        double far_sum_m = 0;
-        for (int km = 0; km < count; ++km) {
+        mean_m = least_mean_m(rings, box.distance_km, site_.lattice.step_km());
+        for (int km = 0; km < count && km + 1 < near_km; ++km) {
             const Sector::Ring& ring = rings[std::size_t(km)];
-            if (km >= mean_from_km) far_sum_m += ring.min_m;
-            if (near_km < mean_to_km && km + 1 >= short_mean_from_share * near_km) {
-                mean_m = std::min(mean_m, ring.min_m);
-            }
-            if (km + 1 < near_km && !ring.has_unknown) {
-                // The ring's first and last sample are both at least this high.
-                const double above_eye_m = ring.min_m - eye_m;
+            // The ring's first and last sample are both at least this high.
+            const double above_eye_m = ring.min_m - eye_m;
+            if (!ring.has_unknown)
                 ahead.look_at(above_eye_m, above_eye_m > 0 ? std::max(km, 1) : km + 1);
-            }
         }
-        if (near_km >= mean_to_km) mean_m = far_sum_m / (mean_to_km - mean_from_km);
     }
     box.h1_max_m = std::min(box.h1_max_m, eye_m - mean_m);
     box.theta_eff1_min_deg = std::max(box.theta_eff1_min_deg, elevation_deg(ahead.slope_m_per_km));
@@ -158,7 +175,8 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
         case Ground::terrain:
             box.h1_max_m =
                 std::min(box.h1_max_m, ha_m + site_.ground_m - geo::possible_ground_m.min);
-            if (is_enough(from_known())) return;
+            // Until a horizon is known, no ground may have been read, and none may need to be.
+            if (box.theta_eff1_min_deg == lowest_horizon_deg && is_enough(from_known())) return;
             look_near_site(box);
             if (is_enough(from_known())) return;
             is_enough(bound_with_receiver_ground(box));

@@ -5,16 +5,16 @@
 namespace borderfield::search {
 namespace {
 
+constexpr double tie_db = 1e-4;
+
 // These tune the speed alone.
 // The most points that are evaluated in one go.
 constexpr double points_per_stretch = 6;
-constexpr double points_per_stretch_on_terrain = 48;
+constexpr double points_per_stretch_on_terrain = 24;
 // A sector's box is cut across while it is longer than so many widths, and this share of its
 // distance.
-constexpr double longest_aspect = 3;
-constexpr double least_stretch = 0.5;
-// Among skerries, the bound of a narrower sector rules out next to nothing.
-constexpr int rays_worth_bounding_at_sea = 8;
+constexpr double longest_aspect = 1.5;
+constexpr double least_stretch = 0.25;
 
 // For any ground the answer is only a bound, and one from a short box of 3°
 // is sharp enough.
@@ -53,13 +53,21 @@ Peak BranchAndBound::find(std::size_t zone, Goal goal) {
         std::pop_heap(heap_.begin(), heap_.end(), by_bound);
         const Box box = heap_.back();
         heap_.pop_back();
-        if (box.bound_dbuvm < to_beat_dbuvm()) break;
+        if (is_beaten(box)) break;
         if (site_.scene.ground == Ground::anything && is_settled(box))
             return as_bound(box.bound_dbuvm);
         open(box);
     }
     if (probe_.peak().dbuvm >= goal.floor_dbuvm) return probe_.peak();
     return as_bound(std::max(probe_.peak().dbuvm, ruled_out_dbuvm_));
+}
+
+// Without terrain the best point is often the nearest one, and the boxes around it have its own
+// value as their bound. They are not opened for less than the tie.
+bool BranchAndBound::is_beaten(const Box& box) const {
+    const double best_dbuvm = probe_.peak().dbuvm;
+    const bool takes_ties = site_.scene.ground == Ground::none && best_dbuvm >= goal_.floor_dbuvm;
+    return box.bound_dbuvm < (takes_ties ? best_dbuvm + tie_db : to_beat_dbuvm());
 }
 
 // Moves the near end up to the zone. False if nothing of the zone is left in the box.
@@ -81,7 +89,7 @@ bool BranchAndBound::clip_to_zone(Box& box) {
 void BranchAndBound::offer(Box box) {
     if (!clip_to_zone(box)) return;
     bounds_.tighten(box, to_beat_dbuvm());
-    if (box.bound_dbuvm < to_beat_dbuvm()) return rule_out(box.bound_dbuvm);
+    if (is_beaten(box)) return rule_out(box.bound_dbuvm);
     heap_.push_back(box);
     std::push_heap(heap_.begin(), heap_.end(), by_bound);
 }
@@ -105,17 +113,10 @@ void BranchAndBound::open(const Box& box) {
         }
         return;
     }
-    offer_parts(box, !box.all_land && sector.rays() <= rays_worth_bounding_at_sea);
-}
-
-void BranchAndBound::offer_parts(Box box, bool down_to_rays) {
-    for (Sector* narrower : sectors_.split(*box.sector)) {
-        box.sector = narrower;
-        if (down_to_rays && !narrower->ray) {
-            offer_parts(box, true);
-        } else {
-            offer(box);
-        }
+    for (Sector* narrower : sectors_.split(sector)) {
+        Box part = box;
+        part.sector = narrower;
+        offer(part);
     }
 }
 

@@ -18,13 +18,13 @@ public:
 
 private:
     double to_beat_dbuvm() const { return std::max(probe_.peak().dbuvm, goal_.floor_dbuvm); }
+    bool is_beaten(const Box& box) const;
     void rule_out(double bound_dbuvm) {
         ruled_out_dbuvm_ = std::max(ruled_out_dbuvm_, bound_dbuvm);
     }
 
     bool clip_to_zone(Box& box);
     void offer(Box box);
-    void offer_parts(Box box, bool down_to_rays);
     void open(const Box& box);
     void evaluate(const Box& box);
     void screen_on_terrain(const Box& box);

@@ -1,8 +1,6 @@
 #include "search/ray_ground.hpp"
 
 #include <algorithm>
-#include <functional>
-#include <numeric>
 
 namespace borderfield::search {
 namespace {
@@ -16,6 +14,7 @@ void RayGround::aim(Site& site, RayCoast& coast, geo::Vec2 heading) {
     coast_ = &coast;
     heading_ = heading;
     chunks_.clear();
+    sums_m_.clear();
     far_mean_.reset();
     far_horizon_eye_m_ = geo::unknown;
 }
@@ -24,7 +23,7 @@ void RayGround::read(int chunk) {
     const Lattice& lattice = site_->lattice;
     const int first = chunk * chunk_samples;
     const auto index = std::size_t(chunk);
-    if (chunks_.size() <= index + 1) chunks_.resize(index + 8);
+    if (chunks_.size() <= index + 1) chunks_.resize(index + 6);
     if (heights_m_.size() < chunks_.size() * chunk_samples) {
         heights_m_.resize(chunks_.size() * chunk_samples);
     }
@@ -33,13 +32,12 @@ void RayGround::read(int chunk) {
     // A parabola through three exact places is true to a millimetre over a chunk.
     const geo::Range reach_km{lattice.sample_km(first), lattice.sample_km(first + chunk_samples)};
     Chunk& summary = chunks_[index];
-    summary.start = index > 0 && chunks_[index - 1].loaded
-                        ? chunks_[index - 1].end
-                        : site_->grid_point(heading_, reach_km.min);
-    summary.end = chunks_[index + 1].loaded ? chunks_[index + 1].start
-                                            : site_->grid_point(heading_, reach_km.max);
-    site_->terrain->arc_heights_m(summary.start, site_->grid_point(heading_, reach_km.middle()),
-                                  summary.end, heights_m);
+    const auto place = [&](double km) { return site_->grid_point(heading_, km); };
+    const bool follows = index > 0 && chunks_[index - 1].loaded;
+    summary.arc = {follows ? chunks_[index - 1].arc.end : place(reach_km.min),
+                   place(reach_km.middle()),
+                   chunks_[index + 1].loaded ? chunks_[index + 1].arc.start : place(reach_km.max)};
+    site_->terrain->arc_heights_m(summary.arc, heights_m);
 
     coast_->trace_to(reach_km.max);
     if (coast_->any_sea(reach_km)) {
@@ -67,9 +65,9 @@ void RayGround::read(int chunk) {
 }
 
 float RayGround::height_at_m(double distance_km) {
-    coast_->trace_to(distance_km);
-    if (coast_->at_sea(distance_km)) return 0;
-    return site_->terrain->height_m(site_->grid_point(heading_, distance_km));
+    const double chunks = distance_km * site_->lattice.samples_per_km() * (1.0 / chunk_samples);
+    const geo::Arc& arc = load(int(chunks)).arc;
+    return coast_->at_sea(distance_km) ? 0 : site_->terrain->height_m(arc.at(chunks - int(chunks)));
 }
 
 RayPoint RayGround::point(double distance_km) {
@@ -78,35 +76,41 @@ RayPoint RayGround::point(double distance_km) {
     return {distance_km, samples, is_sample ? sample_m(samples) : height_at_m(distance_km)};
 }
 
-MeanGround RayGround::integral(int first, int last) {
-    double sum_m = -0.5 * (or_sea_level(sample_m(first)) + or_sea_level(sample_m(last)));
-    bool unsure = false;
-    for (int from = first; from <= last;) {
-        const Chunk& chunk = load(from / chunk_samples);
-        const int to = std::min(from - from % chunk_samples + chunk_samples, last + 1);
-        const float* heights_m = heights_m_.data();
-        if (chunk.has_unknown) {
-            for (int sample = from; sample < to; ++sample) {
-                sum_m += or_sea_level(heights_m[sample]);
-                unsure |= std::isnan(heights_m[sample]);
-            }
-        } else {
-            sum_m += to - from == chunk_samples
-                         ? chunk.sum_m
-                         : std::reduce(heights_m + from, heights_m + to, 0.0, std::plus<double>());
-        }
-        from = to;
+bool RayGround::any_unknown(int first, int last) {
+    bool suspect = false;
+    for (int chunk = first / chunk_samples; chunk <= last / chunk_samples; ++chunk) {
+        suspect |= load(chunk).has_unknown;
     }
-    return {sum_m * site_->lattice.step_km(), unsure};
+    return suspect && std::any_of(heights_m_.data() + first, heights_m_.data() + last + 1,
+                                  [](float height_m) { return std::isnan(height_m); });
+}
+
+void RayGround::sum_through(int last) {
+    if (sums_m_.empty()) sums_m_.push_back(0);
+    while (int(sums_m_.size()) <= last + 1) {
+        const std::size_t first = sums_m_.size() - 1;
+        load(int(first) / chunk_samples);
+        double sum_m = sums_m_.back();
+        sums_m_.resize(first + chunk_samples + 1);
+        for (std::size_t sample = first; sample < first + chunk_samples; ++sample) {
+            sums_m_[sample + 1] = sum_m += or_sea_level(heights_m_[sample]);
+        }
+    }
 }
 
 MeanGround RayGround::far_mean_ground() {
-    if (!far_mean_) {
-        const int per_km = site_->lattice.samples_per_km();
-        far_mean_ = integral(mean_from_km * per_km, mean_to_km * per_km);
-        far_mean_->height_m /= mean_to_km - mean_from_km;
+    if (far_mean_) return *far_mean_;
+    const int per_km = site_->lattice.samples_per_km();
+    const int first = mean_from_km * per_km, last = mean_to_km * per_km;
+    const bool unsure = any_unknown(first, last);
+    double sum_m = -0.5 * (or_sea_level(sample_m(first)) + or_sea_level(sample_m(last)));
+    for (int sample = first; sample <= last;) {
+        const bool whole = !unsure && sample % chunk_samples == 0 && sample + chunk_samples <= last;
+        sum_m += whole ? load(sample / chunk_samples).sum_m
+                       : or_sea_level(heights_m_[std::size_t(sample)]);
+        sample += whole ? chunk_samples : 1;
     }
-    return *far_mean_;
+    return *(far_mean_ = {sum_m / (last - first), unsure});
 }
 
 MeanGround RayGround::mean_ground(const RayPoint& point) {
@@ -114,7 +118,10 @@ MeanGround RayGround::mean_ground(const RayPoint& point) {
     const Lattice& lattice = site_->lattice;
     const int first = lattice.samples_before(short_mean_from_share * point.distance_km);
     const int last = point.samples - 1;
-    const MeanGround area = integral(first, last);
+    if (int(sums_m_.size()) <= last + 1) sum_through(last);
+    const double ends_m = or_sea_level(sample_m(first)) + or_sea_level(sample_m(last));
+    const double sum_m = sums_m_[std::size_t(last + 1)] - sums_m_[std::size_t(first)];
+    const MeanGround area{(sum_m - 0.5 * ends_m) * lattice.step_km(), any_unknown(first, last)};
     const double end_area = 0.5 * (or_sea_level(sample_m(last)) + or_sea_level(point.ground_m)) *
                             (point.distance_km - lattice.sample_km(last));
     return {(area.height_m + end_area) / (point.distance_km - lattice.sample_km(first)),
@@ -134,11 +141,8 @@ Horizon RayGround::scan(int nearest, int farthest, double from_km, double eye_m,
         const int last = step > 0 ? std::min(chunk_start + chunk_samples - 1, farthest)
                                   : std::max(chunk_start, farthest);
         const float* heights_m = heights_m_.data();
-        if (chunk.has_unknown) {
-            horizon.unsure |= std::any_of(heights_m + std::min(nearest, last),
-                                          heights_m + std::max(nearest, last) + 1,
-                                          [](float height_m) { return std::isnan(height_m); });
-        }
+        horizon.unsure |=
+            chunk.has_unknown && any_unknown(std::min(nearest, last), std::max(nearest, last));
         const double top_m = chunk.max_m - eye_m;
         double slope = horizon.slope_m_per_km;
         if (top_m > slope * away_km(top_m > 0 ? nearest : last)) {

@@ -71,7 +71,7 @@ private:
         bool has_unknown = false;
         float max_m = 0;
         double sum_m = 0;
-        geo::GridPoint start{}, end{};
+        geo::Arc arc;
     };
 
     const Chunk& load(int chunk) {
@@ -80,8 +80,8 @@ private:
         return chunks_[index];
     }
     void read(int chunk);
-    // The trapezoid rule from one sample to another, in m·km.
-    MeanGround integral(int first, int last);
+    bool any_unknown(int first, int last);
+    void sum_through(int last);
     // Over the samples from `nearest` to `farthest`, as seen from that distance along the ray.
     template <int step>
     Horizon scan(int nearest, int farthest, double from_km, double eye_m, double enough_m_per_km);
@@ -94,6 +94,8 @@ private:
     geo::Vec2 heading_{};
     std::vector<Chunk> chunks_;
     std::vector<float> heights_m_;
+    // Of the known samples short of each index, as far as nearer points have needed them.
+    std::vector<double> sums_m_;
     // What all points past mean_to_km share.
     std::optional<MeanGround> far_mean_;
     Horizon far_horizon_;

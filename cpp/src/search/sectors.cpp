@@ -1,16 +1,17 @@
 #include "search/sectors.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace borderfield::search {
 namespace {
 
-// A sector of so few rays costs as much to bound as the rays themselves.
-constexpr int rays_worth_bounding = 5;
+// A sector of fewer rays is split straight into them, as its halves would rule out little.
+constexpr int rays_worth_bounding = 9;
 // For a point that lies a little off the ground, far from its site.
 constexpr double placing_error_km = 0.05;
-constexpr double least_stride_km = 0.5;
-constexpr double least_stride_share = 0.02;
+constexpr double least_stride_km = 0.7;
+constexpr double least_stride_share = 0.03;
 constexpr double rounding_km = 1e-6;
 
 }  // namespace
@@ -136,19 +137,27 @@ double Sectors::nearest_km(Sector& sector, std::size_t zone) {
 }
 
 geo::Relief Sectors::relief(const Sector& sector, geo::Range distance_km, bool with_sea) {
-    geo::Relief relief = site_.terrain->relief(site_.frame.place_at(sector.middle, distance_km.min),
-                                               site_.frame.place_at(sector.middle, distance_km.max),
-                                               distance_km.max - distance_km.min,
+    return relief(sector, distance_km, site_.frame.place_at(sector.middle, distance_km.min),
+                  site_.frame.place_at(sector.middle, distance_km.max), with_sea);
+}
+
+geo::Relief Sectors::relief(const Sector& sector, geo::Range distance_km, geo::LatLon near,
+                            geo::LatLon far, bool with_sea) {
+    geo::Relief relief = site_.terrain->relief(near, far, distance_km.max - distance_km.min,
                                                (sector.half_width_rad + 1e-5) * distance_km.max);
     if (with_sea) relief.known_m.include(0);
     return relief;
 }
 
 const std::vector<Sector::Ring>& Sectors::rings(Sector& sector, int count) {
+    if (int(sector.rings.size()) >= count) return sector.rings;
+    trace_sea(sector, count);
+    geo::LatLon far = site_.frame.place_at(sector.middle, double(sector.rings.size()));
     for (int km = int(sector.rings.size()); km < count; ++km) {
         const geo::Range ring_km{double(km), km + 1.0};
-        trace_sea(sector, ring_km.max);
-        const geo::Relief ground = relief(sector, ring_km, sector.sea.any_sea(ring_km));
+        const geo::LatLon near =
+            std::exchange(far, site_.frame.place_at(sector.middle, ring_km.max));
+        const geo::Relief ground = relief(sector, ring_km, near, far, sector.sea.any_sea(ring_km));
         sector.rings.push_back(
             {ground.has_unknown ? std::min(ground.known_m.min, 0.0) : ground.known_m.min,
              ground.has_unknown});

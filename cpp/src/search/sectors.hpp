@@ -92,6 +92,8 @@ public:
     const std::vector<Sector::Ring>& rings(Sector& sector, int count);
 
 private:
+    geo::Relief relief(const Sector& sector, geo::Range distance_km, geo::LatLon near,
+                       geo::LatLon far, bool with_sea);
     Sector& add(int first_ray, int last_ray, Sector* parent);
 
     Site& site_;
