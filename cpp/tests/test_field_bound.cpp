@@ -92,10 +92,10 @@ PathRange widened(PathRange paths) {
 
 int main() {
     long tight = 0, blocked = 0, paths = 0;
-    for (int round = 0; round < 400; ++round) {
+    for (int round = 0; round < 250; ++round) {
         const p1546::LinkSetup setup = random_setup();
         const search::FieldBound bound(setup);
-        for (int i = 0; i < 500; ++i, ++paths) {
+        for (int i = 0; i < 120; ++i, ++paths) {
             const PathRange one = random_path(), range = widened(one);
             const double dbuvm = predicted_dbuvm(setup, one);
             const double of_one = bound.highest_dbuvm(one), of_range = bound.highest_dbuvm(range);

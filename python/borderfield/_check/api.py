@@ -1,6 +1,7 @@
 """`borderfield.check`, and the steps around a run that other commands share."""
 
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
@@ -115,8 +116,11 @@ def open_inputs(
     )
     # The neighbour's table comes from someone else, so the user's own mappings are not for it.
     plainly = replace(options, columns=None, values=None, sheet=None)
-    ours = read(cells, options)
-    theirs = None if neighbour is None else read(neighbour, plainly, carriers_only=True)
+    with ThreadPoolExecutor(1) as background:
+        if engine.threads > 1:
+            background.submit(engine.index_coast)
+        ours = read(cells, options)
+        theirs = None if neighbour is None else read(neighbour, plainly, carriers_only=True)
     return Inputs(ours, theirs, engine, targets)
 
 

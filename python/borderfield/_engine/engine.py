@@ -82,6 +82,10 @@ class Engine:
             return f"model {model_name(self.model)}"
         return "free space" if self.agreement.model == "free_space" else "P.1546-6"
 
+    def index_coast(self) -> None:
+        """Do now what the first search would otherwise wait for. It releases the GIL."""
+        _coast(self.agreement.geography.land)
+
     def side_at(self, lat: Floats, lon: Floats) -> Ints:
         """The index of the country whose territory holds each place, or -1."""
         first, second = (
