@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(borderfield VERSION 0.1.0 LANGUAGES CXX)
 
-option(BORDERFIELD_PYTHON "Build the Python extension modules" ${SKBUILD})
+option(BORDERFIELD_PYTHON "Build the Python extension modules" OFF)
 option(BORDERFIELD_TESTS "Build the C++ tests, for ctest" OFF)
 option(BORDERFIELD_WERROR "Treat compiler warnings as errors" OFF)
 

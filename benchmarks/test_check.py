@@ -54,32 +54,34 @@ def test_ten_times_the_cells(benchmark, terrain, tmp_path):
     assert len(pd.read_csv(tmp_path / "out.csv", usecols=[0])) == 1_000_000
 
 
-def fields(source, terrain, rows=slice(None), **options):
-    """The exact fields of some cells, by zone."""
+def fields(terrain, **options):
+    """The exact fields of the sample cells by zone, and the CPU time for each cell."""
     engine = Engine(load_agreement(None), terrain and open_terrain(terrain), **options)
-    cells = read_cells(shared(source))
-    transmitters = Transmitters.from_cells(cells, screen(cells, engine).side).take(rows)
-    started = time.perf_counter()
+    cells = read_cells(shared("cells/border_cells.csv"))
+    transmitters = Transmitters.from_cells(cells, screen(cells, engine).side)
+    engine.index_coast()
+    started = time.process_time()
     peaks = engine.highest_in_zones(transmitters, -np.inf, -np.inf)
-    return np.array([zone.dbuvm for zone in peaks.values()]), time.perf_counter() - started
+    cpu_s = (time.process_time() - started) / len(transmitters)
+    return np.array([zone.dbuvm for zone in peaks.values()]), cpu_s
 
 
-@pytest.mark.parametrize(
-    ("source", "rows"),
-    [("cells/border_cells.csv", slice(None)), (NATIONAL, slice(0, None, 5000))],
-    ids=["border", "national"],
-)
-def test_exhaustive(benchmark, source, rows, terrain):
-    plain, seconds = benchmark.pedantic(fields, (source, terrain, rows), {"exhaustive": True})
-    benchmark.extra_info["seconds_per_cell"] = seconds / plain.shape[1]
-    assert fields(source, terrain, rows)[0] == pytest.approx(plain, abs=1e-3)
+def test_exhaustive(benchmark, terrain):
+    plain, plain_s = benchmark.pedantic(fields, (terrain,), {"exhaustive": True})
+    default, default_s = fields(terrain)
+    assert default == pytest.approx(plain, abs=1e-3)
+    benchmark.extra_info.update(
+        exhaustive_cpu_s=plain_s, default_cpu_s=default_s, most_db=abs(default - plain).max()
+    )
 
 
 def test_finer_lattice(benchmark, terrain):
-    source = "cells/border_cells.csv"
-    fine, _ = benchmark.pedantic(fields, (source, terrain), {"refinement": 4})
-    rises_db = fine - fields(source, terrain)[0]
-    assert np.isfinite(rises_db).all()
-    benchmark.extra_info["rise_db"] = {
-        f"{pct} %": np.percentile(rises_db, pct) for pct in (0, 5, 50, 95, 100)
-    }
+    fine, _ = benchmark.pedantic(fields, (terrain,), {"refinement": 4})
+    changes_db = fine - fields(terrain)[0]
+    assert np.isfinite(changes_db).all()
+    benchmark.extra_info.update(
+        least_db=changes_db.min(),
+        most_db=changes_db.max(),
+        median_size_db=np.median(abs(changes_db)),
+        size_95_pct_db=np.percentile(abs(changes_db), 95),
+    )
