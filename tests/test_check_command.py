@@ -70,6 +70,7 @@ def test_ctrl_c_ends_a_search_of_hours_and_writes_nothing(tmp_path):
 
     def progress(done, total):
         reports.append(done / total)
+        assert len(reports) < 200, "the search goes on"
         if len(reports) == 1:
             interrupt.start()
 
