@@ -1,4 +1,4 @@
-"""`borderfield grid` over both countries, as whole commands. `-k 10km` is a quick trial."""
+"""`borderfield grid` over both countries, as whole commands. `-k 2km` is a quarter of the work."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from support import run_measured, shared
 
 
 @pytest.mark.parametrize("ground", ["no_terrain", "terrain_15s"])
-@pytest.mark.parametrize("step_km", [10, 1], ids=["10km", "1km"])
+@pytest.mark.parametrize("step_km", [2, 1], ids=["2km", "1km"])
 def test_both_countries(benchmark, tmp_path, step_km, ground):
     flags = as_flags(step_km=step_km, height_m=30, bandwidth_mhz=20)
     if ground == "terrain_15s":

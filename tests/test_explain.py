@@ -216,7 +216,7 @@ TABLE = pd.concat(
         ("twice", {}, "at line 3, line 4; choose with --occurrence, from 1 to 2"),
         ("twice", {"occurrence": 3}, "from 1 to 2"),
         ("tall", {}, r"\(error\): line 5.*height_m"),
-        ("abroad", {}, r"\(error\): line 6, column country"),
+        ("abroad", {}, r"\(error\): line 6, column 'country'"),
         ("other band", {}, r"\(not_applicable\): the carrier lies outside"),
         ("Svalbard", {}, "no part of the border zone is within 1,000 km"),
         ("Storlien-1", {"zone": "coast"}, "zone must be 'border' or 'inland', not 'coast'"),
