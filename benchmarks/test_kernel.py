@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from timeit import timeit
 
 import numpy as np
 import pandas as pd
@@ -34,9 +35,24 @@ def test_batch(benchmark, inputs, level, threads):
         benchmark.extra_info["ns_per_path"] = benchmark.stats["min"] * 1e9 / PATHS
 
 
+@pytest.mark.parametrize("level", _kernel.simd_levels())
+def test_two_threads_against_one(benchmark, inputs, level):
+    """A shared machine's speed drifts, so each ratio is of two runs side by side."""
+    fields, ratios = np.empty(PATHS), []
+
+    def seconds(threads):
+        return timeit(lambda: predict_at(level, inputs, threads, fields), number=2)
+
+    benchmark.pedantic(lambda: ratios.append(seconds(1) / seconds(2)), rounds=15)
+    assert np.isfinite(fields).all()
+    benchmark.extra_info["median_ratio"] = np.median(ratios)
+
+
 def test_scalar_call(benchmark):
     inputs = {name: np.ravel(value)[0].item() for name, value in agreement_paths(1).items()}
-    assert np.isfinite(benchmark(p1546.field_strength, **inputs))
+    # A single call is too short for the timer.
+    field = benchmark.pedantic(p1546.field_strength, (), inputs, rounds=100, iterations=1000)
+    assert np.isfinite(field)
 
 
 def test_profiles(benchmark):

@@ -1,7 +1,7 @@
 """Draws the kernel's speed for the manual.
 
 borderfield bench -o bench.json
-python tools/plot_bench.py bench.json docs/kernel-speed.svg
+python tools/plot_bench.py bench.json docs/images/kernel-speed.svg
 """
 
 import argparse
