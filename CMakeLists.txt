@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
-project(borderfield VERSION 0.1.0 LANGUAGES CXX)
+
+file(STRINGS python/borderfield/_base/version.py version_line REGEX "^__version__")
+string(REGEX MATCH "[0-9]+(\\.[0-9]+)+" version "${version_line}")
+project(borderfield VERSION ${version} LANGUAGES CXX)
 
 option(BORDERFIELD_PYTHON "Build the Python extension modules" OFF)
 option(BORDERFIELD_TESTS "Build the C++ tests, for ctest" OFF)

@@ -5,12 +5,12 @@ import sys
 
 import pandas as pd
 
-from borderfield._agreement import load_agreement
+from borderfield._io.agreement import load_agreement
 from support import run_cli, shared
 
 
 def test_start_python_and_load_the_builtin_agreement(benchmark):
-    code = "from borderfield._agreement import load_agreement; load_agreement()"
+    code = "from borderfield._io.agreement import load_agreement; load_agreement()"
     benchmark(subprocess.run, [sys.executable, "-c", code], check=True)
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from borderfield._agreement import load_agreement
-from borderfield._check import screen
-from borderfield._engine import Engine, Transmitters
-from borderfield._readers import read_cells
-from borderfield._terrain import open_terrain
+from borderfield._engine import Engine
+from borderfield._io.agreement import load_agreement
+from borderfield._io.cells import read_cells
+from borderfield._io.terrain import open_terrain
+from borderfield._model.transmitters import Transmitters
+from borderfield._rules.scope import screen
 from support import run_measured, shared
 
 NATIONAL = "cells/national_100k.csv.gz"

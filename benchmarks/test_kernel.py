@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from borderfield import _kernel, p1546
-from borderfield._bench import agreement_paths, predict_at
-from borderfield._operands import as_numbers
+from borderfield import p1546
+from borderfield._tasks.bench import agreement_paths, predict_at
+from borderfield.p1546 import _kernel
+from borderfield.p1546._operands import as_numbers
 from support import shared
 
 PATHS = 1_000_000

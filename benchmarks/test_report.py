@@ -3,9 +3,10 @@
 import pytest
 
 import borderfield
-from borderfield._check import open_inputs, run_check
-from borderfield._readers import ReadOptions
-from borderfield._report import write_report
+from borderfield._api.check import open_inputs
+from borderfield._io.tables.options import ReadOptions
+from borderfield._render.report import write_report
+from borderfield._tasks.check import run_check
 from browser_support import chromium
 from support import ROOT, shared
 

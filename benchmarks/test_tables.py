@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from borderfield._readers import read_cells
-from borderfield._result_columns import ZONES
-from borderfield._writers import write_results
+from borderfield._io.cells import read_cells
+from borderfield._io.writers import write_results
+from borderfield._model.result_columns import ZONES
 from support import shared
 
 

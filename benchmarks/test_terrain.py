@@ -15,10 +15,10 @@ from rasterio.enums import Resampling
 from rasterio.io import MemoryFile
 from rasterio.vrt import WarpedVRT
 
-from borderfield._agreement import load_agreement
 from borderfield._engine.engine import TERRAIN_CACHE_BYTES
-from borderfield._outlines import projected
-from borderfield._terrain import open_terrain
+from borderfield._io.agreement import load_agreement
+from borderfield._io.terrain import open_terrain
+from borderfield._model.outlines import projected
 from support import run_measured, shared
 from terrain_support import north_up, write_raster
 
@@ -31,7 +31,7 @@ COUNTING_COMMAND = """
 import atexit, json, sys
 from borderfield._cli import main
 from borderfield._engine import Engine
-from borderfield._terrain import Terrain
+from borderfield._io.terrain import Terrain
 
 Engine.__init__.__kwdefaults__["cache_bytes"] = int(sys.argv.pop(1))
 read, blocks = Terrain.read, []

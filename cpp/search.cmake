@@ -34,7 +34,7 @@ if(BORDERFIELD_PYTHON)
   pybind11_add_module(_search NO_EXTRAS bindings/search_geo.cpp bindings/search_module.cpp)
   borderfield_target_defaults(_search)
   target_link_libraries(_search PRIVATE borderfield_search)
-  install(TARGETS _search DESTINATION borderfield)
+  install(TARGETS _search DESTINATION borderfield/_engine)
 endif()
 
 if(BORDERFIELD_TESTS)

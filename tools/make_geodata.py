@@ -13,9 +13,9 @@ from pyproj import Transformer
 from roaring_landmask import LandmaskProvider, Shapes
 from timezonefinder import TimezoneFinder
 
-from borderfield._agreement import geography
-from borderfield._agreement.corridor import WGS84, beyond
-from borderfield._agreement.shape import Shape
+from borderfield._model import geography
+from borderfield._model.corridor import WGS84, beyond
+from borderfield._model.shape import Shape
 
 OUTPUT = Path(__file__).resolve().parent.parent / "python" / "borderfield" / "data"
 

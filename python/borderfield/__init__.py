@@ -3,33 +3,34 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from borderfield._agreement import agreement_toml
-    from borderfield._check import check
-    from borderfield._complaint.api import complaint
-    from borderfield._complaint.result import Complaint
-    from borderfield._engine import Paths
-    from borderfield._errors import InputError
-    from borderfield._explain import Explanation, explain
-    from borderfield._grid import grid
-    from borderfield._mitigate import mitigate
-    from borderfield._pci.plan import PciPlan, plan_pcis
+from borderfield._base.version import __version__ as __version__
 
-__version__ = "0.1.0"
+if TYPE_CHECKING:
+    from borderfield._api.check import check
+    from borderfield._api.complaint import complaint
+    from borderfield._api.complaint_result import Complaint
+    from borderfield._api.explain import explain
+    from borderfield._api.explanation import Explanation
+    from borderfield._api.grid import grid
+    from borderfield._api.mitigate import mitigate
+    from borderfield._base.errors import InputError
+    from borderfield._engine import Paths
+    from borderfield._io.agreement import agreement_toml
+    from borderfield._tasks.pci.plan import PciPlan, plan_pcis
 
 # Loaded on first use, so that `import borderfield.p1546` brings in nothing heavier than NumPy.
 _HOMES = {
-    "Complaint": "_complaint.result",
-    "complaint": "_complaint.api",
-    "PciPlan": "_pci.plan",
-    "plan_pcis": "_pci.plan",
-    "agreement_toml": "_agreement",
-    "check": "_check",
-    "explain": "_explain",
-    "Explanation": "_explain",
-    "grid": "_grid",
-    "InputError": "_errors",
-    "mitigate": "_mitigate",
+    "Complaint": "_api.complaint_result",
+    "complaint": "_api.complaint",
+    "PciPlan": "_tasks.pci.plan",
+    "plan_pcis": "_tasks.pci.plan",
+    "agreement_toml": "_io.agreement",
+    "check": "_api.check",
+    "explain": "_api.explain",
+    "Explanation": "_api.explanation",
+    "grid": "_api.grid",
+    "InputError": "_base.errors",
+    "mitigate": "_api.mitigate",
     "Paths": "_engine",
 }
 

@@ -13,7 +13,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from borderfield import p1546
-from borderfield._errors import InputError
+from borderfield._base.errors import InputError
 
 __all__ = ["bt_loss"]
 

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from borderfield import __version__, _kernel
+from borderfield._base.errors import InputError
+from borderfield._base.version import __version__
 from borderfield._cli import (
     agreement,
     bench,
@@ -20,7 +21,7 @@ from borderfield._cli import (
     pci,
 )
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
-from borderfield._errors import InputError
+from borderfield.p1546 import _kernel
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -17,7 +17,7 @@ def run(
     ] = None,
 ) -> None:
     """Print the agreement in force, as a TOML file to start your own from."""
-    from borderfield._agreement import agreement_toml, load_agreement
+    from borderfield._io.agreement import agreement_toml, load_agreement
 
     terms = load_agreement(agreement)
     # TOML is UTF-8, whatever the terminal's encoding.
@@ -26,7 +26,7 @@ def run(
         sys.stdout.buffer.write(content)
         return
 
-    from borderfield._writers import atomic_output, vet_outputs
+    from borderfield._io.outputs import atomic_output, vet_outputs
 
     vet_outputs([output], terms.files, (".toml",))
     with atomic_output(output) as temporary:

@@ -23,8 +23,8 @@ def run(
     threads: Threads = None,
 ) -> None:
     """Measure the P.1546 kernel on this machine, by workload, SIMD level and thread count."""
-    from borderfield._bench import measure
-    from borderfield._writers import atomic_output, vet_outputs
+    from borderfield._io.outputs import atomic_output, vet_outputs
+    from borderfield._tasks.bench import measure
 
     vet_outputs(outputs or [], [], [".json"])
     with progress_bar("Timing") as progress:

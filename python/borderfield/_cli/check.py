@@ -12,7 +12,7 @@ from borderfield._cli.terminal import EXIT_ROW_ERRORS, progress_bar, say, show_t
 if TYPE_CHECKING:
     import pandas as pd
 
-    from borderfield._check import CheckRun
+    from borderfield._tasks.check import CheckRun
 
 _WORST_SHOWN = 10
 _ERRORS_SHOWN = 5
@@ -34,7 +34,7 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Judge each cell: may it go on air without coordination?"""
-    from borderfield._check import check_and_write, open_inputs
+    from borderfield._api.check import check_and_write, open_inputs
 
     inputs = open_inputs(
         cells,

@@ -8,7 +8,7 @@ from borderfield._cli import options as flags
 from borderfield._cli.terminal import EXIT_ROW_ERRORS, say, show_table, warn
 
 if TYPE_CHECKING:
-    from borderfield._complaint.result import Complaint
+    from borderfield._api.complaint_result import Complaint
 
 _SOURCES_SHOWN = 5
 _MESSAGES_SHOWN = 10
@@ -51,9 +51,9 @@ def run(
     antennas: flags.Antennas = None,
 ) -> None:
     """Decide whether measurements can carry a complaint; -o FILE.html drafts the report."""
-    from borderfield._complaint.api import complaint
-    from borderfield._complaint.result import SUFFIXES
-    from borderfield._writers import vet_outputs
+    from borderfield._api.complaint import complaint
+    from borderfield._api.complaint_result import SUFFIXES
+    from borderfield._io.outputs import vet_outputs
 
     vet_outputs(output or [], [measurements, neighbour, agreement], SUFFIXES)
     case = complaint(
@@ -90,7 +90,7 @@ def run(
 
 
 def _summarise(case: "Complaint") -> None:
-    from borderfield._complaint import draft
+    from borderfield._render import complaint as draft
 
     say(case.agreement)
     say(draft.headline(case), style="bold")

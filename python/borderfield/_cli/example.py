@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from borderfield._base.errors import InputError
 from borderfield._cli.terminal import say
-from borderfield._errors import InputError
 
 
 def run(
@@ -21,7 +21,7 @@ def run(
     if output is None:
         typer.echo(table, nl=False)
         return
-    from borderfield._writers import atomic_output, vet_outputs
+    from borderfield._io.outputs import atomic_output, vet_outputs
 
     vet_outputs([output], [], [".csv"])
     if output.exists() and output.read_bytes() != table:

@@ -8,7 +8,7 @@ from borderfield._cli import options
 from borderfield._cli.terminal import say, show_table, warn
 
 if TYPE_CHECKING:
-    from borderfield._explain.case import Case
+    from borderfield._tasks.explain.case import Case
 
 
 def run(
@@ -34,8 +34,9 @@ def run(
     threads: options.Threads = None,
 ) -> None:
     """Show how one cell's margin comes about. Writes .html, .png, or its worst path as SG3 .csv."""
-    from borderfield._check import open_inputs
-    from borderfield._explain import SUFFIXES, explain_and_write
+    from borderfield._api.check import open_inputs
+    from borderfield._api.explain import explain_and_write
+    from borderfield._api.explanation import SUFFIXES
 
     inputs = open_inputs(
         cells,
@@ -55,8 +56,8 @@ def run(
 
 
 def _show(case: "Case") -> None:
-    from borderfield._explain import words
-    from borderfield._explain.budget import budget
+    from borderfield._render.explain import words
+    from borderfield._tasks.explain.budget import budget
 
     say(f"{case.cell['cell_id']}: {case.result['verdict']}", style="bold")
     say(words.finding(case))

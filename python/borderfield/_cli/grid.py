@@ -31,7 +31,7 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Map the highest clear power at every place in a country, as .tif or .png."""
-    from borderfield._grid import grid, warnings_for
+    from borderfield._api.grid import grid, warnings_for
 
     with notes_shown(), progress_bar("Sweeping") as progress:
         counts = grid(

@@ -37,9 +37,10 @@ def run(
     threads: flags.Threads = None,
 ) -> None:
     """Find what must change for each failing cell to be clear, and apply one remedy."""
-    from borderfield._check import open_inputs
-    from borderfield._mitigate import REMEDIES, Bounds, mitigate_and_write, works
-    from borderfield._writers import TABLE_SUFFIXES
+    from borderfield._api.check import open_inputs
+    from borderfield._api.mitigate import REMEDIES, mitigate_and_write, works
+    from borderfield._io.writers import TABLE_SUFFIXES
+    from borderfield._tasks.mitigate.trials import Bounds
 
     bounds = Bounds(max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m)
     inputs = open_inputs(

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from borderfield._errors import InputError
+from borderfield._base.errors import InputError
 
 if TYPE_CHECKING:
-    from borderfield._readers import ReadOptions
+    from borderfield._io.tables.options import ReadOptions
 
 CellsFile = Annotated[
     str, typer.Argument(metavar="CELLS", help="The table of cells, or - for standard input.")
@@ -77,7 +77,7 @@ def read_options(
     sheet: str | None,
     antennas: Path | None,
 ) -> "ReadOptions":
-    from borderfield._readers import ReadOptions
+    from borderfield._io.tables.options import ReadOptions
 
     return ReadOptions(
         crs=crs, columns=pairs(columns), values=pairs(values), antennas=antennas, sheet=sheet

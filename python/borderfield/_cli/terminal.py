@@ -13,7 +13,7 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from borderfield._types import Progress
+from borderfield._base.types import Progress
 
 EXIT_ROW_ERRORS = 1
 EXIT_FAILED = 2

@@ -3,7 +3,6 @@
 from borderfield._engine.engine import Engine
 from borderfield._engine.findings import ZONES, Peaks, Profile, Trace, Zone
 from borderfield._engine.models import Model, Paths
-from borderfield._engine.transmitters import Transmitters
 
 __all__ = [
     "ZONES",
@@ -13,6 +12,5 @@ __all__ = [
     "Peaks",
     "Profile",
     "Trace",
-    "Transmitters",
     "Zone",
 ]

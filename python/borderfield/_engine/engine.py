@@ -9,16 +9,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from borderfield import _search
-from borderfield._agreement import Agreement, Shape
+from borderfield._base.errors import InputError
+from borderfield._base.types import Bools, Floats, Ints, Progress
+from borderfield._engine import _search
 from borderfield._engine.findings import ZONES, Peaks, Profile, Trace, Zone
 from borderfield._engine.models import Model, Paths, fields_from, model_name
-from borderfield._engine.transmitters import Transmitters
-from borderfield._errors import InputError
-from borderfield._types import Bools, Floats, Ints, Progress
+from borderfield._model.agreement import Agreement
+from borderfield._model.shape import Shape
+from borderfield._model.transmitters import Transmitters
 
 if TYPE_CHECKING:
-    from borderfield._terrain import Terrain
+    from borderfield._io.terrain import Terrain
 
 TERRAIN_CACHE_BYTES = 640 * 2**20
 # The side of the square that a location percentage other than 50 refers to, as in P.1546 §12.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from borderfield._types import Bools, Floats
+from borderfield._base.types import Bools, Floats
 
 Zone: TypeAlias = Literal["border", "inland"]
 ZONES: tuple[Zone, Zone] = ("border", "inland")

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from borderfield._base.errors import InputError
+from borderfield._base.types import Bools, Floats
 from borderfield._engine.findings import Profile
-from borderfield._errors import InputError
-from borderfield._types import Bools, Floats
 
 _OWN_PROFILE_KM = 1.0
 _SAME_PLACE_KM = 1e-9

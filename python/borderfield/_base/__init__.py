@@ -1,0 +1,1 @@
+"""What every layer needs: errors, types, the version and text."""

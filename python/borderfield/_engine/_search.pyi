@@ -1,0 +1,71 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from borderfield._base.types import Bools, Floats, Ints, Progress
+from borderfield._model.transmitters import Transmitters
+
+def available_threads() -> int: ...
+def polar(site_lat: float, site_lon: float, lat: float, lon: float, /) -> tuple[float, float]:
+    """The azimuth in degrees and the distance in km."""
+
+class Outline:
+    def __init__(self, lat: Floats, lon: Floats, offsets: Sequence[int]) -> None: ...
+    def contains(self, lat: Floats, lon: Floats, threads: int, /) -> Bools: ...
+    def distance_km(self, lat: Floats, lon: Floats, threads: int, /) -> Floats: ...
+
+class Coast:
+    def __init__(self, lat: Floats, lon: Floats, offsets: Sequence[int]) -> None: ...
+    def on_land(self, lat: Floats, lon: Floats, threads: int, /) -> Bools: ...
+
+class Terrain:
+    def __init__(
+        self,
+        *,
+        south_deg: float,
+        west_deg: float,
+        lat_step_deg: float,
+        lon_step_deg: float,
+        rows: int,
+        columns: int,
+        read: Callable[[int, int, int, int], NDArray[np.float32] | None],
+        cache_bytes: int,
+    ) -> None: ...
+
+class Scene:
+    def __init__(
+        self,
+        coast: Coast,
+        terrain: Terrain | None,
+        *,
+        any_ground: bool,
+        refinement: int,
+        time_pct: float,
+        location_pct: float,
+        receiver_height_m: float,
+        area_width_m: float,
+        model: str | Callable[[int, float, dict[str, Any]], Floats],
+    ) -> None: ...
+    def find(
+        self,
+        transmitters: Transmitters,
+        side: Ints,
+        zones_by_side: Sequence[tuple[Outline, Outline]],
+        floor_dbuvm: Floats,
+        enough_dbuvm: Floats,
+        threads: int,
+        exhaustive: bool,
+        progress: Progress | None,
+        /,
+    ) -> dict[str, Any]:
+        """The goals have a row for each zone and a column for each transmitter."""
+    def field_at(self, transmitter: Transmitters, lat: Floats, lon: Floats, /) -> Floats: ...
+    def trace(
+        self, transmitter: Transmitters, azimuth_deg: float, distance_km: float, /
+    ) -> dict[str, Any]: ...
+    def profile(
+        self, lat: float, lon: float, azimuth_deg: float, distance_km: float, /
+    ) -> tuple[Floats, Floats, Bools]:
+        """Distances in km, heights in m, and which samples are at sea."""

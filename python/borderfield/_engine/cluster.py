@@ -1,0 +1,252 @@
+"""The search on a Dask cluster. Dask itself is imported only when one is used."""
+
+import io
+import pickle
+import threading
+import uuid
+import zlib
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, nullcontext
+from dataclasses import fields, replace
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from borderfield._base.errors import InputError
+from borderfield._base.types import Floats, Ints, Progress
+from borderfield._base.version import __version__
+from borderfield._engine import Engine, Model, Peaks
+from borderfield._engine.findings import ZONES, Zone
+from borderfield._model.agreement import Agreement
+from borderfield._model.geography import EMBEDDED, embedded_coast, embedded_geography
+from borderfield._model.transmitters import Transmitters
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+    from borderfield._io.terrain import Terrain
+
+Cluster: TypeAlias = "Client | str"
+Result = TypeVar("Result")
+
+_CONNECT_S = 10
+_FIRST_WORKER_S = 60
+_MOST_TASKS_IN_FLIGHT = 2048
+# A table is cut into about this many batches, of at most so many cells.
+_BATCHES, _LARGEST_BATCH = 128, 2000
+
+
+def engine_on(
+    cluster: "Cluster | None",
+    agreement: Agreement,
+    terrain: "Terrain | None",
+    *,
+    threads: int | None = None,
+    exhaustive: bool = False,
+    model: Model | None = None,
+) -> Engine:
+    """An engine that searches on the cluster, or on this machine if there is none."""
+    options: dict[str, Any] = {"threads": threads, "exhaustive": exhaustive, "model": model}
+    if cluster is None:
+        return Engine(agreement, terrain, **options)
+    return ClusterEngine(cluster, agreement, terrain, **options)
+
+
+class ClusterEngine(Engine):
+    """Searches on the workers; small questions, such as a site's country, are answered here."""
+
+    def __init__(
+        self, cluster: Cluster, agreement: Agreement, terrain: "Terrain | None", **options: Any
+    ) -> None:
+        super().__init__(agreement, terrain, **options)
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("a cluster needs Dask: pip install 'borderfield[dask]'") from None
+        if not isinstance(cluster, Client | str):
+            raise InputError(f"client must be a Dask client or an address, not {cluster!r}")
+        if cluster == "":  # Dask would start a cluster of its own.
+            raise InputError("the scheduler's address is empty")
+        self._cluster = cluster
+        self._options = options
+
+    def under(self, agreement: Agreement, *, any_ground: bool = False) -> Engine:
+        options = self._options | {"exhaustive": False, "any_ground": any_ground}
+        return ClusterEngine(self._cluster, agreement, self.terrain, **options)
+
+    def map(
+        self, function: Callable[..., Result], arguments: Iterable[tuple[Any, ...]]
+    ) -> Generator[tuple[int, Result]]:
+        """Each `function(engine, *arguments[i])` with its i, as the workers finish them."""
+        from distributed import KilledWorker, as_completed
+
+        # Dask runs a task on each of a worker's threads, so a task takes one unless told.
+        options = self._options | {"threads": self._options["threads"] or 1}
+        parcel = _pack((self.agreement, self.terrain, options))
+        run = uuid.uuid4().hex
+        waiting = enumerate(arguments)
+        running: dict[Any, int] = {}
+        with _connected(self._cluster) as client:
+            # A task and not scattered data, so that the scheduler can make it again if it is lost.
+            setup = client.submit(_Setup, __version__, parcel, key=f"borderfield_setup-{run}")
+            finished = as_completed(loop=client.loop)
+
+            def submit(count: int) -> None:
+                for index, given in islice(waiting, count):
+                    key = f"borderfield-{run}", index
+                    task = client.submit(
+                        _run, setup, _Call(function, given), key=key, priority=-index
+                    )
+                    running[task] = index
+                    finished.add(task)
+
+            try:
+                submit(_MOST_TASKS_IN_FLIGHT)
+                for task in finished:
+                    result = task.result()
+                    yield running.pop(task), result
+                    task.release()
+                    submit(1)
+            except KilledWorker as error:
+                raise InputError(
+                    "the same work ended several Dask workers; each needs about 2 GB of memory"
+                ) from error
+            except CancelledError as error:
+                raise InputError(f"the Dask cluster dropped the work: {error}") from error
+            except ImportError as error:
+                raise InputError(f"a Dask worker lacks what this run needs: {error}") from error
+            finally:
+                for task in (*running, setup):
+                    task.release()
+
+    def _find(
+        self, transmitters: Transmitters, floors: Floats, enough: Floats, progress: Progress | None
+    ) -> dict[Zone, Peaks]:
+        count = len(transmitters)
+        if count == 0:
+            return super()._find(transmitters, floors, enough, progress)
+        # Neighbours go together, so that they share terrain, and a site's sectors their rays.
+        order = np.lexsort((transmitters.lat, transmitters.lon, np.floor(transmitters.lat)))
+        batches = np.array_split(order, min(count, max(_BATCHES, count // _LARGEST_BATCH)))
+        arguments = ((_batch(transmitters, r), floors[:, r], enough[:, r]) for r in batches)
+        found, done = {}, 0
+        with closing(self.map(_find_batch, arguments)) as results:
+            for index, peaks in results:
+                found[index] = peaks
+                done += len(batches[index])
+                if progress:
+                    progress(done, count)
+        place = np.argsort(order)
+        return {
+            zone: _joined([found[index][zone] for index in range(len(batches))], place)
+            for zone in ZONES
+        }
+
+
+def _batch(transmitters: Transmitters, rows: Ints) -> Transmitters:
+    """Some rows, with only the antenna patterns that they use."""
+    some = transmitters.take(rows)
+    used = np.unique(some.pattern[some.pattern >= 0])
+    pattern = np.where(some.pattern >= 0, np.searchsorted(used, some.pattern), -1)
+    return replace(some, pattern=pattern, patterns=[some.patterns[index] for index in used])
+
+
+def _find_batch(
+    engine: Engine, transmitters: Transmitters, floors: Floats, enough: Floats
+) -> dict[Zone, Peaks]:
+    return engine._find(transmitters, floors, enough, None)
+
+
+def _joined(parts: list[Peaks], place: Ints) -> Peaks:
+    names = [field.name for field in fields(Peaks)]
+    return Peaks(*(np.concatenate([getattr(p, name) for p in parts])[place] for name in names))
+
+
+@contextmanager
+def _connected(cluster: Cluster) -> Iterator[Any]:
+    from distributed import Client
+
+    if not isinstance(cluster, str):
+        if cluster.status != "running":
+            raise InputError(f"the Dask client is {cluster.status}")
+        yield cluster
+        return
+    try:
+        client = Client(cluster, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {cluster!r}: {error}") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
+        except TimeoutError:
+            raise InputError(f"the Dask scheduler at {cluster} has no workers") from None
+        yield client
+
+
+class _Call:
+    """Opaque to Dask, which would otherwise rebuild dataclasses and take tuples for tasks."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self.function, self.arguments = function, arguments
+
+
+class _Setup:
+    """A worker's engine. It moves between workers as bytes, and goes when the run ends."""
+
+    def __init__(self, version: str, parcel: bytes) -> None:
+        if version != __version__:
+            raise InputError(f"a Dask worker has borderfield {__version__}, and this is {version}")
+        self._parcel = parcel
+        self.lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Setup, (__version__, self._parcel)
+
+    @cached_property
+    def engine(self) -> Engine:
+        agreement, terrain, options = _Unpickler(io.BytesIO(zlib.decompress(self._parcel))).load()
+        engine = Engine(agreement, terrain, **options)
+        engine._tiles  # noqa: B018 (made now, so that all of the worker's threads share one cache)
+        return engine
+
+
+def _run(setup: _Setup, call: _Call) -> Any:
+    with setup.lock:
+        engine = setup.engine
+    # A user's model need not be safe across threads.
+    with nullcontext() if engine.model is None else setup.lock:
+        try:
+            return call.function(engine, *call.arguments)
+        except InputError as error:
+            message = str(error)
+    raise InputError(message)  # Without its cause, as GDAL's errors cannot be pickled.
+
+
+def _embedded() -> dict[str, object]:
+    """What every worker has of its own, and so need not be sent."""
+    return {"coast": embedded_coast()} | {name: embedded_geography(name) for name in EMBEDDED}
+
+
+def _pack(contents: object) -> bytes:
+    import cloudpickle
+
+    names = {id(part): name for name, part in _embedded().items()}
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def persistent_id(self, part: object) -> str | None:
+            return names.get(id(part))
+
+    stream = io.BytesIO()
+    try:
+        Pickler(stream).dump(contents)
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(f"the model cannot be sent to Dask workers: {error}") from error
+    return zlib.compress(stream.getvalue(), 1)
+
+
+class _Unpickler(pickle.Unpickler):
+    def persistent_load(self, name: str) -> object:
+        return _embedded()[name]

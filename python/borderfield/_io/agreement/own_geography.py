@@ -1,0 +1,119 @@
+"""A geography from a user's GeoJSON, or the embedded one with other zones or another coast."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from borderfield._base.errors import InputError
+from borderfield._io.agreement.geojson import read_lines, read_polygons
+from borderfield._io.agreement.keys import NO_SEA
+from borderfield._io.agreement.settings import Settings
+from borderfield._model import geography
+from borderfield._model.corridor import beyond
+from borderfield._model.geography import Geography
+from borderfield._model.shape import Shape
+
+# How far a border and its territories, perhaps from different maps, may disagree.
+_MISMATCH_M = 200.0
+_DEGREE_M = 111_200.0
+# Farther than any path can bend away from the territories.
+_LAND_MARGIN_DEG = 20.0
+_HAIR_DEG = 1e-6
+
+
+def own_geography(settings: Settings) -> Geography:
+    inland_km = settings["zones.inland_distance_km"]
+    if "geography.embedded" in settings:
+        base = geography.embedded_geography(settings["geography.embedded"])
+        countries, border, territories = base.countries, base.border, base.territories
+        border_zones = base.border_zones
+        inland_zones = base.inland_zones if inland_km == geography.EMBEDDED_INLAND_KM else None
+    else:
+        countries, inland_zones = settings["countries"], None
+        border, territories = _read_border(settings)
+        border_zones = tuple(_with_line(territory, border) for territory in territories)
+    if border_km := settings["zones.border_distance_km"]:
+        border_zones = beyond(border, territories, border_km)
+        for country, zone in zip(countries, border_zones, strict=True):
+            if not len(zone.lon):
+                raise InputError(
+                    f"zones.border_distance_km is {border_km:g}, and no part of {country} lies "
+                    "that far from the border"
+                )
+    return Geography(
+        countries=countries,
+        border=border,
+        land=_land(settings.get("geography.land"), territories),
+        territories=territories,
+        border_zones=border_zones,
+        inland_zones=inland_zones or beyond(border, territories, inland_km),
+    )
+
+
+def _read_key(name: str, path: Path | None, read: Callable[[Path], BaseGeometry]) -> BaseGeometry:
+    if path is None:
+        raise InputError(f"missing {name}: a border of your own needs its line and two territories")
+    try:
+        return read(path)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _read_border(settings: Settings) -> tuple[Shape, tuple[Shape, ...]]:
+    line = _read_key("geography.border", settings.get("geography.border"), read_lines)
+    border = Shape.of(line, is_line=True)
+    paths = settings.get("geography.territories", {})
+    names = {code: f"geography.territories.{code}" for code in settings["countries"]}
+    areas = [_read_key(name, paths.get(code), read_polygons) for code, name in names.items()]
+
+    # Rough metres are enough to tell a slip of the pen from another line.
+    scale = _DEGREE_M * np.array([np.cos(np.radians(border.lat.mean())), 1])
+    areas_m = [shapely.transform(area, lambda points: points * scale) for area in areas]
+    border_m = shapely.points(np.column_stack([border.lon, border.lat]) * scale)
+    for name, area_m in zip(names.values(), areas_m, strict=True):
+        edge_m = area_m.boundary
+        shapely.prepare(edge_m)
+        astray = np.flatnonzero(~shapely.dwithin(edge_m, border_m, _MISMATCH_M))
+        if len(astray):
+            raise InputError(
+                f"geography.border is more than {_MISMATCH_M:g} m from the edge of {name} at "
+                f"{border.lat[astray[0]]:.5f}, {border.lon[astray[0]]:.5f}"
+            )
+    overlap_m = areas_m[0].intersection(areas_m[1]).buffer(-_MISMATCH_M)
+    if not overlap_m.is_empty:
+        lon, lat = shapely.get_coordinates(overlap_m.representative_point())[0] / scale
+        raise InputError(f"the two geography.territories overlap at {lat:.5f}, {lon:.5f}")
+    return border, tuple(map(Shape.of, areas))
+
+
+def _with_line(territory: Shape, border: Shape) -> Shape:
+    """The border zone takes in the line, also where the territory falls short of it."""
+    area = territory.geometry()
+    outside = border.geometry().difference(area.buffer(_HAIR_DEG, quad_segs=1))
+    if outside.is_empty:
+        return territory
+    return Shape.of(area.union(outside.buffer(_HAIR_DEG, quad_segs=1)))
+
+
+def _land(source: Path | str | None, territories: tuple[Shape, ...]) -> Shape:
+    if isinstance(source, Path):
+        land = _read_key("geography.land", source, read_polygons)
+        if not any(land.intersects(territory.geometry()) for territory in territories):
+            raise InputError(f"geography.land: {source} has no land in either territory")
+        return Shape.of(land)
+    lon = np.concatenate([territory.lon for territory in territories])
+    lat = np.concatenate([territory.lat for territory in territories])
+    extent = shapely.box(lon.min(), lat.min(), lon.max(), lat.max())
+    if source == NO_SEA:
+        around = extent.buffer(_LAND_MARGIN_DEG).envelope
+        return Shape.of(around.intersection(shapely.box(-180, -89, 180, 89)))
+    if not shapely.box(*geography.EMBEDDED_COAST_BOX).covers(extent):
+        west, south, east, north = geography.EMBEDDED_COAST_BOX
+        raise InputError(
+            f"missing geography.land: the embedded coast covers only {west:g}–{east:g}°E, "
+            f'{south:g}–{north:g}°N. Give a GeoJSON file, or "{NO_SEA}" if there is no sea'
+        )
+    return geography.embedded_coast()

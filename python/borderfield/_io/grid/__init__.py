@@ -1,0 +1,1 @@
+"""The files of a site grid: its GeoTIFF, and the finished tiles that let it resume."""

@@ -1,0 +1,139 @@
+"""A table of field-strength measurements."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+
+import pandas as pd
+
+from borderfield._base.errors import InputError
+from borderfield._base.text import key
+from borderfield._base.types import FilePath
+from borderfield._io.measurements.times import parse_times, time_zone
+from borderfield._io.tables.columns import Columns
+from borderfield._io.tables.headers import Field
+from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.positions import POSITION_FIELDS, read_positions
+from borderfield._io.tables.units import FREQUENCIES, HEIGHTS, MEGAHERTZ, METRE, NUMBER, Unit
+
+NORDIC_ZONE = "Europe/Oslo"
+
+_DBUVM = Unit("dB(µV/m)")
+# `key` turns the micro sign into a Greek mu.
+_FIELD_UNITS = {
+    **dict.fromkeys(["dbuvm", "dbμvm", "dbuvperm", "dbμvperm", "dbu"], _DBUVM),
+    "dbmvm": Unit("dB(mV/m)", offset=60),
+    "dbvm": Unit("dB(V/m)", offset=120),
+}
+_MEASURED = r"^(measured|malt|matt|uppmatt|receiving|receiver|rx)"
+_ZONE_WORDS = r"utc|gmt|local|lokal|cest|cet"
+
+_FIELDS = (
+    Field(
+        "time",
+        "time, timestamp, datetime, date time, date and time, tid, tidspunkt, tidpunkt, "
+        "dato og tid, datum och tid, dato tid, datum tid, klokkeslett, klockslag, klokken, "
+        "klockan, kl, time of day",
+        filler=_ZONE_WORDS,
+    ),
+    Field("date", "date, dato, datum, måledato, mätdatum", "day, dag", filler=_ZONE_WORDS),
+    *POSITION_FIELDS,
+    Field(
+        "height_m",
+        "antenna height, antennehøyde, antennehøgde, antennhöjd, målehøyde, mäthöjd",
+        "height, høyde, høgde, höjd, hoyde",
+        METRE,
+        HEIGHTS,
+        (0, 700),
+        f"{_MEASURED}|agl",
+    ),
+    Field(
+        "field_dbuvm",
+        "field strength, field, feltstyrke, fältstyrka, felt, fält, e field",
+        "level, nivå",
+        units=_FIELD_UNITS,
+        limits=(-30, 160),
+        filler=_MEASURED,
+    ),
+    Field(
+        "bandwidth_mhz",
+        "bandwidth, bw, measurement bandwidth, båndbredde, bandbredd, målebåndbredde, mätbandbredd",
+        "rbw",
+        MEGAHERTZ,
+        FREQUENCIES,
+        (0.001, 100),
+        _MEASURED,
+    ),
+    Field(
+        "frequency_mhz",
+        "frequency, freq, frekvens, centre frequency, center frequency, senterfrekvens, "
+        "mittfrekvens",
+        unit=MEGAHERTZ,
+        units=FREQUENCIES,
+        limits=(30, 7125),
+        filler=_MEASURED,
+    ),
+    Field("pci", "pci, physical cell id", unit=NUMBER, limits=(0, 1007)),
+)
+
+
+@dataclass(frozen=True)
+class Measurements:
+    values: pd.DataFrame
+    columns: Columns
+    zone: tzinfo  # of the times that name none
+
+
+def read_measurements(
+    source: FilePath | pd.DataFrame,
+    options: ReadOptions,
+    *,
+    is_nordic: bool,
+    timezone: str | None,
+    date_order: str | None,
+) -> Measurements:
+    columns = Columns(source, _FIELDS, options)
+    table = columns.table
+    if not columns.count:
+        raise InputError(f"{table.name} has no measurements: there is no row under a header")
+    columns.require(("time", "date"), "height_m", "field_dbuvm", "bandwidth_mhz")
+    zone = _zone(columns, timezone)
+    time = parse_times(
+        _time_texts(columns),
+        columns.messages,
+        lambda row: table.place([row])[0],
+        zone=zone,
+        date_order=date_order,
+    )
+    lat, lon = read_positions(columns, is_nordic)
+    needed = ("height_m", "field_dbuvm", "bandwidth_mhz")
+    values = pd.DataFrame(
+        {
+            "time": time,
+            "lat": lat,
+            "lon": lon,
+            **{name: columns.numbers(name, required=True) for name in needed},
+            **{name: columns.numbers(name) for name in ("frequency_mhz", "pci")},
+        }
+    )
+    return Measurements(values, columns, zone)
+
+
+def _zone(columns: Columns, timezone: str | None) -> tzinfo:
+    header = columns.column("time") or columns.column("date") or ""
+    if not re.search("utc|gmt", key(header)):
+        return time_zone(timezone or NORDIC_ZONE)
+    if timezone and time_zone(timezone) is not UTC:
+        raise InputError(f"column {header!r} says UTC, but the time zone given is {timezone}")
+    return UTC
+
+
+def _time_texts(columns: Columns) -> list[str]:
+    """Each row's date and time as one text, from one column or from two."""
+    time, date = columns.text("time"), columns.text("date")
+    # Spreadsheets give a date a midnight, and a time of day a date at the start of their calendar.
+    date = date.str.replace(r"[ T]00:00(:00(\.0+)?)?$", "", regex=True)
+    clock = time.str.replace(r"^(1899-12-3\d|190[04]-01-0\d)[ T]", "", regex=True)
+    has_own_date = clock.str.contains(r"\d{4}[-./]\d|\d[-./]\d+[-./]\d+[ T,]+\w*\.? ?\d")
+    texts: list[str] = (date + " " + clock).str.strip().mask(has_own_date, clock).tolist()
+    return texts

@@ -1,0 +1,213 @@
+"""Binding a table's columns to a command's fields, by their headers and the user's flags."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from borderfield._base.errors import InputError
+from borderfield._base.text import key, quoted
+from borderfield._base.types import Bools
+from borderfield._io.tables.headers import Field, Match, Vocabulary, stated_unit
+from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.table import (
+    SURE_HEADER_SCORE,
+    Table,
+    as_text,
+    cell_text,
+    frame_of,
+    mask_of,
+    trimmed,
+)
+from borderfield._io.tables.units import Unit
+from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH
+
+_WORDS_TRIED = 200
+
+
+class Bound(NamedTuple):
+    """A column's name, or the text of a value that was set, and the unit stated for it."""
+
+    text: str
+    unit: Unit | None
+
+
+@dataclass
+class Binding:
+    columns: dict[str, Bound]
+    values: dict[str, Bound]
+
+
+def header_score(row: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> int:
+    """How many fields a row names, were it the header."""
+    mapped = {key(str(theirs)) for theirs in (options.columns or {}).values()} - {""}
+    named: set[object] = set()
+    for cell in filter(None, map(str.strip, row)):
+        if mapped and key(cell) in mapped:
+            named.add(key(cell))
+        elif not cell[0].isdigit() and (match := vocabulary.match(cell)):
+            named.add(match.field)
+    return len(named)
+
+
+def absorb_unit_row(table: Table, vocabulary: Vocabulary) -> None:
+    """Join a row of units under the header to the header."""
+    if not len(table.frame) or 0 in table.faults:
+        return
+    entries = [cell_text(entry).strip(" ()[]") for entry in table.frame.iloc[0]]
+    stated = []
+    for header, entry in zip(table.headers, entries, strict=True):
+        match = vocabulary.match(header)
+        if match and match.field.is_number and key(entry):
+            if entry.lstrip("+-−")[:1].isdigit():
+                return
+            stated.append(key(entry) in match.field.units)
+    if not any(stated) or sum(stated) < len(stated) / 2:
+        return
+    for index, (header, entry) in enumerate(zip(table.headers, entries, strict=True)):
+        match = vocabulary.match(header)
+        if not (match and match.field.units and key(entry)):
+            continue
+        if match.unit is None or match.unit != match.field.units.get(key(entry)):
+            table.headers[index] = f"{header} ({entry})"
+    table.frame = frame_of(table.headers, (column for _, column in table.frame.items()))
+    table.notes.append(f"Took {table.place([0])[0]} as the units of the columns.")
+    table.keep_rows(np.arange(len(table.frame)) > 0)
+
+
+def refuse_second_table(table: Table, vocabulary: Vocabulary, failed: Bools) -> None:
+    """Under another header, the rows may be in other units or in another order."""
+    rows = np.flatnonzero(failed)
+    if not len(rows):
+        return
+    entries = [trimmed(as_text(column.iloc[rows])) for _, column in table.frame.items()]
+    score = np.zeros(len(rows), dtype=int)
+    differs = np.zeros(len(rows), dtype=bool)
+    for header, text in zip(table.headers, entries, strict=True):
+        words = text.filter(pc.invert(pc.match_substring_regex(text, r"^[-+]?\d|\d\d$"))).unique()
+        names = [word for word in words[:_WORDS_TRIED].to_pylist() if vocabulary.match(word)]
+        is_name = mask_of(pc.is_in(text, pa.array(names, text.type)))
+        score += is_name
+        differs |= is_name & mask_of(pc.not_equal(text, header))
+    if len(second := rows[(score >= SURE_HEADER_SCORE) & differs]):
+        raise InputError(
+            f"{table.name}: {table.place(second[:1])[0]} is a second header, unlike the first. "
+            "Keep one table, with one header, to a file"
+        )
+
+
+def recorded_flags(table: Table) -> set[str]:
+    if READ_WITH not in table.frame:
+        return set()
+    entries = trimmed(as_text(table.frame[READ_WITH])).unique().to_pylist()
+    return {text.removeprefix(FLAGS_PREFIX) for text in entries if text.startswith(FLAGS_PREFIX)}
+
+
+def with_recorded_flags(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> ReadOptions:
+    """Add the flags that a results file records to those given now, which come first."""
+    recorded = recorded_flags(table)
+    place = f"{table.name}, column {READ_WITH!r}"
+    if not recorded:
+        return options
+    if len(recorded) > 1:
+        raise InputError(f"{place}: the rows were read with different flags; check them apart")
+    flags = recorded.pop()
+    earlier = ReadOptions.from_flags(flags, place)
+    table.notes.append(f"Column {READ_WITH!r} gives the flags {flags}.")
+
+    def merged(old: Mapping[str, Any] | None, new: Mapping[str, Any] | None) -> dict[str, Any]:
+        renewed = {_ours(name, vocabulary).field for name in new or {}}
+        kept = {n: v for n, v in (old or {}).items() if _ours(n, vocabulary).field not in renewed}
+        return kept | dict(new or {})
+
+    return replace(
+        options,
+        crs=earlier.crs if options.crs is None else options.crs,
+        columns=merged(earlier.columns, options.columns),
+        values=merged(earlier.values, options.values),
+    )
+
+
+def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
+    binding = Binding({}, {})
+    settled: set[str] = set()
+    for ours, theirs in (options.columns or {}).items():
+        match = _ours(ours, vocabulary)
+        if match.field.name in settled:
+            raise InputError(f"--column gives {match.field.name} twice")
+        settled.add(match.field.name)
+        if theirs not in ("", None):
+            column = _theirs(str(theirs), table)
+            binding.columns[match.field.name] = Bound(column, _mapped_unit(ours, match, column))
+
+    taken = {bound.text for bound in binding.columns.values()}
+    candidates: dict[Field, list[tuple[str, Match]]] = {}
+    for column, header in zip(table.frame.columns, table.headers, strict=True):
+        found = vocabulary.match(header)
+        if found and column not in taken and found.field.name not in settled:
+            candidates.setdefault(found.field, []).append((column, found))
+    for wanted, fitting in candidates.items():
+        binding.columns[wanted.name] = _choose(wanted, fitting, table)
+
+    for ours, value in (options.values or {}).items():
+        match = _ours(ours, vocabulary)
+        if match.field.name in binding.values:
+            raise InputError(f"--set gives {match.field.name} twice")
+        binding.values[match.field.name] = Bound(cell_text(value).strip(), match.unit)
+    return binding
+
+
+def _ours(name: str, vocabulary: Vocabulary) -> Match:
+    match = vocabulary.match(str(name).strip())
+    if match is None:
+        close = vocabulary.resembles(str(name), list(vocabulary.fields))
+        hint = f"Did you mean {close}?" if close else f"They are {', '.join(vocabulary.fields)}"
+        raise InputError(f"{name!r} in --column or --set is not one of our columns. {hint}")
+    return match
+
+
+def _theirs(name: str, table: Table) -> str:
+    if name in table.frame:
+        return name
+    alike = [column for column in table.frame.columns if key(column) == key(name)]
+    if len(alike) != 1:
+        raise InputError(
+            f"--column names {name!r}, which is not a column of {table.name}. "
+            f"Its columns are {', '.join(map(quoted, table.frame.columns))}"
+        )
+    return alike[0]
+
+
+def _mapped_unit(ours: str, match: Match, column: str) -> Unit | None:
+    """The header's own unit holds, unless the flag takes the trouble to name another."""
+    theirs = stated_unit(column, match.field)
+    if theirs and match.unit and match.unit.label.startswith(f"{theirs.label} per "):
+        return match.unit
+    if theirs and match.unit and theirs.label != match.unit.label and ours != match.field.name:
+        raise InputError(
+            f"--column {ours}={column}: the flag says {match.unit.label} and the header "
+            f"{theirs.label}. Correct one of them"
+        )
+    return theirs or match.unit
+
+
+def _choose(wanted: Field, fitting: list[tuple[str, Match]], table: Table) -> Bound:
+    """One of the columns that fit a field, if it cannot matter which."""
+    fitting.sort(key=lambda pair: (pair[1].is_vague, pair[1].rank))
+    column, best = fitting[0]
+    rivals = [
+        other
+        for other, match in fitting[1:]
+        if match.is_vague == best.is_vague
+        and not (wanted.is_label and match.rank > best.rank)
+        and not (match.unit is best.unit and table.frame[other].equals(table.frame[column]))
+    ]
+    if rivals:
+        raise InputError(
+            f"{table.name}: {' and '.join(map(quoted, [column, *rivals]))} could each be "
+            f'{wanted.name}. Choose one, as in --column "{wanted.name}={column}"'
+        )
+    return Bound(column, best.unit)

@@ -1,0 +1,112 @@
+"""Which header names which of the columns that a command wants."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from borderfield._base.text import key
+from borderfield._io.tables.units import Unit, Units
+from borderfield._model.result_columns import RESULT_COLUMNS
+
+_BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
+_LONGEST_HEADER = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A column that a command wants. Names are separated by commas, the likeliest first."""
+
+    name: str
+    names: str = ""
+    vague_names: str = ""  # These count only where no header has one of the others.
+    unit: Unit | None = None  # What a number without a unit is in; None: it must have one.
+    units: Units = field(default_factory=dict)  # Ours first. With neither, the field is text.
+    limits: tuple[float, float] = (-float("inf"), float("inf"))  # In our unit.
+    filler: str = ""  # A regular expression for words in a header's key that change nothing.
+    is_label: bool = False  # If several headers fit, the likeliest will do.
+    # If narrower than the limits: the range that tells whether 2,350 is over two or two thousand.
+    usual: tuple[float, float] | None = None
+
+    @property
+    def is_number(self) -> bool:
+        return self.unit is not None or bool(self.units)
+
+
+class Match(NamedTuple):
+    field: Field
+    unit: Unit | None  # As the header states it.
+    is_vague: bool = False
+    rank: int = 0
+
+
+class Vocabulary:
+    """The headers by which some fields go."""
+
+    def __init__(self, fields: Sequence[Field]) -> None:
+        self.fields = {field.name: field for field in fields}
+        self._names: dict[str, Match] = {}
+        for wanted in fields:
+            for is_vague, names in ((False, wanted.names), (True, wanted.vague_names)):
+                for name in filter(None, map(key, names.split(","))):
+                    self._names.setdefault(
+                        name, Match(wanted, None, is_vague, len(self._names) + 1)
+                    )
+        self._canonical = {key(wanted.name): wanted for wanted in fields}
+        self._fillers = list(dict.fromkeys(wanted.filler for wanted in fields if wanted.filler))
+        self._longest_name = max(map(len, self._names), default=0)
+        self._known: dict[str, Match | None] = {}
+
+    def match(self, header: str) -> Match | None:
+        if header not in self._known:
+            self._known[header] = self._match(header)
+        return self._known[header]
+
+    def _match(self, header: str) -> Match | None:
+        if header in RESULT_COLUMNS or len(header) > _LONGEST_HEADER:
+            return None
+        whole = key(header)
+        if wanted := self._canonical.get(whole):
+            return Match(wanted, stated_unit(wanted.name, wanted), rank=int(header != wanted.name))
+        if found := self._split(whole):
+            return found
+        for filler in self._fillers:
+            found = self._split(re.sub(filler, "", whole))
+            if found and found.field.filler == filler:
+                return found
+        return None
+
+    def _split(self, spelling: str) -> Match | None:
+        """Read a key as the name of a field, followed by one of its units or by nothing."""
+        for cut in range(min(len(spelling), self._longest_name), 0, -1):
+            found = self._names.get(spelling[:cut])
+            if found is None:
+                continue
+            rest = spelling[cut:]
+            for unit in (rest, re.sub("^in?(?=.)", "", rest)):  # "Height in m", "Høyde i m"
+                if not unit or unit in found.field.units:
+                    return found._replace(unit=found.field.units.get(unit))
+        return None
+
+    def resembles(self, header: str, among: Sequence[str]) -> str | None:
+        """The field, of those named, that a header may be a misspelling of."""
+        names = {
+            name: match.field.name
+            for name, match in self._names.items()
+            if match.field.name in among and len(name) > 2
+        } | {key(name): name for name in among}
+        spelling = key(_BRACKETS.sub("", header[:_LONGEST_HEADER]))
+        close = difflib.get_close_matches(spelling, names, n=1, cutoff=0.8)
+        close += [name for name in names if len(name) > 5 and name in spelling]
+        return names[close[0]] if close else None
+
+
+def stated_unit(header: str, wanted: Field) -> Unit | None:
+    """The unit that any header names for this field, in brackets or in its last words."""
+    words = re.split(r"[\s_(\[{,/]+", header)
+    endings = ["".join(words[start:]) for start in range(len(words))]
+    for candidate in map(key, endings + _BRACKETS.findall(header)):
+        if candidate in wanted.units:
+            return wanted.units[candidate]
+    return None

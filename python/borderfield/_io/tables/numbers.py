@@ -1,0 +1,124 @@
+"""Numbers as people write them: either decimal mark, grouped digits, a unit after them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from borderfield._base.types import Bools, Floats
+from borderfield._io.tables.table import holds_any, mask_of
+
+NOT_GIVEN = ["", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n"]
+_SPACES = r"[\s\x{a0}\x{2007}\x{2009}\x{202f}]+"
+_MINUS = r"[\x{2010}-\x{2015}\x{2212}\x{fe63}\x{ff0d}]"
+_NUMBER_AND_UNIT = (
+    r"^(?P<sign>[-+]?) ?(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?)(?P<exponent>[eE][-+]?\d{1,3})?"
+    r" ?(?P<unit>(?:[\pL°˚].*)?)$"
+)
+# One mark before three digits: 1,234 is either a little over one or over a thousand.
+_EITHER = r"^[1-9]\d{0,2}[.,]\d{3}$"
+
+
+class Numbers(NamedTuple):
+    value: Floats  # NaN where not given or not a number.
+    is_bad: Bools
+    # Where a mark may group thousands and not be the decimal one: that reading; else NaN.
+    as_thousands: Floats
+    # Each entry's unit, as an index into the spellings; the first is "".
+    unit_index: np.ndarray
+    unit_spellings: list[str]
+
+
+def plain_numbers(value: Floats) -> Numbers:
+    infinite = np.isinf(value)
+    count = len(value)
+    return Numbers(
+        np.where(infinite, np.nan, value),
+        infinite,
+        np.full(count, np.nan),
+        np.zeros(count, dtype=np.int8),
+        [""],
+    )
+
+
+def decimal_marks(text: pa.Array) -> set[str]:
+    """The marks that these entries use where no thousands separator could stand."""
+    proof = r"(^|\D)0M\d|M\d{1,2}(\D*$)|M\d{4}|\d{4}M\d|\d[^\dM]\d{3}M\d"
+    return {
+        mark
+        for mark in ".,"
+        if holds_any(text, mark)
+        and pc.any(pc.match_substring_regex(text, proof.replace("M", "\\" + mark))).as_py()
+    }
+
+
+def is_not_given(text: pa.Array) -> Bools:
+    return mask_of(pc.is_in(pc.utf8_lower(text), pa.array(NOT_GIVEN, text.type)))
+
+
+def tidy(text: pa.Array) -> pa.Array:
+    """With one kind of space and one kind of minus."""
+    return pc.replace_substring_regex(pc.replace_substring_regex(text, _SPACES, " "), _MINUS, "-")
+
+
+def floats_of(text: pa.Array) -> Floats:
+    """Digits with a decimal point as numbers; NaN where empty."""
+    given = pc.if_else(pc.equal(text, ""), pa.scalar(None, text.type), text)
+    return np.array(given.cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=float)
+
+
+def parse_numbers(text: pa.Array, decimal: str | None) -> Numbers:
+    """Read trimmed entries. `decimal` is the table's decimal mark, if that is beyond doubt."""
+    if decimal == "." or (decimal == "," and not holds_any(text, ".")):
+        try:
+            pointed = text if decimal == "." else pc.replace_substring(text, ",", ".")
+            return plain_numbers(floats_of(pointed))
+        except pa.ArrowInvalid:
+            pass
+    encoded = text.dictionary_encode()
+    distinct = _parse_freely(encoded.dictionary, decimal)
+    rows = encoded.indices.to_numpy()
+    return Numbers(
+        distinct.value[rows],
+        distinct.is_bad[rows],
+        distinct.as_thousands[rows],
+        distinct.unit_index[rows],
+        distinct.unit_spellings,
+    )
+
+
+def _parse_freely(text: pa.Array, decimal: str | None) -> Numbers:
+    parts = pc.extract_regex(tidy(text), _NUMBER_AND_UNIT)
+    sign, digits, exponent, unit = (part.fill_null("") for part in parts.flatten())
+    nothing = pa.scalar("", text.type)
+    value = np.full(len(text), np.nan)
+    for mark, group in ((".", "[, '’]"), (",", "[. '’]")):
+        # Groups must be of three, so that "20 40" and "59.7.28" are no numbers.
+        form = rf"^(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)(\{mark}(\d{{3}} )*\d*)?$"
+        fits = pc.and_(pc.match_substring_regex(digits, form), pc.not_equal(digits, ""))
+        bare = pc.replace_substring(pc.replace_substring_regex(digits, group, ""), mark, ".")
+        whole = pc.binary_join_element_wise(sign, bare, exponent, nothing)
+        reading = floats_of(pc.if_else(fits, whole, nothing))
+        value = np.where(np.isnan(value) | (np.abs(reading) < np.abs(value)), reading, value)
+    value[np.isinf(value)] = np.nan
+    either = mask_of(pc.match_substring_regex(digits, _EITHER)) & mask_of(pc.equal(exponent, ""))
+    if decimal is not None:
+        either &= ~mask_of(pc.match_substring(digits, decimal))
+    as_thousands = np.full(len(text), np.nan)
+    as_thousands[either] = np.round(value[either] * 1000)
+    units = pa.concat_arrays([pa.array([""], unit.type), unit]).dictionary_encode()
+    return Numbers(
+        value,
+        np.isnan(value) & ~is_not_given(text),
+        as_thousands,
+        units.indices.to_numpy()[1:],
+        units.dictionary.to_pylist(),
+    )
+
+
+def format_numbers(value: Floats, decimal: str) -> pa.Array:
+    """Text that reads back as these numbers, whatever else the table holds."""
+    text = pa.array(value + 0.0).cast(pa.large_string())
+    text = pc.replace_substring_regex(text, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10")
+    return pc.replace_substring(text, ".", decimal)

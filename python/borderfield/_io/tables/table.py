@@ -1,0 +1,191 @@
+"""A table as it came from a file or a DataFrame, before its columns mean anything."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from borderfield._base.errors import InputError
+from borderfield._base.types import Bools, Floats, Ints
+
+MAX_BYTES = 4 * 2**30
+MAX_ROWS = 20_000_000
+MAX_LINE_BYTES = 2**20
+MAX_COLUMNS = 2_000
+HEADER_SEARCH_ROWS = 200
+# A row that names this many of the wanted columns is the header of a table.
+SURE_HEADER_SCORE = 5
+_NUMBER = re.compile(r"[-+−]?\d[\d .,]*")
+
+# How many of the wanted columns a row names, were it the header.
+HeaderScore: TypeAlias = Callable[[Sequence[str]], int]
+
+
+class Points(NamedTuple):
+    """The geometry of a layer, east first; NaN where a feature is not one point."""
+
+    x: Floats
+    y: Floats
+    crs: str | None
+
+
+@dataclass
+class Table:
+    frame: pd.DataFrame  # With a RangeIndex, and names made unique.
+    headers: list[str]  # As written: they may repeat, or be empty.
+    name: str
+    row_numbers: Ints
+    row_word: str = "row"
+    notes: list[str] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)  # Rows that were not read whole, and why.
+    points: Points | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    path: Path | None = None
+    sha256: str | None = None
+
+    def place(self, rows: Ints | Bools | Sequence[int]) -> list[str]:
+        """Where the user finds these rows, such as "line 17"."""
+        return [f"{self.row_word} {number}" for number in self.row_numbers[rows].tolist()]
+
+    def drop_columns(self, names: Iterable[str]) -> None:
+        kept = ~self.frame.columns.isin(list(names))
+        self.headers = [header for header, keep in zip(self.headers, kept, strict=True) if keep]
+        self.frame = self.frame.loc[:, kept]
+
+    def keep_rows(self, kept: Bools) -> None:
+        position = np.cumsum(kept) - 1
+        self.faults = {int(position[row]): why for row, why in self.faults.items() if kept[row]}
+        self.frame = self.frame[kept].reset_index(drop=True)
+        self.row_numbers = self.row_numbers[kept]
+        if self.points is not None:
+            self.points = Points(self.points.x[kept], self.points.y[kept], self.points.crs)
+
+
+def frame_of(headers: Sequence[str], columns: Iterable["pd.Series[Any]"]) -> pd.DataFrame:
+    """A frame of these columns, in which an empty or repeated header gets a name of its own."""
+    named: dict[str, pd.Series[Any]] = {}
+    for index, (header, column) in enumerate(zip(headers, columns, strict=True)):
+        name = header or f"column {index + 1}"
+        if name in named or not header:
+            name = unused_name(name, [*headers, *named])
+        named[name] = column
+    return pd.DataFrame(named, copy=False)
+
+
+def unused_name(name: str, taken: Iterable[str]) -> str:
+    """The name, numbered if need be. Case does not count, as in a GeoPackage."""
+    lowered = {other.lower() for other in taken}
+    candidate, number = name, 1
+    while candidate.lower() in lowered:
+        number += 1
+        candidate = f"{name} ({number})"
+    return candidate
+
+
+def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int, tuple[int, int]]:
+    """The index of the likeliest header among a table's first rows, and its merit."""
+    merits = [(score(row[:MAX_COLUMNS]), sum(bool(cell.strip()) for cell in row)) for row in rows]
+    if not merits:
+        return 0, (0, 0)
+    best = max(merits)
+    # The first that will do, so that another header further down hides no rows.
+    enough = min(best[0], SURE_HEADER_SCORE)
+    index = next(i for i, merit in enumerate(merits) if merit[0] >= enough > 0 or merit == best)
+    if index + 1 < len(merits) and merits[index + 1][0] > merits[index][0]:
+        index += 1
+    return index, merits[index]
+
+
+def refuse_rows_above(name: str, rows: Iterable[tuple[str, Sequence[str]]]) -> None:
+    """What stands above the header is skipped as a title, and sorting a sheet puts rows there."""
+    for place, row in rows:
+        entries = list(filter(None, map(str.strip, row)))
+        numbers = list(filter(_NUMBER.fullmatch, entries))
+        counts_columns = numbers == [str(count + 1) for count in range(len(numbers))]
+        if len(entries) >= 6 and len(numbers) >= 4 and not counts_columns:
+            raise InputError(
+                f"{name}: {place} looks like a row of the table, but stands above the header. "
+                "Move it below, or delete it"
+            )
+
+
+def refuse_oversize(name: str, *, size: int = 0, rows: int = 0, columns: int = 0) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name} is over the limit of {MAX_BYTES / 2**30:g} GiB; split it")
+    if rows > MAX_ROWS:
+        raise InputError(f"{name} is over the limit of {MAX_ROWS:,} rows; split it")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{name} is over the limit of {MAX_COLUMNS:,} columns")
+
+
+def is_numeric(column: "pd.Series[Any]") -> bool:
+    return column.dtype.kind in "iuf"
+
+
+def as_text(column: "pd.Series[Any]") -> pa.Array:
+    """Any column as Arrow text: "" where empty, and whole numbers without a decimal point."""
+    if column.dtype.kind == "f":
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+        whole = (np.abs(numbers) < 2**63) & (numbers == np.floor(numbers))
+        integers = pa.array(np.where(whole, numbers, 0).astype(np.int64), mask=~whole)
+        text = pc.coalesce(
+            integers.cast(pa.large_string()),
+            pa.array(column, from_pandas=True).cast(pa.large_string()),
+        )
+    elif column.dtype.kind in "iub" or isinstance(column.dtype, pd.StringDtype):
+        text = pa.array(column, from_pandas=True).cast(pa.large_string())
+    else:
+        text = pa.array(map(cell_text, column.astype(object)), pa.large_string())
+    if isinstance(text, pa.ChunkedArray):
+        text = text.combine_chunks()
+    return text.fill_null("")
+
+
+def cell_text(value: Any) -> str:
+    """One entry of a column of mixed types as text."""
+    if isinstance(value, str):
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else str(value).removesuffix(".0")
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return str(value)
+
+
+def trimmed(text: pa.Array) -> pa.Array:
+    """Without the spaces at either end, the invisible ones of pasted text among them."""
+    return pc.utf8_trim(text, " \t\n\r\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\ufeff")
+
+
+def holds_any(text: pa.Array, characters: str) -> bool:
+    """Whether any entry of large strings has one of these ASCII characters: one scan for all."""
+    content = bytes(content_of(text))
+    return any(character in content for character in characters.encode())
+
+
+def content_of(text: pa.Array) -> memoryview:
+    """The entries of large strings, end to end, in UTF-8."""
+    if not len(text):
+        return memoryview(b"")
+    _, offsets, content = text.buffers()
+    ends = np.frombuffer(offsets, dtype=np.int64)[[text.offset, text.offset + len(text)]]
+    return memoryview(content or b"")[ends[0] : ends[1]]
+
+
+def mask_of(flags: pa.Array) -> Bools:
+    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def is_blank(column: "pd.Series[Any]") -> Bools:
+    if is_numeric(column):
+        return column.isna().to_numpy()
+    return mask_of(pc.equal(trimmed(as_text(column)), ""))

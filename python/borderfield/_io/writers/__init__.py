@@ -1,0 +1,11 @@
+"""Writing tables and results. The extension of the path picks the format."""
+
+from borderfield._io.writers.results import with_user_columns
+from borderfield._io.writers.tables import TABLE_SUFFIXES, write_results, write_table
+
+__all__ = [
+    "TABLE_SUFFIXES",
+    "with_user_columns",
+    "write_results",
+    "write_table",
+]

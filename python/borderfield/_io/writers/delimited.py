@@ -1,0 +1,68 @@
+"""CSV and TSV, built a column at a time."""
+
+import codecs
+import gzip
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from borderfield._io.tables.table import content_of, holds_any, is_numeric
+from borderfield._io.writers.entries import blocks_of, entry_text, joined
+
+# What a spreadsheet would run. Apostrophes before it count, so that the guard can be undone.
+_FORMULA = r"^'*\s*[-=+@\t\r]"
+_NUMBER = r"^\s*[-+]?[\d.,\s\x{a0}]*([eE][-+]?\d+)?$"
+
+
+def write_delimited(
+    frame: pd.DataFrame, path: Path, delimiter: str, encoding: str = "utf-8"
+) -> None:
+    """Text that the encoding cannot hold makes it UTF-8 with a byte-order mark."""
+    try:
+        is_zipped = path.suffix.lower() == ".gz"
+        with gzip.GzipFile(path, "wb", 3, mtime=0) if is_zipped else path.open("wb") as file:
+            encoder = codecs.getincrementalencoder(encoding)()
+            for block in _blocks(frame, delimiter):
+                file.write(block if encoding == "utf-8" else encoder.encode(str(block, "utf-8")))
+    except UnicodeEncodeError:
+        write_delimited(frame, path, delimiter, "utf-8-sig")
+
+
+def with_decimal_commas(frame: pd.DataFrame) -> pd.DataFrame:
+    """A Nordic spreadsheet would take 8.5 for a date."""
+    return frame.assign(
+        **{
+            str(name): pd.Series(pc.replace_substring(entry_text(column), ".", ","), dtype="str")
+            for name, column in frame.items()
+            if column.dtype.kind == "f"
+        }
+    )
+
+
+def _blocks(frame: pd.DataFrame, delimiter: str) -> Iterator[memoryview]:
+    header = _fields(pd.Series(frame.columns, dtype="str"), delimiter)
+    yield memoryview((delimiter.join(header.to_pylist()) + "\n").encode())
+    for _, block in blocks_of(frame):
+        *fields, last = (_fields(column, delimiter) for _, column in block.items())
+        yield content_of(joined(*fields, joined(last, "\n"), between=delimiter))
+
+
+def _fields(column: "pd.Series[Any]", delimiter: str) -> pa.Array:
+    text = entry_text(column)
+    if is_numeric(column) or not holds_any(text, f'-=+@\t"\r\n{delimiter}'):
+        return text
+    encoded = text.dictionary_encode()
+    distinct = encoded.dictionary
+    runs = pc.match_substring_regex(distinct, _FORMULA)
+    if pc.any(runs).as_py():
+        runs = pc.and_not(runs, pc.match_substring_regex(distinct, _NUMBER))
+        distinct = pc.if_else(runs, joined("'", distinct), distinct)
+    if holds_any(distinct, f'"\r\n{delimiter}'):
+        splits = pc.match_substring_regex(distinct, f'["\r\n{delimiter}]')
+        quoted = joined('"', pc.replace_substring(distinct, '"', '""'), '"')
+        distinct = pc.if_else(splits, quoted, distinct)
+    return distinct.take(encoded.indices)

@@ -1,0 +1,78 @@
+"""Results beside the user's own columns, as they are written."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from borderfield._io.cells import Cells
+from borderfield._io.tables.binding import recorded_flags
+from borderfield._io.tables.numbers import parse_numbers
+from borderfield._io.tables.table import as_text, is_numeric, trimmed, unused_name
+from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH, RESULT_COLUMNS
+
+DB_DECIMALS = 3
+POSITION_DECIMALS = 6
+
+
+def with_user_columns(results: pd.DataFrame, cells: Cells) -> pd.DataFrame:
+    """The results, then the user's columns. One that has a result's name becomes input_<name>."""
+    results = results.reset_index(drop=True)
+    own = cells.source
+    if "country" in results:
+        # A country that was not understood stays, so that the row fails again when read again.
+        stated = pd.Series(cells.columns.entries("country"), dtype="str")
+        read = cells.values["country"]
+        refused = (stated != "") & ((read == "") | (read != results["country"]))
+        results = results.assign(
+            country=results["country"].mask(refused & cells.messages.failed, stated)
+        )
+    merged = [n for n in ("cell_id", "country") if n in results and cells.columns.column(n) == n]
+    own = own.drop(columns=merged)
+    flags = cells.columns.options.as_flags()
+    if recorded_flags(cells.columns.table):
+        own = own.drop(columns=READ_WITH)
+    reserved = {*results.columns, *RESULT_COLUMNS, *([READ_WITH] if flags else [])}
+    taken = [*reserved, *own.columns]
+    own = own.rename(
+        columns={n: unused_name(f"input_{n}", taken) for n in own.columns if n in reserved}
+    )
+    table = pd.concat([results, own], axis=1)
+    return table.assign(**{READ_WITH: FLAGS_PREFIX + flags}) if flags else table
+
+
+def decimals_of(name: str) -> int | None:
+    """How many decimals a result column is written with; None for any other column."""
+    if name not in RESULT_COLUMNS:
+        return None
+    if name.endswith(("_db", "_dbuvm", "_km")):
+        return DB_DECIMALS
+    return POSITION_DECIMALS if name.endswith(("_lat", "_lon")) else None
+
+
+def rounded(results: pd.DataFrame) -> pd.DataFrame:
+    columns = {}
+    for name in results.columns:
+        decimals = decimals_of(name)
+        if decimals is None or results[name].dtype.kind != "f":
+            continue
+        exact = results[name].to_numpy(dtype=float, na_value=np.nan)
+        value = np.round(exact, decimals) + 0.0
+        if name.endswith("margin_db"):  # A cell that fails never shows a margin of zero.
+            value = np.where(exact < 0, np.minimum(value, -(10.0**-decimals)), value)
+        columns[name] = value
+    return results.assign(**columns)
+
+
+def with_typed_numbers(frame: pd.DataFrame, cells: Cells) -> pd.DataFrame:
+    """Turn the text columns that were read as numbers into numbers, where nothing is lost."""
+    columns: dict[str, Any] = {}
+    for name in cells.columns.readings:
+        column = cells.columns.column(name)
+        if column is None or column not in frame or is_numeric(frame[column]):
+            continue
+        parsed = parse_numbers(trimmed(as_text(frame[column])), cells.columns.decimal_mark)
+        is_plain = ~parsed.is_bad & (parsed.unit_index == 0) & np.isnan(parsed.as_thousands)
+        if is_plain.all():
+            columns[column] = parsed.value
+    return frame.assign(**columns)

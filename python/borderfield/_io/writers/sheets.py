@@ -1,0 +1,41 @@
+"""The sheets of a results workbook."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from borderfield._io.cells import Cells
+from borderfield._io.writers.results import DB_DECIMALS, POSITION_DECIMALS
+from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET, ZONES
+
+# What the other administration needs to repeat the calculation; none of the user's own columns.
+_SENT_VALUES = (
+    *("lat", "lon", "height_m", "effective_height_m", "frequency_mhz", "bandwidth_mhz", "eirp_dbm"),
+    *("azimuth_deg", "h_beamwidth_deg", "v_beamwidth_deg", "electrical_tilt_deg"),
+    *("mechanical_tilt_deg", "antenna", "technology", "pci", "operation"),
+)
+_SENT_RESULTS = (
+    *("verdict", "margin_db", "clause"),
+    *(f"{zone}_{part}" for zone in ZONES for part in ("dbuvm", "limit_dbuvm", "lat", "lon")),
+    *(f"{zone}_is_bound" for zone in ZONES),
+    *("terrain", "pci_verdict", "agreement"),
+)
+
+
+def result_sheets(
+    table: pd.DataFrame, cells: Cells, about: Mapping[str, str]
+) -> dict[str, pd.DataFrame]:
+    values = cells.values[list(_SENT_VALUES)].round(
+        {"lat": POSITION_DECIMALS, "lon": POSITION_DECIMALS, "eirp_dbm": DB_DECIMALS}
+    )
+    sent = pd.concat(
+        [table[["cell_id", "country"]], values, table[[n for n in _SENT_RESULTS if n in table]]],
+        axis=1,
+    )
+    return {
+        RESULTS_SHEET: table,
+        COORDINATE_SHEET: sent[table["verdict"] == "coordinate"],
+        ABOUT_SHEET: pd.DataFrame(
+            {"Item": list(about), "Value": list(about.values())}, dtype="str"
+        ),
+    }

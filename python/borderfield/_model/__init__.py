@@ -1,0 +1,1 @@
+"""Plain data: agreements, geography, cells and antennas. Nothing here reads a user's file."""

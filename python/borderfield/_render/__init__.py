@@ -1,0 +1,1 @@
+"""Results for people to look at: reports, pictures and drafts."""

@@ -1,0 +1,85 @@
+"""The field along the line, and the profile of the worst path."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from borderfield._render.drawing import CLEAR, COAST, COORDINATE, INK, MUTED, RULE
+from borderfield._tasks.explain.budget import FIELD_UNIT, plain
+from borderfield._tasks.explain.case import Case
+from borderfield._tasks.explain.survey import Survey
+
+_GROUND, _GROUND_EDGE, _WATER = "#ddd5c0", "#8a7f63", "#7fb2d6"
+# P.1546 §3 takes the mean ground from 3 to 15 km, or from a fifth of a shorter path.
+_MEAN_TO_KM = 15.0
+_MEAN_FROM_SHARE = 0.2
+
+
+def draw_line_chart(axes: Axes, case: Case, survey: Survey) -> None:
+    along_km, field_dbuvm, limit_dbuvm = survey.along_km, survey.line_dbuvm, case.limit_dbuvm
+    inland_km = case.run.agreement.inland_distance_km
+    name = "the border" if case.zone == "border" else f"the {inland_km:g} km line"
+    axes.plot(along_km, field_dbuvm, color=CLEAR, linewidth=1.2, label="On the line")
+    axes.fill_between(
+        along_km,
+        limit_dbuvm,
+        np.maximum(field_dbuvm, limit_dbuvm),
+        color=COORDINATE,
+        alpha=0.3,
+        linewidth=0,
+    )
+    axes.axhline(limit_dbuvm, color=COORDINATE, lw=1.4, label=f"Limit, {plain(limit_dbuvm, 1)}")
+    highest = f"Highest in the zone, {plain(case.trace.dbuvm, 1)}"
+    axes.axhline(case.trace.dbuvm, color=INK, linewidth=0.9, linestyle="dotted", label=highest)
+    axes.margins(x=0, y=0.1)
+    _finish(axes, f"Field along {name}", "km from A to B", FIELD_UNIT)
+
+
+def draw_profile(axes: Axes, case: Case, survey: Survey) -> None:
+    inputs, (distance_km, height_m, at_sea) = case.trace.inputs, case.trace.profile
+    has_terrain = inputs["terrain_known"]
+    ground_m = height_m if has_terrain else np.zeros_like(distance_km)
+    end_km = distance_km[-1]
+    antenna_m, receiver_m = ground_m[0] + inputs["ha_m"], ground_m[-1] + inputs["h2_m"]
+    mean_m = antenna_m - inputs["heff_m"]
+    shown_m = np.append(ground_m, [antenna_m, receiver_m, mean_m])
+    low_m, high_m = np.nanmin(shown_m), np.nanmax(shown_m)
+    bottom_m, top_m = low_m - 0.14 * (high_m - low_m), high_m + 0.14 * (high_m - low_m)
+
+    # Each sample stands for half of the interval on either side of it.
+    edges_km = np.concatenate([[0], (distance_km[1:] + distance_km[:-1]) / 2, [end_km]])
+    axes.fill_between(distance_km, bottom_m, ground_m, color=_GROUND, linewidth=0)
+    axes.plot(distance_km, ground_m, color=_GROUND_EDGE, linewidth=0.9)
+    if at_sea.any():
+        sea_m = np.where(at_sea, 0, bottom_m)
+        axes.stairs(sea_m, edges_km, baseline=bottom_m, fill=True, color=_WATER, label="Sea")
+    if np.isnan(ground_m).any():
+        gap_m = np.where(np.isnan(ground_m), top_m, bottom_m)
+        axes.stairs(
+            gap_m, edges_km, baseline=bottom_m, hatch="///", color=COAST, lw=0, label="Unknown"
+        )
+
+    axes.vlines(0, ground_m[0], antenna_m, color=INK, linewidth=1.6)
+    axes.plot([0, end_km], [antenna_m, receiver_m], color=INK, linewidth=0.7)
+    axes.plot(0, antenna_m, "^", color=INK, markersize=7)
+    axes.plot(end_km, receiver_m, "o", markersize=5.5, mfc="white", mec=INK)
+    if has_terrain or mean_m != 0:
+        to_km = min(end_km, _MEAN_TO_KM)
+        label = f"Mean ground (heff {plain(inputs['heff_m'], 0)} m)"
+        axes.hlines(mean_m, _MEAN_FROM_SHARE * to_km, to_km, CLEAR, "dashed", label=label, lw=1.2)
+    if len(survey.crossings_km):
+        axes.vlines(survey.crossings_km, bottom_m, top_m, MUTED, "dashdot", label="Border", lw=0.9)
+
+    axes.set(xlim=(-0.02 * end_km, 1.02 * end_km), ylim=(bottom_m, top_m))
+    title = "Terrain to the worst point" if has_terrain else "Path to the worst point, no terrain"
+    _finish(axes, title, "km from the site", "m above sea level" if has_terrain else "m")
+
+
+def _finish(axes: Axes, title: str, x_label: str, y_label: str) -> None:
+    axes.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
+    axes.set_title(title, loc="left", pad=20)
+    axes.grid(axis="y", color=RULE, linewidth=0.6)
+    axes.spines[["top", "right"]].set_visible(False)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(
+            loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0, borderpad=0.2
+        )

@@ -1,0 +1,148 @@
+"""The case as one picture, and as a page."""
+
+import base64
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+
+from borderfield._base.version import __version__
+from borderfield._render.drawing import CLEAR, COORDINATE, INK, MUTED, RULE
+from borderfield._render.explain import words
+from borderfield._render.explain.charts import draw_line_chart, draw_profile
+from borderfield._render.explain.field_map import draw_field_map
+from borderfield._render.html import render_page
+from borderfield._tasks.explain.budget import Line, budget
+from borderfield._tasks.explain.case import Case
+from borderfield._tasks.explain.survey import Survey
+
+_STYLE = {
+    "font.size": 8.5,
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": MUTED,
+    "axes.linewidth": 0.6,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "hatch.linewidth": 0.5,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
+}
+_WIDTH_IN = 12.0
+_PANELS_IN = 5.9
+_ROW_IN = 0.215
+_DPI = 150
+_WARNING_COLOUR = "#8a5a00"
+
+
+def html_page(case: Case, survey: Survey) -> bytes:
+    with _own_style():
+        figure = Figure((_WIDTH_IN, _PANELS_IN))
+        _draw_panels(figure, case, survey)
+        panels = _png(figure)
+    return render_page(
+        "explain.html",
+        case=case,
+        finding=words.finding(case),
+        warnings=words.warnings(case),
+        facts=words.facts(case),
+        lines=budget(case),
+        panels=base64.b64encode(panels).decode(),
+    )
+
+
+def png_picture(case: Case, survey: Survey) -> bytes:
+    lines = budget(case)
+    heights_in = [1.15, _PANELS_IN, _ROW_IN * (len(lines) + 4)]
+    with _own_style():
+        figure = Figure((_WIDTH_IN, sum(heights_in)))
+        head, panels, foot = figure.subfigures(3, height_ratios=heights_in, squeeze=False)[:, 0]
+        _draw_heading(head, case)
+        _draw_panels(panels, case, survey)
+        _draw_sum(foot.add_axes((0.03, 0.1, 0.56, 0.88)), lines)
+        _draw_facts(foot.add_axes((0.63, 0.1, 0.35, 0.88)), case, len(lines))
+        credit = f"Made with borderfield {__version__}. {case.run.agreement.credits}"
+        foot.text(0.03, 0.03, _printable(credit, 190), color=MUTED, size=7)
+        return _png(figure)
+
+
+@contextmanager
+def _own_style() -> Iterator[None]:
+    """The same look whatever the user's settings, and no noise over letters that the font lacks."""
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=_DPI)
+    return buffer.getvalue()
+
+
+def _printable(text: str, longest: int) -> str:
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[: longest + 1])
+    return shown if len(shown) <= longest else f"{shown[: longest - 1]}…"
+
+
+def _draw_panels(figure: FigureBase, case: Case, survey: Survey) -> None:
+    draw_field_map(figure.add_axes((0.03, 0.095, 0.415, 0.845)), case, survey)
+    draw_line_chart(figure.add_axes((0.59, 0.595, 0.39, 0.31)), case, survey)
+    draw_profile(figure.add_axes((0.59, 0.095, 0.39, 0.31)), case, survey)
+
+
+def _draw_heading(figure: FigureBase, case: Case) -> None:
+    verdict = case.result["verdict"]
+    badge = {
+        "boxstyle": "round,pad=0.45",
+        "lw": 0,
+        "fc": CLEAR if verdict == "clear" else COORDINATE,
+    }
+    figure.text(0.03, 0.6, _printable(case.cell["cell_id"], 50), size=18, weight="bold")
+    figure.text(
+        0.972, 0.6, verdict.capitalize(), size=12, weight="bold", c="white", ha="right", bbox=badge
+    )
+    figure.text(0.03, 0.33, _printable(words.finding(case), 130), size=11)
+    figure.text(0.03, 0.12, " ".join(words.warnings(case)), size=9.5, color=_WARNING_COLOUR)
+
+
+def _as_rows(axes: Axes, title: str, count: int) -> None:
+    axes.set(xlim=(0, 1), ylim=(count - 0.4, -1.7))
+    axes.set_axis_off()
+    axes.text(0, -1.1, title, size=10.5, weight="bold", va="center")
+
+
+def _draw_sum(axes: Axes, lines: list[Line]) -> None:
+    _as_rows(axes, "From e.i.r.p. to margin", len(lines))
+    axes.text(0.76, -1.05, "dB", color=MUTED, ha="right", va="center")
+    axes.text(0.88, -1.05, "Total", color=MUTED, ha="right", va="center")
+    columns = [(0, "left"), (0.27, "left"), (0.76, "right"), (0.88, "right"), (0.895, "left")]
+    for row, line in enumerate(lines):
+        starts_results = line.is_result and not lines[row - 1].is_result
+        axes.axhline(row - 0.55, color=INK if starts_results else RULE, linewidth=0.6)
+        for (x, align), text in zip(columns, line.cells(), strict=True):
+            quiet = text in (line.detail, line.unit)
+            weight = "bold" if line.is_result and not quiet else "normal"
+            colour = MUTED if quiet else INK
+            axes.text(x, row, _printable(text, 48), ha=align, va="center", weight=weight, c=colour)
+
+
+def _draw_facts(axes: Axes, case: Case, count: int) -> None:
+    _as_rows(axes, "The cell", count)
+    row = 0.0
+    for name, text in words.facts(case).items():
+        axes.text(0, row, name, color=MUTED, va="center")
+        for part in textwrap.wrap(_printable(text, 400), 52, max_lines=3, placeholder=" …"):
+            axes.text(0.21, row, part, va="center")
+            row += 0.85
+        row += 0.25

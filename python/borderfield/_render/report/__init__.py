@@ -1,0 +1,49 @@
+"""The HTML report of a check: one file, with its map library and data inside."""
+
+import re
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+from borderfield._base.types import FilePath
+from borderfield._io.outputs import atomic_output
+from borderfield._render.html import render_page, template_source
+from borderfield._render.report.basemap import base_map_columns
+from borderfield._render.report.cells import cell_columns
+from borderfield._render.report.packing import pack
+
+if TYPE_CHECKING:
+    from borderfield._tasks.check import CheckRun
+
+_SCRIPTS = ("data.js", "map.js", "table.js", "details.js", "main.js")
+
+# Rows in the plain table that stands in where scripts do not run, as in a mail preview.
+_FALLBACK_ROWS = 200
+
+
+def write_report(run: "CheckRun", path: FilePath) -> None:
+    """Write the report, whole or not at all."""
+    results = run.results
+    failing = results[results["verdict"] == "coordinate"]
+    page = render_page(
+        "report/page.html",
+        scripts=[_leaflet("js"), *(template_source(f"report/{name}") for name in _SCRIPTS)],
+        leaflet_css=_leaflet("css"),
+        run=run,
+        source=run.cells.path.name if run.cells.path else run.cells.name,
+        total=len(results),
+        verdicts=results["verdict"].value_counts().to_dict(),
+        terrain=results["terrain"].value_counts().to_dict(),
+        needs_terrain=int(results["needs_terrain"].sum()),
+        pci_faults=int(results["pci_verdict"].isin(["not_preferential", "missing"]).sum()),
+        worst=failing.nsmallest(_FALLBACK_ROWS, "margin_db").to_dict("records"),
+        cells=pack(cell_columns(run)),
+        base_map=pack(base_map_columns(run.agreement)),
+    )
+    with atomic_output(path) as temporary:
+        temporary.write_bytes(page)
+
+
+def _leaflet(suffix: str) -> str:
+    source = (files("xstatic.pkg.leaflet") / "data" / f"leaflet.{suffix}").read_text("utf-8")
+    # Developer tools would look for the source map beside the report.
+    return re.sub(r"//# sourceMappingURL=.*", "", source)

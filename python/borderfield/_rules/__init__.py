@@ -1,0 +1,1 @@
+"""What an agreement demands: which cells it covers, their margins, and their PCIs."""

@@ -1,0 +1,120 @@
+"""What is settled before any field is predicted: whose a cell is, and whether it is covered."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from borderfield._base.types import Bools, Floats, Ints
+from borderfield._engine import Engine
+from borderfield._io.cells import Cells
+from borderfield._model.messages import RowMessages
+
+# The embedded border may be this far from the surveyed one.
+BORDER_DOUBT_KM = 0.05
+# Band edges and bandwidths are decimal figures, whose sums round.
+_ROUNDING_MHZ = 1e-9
+
+NO_SITE_HEIGHT = "position: the terrain has no height at the site"
+
+
+@dataclass(frozen=True)
+class Screening:
+    side: Ints  # −1 where the country is not known
+    border_distance_km: Floats
+    covered: Bools
+    synchronised: Bools
+    messages: RowMessages
+
+
+def screen(cells: Cells, engine: Engine) -> Screening:
+    messages = cells.messages.copy()
+    lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
+    placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
+    located = np.full(len(lat), -1)
+    located[placed] = engine.side_at(lat[placed], lon[placed])
+    distance_km = np.full(len(lat), np.nan)
+    distance_km[placed] = engine.border_distance_km(lat[placed], lon[placed])
+    distance_km[np.isinf(distance_km)] = np.nan
+
+    side = _settle_country(cells, engine, located, distance_km <= BORDER_DOUBT_KM, messages)
+    covered = _is_covered(cells, engine, messages)
+    synchronised = cells.values["operation"].isin(["synchronised", "downlink_only"]).to_numpy()
+    return Screening(side, distance_km, covered, synchronised, messages)
+
+
+def fail_rows(cells: Cells, messages: RowMessages, rows: Bools, cause: str) -> None:
+    """Fail these rows, naming each one's place in the file before the cause."""
+    if rows.any():
+        messages.error(rows, [f"{place}, {cause}" for place in cells.place(np.flatnonzero(rows))])
+
+
+def _settle_country(
+    cells: Cells, engine: Engine, located: Ints, on_the_line: Bools, messages: RowMessages
+) -> Ints:
+    countries = engine.agreement.countries
+    stated = np.select(
+        [(cells.values["country"] == code).to_numpy() for code in countries], [0, 1], -1
+    )
+    sound = ~messages.failed
+    for index, code in enumerate(countries):
+        contradicted = sound & (stated == 1 - index) & (located == index) & ~on_the_line
+        cause = f"column 'country': it says {countries[1 - index]}, but the position is in {code}"
+        fail_rows(cells, messages, contradicted, cause)
+
+    # A place on the very line can round to the outside of both territories.
+    side = np.where(stated >= 0, stated, np.where(on_the_line, np.maximum(located, 0), located))
+    either = " or ".join(countries)
+    cause = f"position: it is not in {either}; if it is right, give country"
+    fail_rows(cells, messages, sound & (side < 0), cause)
+    messages.note(
+        sound & (stated < 0) & on_the_line,
+        "within 50 m of the border, so the country taken from the position may be wrong",
+    )
+    abroad = sound & (stated >= 0) & (located < 0) & ~on_the_line
+    _fail_slips(cells, engine, abroad, stated, messages)
+    messages.note(
+        abroad & ~messages.failed,
+        f"the position is not in the territory of {either}, so the stated country holds",
+    )
+    return side
+
+
+def _fail_slips(
+    cells: Cells, engine: Engine, abroad: Bools, stated: Ints, messages: RowMessages
+) -> None:
+    """A slip in a position takes a site far from the border, where it would be clear."""
+    lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
+    zero = abroad & ((lat == 0) | (lon == 0))
+    fail_rows(cells, messages, zero, "position: a coordinate of 0 looks like a missing one")
+    for slip, north, east in (
+        ("latitude and longitude swapped", lon, lat),
+        ("the other sign of latitude", -lat, lon),
+        ("the other sign of longitude", lat, -lon),
+    ):
+        rows = abroad & ~messages.failed & (np.abs(north) <= 90)
+        at_home = rows.copy()
+        at_home[rows] = engine.side_at(north[rows], east[rows]) == stated[rows]
+        cause = f"position: it is not in the stated country, but would be with {slip}"
+        fail_rows(cells, messages, at_home, cause)
+
+
+def _is_covered(cells: Cells, engine: Engine, messages: RowMessages) -> Bools:
+    low_mhz, high_mhz = engine.agreement.band_mhz
+    band = f"{low_mhz:g}–{high_mhz:g} MHz"
+    centre_mhz = cells.values["frequency_mhz"].to_numpy()
+    half_mhz = cells.values["bandwidth_mhz"].to_numpy() / 2 - _ROUNDING_MHZ
+    sound = ~messages.failed
+
+    terminal = sound & (cells.values["operation"] == "terminal").to_numpy()
+    messages.note(terminal, "terminals are not coordinated (§1.3)")
+    outside = sound & ((centre_mhz + half_mhz <= low_mhz) | (centre_mhz - half_mhz >= high_mhz))
+    messages.note(outside, f"the carrier lies outside {band}")
+    covered = sound & ~terminal & ~outside
+    partly = (centre_mhz - half_mhz < low_mhz) | (centre_mhz + half_mhz > high_mhz)
+    messages.note(covered & partly, f"the carrier lies partly outside {band}, and is judged whole")
+
+    unpredictable = covered & ((centre_mhz < 30) | (centre_mhz > 4000))
+    cause = "frequency: P.1546 covers 30–4000 MHz only"
+    fail_rows(cells, messages, unpredictable, cause)
+    result: Bools = covered & ~unpredictable
+    return result

@@ -1,7 +1,0 @@
-"""ITU-R Study Group 3 data-bank files: a terrain profile, and measurements along it."""
-
-from borderfield._sg3.predict import predict_sg3
-from borderfield._sg3.read import read_sg3
-from borderfield._sg3.write import write_sg3
-
-__all__ = ["predict_sg3", "read_sg3", "write_sg3"]

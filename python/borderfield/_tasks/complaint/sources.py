@@ -1,0 +1,87 @@
+"""The other side's cells, ranked by their predicted field where the measurements were taken."""
+
+import numpy as np
+import pandas as pd
+
+from borderfield._base.types import Bools, Floats
+from borderfield._engine import Engine
+from borderfield._io.cells import Cells
+from borderfield._model.corridor import WGS84
+from borderfield._model.transmitters import Transmitters
+from borderfield._rules.scope import screen
+
+_MOST_PLACES = 25
+_MOST_CELLS = 2_000
+
+
+def rank_sources(
+    measurements: pd.DataFrame, cells: Cells, engine: Engine, country: str | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The likeliest first, and notes on those left out. `country` is the one that complains."""
+    agreement, values = engine.agreement, cells.values
+    found = screen(cells, engine)
+    causes = {
+        "could not be read": found.messages.failed,
+        "are terminals or outside the band": ~found.covered,
+        f"are in {country}": found.side == (agreement.countries.index(country) if country else 2),
+        "do not overlap the measured frequencies": ~_overlaps(values, measurements),
+    }
+    notes = []
+    candidate = np.ones(len(values), dtype=bool)
+    for cause, rows in causes.items():
+        if count := (candidate & rows).sum():
+            notes.append(f"Cells not ranked, as they {cause}: {count:,}.")
+        candidate &= ~rows
+    if found.messages.failed.any():
+        notes[0] += f" The first: {found.messages.text()[found.messages.failed].iloc[0]}."
+
+    spread = np.unique(np.linspace(0, len(measurements) - 1, _MOST_PLACES).round().astype(int))
+    lat, lon = measurements.sort_values("along_m")[["lat", "lon"]].to_numpy()[spread].T.copy()
+    rows = np.flatnonzero(candidate)
+    from_lon, from_lat = (np.full(len(rows), degrees[len(spread) // 2]) for degrees in (lon, lat))
+    to_lon, to_lat = values[["lon", "lat"]].to_numpy()[rows].T
+    bearing_deg, _, distance_m = WGS84.inv(from_lon, from_lat, to_lon, to_lat)
+    nearest = np.argsort(distance_m, kind="stable")[:_MOST_CELLS]
+    if len(rows) > _MOST_CELLS:
+        notes.append(f"Only the nearest {_MOST_CELLS:,} of {len(rows):,} cells were ranked.")
+    rows = rows[nearest]
+
+    transmitters = Transmitters.from_cells(cells, found.side)
+    fields = np.array([engine.field_at(transmitters, row, lat, lon) for row in rows.tolist()])
+    predicted = pd.DataFrame(fields.reshape(len(rows), len(lat))).median(axis=1).to_numpy()
+    chosen = values.iloc[rows].reset_index(drop=True)
+    term_db = agreement.bandwidth_term_db(chosen["bandwidth_mhz"].to_numpy())
+    ranked = chosen[["cell_id"]].assign(
+        country=np.array(agreement.countries)[found.side[rows]],
+        predicted_dbuvm=predicted - term_db,
+        distance_km=distance_m[nearest] / 1000,
+        bearing_deg=bearing_deg[nearest] % 360,
+        **{name: chosen[name] for name in ("lat", "lon", "frequency_mhz", "bandwidth_mhz", "pci")},
+        pci_measured=chosen["pci"].isin(measurements["pci"].dropna()),
+        operation=chosen["operation"],
+    )
+    if count := np.isnan(predicted).sum():
+        notes.append(f"Cells not ranked, as they are past 1,000 km or off the terrain: {count:,}.")
+    ranked = ranked.dropna(subset="predicted_dbuvm")
+    if ranked["country"].nunique() > 1:
+        notes.append("Cells of both countries are ranked; give --country to leave out your own.")
+    if engine.terrain is None:
+        notes.append("No terrain was used: it can move a predicted field by 30 dB or more.")
+    return ranked.sort_values("predicted_dbuvm", ascending=False, ignore_index=True), notes
+
+
+def _overlaps(cells: pd.DataFrame, measurements: pd.DataFrame) -> Bools:
+    """True for all if any measurement leaves its frequency open."""
+    if measurements["frequency_mhz"].isna().any():
+        return np.ones(len(cells), dtype=bool)
+    low, high = _edges_mhz(measurements)
+    order = np.argsort(low)
+    cell_low, cell_high = _edges_mhz(cells)
+    starting_below = np.searchsorted(low[order], cell_high)
+    overlaps: Bools = np.append(0, np.maximum.accumulate(high[order]))[starting_below] > cell_low
+    return overlaps
+
+
+def _edges_mhz(table: pd.DataFrame) -> tuple[Floats, Floats]:
+    centre_mhz, width_mhz = table[["frequency_mhz", "bandwidth_mhz"]].to_numpy(np.float64).T
+    return centre_mhz - width_mhz / 2, centre_mhz + width_mhz / 2

@@ -1,0 +1,1 @@
+"""How one cell's margin comes about."""

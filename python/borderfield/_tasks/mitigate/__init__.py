@@ -1,0 +1,1 @@
+"""What must change for a failing cell to be clear."""

@@ -1,0 +1,155 @@
+"""The least change of each kind that makes a failing cell clear.
+
+The field is not monotonic in tilt, azimuth or height, so every step is searched, smallest first.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from borderfield._base.errors import InputError
+from borderfield._base.types import Bools, Floats, Ints
+from borderfield._engine import Engine
+from borderfield._model.transmitters import Transmitters
+
+POWER_STEPS_PER_DB = 10
+TILT_STEP_DEG = 0.5
+TURN_STEP_DEG = 1.0
+HEIGHT_STEP_M = 1.0
+_ROUNDING = 1e-9
+_STEPS_AT_ONCE = 32
+_CELLS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    max_tilt_deg: float
+    max_turn_deg: float
+    min_height_m: float
+
+    def __post_init__(self) -> None:
+        for name, least, most in (
+            ("max_tilt_deg", 0, 45),
+            ("max_turn_deg", 0, 180),
+            ("min_height_m", 1, 1000),
+        ):
+            if not least <= getattr(self, name) <= most:
+                raise InputError(
+                    f"{name} must be from {least} to {most}, not {getattr(self, name)}"
+                )
+
+
+def least_cut_db(margin_db: Floats) -> Floats:
+    """The field follows the power exactly, so this takes no further search."""
+    steps = np.ceil((_ROUNDING - margin_db) * POWER_STEPS_PER_DB)
+    return np.where(margin_db >= 0, 0.0, steps / POWER_STEPS_PER_DB)
+
+
+def tilted(cells: Transmitters, extra_deg: Floats) -> Transmitters:
+    """Electrically where a beamwidth and that tilt are given, and else mechanically."""
+    electrical = (cells.pattern < 0) & ~np.isnan(cells.electrical_tilt_deg)
+    mechanical_deg = np.nan_to_num(cells.mechanical_tilt_deg) + extra_deg
+    return replace(
+        cells,
+        electrical_tilt_deg=_tidy(cells.electrical_tilt_deg + np.where(electrical, extra_deg, 0)),
+        mechanical_tilt_deg=np.where(
+            electrical | (extra_deg == 0), cells.mechanical_tilt_deg, _tidy(mechanical_deg)
+        ),
+    )
+
+
+def turned(cells: Transmitters, clockwise_deg: Floats) -> Transmitters:
+    return replace(cells, azimuth_deg=_tidy((cells.azimuth_deg + clockwise_deg) % 360))
+
+
+def lowered(cells: Transmitters, by_m: Floats) -> Transmitters:
+    return replace(
+        cells,
+        height_m=_tidy(cells.height_m - by_m),
+        effective_height_m=_tidy(cells.effective_height_m - by_m),
+    )
+
+
+def _tidy(values: Floats) -> Floats:
+    """As they will be written: 4.1 + 0.5 is 4.6."""
+    return np.round(values, 9)
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Failing cells with their limits. Each answer is NaN where no step works."""
+
+    engine: Engine
+    cells: Transmitters
+    border_limit_dbuvm: Floats
+    inland_limit_dbuvm: Floats
+    # Whether `check` would take a changed cell's values as those of a base station.
+    is_plausible: Callable[[Transmitters], Bools]
+
+    def turn_deg(self, bounds: Bounds) -> Floats:
+        cells = self.cells
+        directional = (cells.pattern >= 0) | ~np.isnan(cells.h_beamwidth_deg)
+        directional |= np.nan_to_num(cells.mechanical_tilt_deg) != 0
+        either_way = np.outer(_steps(TURN_STEP_DEG, bounds.max_turn_deg), [1, -1]).ravel()
+        can_turn = directional & ~np.isnan(cells.azimuth_deg)
+        return self._first_clear(turned, either_way, np.where(can_turn, np.inf, 0))
+
+    def lower_by_m(self, bounds: Bounds) -> Floats:
+        room_m = self.cells.height_m - bounds.min_height_m
+        return self._first_clear(lowered, _steps(HEIGHT_STEP_M, room_m.max(initial=0)), room_m)
+
+    def tilt_and_cut(self, bounds: Bounds) -> tuple[Floats, Floats]:
+        """The least power cut at any extra tilt, and the least tilt that gives it."""
+        cells = self.cells
+        has_tilt = ~(np.isnan(cells.electrical_tilt_deg) & np.isnan(cells.mechanical_tilt_deg))
+        can_tilt = (cells.pattern >= 0) | (has_tilt & ~np.isnan(cells.v_beamwidth_deg))
+        tilts_deg = np.append(0, _steps(TILT_STEP_DEG, bounds.max_tilt_deg))
+        cuts_db = np.full((len(cells), len(tilts_deg)), np.inf)
+        untilted = _pairs(np.arange(len(cells)), np.arange(1))
+        tilting = _pairs(np.flatnonzero(can_tilt), np.arange(1, len(tilts_deg)))
+        for rows, steps in chain(untilted, tilting):
+            trial = tilted(cells.take(rows), tilts_deg[steps])
+            border, inland = self.border_limit_dbuvm[rows], self.inland_limit_dbuvm[rows]
+            peaks = self.engine.highest_in_zones(trial, border, inland)
+            cut_db = least_cut_db(
+                np.fmin(border - peaks["border"].dbuvm, inland - peaks["inland"].dbuvm)
+            )
+            usable = self.is_plausible(replace(trial, eirp_dbm=trial.eirp_dbm - cut_db))
+            cuts_db[rows, steps] = np.where(usable, cut_db, np.inf)
+        least_db = cuts_db.min(axis=1)
+        works = np.isfinite(least_db)
+        tilt_deg = tilts_deg[cuts_db.argmin(axis=1)]
+        return np.where(works, tilt_deg, np.nan), np.where(works, least_db, np.nan)
+
+    def _first_clear(
+        self,
+        change: Callable[[Transmitters, Floats], Transmitters],
+        amounts: Floats,
+        room: Floats,
+    ) -> Floats:
+        first = np.full(len(self.cells), len(amounts))
+        for start in range(0, len(amounts), _STEPS_AT_ONCE):
+            batch = np.arange(start, min(start + _STEPS_AT_ONCE, len(amounts)))
+            for all_rows, all_steps in _pairs(np.flatnonzero(first == len(amounts)), batch):
+                fits = np.abs(amounts[all_steps]) <= room[all_rows] + _ROUNDING
+                rows, steps = all_rows[fits], all_steps[fits]
+                trial = change(self.cells.take(rows), amounts[steps])
+                clear = self.is_plausible(trial) & ~self.engine.exceeds(
+                    trial, self.border_limit_dbuvm[rows], self.inland_limit_dbuvm[rows]
+                )
+                np.minimum.at(first, rows[clear], steps[clear])
+        least: Floats = np.append(amounts, np.nan)[first]
+        return least
+
+
+def _steps(step: float, most: float) -> Floats:
+    return step * np.arange(1, int(most / step + _ROUNDING) + 1, dtype=np.float64)
+
+
+def _pairs(rows: Ints, steps: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """Every row with every step, in parts of bounded size."""
+    for start in range(0, len(rows), _CELLS_AT_ONCE):
+        part = rows[start : start + _CELLS_AT_ONCE]
+        yield np.repeat(part, len(steps)), np.tile(steps, len(part))

@@ -1,0 +1,84 @@
+"""Choosing new PCIs. Each choice limits the next, so this goes site by site."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from borderfield._base.types import Bools, Floats, Ints
+from borderfield._model.agreement import Agreement
+from borderfield._rules.carriers import Carriers, are_aligned
+from borderfield._rules.pci import PCI_COUNT
+
+_SECTORS = 3
+_SAME_SITE_KM = 0.05
+# Of the free PCIs we take the one whose nearest user is farthest, looking this much further.
+_LOOK_PAST_REUSE = 1.5
+
+
+def assign(
+    agreement: Agreement, carriers: Carriers, rows: Ints, allowed: Bools, kind: Ints, km: float
+) -> Floats:
+    """A new PCI for each of `rows`, from `allowed[kind]` and unused within `km`; NaN if none is.
+
+    A carrier holds its old PCI until it gets a new one. Sites are served in the order of `rows`.
+    """
+    placed = np.flatnonzero(np.isfinite(carriers.position_km[:, 2]))
+    by_north = placed[np.argsort(carriers.position_km[placed, 2], kind="stable")]
+    slot = np.empty(len(carriers.pci), dtype=np.int64)
+    slot[by_north] = np.arange(len(by_north))
+    x, y, z = carriers.position_km[by_north].T.copy()
+    frequency_mhz, old = carriers.frequency_mhz[by_north], carriers.pci[by_north]
+    pci = np.where((old >= 0) & (old < PCI_COUNT), old, -1).astype(np.int64)
+    reach_km = _LOOK_PAST_REUSE * km + _SAME_SITE_KM
+
+    chosen = np.full(len(rows), np.nan)
+    for members in _sites(carriers, rows, kind):
+        slots = slot[rows[members]]
+        site = slots[0]
+        start, end = np.searchsorted(z, [z[site] - reach_km, z[site] + reach_km])
+        near = start + np.flatnonzero(np.abs(y[start:end] - y[site]) <= reach_km)
+        near = near[
+            (pci[near] >= 0) & are_aligned(agreement, frequency_mhz[near] - frequency_mhz[site])
+        ]
+        distance_km = np.sqrt(sum((axis[near] - axis[site]) ** 2 for axis in (x, y, z)))
+        room_km = np.full(PCI_COUNT, reach_km)
+        np.minimum.at(room_km, pci[near], distance_km)
+        # With 0.5 % to spare, the distance also holds for a tool that measures on a sphere.
+        room_km[~allowed[kind[members[0]]] | (room_km <= km * 1.005)] = -1
+        on_site = pci[near[distance_km <= _SAME_SITE_KM]]
+        new = _choose(room_km.reshape(-1, _SECTORS), pci[slots], on_site)
+        pci[slots[new >= 0]] = chosen[members[new >= 0]] = new[new >= 0]
+    return chosen
+
+
+def _sites(carriers: Carriers, rows: Ints, kind: Ints) -> Iterator[Ints]:
+    """Indices into `rows` that share a place, a frequency and their allowed PCIs."""
+    keys = np.column_stack([carriers.position_km[rows], carriers.frequency_mhz[rows], kind])
+    _, first, site = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    turn = first[site.ravel()]
+    order = np.argsort(turn, kind="stable")
+    return filter(len, np.split(order, np.flatnonzero(np.diff(turn[order])) + 1))
+
+
+def _choose(room_km: Floats, old: Ints, on_site: Ints) -> Ints:
+    """PCIs of one group if it has room for all, each with its PCI mod 3; -1 where none is free.
+
+    `room_km` is by [group, sector]. A cell without a PCI gets the sector least used on its site.
+    """
+    sectors = old % _SECTORS
+    in_use = np.bincount(on_site % _SECTORS, minlength=_SECTORS).astype(np.float64)
+    in_use[room_km.max(axis=0) < 0] = np.inf
+    for index in np.flatnonzero(old < 0).tolist():
+        sectors[index] = in_use.argmin()
+        in_use[sectors[index]] += 1
+
+    common = int(room_km[:, sectors].min(axis=1).argmax())
+    share = room_km[common, sectors].min() >= 0
+    new = np.full(len(old), -1)
+    for index, sector in enumerate(sectors):
+        fits = share and room_km[common, sector] >= 0
+        group = common if fits else int(room_km[:, sector].argmax())
+        if room_km[group, sector] >= 0:
+            new[index] = _SECTORS * group + sector
+            room_km[group, sector] = -1
+    return new

@@ -1,0 +1,312 @@
+"""Terrain files as they come: units, voids, folders and VRTs, and those that are refused."""
+
+import gzip
+import os
+import re
+import zipfile
+
+import numpy as np
+import pytest
+import rasterio
+import rasterio.shutil
+from numpy.testing import assert_allclose, assert_array_equal
+from rasterio.vrt import WarpedVRT
+
+from borderfield import InputError
+from borderfield._io.terrain import open_terrain
+from terrain_support import (
+    around,
+    heights_of,
+    hills,
+    north_up,
+    read_all,
+    read_box,
+    slope,
+    write_ground,
+    write_raster,
+    write_tiles,
+)
+
+pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+
+WGS84 = "EPSG:4326"
+GRID = north_up(12, 63, 0.001)
+METRES = np.round(heights_of(hills, WGS84, GRID, (40, 40)))
+
+
+def write(path, values=METRES, crs=WGS84, transform=GRID, **profile):
+    return write_raster(path, values, crs, transform, **profile)
+
+
+def heights(paths):
+    return read_all(open_terrain(paths))[::-1]
+
+
+def setting(**attributes):
+    return lambda file: [setattr(file, name, (value,)) for name, value in attributes.items()]
+
+
+def refused(path, cause):
+    return pytest.raises(InputError, match=f"{re.escape(str(path))}: .*{cause}")
+
+
+@pytest.mark.parametrize(
+    ("dtype", "mark", "declared"),
+    [
+        ("i2", -32768, False),
+        ("i2", -32767, False),
+        ("i2", -9999, False),
+        ("i2", 32767, False),
+        ("u2", 65535, False),
+        ("f4", -999, False),
+        ("f4", 9999, False),
+        ("f4", 3.4e38, False),
+        ("f4", -3.4e38, False),
+        ("f4", np.inf, False),
+        ("f8", -1.7e308, False),
+        ("f8", -1.7e308, True),
+        ("f4", np.nan, True),
+        ("f4", -99.9, True),
+        ("i2", 0, True),
+    ],
+)
+def test_voids_are_unknown_whether_declared_or_not(tmp_path, dtype, mark, declared):
+    values, expected = METRES.astype(dtype), METRES.copy()
+    values[10:20, 10:20], expected[10:20, 10:20] = mark, np.nan
+    path = write(tmp_path / "a.tif", values, nodata=mark if declared else None)
+    assert_array_equal(heights(path), expected)
+
+
+def test_a_mask_hides_heights(tmp_path):
+    known = np.tile(np.arange(40) < 20, (40, 1))
+    path = write(tmp_path / "a.tif", METRES * known, edit=lambda file: file.write_mask(known))
+    assert_array_equal(heights(path), np.where(known, METRES, np.nan))
+
+
+@pytest.mark.parametrize(
+    ("stored", "attributes"),
+    [
+        (((METRES - 100) * 10).astype("i2"), {"scales": 0.1, "offsets": 100}),
+        (METRES / 0.3048, {"units": "ft"}),
+        (METRES * 3937 / 1200, {"units": "US survey foot"}),
+        ((METRES * 100).astype("i4"), {"units": "cm"}),
+        (METRES, {"units": "Meters above sea level"}),
+    ],
+)
+def test_scales_and_units_give_metres(tmp_path, stored, attributes):
+    path = write(tmp_path / "a.tif", stored, edit=setting(**attributes))
+    assert_allclose(heights(path), METRES, atol=1e-3, rtol=0)
+
+
+def test_feet_may_come_from_the_vertical_crs(tmp_path):
+    path = write(tmp_path / "a.tif", METRES / 0.3048, "EPSG:4326+8228")
+    assert_allclose(heights(path), METRES, atol=1e-3, rtol=0)
+
+
+def test_a_scale_does_not_turn_a_void_into_a_mountain(tmp_path):
+    path = write(tmp_path / "a.tif", np.full((9, 9), 65535, "u2"), edit=setting(scales=0.05))
+    assert np.isnan(heights(path)).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "driver"),
+    [
+        ("cog.TIF", "COG"),
+        ("a.asc", "AAIGrid"),
+        ("a.bil", "EHdr"),
+        ("a.img", "HFA"),
+        ("a.vrt", "VRT"),
+        ("høyde #1 (ny)?!.tiff", "GTiff"),
+    ],
+)
+def test_other_formats(tmp_path, name, driver):
+    (tmp_path / "copy").mkdir()
+    rasterio.shutil.copy(write(tmp_path / "a.tif"), tmp_path / "copy" / name, driver=driver)
+    assert_array_equal(heights(tmp_path / "copy"), METRES)
+
+
+def test_packed_hgt(tmp_path):
+    content = np.full((1201, 1201), 321, ">i2").tobytes()
+    (tmp_path / "N59E011.hgt.gz").write_bytes(gzip.compress(content, 1))
+    with zipfile.ZipFile(tmp_path / "N59E012.SRTMGL3.hgt.zip", "w") as archive:
+        archive.writestr("N59E012.hgt", content)
+    assert_array_equal(heights(tmp_path), np.full((1201, 2401), 321))
+
+
+def test_a_folder_is_searched_in_depth_for_heights_only(tmp_path):
+    path = write(tmp_path / "tile" / "DEM" / "Copernicus_DEM.tif")
+    write(tmp_path / "tile" / "AUXFILES" / "Copernicus_HEM.tif", METRES * 0 + 1)
+    (tmp_path / "tile" / "._Copernicus_DEM.tif").write_bytes(b"resource fork")
+    (tmp_path / "readme.txt").write_text("licence")
+    (tmp_path / "tile" / "loop").symlink_to(tmp_path)
+    assert open_terrain([tmp_path, str(path)]).files == (path,)
+
+
+def write_vrt(path, tiles, *, settings="", band=""):
+    """A mosaic of 20-pixel tiles, each given as its name, column and row."""
+    sources = "".join(
+        f'<ComplexSource><SourceFilename relativeToVRT="1">{name}</SourceFilename>{settings}'
+        '<SrcRect xOff="0" yOff="0" xSize="20" ySize="20"/>'
+        f'<DstRect xOff="{col}" yOff="{row}" xSize="20" ySize="20"/></ComplexSource>'
+        for name, col, row in tiles
+    )
+    path.write_text(
+        '<VRTDataset rasterXSize="40" rasterYSize="40"><SRS>EPSG:4326</SRS>'
+        "<GeoTransform>12, 0.001, 0, 63, 0, -0.001</GeoTransform>"
+        f'<VRTRasterBand dataType="Float32" band="1">{band}{sources}</VRTRasterBand></VRTDataset>'
+    )
+    return path
+
+
+def test_a_hole_in_a_vrt_is_not_sea_level(tmp_path):
+    files = write_tiles(tmp_path, METRES, None, GRID, 20)
+    files.pop().unlink()
+    places = [(0, 0), (20, 0), (0, 20)]
+    vrt = write_vrt(
+        tmp_path / "all.vrt", [(f.name, *p) for f, p in zip(files, places, strict=True)]
+    )
+    expected = METRES.copy()
+    expected[20:, 20:] = np.nan
+    assert_array_equal(heights(vrt), expected)
+    assert_array_equal(heights(tmp_path), expected)
+    assert set(open_terrain(vrt).files) == {vrt, *files}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "<NODATA>7</NODATA><ScaleRatio>0.5</ScaleRatio><ScaleOffset>10</ScaleOffset>",
+        "<NODATA>7</NODATA><LUT>0:0,2000:1000</LUT>",
+    ],
+)
+def test_a_vrt_crops_scales_and_overlays_as_gdal_does(tmp_path, settings):
+    write(tmp_path / "a.tif")
+    write(tmp_path / "b.tif", np.where(np.arange(40) < 6, 7, METRES + 50).astype("f4"))
+    tiles = [("a.tif", -5, -5), ("b.tif", 5, 5), ("a.tif", 30, 30), ("b.tif", 90, 90)]
+    band = "<NoDataValue>-1</NoDataValue>"
+    vrt = write_vrt(tmp_path / "a.vrt", tiles, settings=settings, band=band)
+    with rasterio.open(vrt) as file:
+        assert_array_equal(heights(vrt), file.read(1, masked=True).filled(np.nan))
+
+
+@pytest.mark.parametrize("nodata", [-9999, None])
+def test_a_warped_vrt_needs_a_nodata_value(tmp_path, nodata):
+    source = write_ground(tmp_path / "a.tif", slope, 25833, *around(25833, 12, 63, 50, 2000))
+    path = tmp_path / "warped.vrt"
+    bilinear = rasterio.enums.Resampling.bilinear
+    with (
+        rasterio.open(source) as file,
+        WarpedVRT(file, crs=WGS84, nodata=nodata, resampling=bilinear) as warped,
+    ):
+        rasterio.shutil.copy(warped, path, driver="VRT")
+    if nodata is None:
+        with refused(path, "would read as 0 m"):
+            open_terrain(path)
+    else:
+        lon, lat, found = read_box(open_terrain(path), 11.99, 62.99, 12.01, 63.01)
+        assert_allclose(found, slope(lon, lat), atol=0.5, rtol=0)
+
+
+@pytest.mark.parametrize("name", ["gone.tif", "/vsimem/a.tif", "/vsizip/a.zip/a.tif"])
+def test_a_vrt_may_refer_only_to_local_files(tmp_path, name):
+    vrt = write_vrt(tmp_path / "a.vrt", [(name, 0, 0)])
+    with refused(vrt, f"{name}, which is not a file on this machine"):
+        open_terrain(vrt)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_vrt_must_be_utf8(tmp_path, encoding):
+    vrt = write_vrt(tmp_path / "a.vrt", [("name", 0, 0)])
+    vrt.write_text(vrt.read_text().replace(">name<", ">høyde.tif<"), encoding=encoding)
+    with refused(vrt, "not saved as UTF-8"):
+        open_terrain(vrt)
+
+
+def test_a_vrt_that_refers_to_itself_is_refused(tmp_path):
+    vrt = write_vrt(tmp_path / "a.vrt", [("a.vrt", 0, 0)])
+    with refused(vrt, "refers to itself"):
+        open_terrain(vrt)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"crs": None}, "no coordinate reference system"),
+        ({"crs": 'LOCAL_CS["site",UNIT["metre",1]]'}, "no coordinate reference system"),
+        ({"transform": None}, "not georeferenced"),
+        ({"transform": north_up(348_000, 6_989_000, 10)}, "do not fit"),
+        ({"transform": north_up(9e9, 9e9, 10), "crs": 25833}, "do not fit"),
+        ({"values": np.ones((3, 9, 9), "u1")}, "3 bands"),
+        ({"values": np.ones((9, 9), "u1")}, "not heights"),
+        ({"values": np.ones((9, 9), "c8")}, "not heights"),
+        ({"edit": setting(units="degree")}, "'degree', which is not a unit of height"),
+    ],
+)
+def test_other_rasters_are_refused_by_name(tmp_path, options, cause):
+    write(tmp_path / "good.tif")
+    with refused(write(tmp_path / "odd.tif", **options), cause):
+        open_terrain(tmp_path)
+
+
+def test_undeclared_centimetres_are_refused(tmp_path):
+    path = write(tmp_path / "a.tif", METRES * 100)
+    with refused(path, "not heights in metres"):
+        heights(path)
+
+
+@pytest.mark.parametrize("name", ["a.tif", "N63E012.hgt", "a.vrt", "a.dem", "a.laz"])
+@pytest.mark.parametrize("content", [b"", b"<html>404 Not Found", b"II*\0" + b"\xff" * 99])
+def test_what_is_no_raster_is_refused_by_name(tmp_path, name, content):
+    (tmp_path / name).write_bytes(content)
+    with refused(tmp_path / name, "damaged"):
+        open_terrain(tmp_path / name)
+
+
+def test_a_download_cut_short_is_refused_at_once(tmp_path):
+    path = write(tmp_path / "a.tif")
+    path.write_bytes(path.read_bytes()[:-100])
+    with refused(path, "damaged"):
+        open_terrain(path)
+
+
+def test_damage_found_later_is_refused_by_name(tmp_path, capfd):
+    path = write(tmp_path / "a.tif", compress="deflate")
+    path.write_bytes(path.read_bytes()[:-900] + b"\xff" * 900)
+    terrain = open_terrain(path)
+    with refused(path, "damaged"):
+        read_all(terrain)
+    assert capfd.readouterr().err == ""
+
+
+def test_a_file_that_changes_during_a_run_is_refused(tmp_path):
+    path = write(tmp_path / "a.tif")
+    terrain = open_terrain(path)
+    write(path, METRES[:20])
+    with refused(path, "not the same file"):
+        read_all(terrain)
+    path.unlink()
+    with refused(path, "cannot be read"):
+        read_all(terrain)
+
+
+def test_paths_that_lead_nowhere(tmp_path):
+    (tmp_path / "dtm10.zip").touch()
+    for path, cause in [
+        (tmp_path / "gone", "no such file or folder"),
+        ("", "no such file or folder"),
+        (tmp_path, "no terrain files .* unpack the archives first"),
+        ("/vsimem/a.tif", "only local files"),
+        ("zip://a.zip!a.tif", "only local files"),
+    ]:
+        with refused(path, cause):
+            open_terrain(path)
+
+
+def test_the_fingerprint_follows_the_files_behind_a_vrt(tmp_path):
+    tile = write(tmp_path / "a.tif")
+    vrt = write_vrt(tmp_path / "a.vrt", [("a.tif", 0, 0)])
+    before = open_terrain(vrt).fingerprint
+    assert open_terrain(vrt).fingerprint == before
+    write(tile, METRES + 1)
+    os.utime(tile, (1e9, 1e9))
+    assert open_terrain(vrt).fingerprint != before

@@ -1,0 +1,36 @@
+"""Helpers for tests and benchmarks."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def shared(name):
+    """A file of the reference data beside the checkout. Without it a test skips, or fails in CI."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop(f"the reference data {name} is absent")
+    return path
+
+
+def run_cli(*arguments, **options):
+    """Run the `borderfield` command in a process of its own."""
+    command = [sys.executable, "-m", "borderfield", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **options)
+
+
+def run_measured(*arguments):
+    """Run Python with these arguments to a good end. Gives its output, CPU seconds and peak MB."""
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    assert os.waitstatus_to_exitcode(status) == 0
+    peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return output, usage.ru_utime + usage.ru_stime, peak_mb

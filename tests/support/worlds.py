@@ -1,0 +1,169 @@
+"""Small invented worlds, in which the exhaustive search is quick.
+
+Sites lie west of a winding border, and the neighbour is a strip to the east of it.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from borderfield._engine import ZONES
+from borderfield._io.agreement import load_agreement
+from borderfield._io.patterns import Pattern
+from borderfield._model.geography import Geography
+from borderfield._model.shape import Shape
+from borderfield._model.transmitters import Transmitters
+
+LAT, LON = 62.0, 12.0
+KM_PER_DEGREE = np.array([52.4, 111.4])
+EVERYWHERE = shapely.box(-400, -400, 400, 400)
+
+
+def degrees(east_north_km):
+    """Longitude and latitude of places given in km from the middle of the world."""
+    return np.asarray(east_north_km) / KM_PER_DEGREE + [LON, LAT]
+
+
+def shape(geometry_km, *, is_line=False):
+    return Shape.of(shapely.transform(geometry_km, degrees), is_line=is_line)
+
+
+def agreement_with(land=EVERYWHERE, *, border=None, depth_km=14, half_km=8, **terms):
+    """The built-in terms, with some changed, on a border that runs north."""
+    border = shapely.LineString([(0, -half_km), (0, half_km)]) if border is None else border
+    line = list(border.coords)
+    west = shapely.Polygon([*line, (-300, half_km), (-300, -half_km)])
+    east = shapely.Polygon([*line, (depth_km, half_km), (depth_km, -half_km)])
+    inland = tuple(shape(side - border.buffer(6)) for side in (west, east))
+    territories = (shape(west), shape(east))
+    geography = Geography(
+        ("NO", "SE"), shape(border, is_line=True), shape(land), territories, territories, inland
+    )
+    return replace(load_agreement(None), geography=geography, is_builtin=False, **terms)
+
+
+@dataclass(frozen=True)
+class Ground:
+    """Terrain in memory, as the engine reads it."""
+
+    heights_m: np.ndarray
+    west_deg: float
+    south_deg: float
+    lon_step_deg: float
+    lat_step_deg: float
+
+    @classmethod
+    def of(cls, height_m, west_km=-70, east_km=35, half_km=25, step_km=0.2):
+        """From a function of km east and km north."""
+        east, north = np.meshgrid(
+            np.arange(west_km, east_km, step_km), np.arange(-half_km, half_km, step_km)
+        )
+        corner, steps = degrees([west_km, -half_km]), step_km / KM_PER_DEGREE
+        return cls((height_m(east, north) + 0 * east).astype(np.float32), *corner, *steps)
+
+    @property
+    def rows(self):
+        return self.heights_m.shape[0]
+
+    @property
+    def columns(self):
+        return self.heights_m.shape[1]
+
+    def read(self, col, row, width, height):
+        block = np.full((height, width), np.nan, dtype=np.float32)
+        known = self.heights_m[row : row + height, col : col + width]
+        block[: known.shape[0], : known.shape[1]] = known
+        return block
+
+    def with_holes(self, rng, count=12):
+        heights_m = self.heights_m.copy()
+        for _ in range(count):
+            row, col = rng.integers(self.rows), rng.integers(self.columns)
+            heights_m[row : row + rng.integers(2, 70), col : col + rng.integers(2, 70)] = np.nan
+        return replace(self, heights_m=heights_m)
+
+
+def random_ground(rng):
+    """From plains to alps, within 0 to 2,500 m."""
+    relief_m = rng.choice([15, 150, 700, 2400])
+    waves = [
+        (rng.normal(size=2) / km, rng.uniform(0, 7), km**0.8) for km in np.geomspace(0.15, 12, 12)
+    ]
+
+    def height_m(east, north):
+        total = sum(size * np.sin(k[0] * east + k[1] * north + phase) for k, phase, size in waves)
+        return (total - total.min()) / np.ptp(total) * relief_m
+
+    return Ground.of(height_m)
+
+
+def random_land(rng):
+    """All land, land with fjords, or sea with skerries."""
+
+    def blobs(count, largest_km):
+        centres = rng.uniform([-65, -14], [16, 14], (count, 2))
+        lines = shapely.linestrings(np.stack([centres, centres + rng.normal(0, 3, (count, 2))], 1))
+        radii_km = np.exp(rng.uniform(np.log(0.03), np.log(largest_km), count))
+        return shapely.union_all(shapely.buffer(lines, radii_km, quad_segs=2))
+
+    kind = rng.integers(4)
+    return [EVERYWHERE, EVERYWHERE - blobs(25, 4), blobs(150, 1.5), blobs(10, 5)][kind]
+
+
+def random_agreement(rng, *, builtin_terms=False):
+    north_km = np.linspace(-8, 8, 14)
+    border = shapely.LineString(np.column_stack([rng.uniform(-1.5, 1.5, 14), north_km]))
+    terms = {
+        "time_pct": rng.choice([1, 4, 10, 30, 50]),
+        "location_pct": rng.choice([50, 50, 10, 90]),
+        "receiver_height_m": rng.choice([3, 3, 6, 10, 25]),
+    }
+    return agreement_with(random_land(rng), border=border, **({} if builtin_terms else terms))
+
+
+def random_pattern(rng):
+    def cut():
+        angles = np.unique(rng.uniform(0, 360, rng.choice([5, 60, 360])).round(1) % 360)
+        return np.column_stack([angles, rng.uniform(1, 30, len(angles))])
+
+    return Pattern("random", cut(), cut())
+
+
+def cells_at(east_north_km, **columns):
+    lon, lat = degrees(np.atleast_2d(east_north_km)).T
+    cells = Transmitters.omni(0, lat, lon, height_m=30.0, frequency_mhz=2350.0, eirp_dbm=62.15)
+    patterns = columns.pop("patterns", ())
+    columns = {name: np.broadcast_to(value, len(lat)) for name, value in columns.items()}
+    return replace(cells, patterns=patterns, **columns)
+
+
+def random_cells(rng, count):
+    """Two to a site, from across the line to 60 km back."""
+
+    def sometimes(values, share=0.75):
+        return np.where(rng.random(count) < share, values, np.nan)
+
+    def log_uniform(low, high):
+        return np.exp(rng.uniform(np.log(low), np.log(high), count))
+
+    places = np.column_stack([1 - log_uniform(1, 60), rng.uniform(-10, 10, count)])
+    return cells_at(
+        places[np.arange(count) // 2],
+        height_m=log_uniform(1, 300),
+        effective_height_m=sometimes(rng.uniform(-300, 1500, count), 0.4),
+        frequency_mhz=np.where(rng.random(count) < 0.5, 2350, log_uniform(30, 4000)),
+        azimuth_deg=sometimes(rng.uniform(0, 360, count)),
+        h_beamwidth_deg=sometimes(log_uniform(5, 120)),
+        v_beamwidth_deg=sometimes(log_uniform(2, 30)),
+        electrical_tilt_deg=sometimes(rng.uniform(-3, 12, count)),
+        mechanical_tilt_deg=sometimes(rng.uniform(-5, 15, count), 0.4),
+        pattern=rng.choice([-1, -1, -1, 0], count),
+        patterns=[random_pattern(rng)],
+    )
+
+
+def exact_fields(engine, cells):
+    """By zone and cell."""
+    peaks = engine.highest_in_zones(cells, -np.inf, -np.inf)
+    return np.array([peaks[zone].dbuvm for zone in ZONES])

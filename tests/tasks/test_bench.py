@@ -1,0 +1,39 @@
+"""`borderfield bench`, and the Monte Carlo example in Python."""
+
+import json
+import re
+import subprocess
+import sys
+from itertools import product
+
+import pytest
+
+from borderfield.p1546 import _kernel
+from support import ROOT, run_cli
+
+
+def test_bench_covers_every_setting(tmp_path):
+    output = tmp_path / "bench.json"
+    done = run_cli("bench", "--paths", 500, "--seconds", 0, "--threads", 3, "-o", output)
+    rows = json.loads(output.read_text())["results"]
+    assert sorted((row["workload"], row["simd"], row["threads"]) for row in rows) == sorted(
+        product(["agreement", "all_branches"], _kernel.simd_levels(), [1, 2, 3])
+    )
+    for row in rows:
+        assert row["paths_per_second"] * row["ns_per_path"] == pytest.approx(1e9)
+        assert f"{row['paths_per_second']:,.0f}" in done.stdout
+
+
+def test_bench_prints_json():
+    done = run_cli("bench", "--paths", 10, "--seconds", 0, "--json")
+    assert json.loads(done.stdout)["paths"] == 10
+
+
+def test_in_the_monte_carlo_example_interference_falls_with_distance():
+    printed = subprocess.check_output(
+        [sys.executable, ROOT / "examples" / "monte_carlo.py"], text=True
+    )
+    risks = [float(risk) for risk in re.findall(r"([0-9.]+) %$", printed, re.MULTILINE)]
+    assert len(risks) == 5
+    assert risks == sorted(risks, reverse=True)
+    assert risks[0] > 10 * risks[-1] > 0
