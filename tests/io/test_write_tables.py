@@ -10,7 +10,7 @@ import pytest
 
 from borderfield import InputError
 from borderfield._io.cells import read_cells
-from borderfield._io.outputs import atomic_output, vet_outputs
+from borderfield._io.outputs import atomic_output, validate_outputs
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import (
     TABLE_SUFFIXES,
@@ -244,7 +244,7 @@ def test_outputs_are_vetted(tmp_path):
         (["r.csv", "r.csv"], "named twice"),
     ]:
         with pytest.raises(InputError, match=expected):
-            vet_outputs([tmp_path / name for name in names], [source, None], TABLE_SUFFIXES)
+            validate_outputs([tmp_path / name for name in names], [source, None], TABLE_SUFFIXES)
     with pytest.raises(InputError, match="will not write over the input"):
         written(source, source)
 

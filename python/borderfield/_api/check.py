@@ -15,7 +15,7 @@ from borderfield._engine import Engine, Model
 from borderfield._engine.cluster import Cluster, engine_on
 from borderfield._io.agreement import load_agreement
 from borderfield._io.cells import Cells, read_cells
-from borderfield._io.outputs import vet_outputs
+from borderfield._io.outputs import validate_outputs
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import lies_in_nordics
 from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
@@ -101,7 +101,7 @@ def open_inputs(
     """Read all that a run needs, and refuse outputs that could not be written after it."""
     in_force = load_agreement(agreement)
     targets = as_paths(outputs)
-    vet_outputs(targets, [cells, neighbour, *in_force.files], suffixes)
+    validate_outputs(targets, [cells, neighbour, *in_force.files], suffixes)
     ground = None
     if terrain_paths := as_paths(terrain):
         from borderfield._io.terrain import open_terrain

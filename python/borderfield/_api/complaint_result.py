@@ -9,14 +9,12 @@ import numpy as np
 import pandas as pd
 
 from borderfield._base.types import FilePath
-from borderfield._io.outputs import atomic_output, vet_outputs
+from borderfield._base.units import ROUNDING_DB
+from borderfield._io.outputs import atomic_output, validate_outputs
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._render import complaint as draft
 
 SUFFIXES = (".html", ".json", *TABLE_SUFFIXES)
-
-# Scaling to the reference block rounds.
-_ROUNDING_DB = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +42,11 @@ class Complaint:
 
     @property
     def exceeds_limit(self) -> bool:
-        return self.median_dbuvm > self.limit_dbuvm + _ROUNDING_DB
+        return self.median_dbuvm > self.limit_dbuvm + ROUNDING_DB
 
     def write(self, path: FilePath) -> None:
         """Write the Appendix 10 draft (.html), all findings (.json) or the measurements' table."""
-        vet_outputs([path], self._inputs, SUFFIXES)
+        validate_outputs([path], self._inputs, SUFFIXES)
         suffix = Path(path).suffix.lower()
         if suffix not in (".html", ".json"):
             write_table(_for_files(self.measurements), path)

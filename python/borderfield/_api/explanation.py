@@ -8,7 +8,7 @@ import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._io.outputs import atomic_output, suffix_of, vet_outputs
+from borderfield._io.outputs import atomic_output, suffix_of, validate_outputs
 from borderfield._render.explain import words
 from borderfield._render.explain.sg3 import sg3_text
 from borderfield._tasks.explain.budget import budget
@@ -59,7 +59,7 @@ class Explanation:
 
     def write(self, *paths: FilePath) -> None:
         """Write a page (.html), a picture (.png) or the worst path as an ITU SG3 file (.csv)."""
-        vet_outputs(paths, self._inputs, SUFFIXES)
+        validate_outputs(paths, self._inputs, SUFFIXES)
         contents = [self._content(path) for path in paths]
         for path, content in zip(paths, contents, strict=True):
             with atomic_output(path) as temporary:

@@ -19,7 +19,7 @@ from borderfield._engine.cluster import Cluster, ClusterEngine, engine_on
 from borderfield._io.agreement import load_agreement
 from borderfield._io.grid.geotiff import write_geotiff
 from borderfield._io.grid.store import Store, open_store, store_path
-from borderfield._io.outputs import atomic_output, vet_outputs
+from borderfield._io.outputs import atomic_output, validate_outputs
 from borderfield._io.terrain import open_terrain
 from borderfield._model.grid_layout import TILE_PIXELS, Layout, Tile, lay_out
 from borderfield._model.grid_settings import Settings
@@ -59,14 +59,14 @@ def grid(
     "terrain_partial", "no_height", and "resumed" for the sites that an earlier run had done.
     """
     in_force = load_agreement(agreement)
-    settings = Settings.vetted(
+    settings = Settings.validated(
         in_force, country, step_km, height_m, bandwidth_mhz, frequency_mhz, cap_dbm, bbox
     )
     outputs = as_paths(output)
     if not outputs:
         raise InputError("a grid needs a .tif or .png file to be written to")
     ground = open_terrain(paths) if (paths := as_paths(terrain)) else None
-    vet_outputs(outputs, [*in_force.files, *(ground.files if ground else ())], SUFFIXES)
+    validate_outputs(outputs, [*in_force.files, *(ground.files if ground else ())], SUFFIXES)
     engine = engine_on(client, in_force, ground, threads=threads, exhaustive=exhaustive)
     layout, tiles = lay_out(settings, in_force)
 

@@ -10,13 +10,20 @@ import pandas as pd
 from borderfield._api.check import CellsSource, FilePaths, Inputs, indexed_as, open_inputs
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, FilePath, Floats, Progress
-from borderfield._io.cells.fields import CELL_FIELDS, EIRP_LIMITS_DBM
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
+from borderfield._model.ranges import PLAUSIBLE
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.pci import non_preferential
 from borderfield._tasks.check import CheckRun, run_check
-from borderfield._tasks.mitigate.trials import Bounds, Trials, least_cut_db, lowered, tilted, turned
+from borderfield._tasks.mitigate.trials import (
+    RemedyRanges,
+    Trials,
+    least_cut_db,
+    lowered,
+    tilted,
+    turned,
+)
 
 # Each remedy, and the column that holds a value where it works.
 REMEDIES = {
@@ -62,7 +69,9 @@ def mitigate(
     `remedy` is "power", "tilt", "azimuth", "height", "synchronise" or "tilt_and_power". The
     `remedy_…` columns give all of them. The other arguments are as for `check`.
     """
-    bounds = Bounds(max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m)
+    bounds = RemedyRanges(
+        max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m
+    )
     inputs = open_inputs(
         cells,
         ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet),
@@ -78,7 +87,7 @@ def mitigate(
 
 
 def mitigate_and_write(
-    inputs: Inputs, remedy: str, bounds: Bounds, progress: Progress | None = None
+    inputs: Inputs, remedy: str, bounds: RemedyRanges, progress: Progress | None = None
 ) -> tuple[pd.DataFrame, CheckRun]:
     """The new table, and the check of the old one."""
     if remedy not in REMEDIES:
@@ -125,7 +134,7 @@ def _find_remedies(
     inputs: Inputs,
     before: Transmitters,
     failing: Bools,
-    bounds: Bounds,
+    bounds: RemedyRanges,
     report: Progress,
 ) -> pd.DataFrame:
     cells, limits, results = before.take(failing), run.limits, run.results[failing]
@@ -163,10 +172,9 @@ def _find_remedies(
 
 
 def _is_plausible(cells: Transmitters) -> Bools:
-    limits = {field.name: field.limits for field in CELL_FIELDS} | {"eirp_dbm": EIRP_LIMITS_DBM}
     plausible = np.ones(len(cells), dtype=bool)
     for name in _CHANGEABLE:
-        (low, high), values = limits[name], getattr(cells, name)
+        (low, high), values = PLAUSIBLE[name], getattr(cells, name)
         plausible &= ~((values < low) | (values > high))
     return plausible
 

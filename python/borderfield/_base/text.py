@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from borderfield._base.errors import InputError
 
@@ -74,3 +75,9 @@ def key(text: str) -> str:
 def quoted(text: str) -> str:
     """A user's text as a message shows it."""
     return repr(text if len(text) <= _QUOTED_LENGTH else text[:_QUOTED_LENGTH] + "…")
+
+
+def listed(items: Sequence[str], max_count: int) -> str:
+    """The first items with commas between them, and an ellipsis if there are more."""
+    shown = items if len(items) <= max_count else [*items[:max_count], "…"]
+    return ", ".join(shown)

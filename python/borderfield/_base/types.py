@@ -1,6 +1,6 @@
 """Type aliases used across the package."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import TypeAlias
 
@@ -11,6 +11,12 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 FilePath: TypeAlias = str | PathLike[str]
+FilePaths: TypeAlias = FilePath | Sequence[FilePath] | None
+
+# The lowest and the highest value, both included.
+Range: TypeAlias = tuple[float, float]
+# The edges of a map in metres: west, east, south and north, as Matplotlib orders them.
+Extent: TypeAlias = tuple[float, float, float, float]
 
 # Called now and then with the amount of work done and the total.
 Progress: TypeAlias = Callable[[int, int], None]

@@ -26,8 +26,8 @@ def run(
         sys.stdout.buffer.write(content)
         return
 
-    from borderfield._io.outputs import atomic_output, vet_outputs
+    from borderfield._io.outputs import atomic_output, validate_outputs
 
-    vet_outputs([output], terms.files, (".toml",))
+    validate_outputs([output], terms.files, (".toml",))
     with atomic_output(output) as temporary:
         temporary.write_bytes(content)

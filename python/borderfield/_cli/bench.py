@@ -23,10 +23,10 @@ def run(
     threads: Threads = None,
 ) -> None:
     """Measure the P.1546 kernel on this machine, by workload, SIMD level and thread count."""
-    from borderfield._io.outputs import atomic_output, vet_outputs
+    from borderfield._io.outputs import atomic_output, validate_outputs
     from borderfield._tasks.bench import measure
 
-    vet_outputs(outputs or [], [], [".json"])
+    validate_outputs(outputs or [], [], [".json"])
     with progress_bar("Timing") as progress:
         report = measure(paths=paths, seconds=seconds, threads=threads, progress=progress)
     text = json.dumps(report, indent=2)

@@ -53,9 +53,9 @@ def run(
     """Decide whether measurements can carry a complaint; -o FILE.html drafts the report."""
     from borderfield._api.complaint import complaint
     from borderfield._api.complaint_result import SUFFIXES
-    from borderfield._io.outputs import vet_outputs
+    from borderfield._io.outputs import validate_outputs
 
-    vet_outputs(output or [], [measurements, neighbour, agreement], SUFFIXES)
+    validate_outputs(output or [], [measurements, neighbour, agreement], SUFFIXES)
     case = complaint(
         measurements,
         synchronised=synchronised,

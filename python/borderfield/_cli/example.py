@@ -21,9 +21,9 @@ def run(
     if output is None:
         typer.echo(table, nl=False)
         return
-    from borderfield._io.outputs import atomic_output, vet_outputs
+    from borderfield._io.outputs import atomic_output, validate_outputs
 
-    vet_outputs([output], [], [".csv"])
+    validate_outputs([output], [], [".csv"])
     if output.exists() and output.read_bytes() != table:
         raise InputError(f"{output} exists, and an example is not written over it")
     with atomic_output(output) as draft:

@@ -67,4 +67,4 @@ def _show(case: "Case") -> None:
     for name, text in words.facts(case).items():
         say(f"{name:<13}{text}")
     say()
-    show_table(["Step", "", "dB", "Total", ""], (line.cells() for line in budget(case)), left=2)
+    show_table(["Step", "", "dB", "Total", ""], (line.as_text() for line in budget(case)), left=2)

@@ -40,9 +40,11 @@ def run(
     from borderfield._api.check import open_inputs
     from borderfield._api.mitigate import REMEDIES, mitigate_and_write, works
     from borderfield._io.writers import TABLE_SUFFIXES
-    from borderfield._tasks.mitigate.trials import Bounds
+    from borderfield._tasks.mitigate.trials import RemedyRanges
 
-    bounds = Bounds(max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m)
+    bounds = RemedyRanges(
+        max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m
+    )
     inputs = open_inputs(
         cells,
         flags.read_options(crs, column, values, sheet, antennas),

@@ -26,12 +26,12 @@ def run(
     steps: Annotated[bool, typer.Option("--steps", help="Give every intermediate value.")] = False,
 ) -> None:
     """Predict the field strength and loss for each measurement of an ITU SG3 profile file."""
-    from borderfield._io.outputs import vet_outputs
+    from borderfield._io.outputs import validate_outputs
     from borderfield._io.sg3 import read_sg3
     from borderfield._io.writers import TABLE_SUFFIXES, write_table
     from borderfield._tasks.path import predict_sg3
 
-    vet_outputs(outputs or [], [profile], TABLE_SUFFIXES)
+    validate_outputs(outputs or [], [profile], TABLE_SUFFIXES)
     file = read_sg3(profile)
     results = predict_sg3(file, steps=steps)
     for output in outputs or []:

@@ -40,13 +40,15 @@ def run(
     """Give cells in the border area PCIs from their own country's sets, with few changes."""
     from borderfield._api.check import open_inputs
     from borderfield._cli.check import exit_on_row_errors
-    from borderfield._io.outputs import vet_outputs
+    from borderfield._io.outputs import validate_outputs
     from borderfield._io.writers import TABLE_SUFFIXES, write_table
     from borderfield._tasks.account import unread_neighbours
     from borderfield._tasks.pci.plan import replan
 
     if changes is not None:
-        vet_outputs([changes], [], [s for s in TABLE_SUFFIXES if s not in (".geojson", ".gpkg")])
+        validate_outputs(
+            [changes], [], [s for s in TABLE_SUFFIXES if s not in (".geojson", ".gpkg")]
+        )
     inputs = open_inputs(
         cells,
         flags.read_options(crs, column, values, sheet, antennas),

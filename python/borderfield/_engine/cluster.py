@@ -34,7 +34,7 @@ Result = TypeVar("Result")
 
 _CONNECT_S = 10
 _FIRST_WORKER_S = 60
-_MOST_TASKS_IN_FLIGHT = 2048
+_MAX_TASKS_IN_FLIGHT = 2048
 # A table is cut into about this many batches, of at most so many cells.
 _BATCHES, _LARGEST_BATCH = 128, 2000
 
@@ -104,7 +104,7 @@ class ClusterEngine(Engine):
                     finished.add(task)
 
             try:
-                submit(_MOST_TASKS_IN_FLIGHT)
+                submit(_MAX_TASKS_IN_FLIGHT)
                 for task in finished:
                     result = task.result()
                     yield running.pop(task), result

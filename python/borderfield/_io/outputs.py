@@ -23,7 +23,7 @@ def suffix_of(path: FilePath, suffixes: Collection[str]) -> str:
     return max(fitting, key=len)
 
 
-def vet_outputs(
+def validate_outputs(
     paths: Iterable[FilePath], inputs: Iterable[object], suffixes: Collection[str]
 ) -> None:
     """Refuse, before the work, what could not be written after it. Non-paths in `inputs` pass."""

@@ -22,7 +22,7 @@ _POINT = re.compile(rf"({_NUMBER})(?:\s*;\s*|,?\s+)({_NUMBER})", re.ASCII)
 _GAIN = re.compile(rf"({_NUMBER})\s*[(\[]?(dBi|dBd|)[)\]]?", re.IGNORECASE | re.ASCII)
 _KEYWORD = re.compile(r"([A-Za-z_]\w*)[\s:=]*(.*)")
 _WIDEST_GAP_DEG = 120
-_LOSS_LIMITS_DB = (-3, 1000)
+_LOSS_RANGE_DB = (-3, 1000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def read_pattern(path: Path) -> Pattern:
             angle, loss = map(_number, point.groups())
             if abs(angle) > 360:
                 raise InputError(f"{place}: {angle:g} is not an angle within 360°")
-            if not _LOSS_LIMITS_DB[0] <= loss <= _LOSS_LIMITS_DB[1]:
+            if not _LOSS_RANGE_DB[0] <= loss <= _LOSS_RANGE_DB[1]:
                 raise InputError(
                     f"{place}: {loss:g} is not a loss in dB, which is positive away from the peak"
                 )

@@ -15,8 +15,6 @@ from borderfield._model.geography import Geography
 # Ranges of PCIs, both ends included, for each side.
 PciSets: TypeAlias = tuple[tuple[tuple[int, int], ...], ...]
 
-PCI_COUNTS = {"LTE": 504, "NR": 1008}
-
 
 @dataclass(frozen=True)
 class Limits:

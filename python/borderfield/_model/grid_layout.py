@@ -16,7 +16,7 @@ from borderfield._model.grid_settings import Settings
 from borderfield._model.outlines import projected
 
 TILE_PIXELS = 64
-MOST_PIXELS = 2**32
+MAX_PIXELS = 2**32
 
 
 class Tile(NamedTuple):
@@ -91,9 +91,9 @@ def lay_out(settings: Settings, agreement: Agreement) -> tuple[Layout, list[Tile
     west, south, east, north = shapely.bounds(area) / step_m
     width = max(math.ceil(east) - math.floor(west), 1)
     height = max(math.ceil(north) - math.floor(south), 1)
-    if width * height > MOST_PIXELS:
+    if width * height > MAX_PIXELS:
         raise InputError(
-            f"{width:,} × {height:,} pixels are more than the {MOST_PIXELS:,} that a grid may "
+            f"{width:,} × {height:,} pixels are more than the {MAX_PIXELS:,} that a grid may "
             "have; take a longer step or a smaller bbox"
         )
     layout = Layout(settings, crs, step_m, math.floor(west), math.ceil(north), width, height)

@@ -7,13 +7,13 @@ from numbers import Real
 from typing import Self, TypeAlias
 
 from borderfield._base.errors import InputError
-from borderfield._io.cells.fields import CELL_FIELDS, EIRP_LIMITS_DBM
+from borderfield._base.types import Range
 from borderfield._model.agreement import Agreement
+from borderfield._model.ranges import P1546_RANGE_MHZ, PLAUSIBLE
 
 Box: TypeAlias = tuple[float, float, float, float]
 
-STEP_LIMITS_KM = (0.01, 100)
-_P1546_MHZ = (30, 4000)
+_STEP_RANGE_KM = (0.01, 100)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Settings:
     bbox: Box | None
 
     @classmethod
-    def vetted(
+    def validated(
         cls,
         agreement: Agreement,
         country: str,
@@ -43,16 +43,15 @@ class Settings:
             raise InputError(
                 f"country is {country!r}; it must be {' or '.join(agreement.countries)}"
             )
-        limits = {field.name: field.limits for field in CELL_FIELDS}
         low_mhz, high_mhz = agreement.band_mhz
         centre_mhz = (low_mhz + high_mhz) / 2 if frequency_mhz is None else frequency_mhz
         settings = cls(
             code,
-            _within("step_km", step_km, STEP_LIMITS_KM),
-            _within("height_m", height_m, limits["height_m"]),
-            _within("bandwidth_mhz", bandwidth_mhz, limits["bandwidth_mhz"]),
-            _within("frequency_mhz", centre_mhz, _P1546_MHZ),
-            _within("cap_dbm", cap_dbm, EIRP_LIMITS_DBM),
+            _within("step_km", step_km, _STEP_RANGE_KM),
+            _within("height_m", height_m, PLAUSIBLE["height_m"]),
+            _within("bandwidth_mhz", bandwidth_mhz, PLAUSIBLE["bandwidth_mhz"]),
+            _within("frequency_mhz", centre_mhz, P1546_RANGE_MHZ),
+            _within("cap_dbm", cap_dbm, PLAUSIBLE["eirp_dbm"]),
             None if bbox is None else _box(bbox),
         )
         half_mhz = settings.bandwidth_mhz / 2
@@ -68,8 +67,8 @@ class Settings:
         return self.bbox is not None and _is_in_degrees(self.bbox)
 
 
-def _within(name: str, value: float, limits: tuple[float, float]) -> float:
-    low, high = limits
+def _within(name: str, value: float, allowed: Range) -> float:
+    low, high = allowed
     if not (isinstance(value, Real) and low <= value <= high):
         raise InputError(f"{name} is {value!r}; it must be a number from {low:g} to {high:g}")
     return float(value)

@@ -32,7 +32,8 @@ class Shape:
         import shapely
 
         parts = shapely.get_parts(shapely.get_parts(geometry))
-        parts = parts[(shapely.get_dimensions(parts) == 2 - is_line) & ~shapely.is_empty(parts)]
+        dimensions = 1 if is_line else 2
+        parts = parts[(shapely.get_dimensions(parts) == dimensions) & ~shapely.is_empty(parts)]
         if not is_line:
             parts = shapely.get_rings(shapely.orient_polygons(parts))
         points = shapely.get_coordinates(parts)

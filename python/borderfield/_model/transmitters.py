@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from borderfield._base.types import Bools, Floats, Ints
+from borderfield._base.units import DIPOLE_GAIN_DBI, KILOWATT_DBM
 
 if TYPE_CHECKING:
     from borderfield._io.cells import Cells
     from borderfield._io.patterns import Pattern
-
-DIPOLE_GAIN_DB = 2.15
-_KILOWATT_DBM = 60
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,7 @@ class Transmitters:
 
     @property
     def erp_dbkw(self) -> Floats:
-        return self.eirp_dbm - (DIPOLE_GAIN_DB + _KILOWATT_DBM)
+        return self.eirp_dbm - (DIPOLE_GAIN_DBI + KILOWATT_DBM)
 
     @property
     def heff_m(self) -> Floats:

@@ -66,7 +66,7 @@ def source_table(complaint: "Complaint") -> TextTable:
             f"{row.distance_km:.1f}",
             f"{row.bearing_deg:.0f}°",
             f"{row.frequency_mhz:g}",
-            _figure(row.pci, "g") + " (measured)" * row.pci_measured,
+            _figure(row.pci, "g") + (" (measured)" if row.pci_measured else ""),
         ]
         for row in ranked
     ]
@@ -100,15 +100,13 @@ def _median(complaint: "Complaint") -> str:
 
 
 def _position(lat: float, lon: float) -> str:
-    return f"{abs(lat):.5f}°{'NS'[int(lat < 0)]} {abs(lon):.5f}°{'EW'[int(lon < 0)]}"
+    return f"{abs(lat):.5f}°{'S' if lat < 0 else 'N'} {abs(lon):.5f}°{'W' if lon < 0 else 'E'}"
 
 
 def _listed(numbers: pd.Series, unit: str = "") -> str:
     distinct = [f"{number:.8g}" for number in np.unique(numbers.dropna())]
     text = (
-        ", ".join(distinct)
-        if len(distinct) <= _LISTED_VALUES
-        else "–".join(distinct[:: len(distinct) - 1])
+        ", ".join(distinct) if len(distinct) <= _LISTED_VALUES else f"{distinct[0]}–{distinct[-1]}"
     )
     return f"{text} {unit}".strip() if distinct else ""
 
@@ -146,8 +144,8 @@ def _known(complaint: "Complaint") -> dict[str, str]:
     places = " to ".join(dict.fromkeys(_position(end["lat"], end["lon"]) for end in ends))
     frequency, pci = _listed(used["frequency_mhz"], "MHz"), _listed(used["pci"])
     known = {
-        "a": pci and f"PCI {pci}, as measured",
-        "b": frequency and f"{frequency}; {when}",
+        "a": f"PCI {pci}, as measured" if pci else "",
+        "b": f"{frequency}; {when}" if frequency else "",
         "e": f"{_median(complaint)}, the median of {len(used):,} measurements; {when}",
         "i": f"At the border, {places} (WGS84), {_listed(used['height_m'], 'm')} above the ground",
         "x": "That all possible steps be taken to eliminate the interference (§3.2).",

@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from pyproj import CRS, Transformer
 
+from borderfield._base.types import Extent
 from borderfield._model.outlines import inland_line, projected
 
 if TYPE_CHECKING:
@@ -32,8 +33,6 @@ COAST = "#8fa5b5"
 
 # Detail finer than this share of the map's width cannot be seen.
 _FINEST_DETAIL = 1 / 3000
-
-Extent = tuple[float, float, float, float]
 
 
 def draw_base_map(

@@ -14,9 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
+from borderfield._base.types import Extent
 from borderfield._model.agreement import Agreement
 from borderfield._model.grid_layout import Layout, Tile
-from borderfield._render.drawing import COORDINATE, INK, MUTED, Extent, draw_base_map
+from borderfield._render.drawing import COORDINATE, INK, MUTED, draw_base_map
 from borderfield._tasks.grid import (
     BAND_COUNT,
     SYNCHRONISED,
@@ -25,7 +26,7 @@ from borderfield._tasks.grid import (
     Bands,
 )
 
-_MOST_PIXELS_ACROSS = 850
+_MAX_PIXELS_ACROSS = 850
 _CLASS_DB = 10
 _CLASSES = 7
 _AT_CAP = "#cfe6cf"
@@ -108,7 +109,7 @@ def write_picture(
 
 def lowest_by_block(layout: Layout, tiles: Iterable[tuple[Tile, Bands]]) -> tuple[Bands, Extent]:
     """The sweep at a size that can be drawn. Each block shows its lowest pixel."""
-    factor = math.ceil(max(layout.width, layout.height) / _MOST_PIXELS_ACROSS)
+    factor = math.ceil(max(layout.width, layout.height) / _MAX_PIXELS_ACROSS)
     height, width = math.ceil(layout.height / factor), math.ceil(layout.width / factor)
     lowest = np.full((BAND_COUNT, height, width), np.nan, np.float32)
     for tile, bands in tiles:

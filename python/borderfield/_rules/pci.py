@@ -7,14 +7,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from borderfield._base.types import Bools, Floats, Ints
-from borderfield._model.agreement import PCI_COUNTS, Agreement
+from borderfield._model.agreement import Agreement
+from borderfield._model.ranges import PCI_COUNT, PCI_COUNTS
 from borderfield._rules.carriers import Carriers, across_from, are_aligned, collisions, uses_pci
 
 if TYPE_CHECKING:
     from borderfield._io.cells import Cells
     from borderfield._model.messages import RowMessages
 
-PCI_COUNT = max(PCI_COUNTS.values())
 _LTE, _NR, _BLANK = range(3)
 _COLLISIONS_NAMED = 10
 

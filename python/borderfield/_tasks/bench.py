@@ -125,8 +125,8 @@ def measure(
     *, paths: int, seconds: float, threads: int | None, progress: Progress
 ) -> dict[str, Any]:
     """The best of repeated calls on `paths` paths, for at least `seconds` in each setting."""
-    most_threads = threads or _kernel.available_threads()
-    thread_counts = sorted({*(2**k for k in range(most_threads.bit_length())), most_threads})
+    max_threads = threads or _kernel.available_threads()
+    thread_counts = sorted({*(2**k for k in range(max_threads.bit_length())), max_threads})
     settings = [(simd, count) for simd in _kernel.simd_levels()[::-1] for count in thread_counts]
     out = np.empty(paths)
     results: list[dict[str, Any]] = []

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from borderfield._base.types import Bools, Floats, Ints, Progress
+from borderfield._base.units import ROUNDING_DB
 from borderfield._engine import Engine, Peaks
 from borderfield._io.agreement import wider_reading
 from borderfield._io.cells import Cells
@@ -18,7 +19,6 @@ from borderfield._tasks import account
 
 # A field is exact from this far under its zone's lowest limit.
 EXACT_WITHIN_DB = 10.0
-_ROUNDING_DB = 1e-9
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def run_check(
 
 def rounded_down(dbm: Floats) -> Floats:
     """To 0.01 dB, and never to a power that rounding could put over the limit."""
-    return np.floor((dbm - _ROUNDING_DB) * 100) / 100
+    return np.floor((dbm - ROUNDING_DB) * 100) / 100
 
 
 def _search(

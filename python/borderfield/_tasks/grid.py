@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from borderfield._base.types import Bools, Floats, Ints, Progress
+from borderfield._base.units import ROUNDING_DB
 from borderfield._engine import Engine
 from borderfield._model.grid_layout import TILE_PIXELS, Layout, Tile
 from borderfield._model.transmitters import Transmitters
@@ -16,7 +17,6 @@ Bands: TypeAlias = NDArray[np.float32]
 UNSYNCHRONISED, SYNCHRONISED, TERRAIN_COMPLETE = range(3)
 BAND_COUNT = 3
 
-_ROUNDING_DB = 1e-9
 _SAMPLES_ACROSS = 4
 # How a site's cost falls with its distance from the border, as measured at 30 m and 85 dBm.
 _COST_DISTANCES_KM = (5, 17, 37, 75, 125, 200, 300)
@@ -71,7 +71,7 @@ def sweep_tile(
         np.minimum(border_dbuvm - border.dbuvm, inland_dbuvm - inland.dbuvm),
     )
     for band, margin_db in zip((UNSYNCHRONISED, SYNCHRONISED), margins_db, strict=True):
-        cut_db = np.where(margin_db >= 0, 0, margin_db - _ROUNDING_DB)
+        cut_db = np.where(margin_db >= 0, 0, margin_db - ROUNDING_DB)
         bands[band, sites.where] = float32_below(settings.cap_dbm + cut_db)
     lacking = border.partial | inland.partial | border.no_site_height | (engine.terrain is None)
     bands[TERRAIN_COMPLETE, sites.where] = ~lacking

@@ -112,7 +112,7 @@ def common_shape(shapes: Iterable[tuple[str, tuple[int, ...]]]) -> tuple[int, ..
         raise InputError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _vet_out(out: object, shape: tuple[int, ...]) -> None:
+def _validate_out(out: object, shape: tuple[int, ...]) -> None:
     if not isinstance(out, np.ndarray) or out.dtype not in (np.float64, np.float32):
         raise InputError("out must be a NumPy array of float64 or float32")
     if not (out.flags.writeable and out.flags.aligned):
@@ -160,7 +160,7 @@ def predict_arrays(
     if out is None:
         results = np.empty(shape)
     else:
-        _vet_out(out, shape)
+        _validate_out(out, shape)
         results = out
         for name, array in arrays.items():
             if _is_overwritten_early(array, out):

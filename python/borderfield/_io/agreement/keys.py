@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from borderfield._model.agreement import PCI_COUNTS
 from borderfield._model.geography import EMBEDDED
+from borderfield._model.ranges import P1546_RANGE_MHZ, PCI_COUNTS
 
 FORMAT = 1
 NO_SEA = "everywhere"
@@ -114,9 +114,10 @@ KEYS = {
     ),
     "band_mhz": Key(
         _pair(
-            _number(30, 4000),
+            _number(*P1546_RANGE_MHZ),
             float.__lt__,
-            "the lower and upper edge within 30 to 4000 MHz, such as [2300, 2400]",
+            f"the lower and upper edge within {P1546_RANGE_MHZ[0]:g} to {P1546_RANGE_MHZ[1]:g} MHz, "
+            "such as [2300, 2400]",
         ),
         "A carrier wholly outside the band is not_applicable.",
         "band_mhz",

@@ -16,13 +16,14 @@ from borderfield._io.agreement.settings import (
     as_toml,
     read_settings,
 )
-from borderfield._model.agreement import PCI_COUNTS, Agreement, PciSets
+from borderfield._model.agreement import Agreement, PciSets
 from borderfield._model.geography import (
     EMBEDDED_COUNTRIES,
     EMBEDDED_INLAND_KM,
     Geography,
     embedded_geography,
 )
+from borderfield._model.ranges import PCI_COUNTS
 
 _OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 _LOWEST_AT_SEA_M = 3.0
@@ -73,11 +74,11 @@ def _read(path: Path) -> Agreement:
     settings, files = read_settings(path)
     try:
         _fill_in(settings)
-        _vet_order(settings)
-        _vet_receiver(settings)
+        _validate_order(settings)
+        _validate_receiver(settings)
         pci_sets = {technology: _pci_sets(settings, technology) for technology in PCI_COUNTS}
         geography = _geography(settings).in_order_of(tuple(settings["countries"]))
-        grid_systems = _grid_systems(settings, geography, vet=bool(files))
+        grid_systems = _grid_systems(settings, geography, validate=bool(files))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -123,7 +124,7 @@ def _fill_in(settings: Settings) -> None:
         raise InputError(f"missing {', '.join(missing)}{advice}")
 
 
-def _vet_order(settings: Settings) -> None:
+def _validate_order(settings: Settings) -> None:
     near, far = "zones.border_distance_km", "zones.inland_distance_km"
     if settings[near] >= settings[far]:
         raise InputError(f"{far} ({settings[far]:g}) must exceed {near} ({settings[near]:g})")
@@ -138,7 +139,7 @@ def _vet_order(settings: Settings) -> None:
         )
 
 
-def _vet_receiver(settings: Settings) -> None:
+def _validate_receiver(settings: Settings) -> None:
     name = "prediction.receiver_height_m"
     has_sea = settings.get("geography.land") != NO_SEA
     if settings["prediction.model"] == "p1546" and has_sea and settings[name] < _LOWEST_AT_SEA_M:
@@ -174,11 +175,11 @@ def _geography(settings: Settings) -> Geography:
     return own_geography(settings)
 
 
-def _grid_systems(settings: Settings, geography: Geography, *, vet: bool) -> tuple[str, ...]:
+def _grid_systems(settings: Settings, geography: Geography, *, validate: bool) -> tuple[str, ...]:
     """Each country's projection: the one given, else the UTM zone of its middle."""
     given = settings.get("geography.grid_crs", {})
-    for country, name in given.items() if vet else ():
-        _vet_projection(country, name)
+    for country, name in given.items() if validate else ():
+        _validate_projection(country, name)
 
     def utm(country: str) -> str:
         territory = geography.territory(country)
@@ -189,7 +190,7 @@ def _grid_systems(settings: Settings, geography: Geography, *, vet: bool) -> tup
     return tuple(given.get(country) or utm(country) for country in settings["countries"])
 
 
-def _vet_projection(country: str, name: str) -> None:
+def _validate_projection(country: str, name: str) -> None:
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 

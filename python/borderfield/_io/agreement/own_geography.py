@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from borderfield._base.errors import InputError
+from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.agreement.geojson import read_lines, read_polygons
 from borderfield._io.agreement.keys import NO_SEA
 from borderfield._io.agreement.settings import Settings
@@ -18,7 +19,6 @@ from borderfield._model.shape import Shape
 
 # How far a border and its territories, perhaps from different maps, may disagree.
 _MISMATCH_M = 200.0
-_DEGREE_M = 111_200.0
 # Farther than any path can bend away from the territories.
 _LAND_MARGIN_DEG = 20.0
 _HAIR_DEG = 1e-6
@@ -70,7 +70,7 @@ def _read_border(settings: Settings) -> tuple[Shape, tuple[Shape, ...]]:
     areas = [_read_key(name, paths.get(code), read_polygons) for code, name in names.items()]
 
     # Rough metres are enough to tell a slip of the pen from another line.
-    scale = _DEGREE_M * np.array([np.cos(np.radians(border.lat.mean())), 1])
+    scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(border.lat.mean())), 1])
     areas_m = [shapely.transform(area, lambda points: points * scale) for area in areas]
     border_m = shapely.points(np.column_stack([border.lon, border.lat]) * scale)
     for name, area_m in zip(names.values(), areas_m, strict=True):

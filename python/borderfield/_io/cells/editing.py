@@ -83,7 +83,7 @@ def _write_numbers(
         )
         return
     decimal = columns.decimal_mark or ("," if columns.table.delimiter == ";" else ".")
-    spelt = pa.array([f" {suffix}" * bool(suffix) for suffix in suffixes], pa.large_string())
+    spelt = pa.array([f" {suffix}" if suffix else "" for suffix in suffixes], pa.large_string())
     text = pc.binary_join_element_wise(
         format_numbers(theirs, decimal), spelt.take(index), pa.scalar("", pa.large_string())
     )

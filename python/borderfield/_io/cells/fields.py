@@ -16,8 +16,7 @@ from borderfield._io.tables.units import (
     NUMBER,
     POWERS,
 )
-
-EIRP_LIMITS_DBM = (-30, 100)
+from borderfield._model.ranges import PLAUSIBLE
 
 _CHANNELS = (1000, 3e6)
 _ABOVE_GROUND = r"agl|abovegroundlevel|aboveground|overbakken?|overmark(en)?|overterreng"
@@ -40,7 +39,7 @@ CELL_FIELDS = (
         "height, høyde, høgde, höjd, hoyde, hoeyde, hoejd, mast height, mastehøyde, masthöjd",
         METRE,
         HEIGHTS,
-        (0.1, 700),
+        PLAUSIBLE["height_m"],
         _ABOVE_GROUND,
     ),
     Field(
@@ -71,22 +70,22 @@ CELL_FIELDS = (
         "block size",
         MEGAHERTZ,
         FREQUENCIES,
-        (0.1, 2000),
+        PLAUSIBLE["bandwidth_mhz"],
         usual=(0.1, 400),
     ),
-    # Powers are bounded once they are those of the whole carrier.
+    # A power's range is checked later, once it has become the e.i.r.p. of the whole carrier.
     Field(
         "eirp_dbm",
         "eirp, eirp power, effekt eirp, power eirp",
         units=POWERS,
-        usual=EIRP_LIMITS_DBM,
+        usual=PLAUSIBLE["eirp_dbm"],
         filler=_POWER_FILLER,
     ),
     Field(
         "erp_dbm",
         "erp, erp power, effekt erp, power erp",
         units=POWERS,
-        usual=EIRP_LIMITS_DBM,
+        usual=PLAUSIBLE["eirp_dbm"],
         filler=_POWER_FILLER,
     ),
     Field(
@@ -96,14 +95,14 @@ CELL_FIELDS = (
         "utgangseffekt, sändareffekt, sändeffekt, uteffekt, maks effekt, max effekt",
         "power, pwr, effekt",
         units=POWERS,
-        usual=EIRP_LIMITS_DBM,
+        usual=PLAUSIBLE["eirp_dbm"],
     ),
     Field(
         "antenna_gain_dbi",
         "antenna gain, ant gain, gain, antenneforsterkning, antennevinning, antennegevinst, "
         "forsterkning, antennförstärkning, antennvinst, förstärkning",
         units=GAINS,
-        limits=(-10, 45),
+        plausible=(-10, 45),
     ),
     Field(
         "feeder_loss_db",
@@ -121,7 +120,7 @@ CELL_FIELDS = (
         "bearing, direction, retning, riktning, bäring",
         DEGREE,
         ANGLES,
-        (-360, 360),
+        PLAUSIBLE["azimuth_deg"],
     ),
     Field(
         "h_beamwidth_deg",
@@ -132,7 +131,7 @@ CELL_FIELDS = (
         "beamwidth, åpningsvinkel, strålebredde, lobbredd, öppningsvinkel",
         DEGREE,
         ANGLES,
-        (1, 360),
+        PLAUSIBLE["h_beamwidth_deg"],
     ),
     Field(
         "v_beamwidth_deg",
@@ -143,7 +142,7 @@ CELL_FIELDS = (
         "",
         DEGREE,
         ANGLES,
-        (1, 360),
+        PLAUSIBLE["v_beamwidth_deg"],
     ),
     Field(
         "electrical_tilt_deg",
@@ -152,7 +151,7 @@ CELL_FIELDS = (
         "ret",
         DEGREE,
         ANGLES,
-        (-30, 30),
+        PLAUSIBLE["electrical_tilt_deg"],
     ),
     Field(
         "mechanical_tilt_deg",
@@ -161,7 +160,7 @@ CELL_FIELDS = (
         "",
         DEGREE,
         ANGLES,
-        (-90, 90),
+        PLAUSIBLE["mechanical_tilt_deg"],
     ),
     # Never read: it does not say which tilt it is.
     Field("tilt", "tilt, downtilt, total tilt, nedtilt, lutning, helning", "", DEGREE, ANGLES),
@@ -179,7 +178,7 @@ CELL_FIELDS = (
         "",
         METRE,
         HEIGHTS,
-        (-3000, 3000),
+        PLAUSIBLE["effective_height_m"],
     ),
     Field(
         "technology", "technology, tech, rat, radio access technology, teknologi, teknik", "radio"
@@ -190,7 +189,7 @@ CELL_FIELDS = (
         "fysisk celle id, fysiskt cell id, fysisk cell id",
         "nr pci, lte pci",
         NUMBER,
-        limits=(0, 1007),
+        plausible=PLAUSIBLE["pci"],
     ),
     Field(
         "operation",
@@ -228,7 +227,7 @@ _BANDS = (
     *(f"{word}{band}" for word in ("b", "n", "band") for band in (1, 3, 7, 8, 20, 28, 38, 40, 78)),
 )
 TECHNOLOGIES |= {word + band: meaning for word, meaning in TECHNOLOGIES.items() for band in _BANDS}
-# A carrier that is both is as one with a blank technology: it is bound by the rules of each.
+# A carrier that is both is as one with a blank technology: the rules of each apply to it.
 TECHNOLOGIES |= dict.fromkeys(map(key, ("DSS", "4G/5G", "LTE/NR", "NR/LTE")), "")
 OPERATIONS = _words(
     unsynchronised="unsynchronized, unsync, unsynced, async, asynchronous, not synchronised, "

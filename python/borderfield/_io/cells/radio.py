@@ -8,9 +8,9 @@ import numpy as np
 from borderfield._base.errors import InputError
 from borderfield._base.text import key
 from borderfield._base.types import Bools, Floats
-from borderfield._io.cells.fields import EIRP_LIMITS_DBM
+from borderfield._base.units import DIPOLE_GAIN_DBI
 from borderfield._io.tables.columns import MISSING, Columns
-from borderfield._io.tables.units import DIPOLE_GAIN_DBI
+from borderfield._model.ranges import PLAUSIBLE
 
 FREQUENCY_FORMS = ("frequency_mhz", "earfcn", "nr_arfcn", "arfcn")
 POWER_FORMS = ("eirp_dbm", "erp_dbm", "tx_power_dbm")
@@ -153,7 +153,7 @@ def read_eirp(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats)
             dbm += DIPOLE_GAIN_DBI
         elif name == "tx_power_dbm":
             dbm += _net_gain_db(columns, pattern_gain_dbi, ~covered & ~np.isnan(dbm))
-        low, high = EIRP_LIMITS_DBM
+        low, high = PLAUSIBLE["eirp_dbm"]
         outside = (dbm < low) | (dbm > high)
         causes = (
             f"is not plausible: it gives an e.i.r.p. of {value:.1f} dBm, and the range is "

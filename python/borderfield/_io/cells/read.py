@@ -23,8 +23,9 @@ from borderfield._io.tables.numbers import NOT_GIVEN
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import read_positions
 from borderfield._model.messages import RowMessages
+from borderfield._model.ranges import PCI_COUNTS
 
-_HIGHEST_LTE_PCI = 503
+_HIGHEST_LTE_PCI = PCI_COUNTS["LTE"] - 1
 _TILTS = ("electrical_tilt_deg", "mechanical_tilt_deg")
 _BEAM = ("h_beamwidth_deg", "v_beamwidth_deg", *_TILTS)
 _RADIATION = (

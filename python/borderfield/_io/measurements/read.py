@@ -9,16 +9,18 @@ import pandas as pd
 from borderfield._base.errors import InputError
 from borderfield._base.text import key
 from borderfield._base.types import FilePath
+from borderfield._base.units import FIELD_UNIT
 from borderfield._io.measurements.times import parse_times, time_zone
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.headers import Field
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import POSITION_FIELDS, read_positions
 from borderfield._io.tables.units import FREQUENCIES, HEIGHTS, MEGAHERTZ, METRE, NUMBER, Unit
+from borderfield._model.ranges import PLAUSIBLE
 
 NORDIC_ZONE = "Europe/Oslo"
 
-_DBUVM = Unit("dB(µV/m)")
+_DBUVM = Unit(FIELD_UNIT)
 # `key` turns the micro sign into a Greek mu.
 _FIELD_UNITS = {
     **dict.fromkeys(["dbuvm", "dbμvm", "dbuvperm", "dbμvperm", "dbu"], _DBUVM),
@@ -52,7 +54,7 @@ _FIELDS = (
         "field strength, field, feltstyrke, fältstyrka, felt, fält, e field",
         "level, nivå",
         units=_FIELD_UNITS,
-        limits=(-30, 160),
+        plausible=(-30, 160),
         filler=_MEASURED,
     ),
     Field(
@@ -70,10 +72,10 @@ _FIELDS = (
         "mittfrekvens",
         unit=MEGAHERTZ,
         units=FREQUENCIES,
-        limits=(30, 7125),
+        plausible=(30, 7125),
         filler=_MEASURED,
     ),
-    Field("pci", "pci, physical cell id", unit=NUMBER, limits=(0, 1007)),
+    Field("pci", "pci, physical cell id", unit=NUMBER, plausible=PLAUSIBLE["pci"]),
 )
 
 

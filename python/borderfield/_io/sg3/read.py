@@ -161,7 +161,7 @@ def _surroundings(line: _Line, *, transmitter: bool) -> tuple[int, float]:
     return area, usual_m if math.isnan(cover_m) else cover_m
 
 
-def _vet_headings(lines: list[_Line]) -> None:
+def _validate_headings(lines: list[_Line]) -> None:
     """Fields are read by their place, so a column added or removed must not pass unseen."""
     for line in lines:
         if line.starts("Frequency") and len(line.fields) > _POINT_FIELDS:
@@ -203,7 +203,7 @@ def parse_sg3(content: bytes, name: str) -> Sg3File:
         points, values = points[::-1], values[::-1]
     distance_km, height_m, radio_met = values.T
 
-    _vet_headings(lines)
+    _validate_headings(lines)
     rows = _section(lines, "Measurements", name)
     if rows and not any(rows[0].fields[1:]):
         rows = _without_count(rows, rows[0], 0, "measurements")

@@ -17,10 +17,10 @@ from borderfield._io.tables.table import (
     SURE_HEADER_SCORE,
     Table,
     as_text,
-    cell_text,
     frame_of,
     mask_of,
     trimmed,
+    value_text,
 )
 from borderfield._io.tables.units import Unit
 from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH
@@ -28,7 +28,7 @@ from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH
 _WORDS_TRIED = 200
 
 
-class Bound(NamedTuple):
+class Source(NamedTuple):
     """A column's name, or the text of a value that was set, and the unit stated for it."""
 
     text: str
@@ -37,27 +37,27 @@ class Bound(NamedTuple):
 
 @dataclass
 class Binding:
-    columns: dict[str, Bound]
-    values: dict[str, Bound]
+    columns: dict[str, Source]
+    values: dict[str, Source]
 
 
 def header_score(row: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> int:
     """How many fields a row names, were it the header."""
     mapped = {key(str(theirs)) for theirs in (options.columns or {}).values()} - {""}
     named: set[object] = set()
-    for cell in filter(None, map(str.strip, row)):
-        if mapped and key(cell) in mapped:
-            named.add(key(cell))
-        elif not cell[0].isdigit() and (match := vocabulary.match(cell)):
+    for entry in filter(None, map(str.strip, row)):
+        if mapped and key(entry) in mapped:
+            named.add(key(entry))
+        elif not entry[0].isdigit() and (match := vocabulary.match(entry)):
             named.add(match.field)
     return len(named)
 
 
 def absorb_unit_row(table: Table, vocabulary: Vocabulary) -> None:
     """Join a row of units under the header to the header."""
-    if not len(table.frame) or 0 in table.faults:
+    if not len(table.frame) or 0 in table.unread_rows:
         return
-    entries = [cell_text(entry).strip(" ()[]") for entry in table.frame.iloc[0]]
+    entries = [value_text(entry).strip(" ()[]") for entry in table.frame.iloc[0]]
     stated = []
     for header, entry in zip(table.headers, entries, strict=True):
         match = vocabulary.match(header)
@@ -141,9 +141,9 @@ def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
         settled.add(match.field.name)
         if theirs not in ("", None):
             column = _theirs(str(theirs), table)
-            binding.columns[match.field.name] = Bound(column, _mapped_unit(ours, match, column))
+            binding.columns[match.field.name] = Source(column, _mapped_unit(ours, match, column))
 
-    taken = {bound.text for bound in binding.columns.values()}
+    taken = {source.text for source in binding.columns.values()}
     candidates: dict[Field, list[tuple[str, Match]]] = {}
     for column, header in zip(table.frame.columns, table.headers, strict=True):
         found = vocabulary.match(header)
@@ -156,7 +156,7 @@ def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
         match = _ours(ours, vocabulary)
         if match.field.name in binding.values:
             raise InputError(f"--set gives {match.field.name} twice")
-        binding.values[match.field.name] = Bound(cell_text(value).strip(), match.unit)
+        binding.values[match.field.name] = Source(value_text(value).strip(), match.unit)
     return binding
 
 
@@ -194,7 +194,7 @@ def _mapped_unit(ours: str, match: Match, column: str) -> Unit | None:
     return theirs or match.unit
 
 
-def _choose(wanted: Field, fitting: list[tuple[str, Match]], table: Table) -> Bound:
+def _choose(wanted: Field, fitting: list[tuple[str, Match]], table: Table) -> Source:
     """One of the columns that fit a field, if it cannot matter which."""
     fitting.sort(key=lambda pair: (pair[1].is_vague, pair[1].rank))
     column, best = fitting[0]
@@ -210,4 +210,4 @@ def _choose(wanted: Field, fitting: list[tuple[str, Match]], table: Table) -> Bo
             f"{table.name}: {' and '.join(map(quoted, [column, *rivals]))} could each be "
             f'{wanted.name}. Choose one, as in --column "{wanted.name}={column}"'
         )
-    return Bound(column, best.unit)
+    return Source(column, best.unit)

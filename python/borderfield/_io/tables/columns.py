@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from borderfield._base.errors import InputError
 from borderfield._base.text import key, quoted
-from borderfield._base.types import Bools, FilePath, Floats, Ints
+from borderfield._base.types import Bools, FilePath, Floats, Ints, Range
 from borderfield._io.tables import binding
 from borderfield._io.tables.files import read_table
 from borderfield._io.tables.headers import Field, Vocabulary
@@ -77,19 +77,19 @@ class Columns:
 
     def column(self, name: str) -> str | None:
         """The table's column for a field."""
-        bound = self._binding.columns.get(name)
-        return bound.text if bound else None
+        mapped = self._binding.columns.get(name)
+        return mapped.text if mapped else None
 
     def stated_unit(self, name: str) -> Unit | None:
         """The unit that a field's header, or the flag that maps it, names."""
-        bound = self._binding.columns.get(name)
-        return bound.unit if bound else None
+        mapped = self._binding.columns.get(name)
+        return mapped.unit if mapped else None
 
     def add(self, name: str, column: str, numbers: Floats) -> None:
         """Give the table a new column for a field."""
         self.table.frame[column] = numbers
         self.table.headers.append(column)
-        self._binding.columns[name] = binding.Bound(column, None)
+        self._binding.columns[name] = binding.Source(column, None)
 
     def require(self, *needs: str | Sequence[str]) -> None:
         """Refuse the table unless it has each field, or one of each list of alternatives."""
@@ -97,7 +97,7 @@ class Columns:
         missing = [names[0] for names in choices if not any(map(self.has, names))]
         if not missing:
             return
-        used = {bound.text for bound in self._binding.columns.values()}
+        used = {mapped.text for mapped in self._binding.columns.values()}
         hints = [
             f'If {quoted(column)} is {name}, give --column "{name}={column}". '
             for column in self.table.frame.columns
@@ -155,7 +155,7 @@ class Columns:
         required: bool = False,
         other_form: Callable[[Bools], Floats] | None = None,
     ) -> Floats:
-        """A field's numbers in our unit, within its limits; NaN where not given or bad.
+        """A field's numbers in our unit, within its plausible range; NaN where not given or bad.
 
         `other_form` is given the rows that are no plain numbers, and returns those it can read.
         """
@@ -219,9 +219,9 @@ class Columns:
         """The one decimal mark of the table's numbers; None if it has both, or shows neither."""
         texts = [
             self.entries(name)
-            for name, bound in self._binding.columns.items()
+            for name, mapped in self._binding.columns.items()
             if self.vocabulary.fields[name].is_number
-            and not is_numeric(self.table.frame[bound.text])
+            and not is_numeric(self.table.frame[mapped.text])
         ]
         if self.table.delimiter != ";" and not any(holds_any(text, ",") for text in texts):
             return "."
@@ -264,7 +264,8 @@ class Columns:
         if not any(units) and in_table.any():
             raise InputError(self._lacks_unit(wanted))
         label = units[0].label if units[0] else "the unit of each entry"
-        self._understand(name, f", {'in' if stated else 'taken to be in'} {label}" * bool(label))
+        unit_text = f", in {label}" if stated else f", taken to be in {label}"
+        self._understand(name, unit_text if label else "")
 
         value, thousands = np.full((2, self.count), np.nan)
         for unit in set(filter(None, units)):
@@ -283,7 +284,7 @@ class Columns:
         self.fail(name, bad, "is not a number")
 
         self._settle_thousands(wanted, value, thousands)
-        outside = ~np.isnan(value) & ~_within(value, wanted.limits)
+        outside = ~np.isnan(value) & ~_within(value, wanted.plausible)
         self.fail(name, outside, f"is not plausible: {_range_text(wanted)}")
         value[outside] = np.nan
         return Reading(
@@ -296,7 +297,7 @@ class Columns:
 
     def _settle_thousands(self, wanted: Field, value: Floats, thousands: Floats) -> None:
         """Take 2,350 as thousands where only that is plausible; fail it where both are."""
-        usual = wanted.usual or wanted.limits
+        usual = wanted.usual or wanted.plausible
         possible = _within(thousands, usual)
         if not possible.any():
             return
@@ -333,15 +334,15 @@ class Columns:
         if unit is None:
             raise InputError(f"{place} has no unit")
         value = unit.to_ours(parsed.value)
-        if _within(unit.to_ours(parsed.as_thousands), wanted.usual or wanted.limits)[0]:
+        if _within(unit.to_ours(parsed.as_thousands), wanted.usual or wanted.plausible)[0]:
             raise InputError(f"{place} is ambiguous; write it without a comma")
-        if not _within(value, wanted.limits)[0]:
+        if not _within(value, wanted.plausible)[0]:
             raise InputError(f"{place} is not plausible: {_range_text(wanted)}")
         return float(value[0]), unit
 
     def _fail_unread_lines(self) -> None:
         """A line that was not split rightly has its values in the wrong columns: read none."""
-        causes = dict(self.table.faults)
+        causes = dict(self.table.unread_rows)
         if UNREAD_LINE in self.table.frame:
             for row in np.flatnonzero(~is_blank(self.table.frame[UNREAD_LINE])).tolist():
                 causes.setdefault(
@@ -361,11 +362,12 @@ def _meaning(entry: str, words: Mapping[str, str]) -> str | None:
     return words.get(key(entry), "" if entry.strip("-–—").lower() in NOT_GIVEN else None)
 
 
-def _within(value: Floats, limits: tuple[float, float]) -> Bools:
-    return (value >= limits[0]) & (value <= limits[1])
+def _within(value: Floats, allowed: Range) -> Bools:
+    low, high = allowed
+    return (value >= low) & (value <= high)
 
 
 def _range_text(wanted: Field) -> str:
     ours = wanted.unit or next(iter(wanted.units.values()))
-    low, high = wanted.limits
+    low, high = wanted.plausible
     return f"the range is {low:,.10g} to {high:,.10g} {ours.label}".rstrip()

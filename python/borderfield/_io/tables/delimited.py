@@ -59,13 +59,13 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
 
     skipped = header.first_line + header.line_count
     body = text[sum(len(line) + 1 for line in head[:skipped]) :].rstrip("\n")
-    faults: dict[int, str] = {}
+    unread_rows: dict[int, str] = {}
     columns = _split_regular(body, delimiter, len(headers))
     if columns is not None:
         lines = np.arange(len(columns[0]))
     else:
-        columns, lines, faults = _split_irregular(body, delimiter, headers)
-        if faults:
+        columns, lines, unread_rows = _split_irregular(body, delimiter, headers)
+        if unread_rows:
             headers.append(UNREAD_LINE)
     if "'" in body:
         columns = [pc.replace_substring_regex(column, _GUARDED, r"\1") for column in columns]
@@ -85,7 +85,7 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
         lines + skipped + 1,
         "line",
         notes,
-        faults,
+        unread_rows,
         delimiter=delimiter,
         encoding=encoding,
     )
@@ -132,7 +132,7 @@ def _split_regular(body: str, delimiter: str, width: int) -> list[pa.ChunkedArra
 def _split_irregular(
     body: str, delimiter: str, headers: list[str]
 ) -> tuple[list[pa.Array], Ints, dict[int, str]]:
-    """The columns, each row's line and the faults. With faults, a last column has their lines."""
+    """The columns, each row's line and the unread_rows. With unread_rows, a last column has their lines."""
     lines = body.split("\n")
     width = len(headers)
     named_width = max((index + 1 for index, header in enumerate(headers) if header), default=0)
@@ -151,7 +151,7 @@ def _split_irregular(
     counts.update(len(record.fields) for record in records)
     usual = max(counts, key=counts.__getitem__)
 
-    faults, unread = {}, [""] * len(records)
+    unread_rows, unread = {}, [""] * len(records)
     for index, (first, line_count, fields, fault) in enumerate(records):
         count = len(fields)
         # A field too many or too few shifts the values, unless all rows end in spare delimiters.
@@ -159,7 +159,7 @@ def _split_irregular(
             count == usual > width and not "".join(fields[width:]).strip()
         )
         if fault or not fits:
-            faults[first] = fault or _miscount(count, width, delimiter)
+            unread_rows[first] = fault or _miscount(count, width, delimiter)
             unread[index] = "\n".join(lines[first : first + line_count])
         fields.extend([""] * (width - count))
 
@@ -171,10 +171,10 @@ def _split_irregular(
     first_lines = first_lines[order]
     entries = pa.concat_arrays([plain, odd])
     columns = [entries.take(order * width + index) for index in range(width)]
-    if faults:
+    if unread_rows:
         columns.append(pa.array([""] * int(is_plain.sum()) + unread, text.type).take(order))
-    rows = np.searchsorted(first_lines, list(faults)).tolist()
-    return columns, first_lines, dict(zip(rows, faults.values(), strict=True))
+    rows = np.searchsorted(first_lines, list(unread_rows)).tolist()
+    return columns, first_lines, dict(zip(rows, unread_rows.values(), strict=True))
 
 
 def _is_comment(record: _Record, width: int) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from borderfield._base.errors import InputError
-from borderfield._io.tables.table import Points, Table, cell_text, frame_of, refuse_oversize
+from borderfield._io.tables.table import Points, Table, frame_of, refuse_oversize, value_text
 
 
 def from_frame(frame: pd.DataFrame, name: str) -> Table:
@@ -24,7 +24,7 @@ def from_frame(frame: pd.DataFrame, name: str) -> Table:
         shapes: Any = frame[geometry]
         points = points_of(shapes.to_numpy(), shapes.crs and shapes.crs.to_wkt())
         frame = pd.DataFrame(frame.drop(columns=geometry))
-    headers = [cell_text(header) for header in frame.columns]
+    headers = [value_text(header) for header in frame.columns]
     columns = (
         pd.Series(column.to_numpy()) if isinstance(column.dtype, pd.SparseDtype) else column
         for _, column in frame.items()

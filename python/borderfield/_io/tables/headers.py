@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from borderfield._base.text import key
+from borderfield._base.types import Range
 from borderfield._io.tables.units import Unit, Units
 from borderfield._model.result_columns import RESULT_COLUMNS
 
@@ -23,11 +24,11 @@ class Field:
     vague_names: str = ""  # These count only where no header has one of the others.
     unit: Unit | None = None  # What a number without a unit is in; None: it must have one.
     units: Units = field(default_factory=dict)  # Ours first. With neither, the field is text.
-    limits: tuple[float, float] = (-float("inf"), float("inf"))  # In our unit.
+    plausible: Range = (-float("inf"), float("inf"))  # In our unit.
     filler: str = ""  # A regular expression for words in a header's key that change nothing.
     is_label: bool = False  # If several headers fit, the likeliest will do.
-    # If narrower than the limits: the range that tells whether 2,350 is over two or two thousand.
-    usual: tuple[float, float] | None = None
+    # A narrower range, if one is needed to tell whether 2,350 is over two or over two thousand.
+    usual: Range | None = None
 
     @property
     def is_number(self) -> bool:

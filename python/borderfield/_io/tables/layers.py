@@ -17,9 +17,9 @@ from borderfield._io.tables.table import (
     HeaderScore,
     Points,
     Table,
-    cell_text,
     frame_of,
     refuse_oversize,
+    value_text,
 )
 from borderfield._io.tables.workbook import choose_sheet, named_sheet
 from borderfield._model.result_columns import CELLS_LAYER, FEATURE_KIND, WORST_POINTS_LAYER
@@ -44,7 +44,7 @@ def read_geojson(data: bytes, name: str) -> Table:
             properties[index].setdefault("id", features[index]["id"])
     names = list(dict.fromkeys(header for index in kept for header in properties[index]))
     refuse_oversize(name, rows=len(kept), columns=len(names))
-    headers = list(map(cell_text, names))
+    headers = list(map(value_text, names))
     frame = frame_of(headers, (_column([properties[i].get(n) for i in kept]) for n in names))
     x, y = np.array([_point(features[index]) for index in kept]).reshape(-1, 2).T
     return Table(
@@ -73,7 +73,7 @@ def _column(entries: list[Any]) -> "pd.Series[Any]":
     given = [entry for entry in entries if entry is not None]
     if all(type(entry) is float or (type(entry) is int and abs(entry) < 2**53) for entry in given):
         return pd.Series(entries, dtype="Int64" if set(map(type, given)) == {int} else float)
-    return pd.Series(list(map(cell_text, entries)), dtype="str")
+    return pd.Series(list(map(value_text, entries)), dtype="str")
 
 
 def read_geopackage(data: bytes, name: str, score: HeaderScore, layer: str | None) -> Table:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from borderfield._base.errors import InputError
 from borderfield._base.text import key
 from borderfield._base.types import Bools, Floats
+from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.headers import Field
 from borderfield._io.tables.numbers import floats_of, tidy
@@ -52,7 +53,6 @@ _DMS = (
 )
 # Geometry and coordinate columns further apart than this are not the same place.
 _SAME_PLACE_M = 100
-_METRES_PER_DEGREE = 111_200
 
 
 def lies_in_nordics(lat: Floats, lon: Floats) -> Bools:
@@ -246,7 +246,7 @@ def _fail_rows(columns: Columns, rows: Bools, cause: str) -> None:
     columns.messages.error(rows, (f"{at}, geometry: {cause}" for at in columns.table.place(rows)))
 
 
-def _vetted_geometry(
+def _validated_geometry(
     columns: Columns, lat: Floats, lon: Floats, rows: Bools, is_nordic: bool
 ) -> tuple[Floats, Floats]:
     absent = np.isnan(lat) | np.isnan(lon)
@@ -267,7 +267,7 @@ def _from_geometry_alone(
         columns.add(name, unused_name(name, columns.table.frame.columns), np.round(degrees, 9))
     columns.table.notes.append("Positions are from the geometry.")
     lat, lon = columns.numbers("lat"), columns.numbers("lon")
-    return _vetted_geometry(columns, lat, lon, np.ones(columns.count, dtype=bool), is_nordic)
+    return _validated_geometry(columns, lat, lon, np.ones(columns.count, dtype=bool), is_nordic)
 
 
 def _reconcile(
@@ -281,7 +281,7 @@ def _reconcile(
     """Fill empty coordinates from the geometry. A point moved in a GIS leaves stale ones."""
     with np.errstate(invalid="ignore"):
         apart_deg = np.hypot(lat - geometry[0], (lon - geometry[1]) * np.cos(np.radians(lat)))
-    moved = apart_deg * _METRES_PER_DEGREE > _SAME_PLACE_M
+    moved = apart_deg * METRES_PER_DEGREE > _SAME_PLACE_M
     columns.fail(
         names[0],
         moved,
@@ -289,5 +289,5 @@ def _reconcile(
     )
     empty = ~(columns.readings[names[0]].in_table & columns.readings[names[1]].in_table)
     empty &= np.isnan(lat)
-    from_lat, from_lon = _vetted_geometry(columns, *geometry, empty, is_nordic)
+    from_lat, from_lon = _validated_geometry(columns, *geometry, empty, is_nordic)
     lat[empty], lon[empty] = from_lat[empty], from_lon[empty]

@@ -43,7 +43,8 @@ class Table:
     row_numbers: Ints
     row_word: str = "row"
     notes: list[str] = field(default_factory=list)
-    faults: dict[int, str] = field(default_factory=dict)  # Rows that were not read whole, and why.
+    # The rows that were not read whole, and why.
+    unread_rows: dict[int, str] = field(default_factory=dict)
     points: Points | None = None
     delimiter: str | None = None
     encoding: str | None = None
@@ -61,7 +62,9 @@ class Table:
 
     def keep_rows(self, kept: Bools) -> None:
         position = np.cumsum(kept) - 1
-        self.faults = {int(position[row]): why for row, why in self.faults.items() if kept[row]}
+        self.unread_rows = {
+            int(position[row]): why for row, why in self.unread_rows.items() if kept[row]
+        }
         self.frame = self.frame[kept].reset_index(drop=True)
         self.row_numbers = self.row_numbers[kept]
         if self.points is not None:
@@ -91,7 +94,7 @@ def unused_name(name: str, taken: Iterable[str]) -> str:
 
 def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int, tuple[int, int]]:
     """The index of the likeliest header among a table's first rows, and its merit."""
-    merits = [(score(row[:MAX_COLUMNS]), sum(bool(cell.strip()) for cell in row)) for row in rows]
+    merits = [(score(row[:MAX_COLUMNS]), sum(bool(entry.strip()) for entry in row)) for row in rows]
     if not merits:
         return 0, (0, 0)
     best = max(merits)
@@ -142,13 +145,13 @@ def as_text(column: "pd.Series[Any]") -> pa.Array:
     elif column.dtype.kind in "iub" or isinstance(column.dtype, pd.StringDtype):
         text = pa.array(column, from_pandas=True).cast(pa.large_string())
     else:
-        text = pa.array(map(cell_text, column.astype(object)), pa.large_string())
+        text = pa.array(map(value_text, column.astype(object)), pa.large_string())
     if isinstance(text, pa.ChunkedArray):
         text = text.combine_chunks()
     return text.fill_null("")
 
 
-def cell_text(value: Any) -> str:
+def value_text(value: Any) -> str:
     """One entry of a column of mixed types as text."""
     if isinstance(value, str):
         return value if value.isascii() else value.encode(errors="replace").decode()

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from borderfield._base.types import Floats
+from borderfield._base.units import DIPOLE_GAIN_DBI, KILOWATT_DBM, WATT_DBM
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,6 @@ class Unit:
 
 
 Units: TypeAlias = Mapping[str, Unit]
-
-DIPOLE_GAIN_DBI = 2.15
 
 METRE = Unit("m")
 DEGREE = Unit("degrees")
@@ -70,11 +69,11 @@ LOSSES: Units = {"db": DECIBEL}
 
 _CARRIER_POWERS = {
     "dbm": Unit("dBm"),
-    "dbw": Unit("dBW", offset=30),
-    "dbkw": Unit("dBkW", offset=60),
+    "dbw": Unit("dBW", offset=WATT_DBM),
+    "dbkw": Unit("dBkW", offset=KILOWATT_DBM),
     "mw": Unit("mW", is_linear_power=True),
-    **dict.fromkeys(["w", "watt", "watts"], Unit("W", offset=30, is_linear_power=True)),
-    "kw": Unit("kW", offset=60, is_linear_power=True),
+    **dict.fromkeys(["w", "watt", "watts"], Unit("W", offset=WATT_DBM, is_linear_power=True)),
+    "kw": Unit("kW", offset=KILOWATT_DBM, is_linear_power=True),
 }
 _BLOCKS_MHZ = {"5mhz": 5.0, "1mhz": 1.0, "mhz": 1.0, "carrier": np.nan}
 POWERS: Units = _CARRIER_POWERS | {

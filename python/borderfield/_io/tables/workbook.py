@@ -17,15 +17,15 @@ from borderfield._io.tables.table import (
     SURE_HEADER_SCORE,
     HeaderScore,
     Table,
-    cell_text,
     find_header,
     frame_of,
     refuse_oversize,
     refuse_rows_above,
+    value_text,
 )
 from borderfield._model.result_columns import COORDINATE_SHEET, RESULTS_SHEET
 
-# A cell of an .xlsx sheet that holds an error, or a formula that was never calculated.
+# An entry of an .xlsx sheet that holds an error, or a formula that was never calculated.
 _VALUELESS_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:[^>]*\bt="e"[^>]*(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
     rb'|(?![^>]*\bt="str")[^>]*><f[^>]*>[^<]*</f>(?:<v\s*/>|<v></v>)?</c>)'
@@ -35,7 +35,7 @@ _VALUELESS_CELL = re.compile(
 def read_workbook(data: bytes, name: str, score: HeaderScore, sheet: str | None) -> Table:
     sheets = _read_sheets(data, name, sheet)
     found = {
-        title: find_header([list(map(cell_text, row)) for row in rows[:HEADER_SEARCH_ROWS]], score)
+        title: find_header([list(map(value_text, row)) for row in rows[:HEADER_SEARCH_ROWS]], score)
         for title, rows in sheets.items()
     }
     title = choose_sheet({title: merit[0] for title, (_, merit) in found.items()}, name, "sheet")
@@ -43,8 +43,8 @@ def read_workbook(data: bytes, name: str, score: HeaderScore, sheet: str | None)
     if not rows:
         raise InputError(f"{name}: sheet {title!r} is empty")
     refuse_oversize(name, columns=len(rows[top]))
-    refuse_rows_above(name, ((f"row {i + 1}", list(map(cell_text, rows[i]))) for i in range(top)))
-    headers = [cell_text(header).strip() for header in rows[top]]
+    refuse_rows_above(name, ((f"row {i + 1}", list(map(value_text, rows[i]))) for i in range(top)))
+    headers = [value_text(header).strip() for header in rows[top]]
     body = rows[top + 1 :]
     frame = frame_of(headers, (_column([row[i] for row in body]) for i in range(len(headers))))
     notes = [f"Read sheet {title!r}, with the header in row {top + 1}."]
@@ -127,7 +127,7 @@ def _rows(sheet: Any) -> list[list[Any]]:
 
 
 def _restore_errors(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any]]]) -> None:
-    """Calamine gives #REF! and its like as empty cells, which would pass for "not given"."""
+    """Calamine gives #REF! and its like as empty entries, which would pass for "not given"."""
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
@@ -144,8 +144,8 @@ def _restore_errors(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any]]]
                 rows[int(number) - 1][column] = error.decode() or "#UNCALCULATED"
 
 
-def _column(cells: list[Any]) -> "pd.Series[Any]":
+def _column(entries: list[Any]) -> "pd.Series[Any]":
     """Numbers if the column holds nothing else; otherwise text, with dates in ISO form."""
-    if all(type(cell) in (float, int) or cell == "" for cell in cells):
-        return pd.Series([np.nan if cell == "" else cell for cell in cells], dtype=float)
-    return pd.Series(list(map(cell_text, cells)), dtype="str")
+    if all(type(entry) in (float, int) or entry == "" for entry in entries):
+        return pd.Series([np.nan if entry == "" else entry for entry in entries], dtype=float)
+    return pd.Series(list(map(value_text, entries)), dtype="str")

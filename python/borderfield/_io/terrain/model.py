@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from borderfield._base.text import listed
 from borderfield._base.types import FilePath
 from borderfield._io.terrain.discover import discover
 from borderfield._io.terrain.gdal import HandlePool, gdal_settings
@@ -97,7 +98,7 @@ class Terrain:
             if self._is_resampled
             else "used as they are"
         )
-        return f"{what}; pixels of {', '.join(kinds[:6])}{', …' * (len(kinds) > 6)}, {use}"
+        return f"{what}; pixels of {listed(kinds, 6)}, {use}"
 
 
 def _arcsec_text(lat_deg: float, lon_deg: float) -> str:

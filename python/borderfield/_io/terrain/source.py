@@ -119,8 +119,8 @@ def pixel_size(transform: Affine) -> float:
 def describe(path: Path) -> Source:
     """The heights of a file that holds nothing else."""
     with blaming(path), open_raster(path) as file:
-        vet_reference(path, file)
-        vet_length(path, file)
+        validate_reference(path, file)
+        validate_length(path, file)
         scale, offset_m = scaling_to_metres(path, file)
         size = pixel_size(file.transform)
         overview = _overview_to_use(file, size)
@@ -155,7 +155,7 @@ def has_mask(file: DatasetReader, band: int) -> bool:
     return MaskFlags.per_dataset in file.mask_flag_enums[band - 1]
 
 
-def vet_reference(path: Path, file: DatasetReader) -> None:
+def validate_reference(path: Path, file: DatasetReader) -> None:
     if not file.crs or not (file.crs.is_geographic or file.crs.is_projected):
         raise refusal(
             path, "it has no coordinate reference system; give it one, as with gdal_edit -a_srs"
@@ -164,7 +164,7 @@ def vet_reference(path: Path, file: DatasetReader) -> None:
         raise refusal(path, "it is not georeferenced: nothing says where its pixels lie")
 
 
-def vet_length(path: Path, file: DatasetReader) -> None:
+def validate_length(path: Path, file: DatasetReader) -> None:
     """Catch a GeoTIFF whose download was cut short, without reading it."""
     if file.driver != "GTiff":
         return

@@ -17,8 +17,8 @@ from borderfield._io.terrain.source import (
     has_mask,
     pixel_size,
     scaling_to_metres,
-    vet_length,
-    vet_reference,
+    validate_length,
+    validate_reference,
 )
 
 _PLAIN_SOURCES = {"SimpleSource", "ComplexSource", "AveragedSource"}
@@ -35,10 +35,10 @@ def describe_vrt(path: Path) -> tuple[list[Source], list[Path]]:
     members = _members(path, root, _MAX_DEPTH)
     parts = _plain_parts(path, root)
     if parts is None:
-        _vet_computed(path, members)
+        _validate_computed(path, members)
         return [describe(path)], members
     with blaming(path), open_raster(path) as mosaic:
-        vet_reference(path, mosaic)
+        validate_reference(path, mosaic)
         scaling = scaling_to_metres(path, mosaic)
         crs_wkt = mosaic.crs.to_wkt()
         sources = [_describe_part(path, mosaic, crs_wkt, scaling, part) for part in parts]
@@ -92,12 +92,12 @@ def _plain_parts(path: Path, root: Element) -> list[Element] | None:
     return parts if parts and is_plain else None
 
 
-def _vet_computed(path: Path, members: list[Path]) -> None:
+def _validate_computed(path: Path, members: list[Path]) -> None:
     """A warped, nested or computed VRT is read through GDAL, so it must mark its own holes."""
     for member in members:
         if driver_for(member) != "VRT":
             with blaming(member), open_raster(member) as file:
-                vet_length(member, file)
+                validate_length(member, file)
     for vrt in (path, *(member for member in members if driver_for(member) == "VRT")):
         with blaming(vrt), open_raster(vrt) as file:
             if file.nodata is None and not has_mask(file, 1):
@@ -130,7 +130,7 @@ def _describe_part(
 ) -> Source | None:
     member = _member(path, next(part.iter("SourceFilename")))
     with blaming(member), open_raster(member) as file:
-        vet_length(member, file)
+        validate_length(member, file)
         band = _number(path, part.findtext("SourceBand"), 1)
         if band not in file.indexes:
             raise refusal(path, f"it refers to band {band:g} of {member}, which has none such")

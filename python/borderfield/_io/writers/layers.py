@@ -79,7 +79,8 @@ def _features(layer: Layer) -> Iterator[memoryview]:
         geometry = pc.if_else(pa.array(np.isfinite(lon + lat)), point, literal("null"))
         parts = [',\n{"type":"Feature","geometry":', geometry, ',"properties":{']
         for index, (name, column) in enumerate(block.items()):
-            parts += [f"{',' * bool(index)}{json.dumps(str(name))}:", _json_values(column)]
+            separator = "," if index else ""
+            parts += [f"{separator}{json.dumps(str(name))}:", _json_values(column)]
         yield content_of(joined(*parts, "}}"))
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
 from borderfield._io.cells import Cells
-from borderfield._io.outputs import atomic_output, suffix_of, vet_outputs
-from borderfield._io.tables.table import cell_text
+from borderfield._io.outputs import atomic_output, suffix_of, validate_outputs
+from borderfield._io.tables.table import value_text
 from borderfield._io.writers.arrow import write_parquet
 from borderfield._io.writers.delimited import with_decimal_commas, write_delimited
 from borderfield._io.writers.layers import Layer, worst_points, write_geojson, write_geopackage
@@ -24,7 +24,7 @@ TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx", ".parquet", *_LAYER_WRITERS)
 
 def write_table(frame: pd.DataFrame, path: FilePath, cells: Cells | None = None) -> None:
     """Write a table as it is. If its rows are those of `cells`, text keeps their file's form."""
-    suffix = _vetted_suffix(path, cells)
+    suffix = _validated_suffix(path, cells)
     frame = frame.reset_index(drop=True)
     with atomic_output(path) as draft:
         if suffix not in _DELIMITERS:
@@ -44,18 +44,18 @@ def write_results(
     results: pd.DataFrame, path: FilePath, cells: Cells, about: Mapping[str, str]
 ) -> None:
     """Write the results of a check, rounded, with the user's columns and how it was run."""
-    suffix = _vetted_suffix(path, cells)
+    suffix = _validated_suffix(path, cells)
     table = with_user_columns(rounded(results), cells)
     with atomic_output(path) as draft:
         if suffix in _DELIMITERS:
             write_delimited(table, draft, _DELIMITERS[suffix])
         else:
-            _write_typed(table, draft, suffix, cells, {k: cell_text(v) for k, v in about.items()})
+            _write_typed(table, draft, suffix, cells, {k: value_text(v) for k, v in about.items()})
 
 
-def _vetted_suffix(path: FilePath, cells: Cells | None) -> str:
+def _validated_suffix(path: FilePath, cells: Cells | None) -> str:
     inputs = [] if cells is None else [cells.path, *(pattern.path for pattern in cells.patterns)]
-    vet_outputs([path], inputs, TABLE_SUFFIXES)
+    validate_outputs([path], inputs, TABLE_SUFFIXES)
     return suffix_of(path, TABLE_SUFFIXES)
 
 

@@ -1,7 +1,7 @@
 """Excel workbooks. Text is always written as text, never as a formula or a link.
 
 XlsxWriter makes the workbook with its styles and empty sheets. The rows are put in afterwards, a
-column at a time, since writing them cell by cell takes minutes for a national network.
+column at a time, since writing them entry by entry takes minutes for a national network.
 """
 
 import io
@@ -72,8 +72,8 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
             wraps = parts[name] == ABOUT_SHEET
             if wraps:
                 styles["text"] = styles["paragraph"]
-            last_cell = f"{xl_col_to_name(frame.shape[1] - 1)}{len(frame) + 1}"
-            before = re.sub('(<dimension ref=")[^"]*', rf"\1A1:{last_cell}", before)
+            last_entry = f"{xl_col_to_name(frame.shape[1] - 1)}{len(frame) + 1}"
+            before = re.sub('(<dimension ref=")[^"]*', rf"\1A1:{last_entry}", before)
             # Only a sheet that may pass 2 GiB gets ZIP64, which not every reader takes.
             is_huge = frame.size * 100 + 5 * frame.memory_usage().sum() > 2**31
             with book.open(name, "w", force_zip64=bool(is_huge)) as part:
@@ -131,16 +131,16 @@ def _empty_workbook(sheets: Mapping[str, pd.DataFrame]) -> io.BytesIO:
 def _rows(frame: pd.DataFrame, styles: Mapping[str, str], *, wraps: bool) -> Iterator[memoryview]:
     letters = [xl_col_to_name(index) for index in range(frame.shape[1])]
     headers = pa.array(list(map(str, frame.columns)), pa.large_string())
-    heading = _text_cells(pa.array(letters, headers.type), "1", styles["heading"], headers)
+    heading = _text_entries(pa.array(letters, headers.type), "1", styles["heading"], headers)
     yield memoryview(f'<row r="1">{"".join(heading.to_pylist())}</row>'.encode())
     for rows, block in blocks_of(frame):
         numbers = pa.array(np.arange(rows.start, rows.stop) + 2).cast(pa.large_string())
-        cells = (
-            _cells(letter, numbers, column, styles)
+        entries = (
+            _entries(letter, numbers, column, styles)
             for letter, (_, column) in zip(letters, block.items(), strict=True)
         )
         height = _row_heights(block.iloc[:, -1]) if wraps else ""
-        yield content_of(joined('<row r="', numbers, '"', height, ">", *cells, "</row>"))
+        yield content_of(joined('<row r="', numbers, '"', height, ">", *entries, "</row>"))
 
 
 def _row_heights(paragraphs: "pd.Series[str]") -> pa.Array:
@@ -150,26 +150,26 @@ def _row_heights(paragraphs: "pd.Series[str]") -> pa.Array:
     return joined(' ht="', as_text(points), '" customHeight="1"')
 
 
-def _cells(
+def _entries(
     letter: str, numbers: pa.Array, column: "pd.Series[Any]", styles: Mapping[str, str]
 ) -> pa.Array:
     text = finite_text(column)
     if is_flag(column):
         digit = pc.if_else(pc.equal(text, "true"), literal("1"), literal("0"))
-        cells = joined(f'<c r="{letter}', numbers, '" t="b"><v>', digit, "</v></c>")
+        entries = joined(f'<c r="{letter}', numbers, '" t="b"><v>', digit, "</v></c>")
     elif is_numeric(column):
         style = styles.get(f"{decimals_of(str(column.name))} decimals", "0")
-        cells = joined(f'<c r="{letter}', numbers, f'" s="{style}"><v>', text, "</v></c>")
+        entries = joined(f'<c r="{letter}', numbers, f'" s="{style}"><v>', text, "</v></c>")
     elif column.name == "verdict":
         coloured = pa.array([styles[verdict] for verdict in _VERDICT_STYLES], text.type)
         own = coloured.take(pc.index_in(text, pa.array(list(_VERDICT_STYLES), text.type)))
-        cells = _text_cells(letter, numbers, own.fill_null(styles["text"]), text)
+        entries = _text_entries(letter, numbers, own.fill_null(styles["text"]), text)
     else:
-        cells = _text_cells(letter, numbers, styles["text"], text)
-    return pc.if_else(pc.equal(text, ""), literal(""), cells)
+        entries = _text_entries(letter, numbers, styles["text"], text)
+    return pc.if_else(pc.equal(text, ""), literal(""), entries)
 
 
-def _text_cells(
+def _text_entries(
     letter: str | pa.Array, number: str | pa.Array, style: str | pa.Array, text: pa.Array
 ) -> pa.Array:
     return joined(

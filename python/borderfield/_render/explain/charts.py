@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from borderfield._base.units import FIELD_UNIT
 from borderfield._render.drawing import CLEAR, COAST, COORDINATE, INK, MUTED, RULE
-from borderfield._tasks.explain.budget import FIELD_UNIT, plain
+from borderfield._tasks.explain.budget import plain
 from borderfield._tasks.explain.case import Case
 from borderfield._tasks.explain.survey import Survey
 

@@ -130,7 +130,7 @@ def _draw_sum(axes: Axes, lines: list[Line]) -> None:
     for row, line in enumerate(lines):
         starts_results = line.is_result and not lines[row - 1].is_result
         axes.axhline(row - 0.55, color=INK if starts_results else RULE, linewidth=0.6)
-        for (x, align), text in zip(columns, line.cells(), strict=True):
+        for (x, align), text in zip(columns, line.as_text(), strict=True):
             quiet = text in (line.detail, line.unit)
             weight = "bold" if line.is_result and not quiet else "normal"
             colour = MUTED if quiet else INK

@@ -7,11 +7,12 @@ import numpy as np
 
 from borderfield import p1546
 from borderfield._base.types import Floats
+from borderfield._base.units import KILOWATT_DBM, WATT_DBM
 from borderfield._base.version import __version__
 from borderfield._io.sg3 import write_sg3
 from borderfield._tasks.explain.case import Case
 
-_KILOWATT_DBW = 30.0
+_KILOWATT_DBW = KILOWATT_DBM - WATT_DBM
 _LOWEST_MAST_M = 1.0
 _LEAST_STATED_DB = 5e-7
 

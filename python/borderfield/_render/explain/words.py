@@ -2,7 +2,8 @@
 
 import math
 
-from borderfield._tasks.explain.budget import FIELD_UNIT, plain
+from borderfield._base.units import FIELD_UNIT
+from borderfield._tasks.explain.budget import plain
 from borderfield._tasks.explain.case import Case
 
 _ANTENNA = {

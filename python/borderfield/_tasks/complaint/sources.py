@@ -10,8 +10,8 @@ from borderfield._model.corridor import WGS84
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.scope import screen
 
-_MOST_PLACES = 25
-_MOST_CELLS = 2_000
+_MAX_PLACES = 25
+_MAX_CELLS = 2_000
 
 
 def rank_sources(
@@ -35,15 +35,15 @@ def rank_sources(
     if found.messages.failed.any():
         notes[0] += f" The first: {found.messages.text()[found.messages.failed].iloc[0]}."
 
-    spread = np.unique(np.linspace(0, len(measurements) - 1, _MOST_PLACES).round().astype(int))
+    spread = np.unique(np.linspace(0, len(measurements) - 1, _MAX_PLACES).round().astype(int))
     lat, lon = measurements.sort_values("along_m")[["lat", "lon"]].to_numpy()[spread].T.copy()
     rows = np.flatnonzero(candidate)
     from_lon, from_lat = (np.full(len(rows), degrees[len(spread) // 2]) for degrees in (lon, lat))
     to_lon, to_lat = values[["lon", "lat"]].to_numpy()[rows].T
     bearing_deg, _, distance_m = WGS84.inv(from_lon, from_lat, to_lon, to_lat)
-    nearest = np.argsort(distance_m, kind="stable")[:_MOST_CELLS]
-    if len(rows) > _MOST_CELLS:
-        notes.append(f"Only the nearest {_MOST_CELLS:,} of {len(rows):,} cells were ranked.")
+    nearest = np.argsort(distance_m, kind="stable")[:_MAX_CELLS]
+    if len(rows) > _MAX_CELLS:
+        notes.append(f"Only the nearest {_MAX_CELLS:,} of {len(rows):,} cells were ranked.")
     rows = rows[nearest]
 
     transmitters = Transmitters.from_cells(cells, found.side)

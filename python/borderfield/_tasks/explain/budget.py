@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 from borderfield import p1546
+from borderfield._base.units import FIELD_UNIT
 from borderfield._tasks.explain.case import Case
-
-FIELD_UNIT = "dB(µV/m)"
 
 
 class Line(NamedTuple):
@@ -19,7 +18,7 @@ class Line(NamedTuple):
     unit: str
     is_result: bool = False
 
-    def cells(self) -> tuple[str, str, str, str, str]:
+    def as_text(self) -> tuple[str, str, str, str, str]:
         """The line as text, for a table."""
         change = "" if math.isnan(self.change_db) else signed(self.change_db)
         return self.step, self.detail, change, plain(self.total), self.unit

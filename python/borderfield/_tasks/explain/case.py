@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from borderfield._base.errors import InputError
+from borderfield._base.text import listed
 from borderfield._base.types import Bools, Ints
 from borderfield._engine import ZONES, Engine, Trace, Zone
 from borderfield._io.cells import Cells
@@ -106,9 +107,7 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
     if occurrence is None and len(rows) == 1:
         return int(rows[0])
     if occurrence is None or occurrence not in range(1, len(rows) + 1):
-        places = ", ".join(cells.place(rows[:_PLACES_LISTED])) + ", …" * (
-            len(rows) > _PLACES_LISTED
-        )
+        places = listed(cells.place(rows), _PLACES_LISTED)
         raise InputError(
             f"{cells.name} has the cell {cell_id!r} at {places}; "
             f"choose with --occurrence, from 1 to {len(rows)}"

@@ -9,9 +9,8 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from borderfield._base.types import Bools, Floats
+from borderfield._base.types import Bools, Extent, Floats
 from borderfield._model.outlines import inland_line, projected
-from borderfield._render.drawing import Extent
 from borderfield._tasks.explain.case import Case
 
 _MAP_POINTS = 220

@@ -24,7 +24,7 @@ _CELLS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bounds:
+class RemedyRanges:
     max_tilt_deg: float
     max_turn_deg: float
     min_height_m: float
@@ -88,7 +88,7 @@ class Trials:
     # Whether `check` would take a changed cell's values as those of a base station.
     is_plausible: Callable[[Transmitters], Bools]
 
-    def turn_deg(self, bounds: Bounds) -> Floats:
+    def turn_deg(self, bounds: RemedyRanges) -> Floats:
         cells = self.cells
         directional = (cells.pattern >= 0) | ~np.isnan(cells.h_beamwidth_deg)
         directional |= np.nan_to_num(cells.mechanical_tilt_deg) != 0
@@ -96,11 +96,11 @@ class Trials:
         can_turn = directional & ~np.isnan(cells.azimuth_deg)
         return self._first_clear(turned, either_way, np.where(can_turn, np.inf, 0))
 
-    def lower_by_m(self, bounds: Bounds) -> Floats:
+    def lower_by_m(self, bounds: RemedyRanges) -> Floats:
         room_m = self.cells.height_m - bounds.min_height_m
         return self._first_clear(lowered, _steps(HEIGHT_STEP_M, room_m.max(initial=0)), room_m)
 
-    def tilt_and_cut(self, bounds: Bounds) -> tuple[Floats, Floats]:
+    def tilt_and_cut(self, bounds: RemedyRanges) -> tuple[Floats, Floats]:
         """The least power cut at any extra tilt, and the least tilt that gives it."""
         cells = self.cells
         has_tilt = ~(np.isnan(cells.electrical_tilt_deg) & np.isnan(cells.mechanical_tilt_deg))

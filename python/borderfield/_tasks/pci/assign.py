@@ -6,12 +6,13 @@ import numpy as np
 
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._model.agreement import Agreement
+from borderfield._model.ranges import PCI_COUNT
 from borderfield._rules.carriers import Carriers, are_aligned
-from borderfield._rules.pci import PCI_COUNT
 
-_SECTORS = 3
+# A group is three consecutive PCIs, one for each sector of a site. They differ in PCI mod 3.
+_GROUP_SIZE = 3
 _SAME_SITE_KM = 0.05
-# Of the free PCIs we take the one whose nearest user is farthest, looking this much further.
+# The free PCI whose nearest user is farthest is taken. Users count within so many reuse distances.
 _LOOK_PAST_REUSE = 1.5
 
 
@@ -46,7 +47,7 @@ def assign(
         # With 0.5 % to spare, the distance also holds for a tool that measures on a sphere.
         room_km[~allowed[kind[members[0]]] | (room_km <= km * 1.005)] = -1
         on_site = pci[near[distance_km <= _SAME_SITE_KM]]
-        new = _choose(room_km.reshape(-1, _SECTORS), pci[slots], on_site)
+        new = _choose(room_km.reshape(-1, _GROUP_SIZE), pci[slots], on_site)
         pci[slots[new >= 0]] = chosen[members[new >= 0]] = new[new >= 0]
     return chosen
 
@@ -63,22 +64,23 @@ def _sites(carriers: Carriers, rows: Ints, kind: Ints) -> Iterator[Ints]:
 def _choose(room_km: Floats, old: Ints, on_site: Ints) -> Ints:
     """PCIs of one group if it has room for all, each with its PCI mod 3; -1 where none is free.
 
-    `room_km` is by [group, sector]. A cell without a PCI gets the sector least used on its site.
+    `room_km` is the distance to each PCI's nearest user, by [group, PCI mod 3], and −1 where the
+    PCI may not be taken. A cell without a PCI gets the remainder that is least used on its site.
     """
-    sectors = old % _SECTORS
-    in_use = np.bincount(on_site % _SECTORS, minlength=_SECTORS).astype(np.float64)
+    remainders = old % _GROUP_SIZE
+    in_use = np.bincount(on_site % _GROUP_SIZE, minlength=_GROUP_SIZE).astype(np.float64)
     in_use[room_km.max(axis=0) < 0] = np.inf
     for index in np.flatnonzero(old < 0).tolist():
-        sectors[index] = in_use.argmin()
-        in_use[sectors[index]] += 1
+        remainders[index] = in_use.argmin()
+        in_use[remainders[index]] += 1
 
-    common = int(room_km[:, sectors].min(axis=1).argmax())
-    share = room_km[common, sectors].min() >= 0
+    best_group = int(room_km[:, remainders].min(axis=1).argmax())
+    has_room_for_all = room_km[best_group, remainders].min() >= 0
     new = np.full(len(old), -1)
-    for index, sector in enumerate(sectors):
-        fits = share and room_km[common, sector] >= 0
-        group = common if fits else int(room_km[:, sector].argmax())
-        if room_km[group, sector] >= 0:
-            new[index] = _SECTORS * group + sector
-            room_km[group, sector] = -1
+    for index, remainder in enumerate(remainders):
+        fits = has_room_for_all and room_km[best_group, remainder] >= 0
+        group = best_group if fits else int(room_km[:, remainder].argmax())
+        if room_km[group, remainder] >= 0:
+            new[index] = _GROUP_SIZE * group + remainder
+            room_km[group, remainder] = -1
     return new
