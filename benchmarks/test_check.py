@@ -8,11 +8,10 @@ import pytest
 
 from borderfield._engine import Engine
 from borderfield._io.agreement import load_agreement
-from borderfield._io.cells import read_cells
 from borderfield._io.terrain import open_terrain
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.scope import screen
-from support import run_measured, shared
+from support import read_cells, run_measured, shared
 
 NATIONAL = "cells/national_100k.csv.gz"
 

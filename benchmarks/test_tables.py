@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from borderfield._io.cells import read_cells
+from borderfield._io.cells import read_cell_table
 from borderfield._io.writers import write_results
 from borderfield._model.result_columns import ZONES
 from support import shared
@@ -26,10 +26,11 @@ def national(folder, count, dialect="plain"):
     return path
 
 
-def results_like(cells):
+def results_like(table):
     """Every result column, with a number in each entry: more to write than a real check gives."""
     rng = np.random.default_rng(1)
-    count = len(cells.values)
+    cells = table.cells
+    count = len(cells)
     numbers = ["margin_db", "unsynchronised_margin_db", "border_distance_km"]
     parts = ("dbuvm", "limit_dbuvm", "lat", "lon", "gain_db")
     numbers += [f"{zone}_{part}" for zone in ZONES for part in parts]
@@ -53,12 +54,12 @@ def results_like(cells):
 )
 def test_read_and_write_csv(benchmark, tmp_path, count, dialect):
     source = national(tmp_path, count, dialect)
-    results = results_like(read_cells(source))
+    results = results_like(read_cell_table(source))
 
     def read_and_write():
-        cells = read_cells(source)
-        write_results(results, tmp_path / "results.csv", cells, {})
-        return cells
+        table = read_cell_table(source)
+        write_results(results, tmp_path / "results.csv", table, {})
+        return table.cells
 
     cells = benchmark.pedantic(read_and_write, rounds=3)
     assert (~cells.messages.failed).sum() == count
@@ -66,7 +67,7 @@ def test_read_and_write_csv(benchmark, tmp_path, count, dialect):
 
 @pytest.mark.parametrize("suffix", [".parquet", ".gpkg", ".geojson", ".xlsx"])
 def test_write_100k(benchmark, tmp_path, suffix):
-    cells = read_cells(national(tmp_path, 100_000))
+    table = read_cell_table(national(tmp_path, 100_000))
     path = tmp_path / f"results{suffix}"
-    benchmark.pedantic(write_results, (results_like(cells), path, cells, {"a": "b"}), rounds=1)
+    benchmark.pedantic(write_results, (results_like(table), path, table, {"a": "b"}), rounds=1)
     assert path.stat().st_size > 1_000_000

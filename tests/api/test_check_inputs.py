@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import borderfield
-from borderfield._io.cells import read_cells
-from support import ROOT
+from support import ROOT, read_cells
 
 CELL = {
     "cell_id": "orje",
@@ -96,7 +95,7 @@ def test_a_neighbours_unread_row_is_named():
 
 
 def test_remedies_are_not_listed_as_unused_columns():
-    notes = read_cells(borderfield.mitigate(cell(owner="us"), max_turn_deg=0)).notes
+    notes = read_cells(borderfield.mitigate(cell(owner="us"), max_turn_deg=0)).origin.notes
     assert notes == ["Columns not used: 'owner'."]
 
 

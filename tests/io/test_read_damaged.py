@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 from borderfield import InputError
-from borderfield._io.cells import read_cells
 from borderfield._io.patterns import read_pattern
 from borderfield._io.tables.options import ReadOptions
-from support import ROOT
+from support import ROOT, read_cells
 from table_forms import CLEAN, load, save_as, saved
 
 TRIALS = 20

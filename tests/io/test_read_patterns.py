@@ -2,10 +2,9 @@ import pandas as pd
 import pytest
 
 from borderfield import InputError
-from borderfield._io.cells import read_cells
 from borderfield._io.patterns import read_pattern
 from borderfield._io.tables.options import ReadOptions
-from support import shared
+from support import read_cells, shared
 from table_forms import one_cell, saved
 
 PATTERN = """NAME Panel 65
@@ -35,7 +34,7 @@ VERTICAL 4
 )
 def test_vendors_files_load(name, gain_dbi, first_losses, last_vertical):
     frame = one_cell(antenna=name.rpartition(".")[0])
-    (pattern,) = read_cells(frame, ReadOptions(antennas=shared("antennas"))).patterns
+    (pattern,) = read_cells(frame, ReadOptions(antennas=shared("antennas"))).antennas.patterns
     assert pattern.gain_dbi == pytest.approx(gain_dbi)
     assert pattern.horizontal[:, 0].tolist() == pattern.vertical[:, 0].tolist() == list(range(360))
     assert (pattern.horizontal[0, 1], pattern.vertical[0, 1]) == first_losses
@@ -93,9 +92,11 @@ def test_finding_patterns(tmp_path):
     names = ["near.1", r"C:\plan\NEAR.1.pln", "b/Twin.MSI", "AAA", "", "twin", "omni", "broken"]
     frame = pd.concat([one_cell(cell_id=f"c{name}", antenna=name) for name in names])
     cells = read_cells(saved(tmp_path, frame.to_csv(index=False)), ReadOptions(antennas=library))
-    found = [cells.patterns[index].horizontal[1, 1] for index in cells.values.pattern[:4]]
+    found = [
+        cells.antennas.patterns[index].horizontal[1, 1] for index in cells.antennas.pattern[:4]
+    ]
     assert found == [14, 14, 13, 12.5]
-    assert cells.values.pattern[4:].tolist() == [-1] * 4
+    assert cells.antennas.pattern[4:].tolist() == [-1] * 4
     assert cells.messages.failed.tolist() == [False] * 5 + [True] * 3
     twin, unknown, broken = cells.messages.text()[5:]
     assert "could be a/Twin.MSI or b/Twin.MSI" in twin

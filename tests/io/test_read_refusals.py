@@ -11,9 +11,10 @@ import pytest
 
 from borderfield import InputError
 from borderfield._cli.options import pairs
-from borderfield._io.cells import read_cells
+from borderfield._io.cells import read_cell_table
 from borderfield._io.tables import files, table
 from borderfield._io.tables.options import ReadOptions
+from support import read_cells
 from table_forms import CLEAN, ROW, one_cell, saved
 
 HEADER, LINE = ",".join(ROW), ",".join(ROW.values())
@@ -200,12 +201,14 @@ def test_set_fills_only_what_is_lacking():
     assert cells.values.height_m.tolist() == [30, 12.5]
     assert cells.values.eirp_dbm.tolist() == [52.15, 40]
     assert cells.values.operation.tolist() == ["synchronised"] * 2
-    assert "height_m is set to '12,5' where the table gives none (1 of 2 rows)." in cells.notes
+    assert (
+        "height_m is set to '12,5' where the table gives none (1 of 2 rows)." in cells.origin.notes
+    )
 
 
 def test_the_notes_say_how_the_columns_were_understood():
     frame = one_cell("height_m", Høyde="30", azimuht_deg="90", Owner="x", Tilt="3")
-    assert read(frame, columns={"tilt": ""}).notes == [
+    assert read(frame, columns={"tilt": ""}).origin.notes == [
         "Columns: 'Høyde' is height_m, taken to be in m.",
         "Columns not used: 'azimuht_deg', 'Owner', 'Tilt'.",
         "Warning: 'azimuht_deg' was not used, but looks like azimuth_deg. "
@@ -230,11 +233,11 @@ def test_repeated_ids_are_judged_with_a_message():
 )
 def test_a_broken_line_spoils_no_other(line, expected, tmp_path):
     text = f'{HEADER},remark\n{LINE},"two\nlines"\n\n{line}\nc{LINE},\nd{LINE},12"\n'
-    cells = read(saved(tmp_path, text))
-    assert cells.messages.failed.tolist() == [False, True, False, False]
-    assert cells.messages.text()[1].startswith(expected)
-    assert cells.source.unread_line.tolist() == ["", line, "", ""]
-    assert cells.source.remark[0] == "two\nlines"
+    loaded = read_cell_table(saved(tmp_path, text))
+    assert loaded.cells.messages.failed.tolist() == [False, True, False, False]
+    assert loaded.cells.messages.text()[1].startswith(expected)
+    assert loaded.frame.unread_line.tolist() == ["", line, "", ""]
+    assert loaded.frame.remark[0] == "two\nlines"
 
 
 @pytest.mark.parametrize(

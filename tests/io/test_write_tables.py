@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from borderfield import InputError
-from borderfield._io.cells import read_cells
+from borderfield._io.cells import read_cell_table
 from borderfield._io.outputs import atomic_output, validate_outputs
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import (
@@ -41,8 +41,9 @@ AWKWARD_IDS = [
 ]
 
 
-def results_for(cells, margin_db=-1.23456):
+def results_for(table, margin_db=-1.23456):
     """A stand-in for a check, in which the first cell has its worst points."""
+    cells = table.cells
     count = len(cells.values)
     first = np.where(np.arange(count) == 0, 1.0, np.nan)
     verdict = np.where(np.isnan(first), "clear", "coordinate")
@@ -62,9 +63,9 @@ def results_for(cells, margin_db=-1.23456):
 
 
 def written(source, path, **options):
-    cells = read_cells(source, ReadOptions(**options))
-    write_results(results_for(cells), path, cells, ABOUT)
-    return cells
+    table = read_cell_table(source, ReadOptions(**options))
+    write_results(results_for(table), path, table, ABOUT)
+    return table
 
 
 def csv_rows(path):
@@ -92,9 +93,9 @@ def test_results_read_again_without_flags_and_do_not_grow(form, suffix, clean, t
     source, options = save_as(form, clean, tmp_path)
     first = written(source, tmp_path / f"first{suffix}", **options)
     second = written(tmp_path / f"first{suffix}", tmp_path / f"second{suffix}")
-    third = read_cells(tmp_path / f"second{suffix}")
-    assert not third.messages.failed.any()
-    pd.testing.assert_frame_equal(third.values, first.values, rtol=0, atol=1e-8)
+    third = read_cell_table(tmp_path / f"second{suffix}")
+    assert not third.cells.messages.failed.any()
+    pd.testing.assert_frame_equal(third.cells.values, first.cells.values, rtol=0, atol=1e-8)
     columns = [list(with_user_columns(results_for(c), c)) for c in (first, second, third)]
     assert columns[0] == columns[1] == columns[2]
 
@@ -105,16 +106,16 @@ def test_ids_and_clashing_columns_survive(suffix, tmp_path):
     frame = pd.concat([one_cell(cell_id=name, **own) for name in AWKWARD_IDS])
     written(frame, tmp_path / f"first{suffix}")
     written(tmp_path / f"first{suffix}", tmp_path / f"second{suffix}")
-    again = read_cells(tmp_path / f"second{suffix}")
-    assert again.values.cell_id.tolist() == AWKWARD_IDS
-    kept = again.source.iloc[0].rename(lambda name: name.removeprefix("input_"))
+    again = read_cell_table(tmp_path / f"second{suffix}")
+    assert again.cells.values.cell_id.tolist() == AWKWARD_IDS
+    kept = again.frame.iloc[0].rename(lambda name: name.removeprefix("input_"))
     assert kept[list(own)].tolist() == list(own.values())
 
 
 def test_a_new_flag_overrides_a_recorded_one(tmp_path):
     written(one_cell("height_m"), tmp_path / "r.csv", values={"height_m": 20, "pci": 7})
-    again = read_cells(tmp_path / "r.csv", ReadOptions(values={"height_ft": 100}))
-    assert again.values.loc[0, ["height_m", "pci"]].tolist() == [30.48, 7]
+    again = read_cell_table(tmp_path / "r.csv", ReadOptions(values={"height_ft": 100}))
+    assert again.cells.values.loc[0, ["height_m", "pci"]].tolist() == [30.48, 7]
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -123,7 +124,7 @@ def test_bad_rows_fail_again(suffix, tmp_path):
         CLEAN.replace("007,NO", "007,Finland").replace("55.5", "tall").replace(",downlink_only", "")
     )
     written(saved(tmp_path, text.replace("62.5747", "")), tmp_path / f"r{suffix}")
-    again = read_cells(tmp_path / f"r{suffix}").messages
+    again = read_cell_table(tmp_path / f"r{suffix}").cells.messages
     assert again.failed.all()
     for text, expected in zip(
         again.text(), ["Finland", "tall", "not read whole", "needed"], strict=True
@@ -140,8 +141,8 @@ def test_csv_guards_formulas_and_not_numbers(tmp_path):
 
 
 def test_rounding_never_hides_a_failure(clean, tmp_path):
-    cells = read_cells(clean)
-    write_results(results_for(cells, [-1e-9, 0, 4e-4, np.nan]), tmp_path / "r.csv", cells, ABOUT)
+    table = read_cell_table(clean)
+    write_results(results_for(table, [-1e-9, 0, 4e-4, np.nan]), tmp_path / "r.csv", table, ABOUT)
     rows = csv_rows(tmp_path / "r.csv")
     assert [row["margin_db"] for row in rows] == ["-0.001", "0.000", "0.000", ""]
     shown = [rows[0][name] for name in ("border_dbuvm", "border_lon", "max_eirp_dbm", "lat")]
@@ -199,7 +200,7 @@ def test_layers_hold_the_cells_and_their_worst_points(clean, tmp_path):
 )
 def test_changes_read_back(form, clean, tmp_path):
     source, options = save_as(form, clean, tmp_path)
-    cells = read_cells(source, ReadOptions(**options))
+    table = read_cell_table(source, ReadOptions(**options))
     new = {
         "eirp_dbm": [50.125, np.nan, 40.1, np.nan],
         "height_m": [np.nan, 20.125, np.nan, np.nan],
@@ -207,10 +208,13 @@ def test_changes_read_back(form, clean, tmp_path):
         "pci": [5, np.nan, np.nan, np.nan],
         "operation": ["synchronised", None, None, None],
     }
-    write_table(cells.changed(new), tmp_path / "changed.csv", cells)
-    again = read_cells(tmp_path / "changed.csv", ReadOptions(**options))
-    expected = pd.DataFrame(new).combine_first(cells.values)[cells.values.columns]
-    pd.testing.assert_frame_equal(again.values, expected, rtol=0, atol=1e-8, check_dtype=False)
+    write_table(table.changed(new), tmp_path / "changed.csv", table)
+    again = read_cell_table(tmp_path / "changed.csv", ReadOptions(**options))
+    old = table.cells.values
+    expected = pd.DataFrame(new).combine_first(old)[old.columns]
+    pd.testing.assert_frame_equal(
+        again.cells.values, expected, rtol=0, atol=1e-8, check_dtype=False
+    )
 
 
 def test_a_change_touches_nothing_else(tmp_path):
@@ -218,18 +222,18 @@ def test_a_change_touches_nothing_else(tmp_path):
         "Navn;Lat;Lon;Høyde;Frekvens;BW;EIRP [dBW];Drift\n"
         "a;59,20;11,40;030;2 350;20;30,0;usynk\nø;59,30;11,40;30;2350;20;30,00;Synk\n"
     )
-    cells = read_cells(saved(tmp_path, text.encode("cp1252")))
-    frame = cells.changed({"eirp_dbm": [57.5, 60], "operation": ["synchronised", ""]})
-    write_table(frame, tmp_path / "new.csv", cells)
+    table = read_cell_table(saved(tmp_path, text.encode("cp1252")))
+    frame = table.changed({"eirp_dbm": [57.5, 60], "operation": ["synchronised", ""]})
+    write_table(frame, tmp_path / "new.csv", table)
     assert (tmp_path / "new.csv").read_text("cp1252") == text.replace("30,0;usynk", "27,5;Synk")
-    write_table(frame.assign(cut_db=[-2.5, np.nan]), tmp_path / "new.csv", cells)
+    write_table(frame.assign(cut_db=[-2.5, np.nan]), tmp_path / "new.csv", table)
     assert ";Synk;-2,5\n" in (tmp_path / "new.csv").read_text("cp1252")
 
 
 def test_a_change_overrides_a_value_that_was_set():
     options = ReadOptions(values={"eirp_w": 1000})
-    frame = read_cells(one_cell("eirp_dbm"), options).changed({"eirp_dbm": [55]})
-    assert read_cells(frame, options).values.eirp_dbm[0] == 55
+    frame = read_cell_table(one_cell("eirp_dbm"), options).changed({"eirp_dbm": [55]})
+    assert read_cell_table(frame, options).values.eirp_dbm[0] == 55
 
 
 def test_outputs_are_vetted(tmp_path):

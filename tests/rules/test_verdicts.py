@@ -9,8 +9,8 @@ import pytest
 import borderfield
 from borderfield._engine import Engine
 from borderfield._io.agreement import load_agreement
-from borderfield._io.cells import read_cells
 from borderfield._tasks.check import run_check
+from support import read_cells
 from terrain_support import around, heights_of, hills, write_raster
 
 CELL = {"height_m": 40, "frequency_mhz": 2350, "bandwidth_mhz": 20, "eirp_dbm": 60}

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from borderfield._io.cells import read_cell_table
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -34,3 +36,8 @@ def run_measured(*arguments):
     assert os.waitstatus_to_exitcode(status) == 0
     peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
     return output, usage.ru_utime + usage.ru_stime, peak_mb
+
+
+def read_cells(*arguments, **options):
+    """The plain cells of a table."""
+    return read_cell_table(*arguments, **options).cells

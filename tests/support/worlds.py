@@ -10,7 +10,7 @@ import shapely
 
 from borderfield._engine import ZONES
 from borderfield._io.agreement import load_agreement
-from borderfield._io.patterns import Pattern
+from borderfield._model.antennas import ANGLES, Antennas, Pattern
 from borderfield._model.geography import Geography
 from borderfield._model.shape import Shape
 from borderfield._model.transmitters import Transmitters
@@ -133,9 +133,11 @@ def random_pattern(rng):
 def cells_at(east_north_km, **columns):
     lon, lat = degrees(np.atleast_2d(east_north_km)).T
     cells = Transmitters.omni(0, lat, lon, height_m=30.0, frequency_mhz=2350.0, eirp_dbm=62.15)
-    patterns = columns.pop("patterns", ())
+    antenna = {
+        name: columns.pop(name) for name in ("pattern", "patterns", *ANGLES) if name in columns
+    }
     columns = {name: np.broadcast_to(value, len(lat)) for name, value in columns.items()}
-    return replace(cells, patterns=patterns, **columns)
+    return replace(cells, antennas=Antennas.from_values(len(lat), **antenna), **columns)
 
 
 def random_cells(rng, count):

@@ -14,12 +14,13 @@ from borderfield._base.types import FilePath, Progress
 from borderfield._engine import Engine, Model
 from borderfield._engine.cluster import Cluster, engine_on
 from borderfield._io.agreement import load_agreement
-from borderfield._io.cells import Cells, read_cells
+from borderfield._io.cells import CellTable, read_cell_table
 from borderfield._io.outputs import validate_outputs
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import lies_in_nordics
 from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
 from borderfield._model.agreement import Agreement
+from borderfield._model.cells import Cells
 from borderfield._tasks.check import CheckRun, run_check
 
 CellsSource: TypeAlias = FilePath | pd.DataFrame
@@ -69,19 +70,23 @@ def check(
         model=model,
         client=client,
     )
-    inputs.cells.warn_of_misspellings()
+    inputs.table.warn_of_misspellings()
     run = check_and_write(inputs, progress)
-    results = indexed_as(with_user_columns(run.results, run.cells), cells)
+    results = indexed_as(with_user_columns(run.results, inputs.table), cells)
     results.attrs.update(about=run.about, assumptions=run.assumptions)
     return results
 
 
 @dataclass(frozen=True)
 class Inputs:
-    cells: Cells
+    table: CellTable
     neighbour: Cells | None
     engine: Engine
     outputs: list[Path]
+
+    @property
+    def cells(self) -> Cells:
+        return self.table.cells
 
 
 def open_inputs(
@@ -112,7 +117,7 @@ def open_inputs(
     )
 
     read = partial(
-        read_cells,
+        read_cell_table,
         countries=in_force.countries,
         band_mhz=in_force.band_mhz,
         is_nordic=is_nordic(in_force),
@@ -123,7 +128,7 @@ def open_inputs(
         if engine.threads > 1:
             background.submit(engine.index_coast)
         ours = read(cells, options)
-        theirs = None if neighbour is None else read(neighbour, plainly, carriers_only=True)
+        theirs = None if neighbour is None else read(neighbour, plainly, carriers_only=True).cells
     return Inputs(ours, theirs, engine, targets)
 
 
@@ -151,7 +156,7 @@ def check_and_write(inputs: Inputs, progress: Progress | None = None) -> CheckRu
             write_report(run, path)
         else:
             about = run.about | {"Assumptions": " ".join(run.assumptions) or "none"}
-            write_results(run.results, path, run.cells, about)
+            write_results(run.results, path, inputs.table, about)
     return run
 
 

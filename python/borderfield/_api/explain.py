@@ -48,7 +48,7 @@ def explain(
         model=model,
         threads=threads,
     )
-    inputs.cells.warn_of_misspellings()
+    inputs.table.warn_of_misspellings()
     return explain_and_write(inputs, str(cell_id), zone, occurrence)
 
 
@@ -57,7 +57,11 @@ def explain_and_write(
 ) -> Explanation:
     cells, neighbour = inputs.cells, inputs.neighbour
     case = build_case(cells, find_row(cells, cell_id, occurrence), inputs.engine, neighbour, zone)
-    sources = [cells.path, neighbour.path if neighbour else None, *inputs.engine.agreement.files]
+    sources = [
+        cells.origin.path,
+        neighbour.origin.path if neighbour else None,
+        *inputs.engine.agreement.files,
+    ]
     explanation = Explanation(case, sources)
     explanation.write(*inputs.outputs)
     return explanation

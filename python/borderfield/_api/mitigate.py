@@ -12,6 +12,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, FilePath, Floats, Progress
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
+from borderfield._model.antennas import ANGLES
 from borderfield._model.ranges import PLAUSIBLE
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.pci import non_preferential
@@ -82,7 +83,7 @@ def mitigate(
         suffixes=TABLE_SUFFIXES,
         threads=threads,
     )
-    inputs.cells.warn_of_misspellings()
+    inputs.table.warn_of_misspellings()
     return indexed_as(mitigate_and_write(inputs, remedy, bounds, progress)[0], cells)
 
 
@@ -104,7 +105,7 @@ def mitigate_and_write(
     found = _find_remedies(run, inputs, before, failing, bounds, report)
     applied = works(found, remedy)
 
-    table = run.cells.changed(_changes(remedy, before, found, applied))
+    table = inputs.table.changed(_changes(remedy, before, found, applied))
     stuck = f"still needs coordination: the remedy {remedy} does not work within the bounds"
     added = pd.DataFrame(
         {
@@ -119,7 +120,7 @@ def mitigate_and_write(
     ).set_axis(table.index)
     table = pd.concat([table.drop(columns=added.columns, errors="ignore"), added], axis=1)
     for path in inputs.outputs:
-        write_table(table, path, run.cells)
+        write_table(table, path, inputs.table)
     return table, run
 
 
@@ -171,10 +172,15 @@ def _find_remedies(
     return pd.DataFrame(found, index=results.index).reindex(run.results.index)
 
 
+def _value(cells: Transmitters, name: str) -> Floats:
+    values: Floats = getattr(cells.antennas if name in ANGLES else cells, name)
+    return values
+
+
 def _is_plausible(cells: Transmitters) -> Bools:
     plausible = np.ones(len(cells), dtype=bool)
     for name in _CHANGEABLE:
-        (low, high), values = PLAUSIBLE[name], getattr(cells, name)
+        (low, high), values = PLAUSIBLE[name], _value(cells, name)
         plausible &= ~((values < low) | (values > high))
     return plausible
 
@@ -200,8 +206,8 @@ def _changes(
         after = tilted(after, amount("remedy_combined_tilt_deg"))
     changes = {}
     for name in _CHANGEABLE:
-        new = getattr(after, name)
-        differs = applied & ~np.isclose(new, getattr(before, name), rtol=0, equal_nan=True)
+        new = _value(after, name)
+        differs = applied & ~np.isclose(new, _value(before, name), rtol=0, equal_nan=True)
         if differs.any():
             changes[name] = np.where(differs, new, np.nan)
     return changes

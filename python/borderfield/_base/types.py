@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
+# Some rows of a table, by their numbers or by a mask.
+Rows: TypeAlias = Ints | Bools | list[int]
 FilePath: TypeAlias = str | PathLike[str]
 FilePaths: TypeAlias = FilePath | Sequence[FilePath] | None
 

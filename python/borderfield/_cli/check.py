@@ -47,7 +47,7 @@ def run(
         exhaustive=exhaustive,
         client=scheduler,
     )
-    for note in inputs.cells.notes:
+    for note in inputs.cells.origin.notes:
         warn(note)
     with progress_bar("Checking") as progress:
         checked = check_and_write(inputs, progress)

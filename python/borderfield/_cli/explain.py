@@ -48,7 +48,7 @@ def run(
         neighbour=neighbour,
         threads=threads,
     )
-    for note in inputs.cells.notes:
+    for note in inputs.cells.origin.notes:
         warn(note)
     _show(explain_and_write(inputs, cell_id, zone, occurrence)._case)
     for path in inputs.outputs:

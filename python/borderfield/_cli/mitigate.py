@@ -55,7 +55,7 @@ def run(
         suffixes=TABLE_SUFFIXES,
         threads=threads,
     )
-    for note in inputs.cells.notes:
+    for note in inputs.cells.origin.notes:
         warn(note)
     with progress_bar("Trying remedies") as progress:
         table, before = mitigate_and_write(inputs, remedy, bounds, progress)

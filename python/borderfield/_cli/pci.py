@@ -59,11 +59,11 @@ def run(
         suffixes=TABLE_SUFFIXES,
         threads=threads,
     )
-    for note in (*inputs.cells.notes, *unread_neighbours(inputs.neighbour)):
+    for note in (*inputs.cells.origin.notes, *unread_neighbours(inputs.neighbour)):
         warn(note)
     with progress_bar("Finding the border area") as progress:
         plan = replan(inputs, reuse_km, progress)
-    write_table(plan.cells, output, inputs.cells)
+    write_table(plan.cells, output, inputs.table)
     if changes is not None:
         write_table(plan.changes, changes)
 

@@ -1,15 +1,13 @@
 from collections.abc import Callable, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from borderfield._base.types import Bools, Floats, Ints, Progress
-from borderfield._model.transmitters import Transmitters
 
 def available_threads() -> int: ...
-def polar(site_lat: float, site_lon: float, lat: float, lon: float, /) -> tuple[float, float]:
-    """The azimuth in degrees and the distance in km."""
 
 class Outline:
     def __init__(self, lat: Floats, lon: Floats, offsets: Sequence[int]) -> None: ...
@@ -50,7 +48,7 @@ class Scene:
     ) -> None: ...
     def find(
         self,
-        transmitters: Transmitters,
+        transmitters: SimpleNamespace,
         side: Ints,
         zones_by_side: Sequence[tuple[Outline, Outline]],
         floor_dbuvm: Floats,
@@ -61,9 +59,9 @@ class Scene:
         /,
     ) -> dict[str, Any]:
         """The goals have a row for each zone and a column for each transmitter."""
-    def field_at(self, transmitter: Transmitters, lat: Floats, lon: Floats, /) -> Floats: ...
+    def field_at(self, transmitter: SimpleNamespace, lat: Floats, lon: Floats, /) -> Floats: ...
     def trace(
-        self, transmitter: Transmitters, azimuth_deg: float, distance_km: float, /
+        self, transmitter: SimpleNamespace, azimuth_deg: float, distance_km: float, /
     ) -> dict[str, Any]: ...
     def profile(
         self, lat: float, lon: float, azimuth_deg: float, distance_km: float, /

@@ -149,9 +149,7 @@ class ClusterEngine(Engine):
 def _batch(transmitters: Transmitters, rows: Ints) -> Transmitters:
     """Some rows, with only the antenna patterns that they use."""
     some = transmitters.take(rows)
-    used = np.unique(some.pattern[some.pattern >= 0])
-    pattern = np.where(some.pattern >= 0, np.searchsorted(used, some.pattern), -1)
-    return replace(some, pattern=pattern, patterns=[some.patterns[index] for index in used])
+    return replace(some, antennas=some.antennas.without_unused_patterns())
 
 
 def _find_batch(

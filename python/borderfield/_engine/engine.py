@@ -13,6 +13,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._engine import _search
 from borderfield._engine.findings import ZONES, Peaks, Profile, Trace, Zone
+from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
 from borderfield._model.agreement import Agreement
 from borderfield._model.shape import Shape
@@ -140,18 +141,14 @@ class Engine:
     def field_at(self, transmitters: Transmitters, row: int, lat: Floats, lon: Floats) -> Floats:
         """One transmitter's field. NaN past 1,000 km, and if the site has no height."""
         one = transmitters.take([row])
-        return self._scene(one).field_at(one, lat, lon).reshape(np.shape(lat))
-
-    def trace(self, transmitters: Transmitters, row: int, lat: float, lon: float) -> Trace:
-        polar = _search.polar(transmitters.lat[row], transmitters.lon[row], lat, lon)
-        return self.trace_along(transmitters, row, *polar)
+        return self._scene(one).field_at(search_columns(one), lat, lon).reshape(np.shape(lat))
 
     def trace_along(
         self, transmitters: Transmitters, row: int, azimuth_deg: float, distance_km: float
     ) -> Trace:
         """For a peak, take this: a place on the shore can round to either side of it."""
         one = transmitters.take([row])
-        found = self._scene(one).trace(one, azimuth_deg, distance_km)
+        found = self._scene(one).trace(search_columns(one), azimuth_deg, distance_km)
         link = {name: values.item() for name, values in found["link"].items()}
         at_sea = link.pop("at_sea")
         del link["distance_km"]
@@ -187,7 +184,7 @@ class Engine:
             for country in reversed(self.agreement.countries)
         ]
         found = self._scene(transmitters).find(
-            transmitters,
+            search_columns(transmitters),
             transmitters.side,
             zones,
             floors,

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
 
@@ -13,6 +12,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.text import decode, quoted
 from borderfield._base.types import Floats
 from borderfield._io.tables.units import GAINS
+from borderfield._model.antennas import Pattern
 
 MAX_PATTERN_BYTES = 2**20
 _SUFFIXES = (".msi", ".pln", ".txt")
@@ -23,17 +23,6 @@ _GAIN = re.compile(rf"({_NUMBER})\s*[(\[]?(dBi|dBd|)[)\]]?", re.IGNORECASE | re.
 _KEYWORD = re.compile(r"([A-Za-z_]\w*)[\s:=]*(.*)")
 _WIDEST_GAP_DEG = 120
 _LOSS_RANGE_DB = (-3, 1000)
-
-
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """Each cut is (n, 2): angle in [0, 360), ascending, and loss in dB as in the file."""
-
-    name: str
-    horizontal: Floats
-    vertical: Floats
-    gain_dbi: float = np.nan
-    path: Path | None = None
 
 
 def read_pattern(path: Path) -> Pattern:

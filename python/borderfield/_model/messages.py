@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from borderfield._base.types import Bools, Ints
+from borderfield._base.types import Bools, Ints, Rows
 
 
 class RowMessages:
@@ -39,6 +39,14 @@ class RowMessages:
             both = pc.binary_join_element_wise(joined, spread, separator)
             joined = pc.coalesce(both, joined, spread)
         return pd.Series(joined.fill_null(""), dtype="str")
+
+    def take(self, rows: Rows) -> "RowMessages":
+        failed, text = self.failed[rows], self.text().iloc[rows]
+        noted = ~failed & (text != "").to_numpy()
+        taken = RowMessages(len(failed))
+        taken.error(failed, text[failed])
+        taken.note(noted, text[noted])
+        return taken
 
     def copy(self) -> "RowMessages":
         other = RowMessages(0)

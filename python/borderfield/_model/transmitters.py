@@ -1,68 +1,67 @@
-"""Cells as the search takes them: one array for each property."""
+"""Cells as the search takes them: one array for each property that bears on the field."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, Self
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from borderfield._base.types import Bools, Floats, Ints
+from borderfield._base.types import Floats, Ints, Rows
 from borderfield._base.units import DIPOLE_GAIN_DBI, KILOWATT_DBM
+from borderfield._model.antennas import Antennas
+from borderfield._model.cells import Cells
 
-if TYPE_CHECKING:
-    from borderfield._io.cells import Cells
-    from borderfield._io.patterns import Pattern
+_FROM_TABLE = ("lat", "lon", "height_m", "effective_height_m", "frequency_mhz", "eirp_dbm")
 
 
 @dataclass(frozen=True)
 class Transmitters:
-    """NaN means "not given". `side` indexes the agreement's countries, and `pattern` `patterns`."""
-
-    side: Ints
+    side: Ints  # The index of each one's country among the agreement's.
     lat: Floats
     lon: Floats
     height_m: Floats
+    effective_height_m: Floats  # NaN where it was not given.
     frequency_mhz: Floats
     eirp_dbm: Floats
-    effective_height_m: Floats
-    azimuth_deg: Floats
-    h_beamwidth_deg: Floats
-    v_beamwidth_deg: Floats
-    electrical_tilt_deg: Floats
-    mechanical_tilt_deg: Floats
-    pattern: Ints
-    patterns: Sequence["Pattern"] = ()
+    antennas: Antennas
 
     @classmethod
-    def from_cells(cls, cells: "Cells", side: Ints) -> Self:
-        """Every row, failed or not: `take` the sound ones before a search."""
-        columns: dict[str, Any] = {name: cells.values[name].to_numpy() for name in _COLUMNS[1:]}
-        return cls(side=side, patterns=cells.patterns, **columns)
+    def from_cells(cls, cells: Cells, side: Ints) -> Self:
+        """A transmitter for every row. Those of failed rows must be left out before a search."""
+        columns = {name: cells.values[name].to_numpy() for name in _FROM_TABLE}
+        return cls(side=side, antennas=cells.antennas, **columns)
 
     @classmethod
     def omni(
         cls,
-        side: ArrayLike,
+        side: int,
         lat: ArrayLike,
         lon: ArrayLike,
         *,
-        height_m: ArrayLike,
-        frequency_mhz: ArrayLike,
-        eirp_dbm: ArrayLike,
+        height_m: float,
+        frequency_mhz: float,
+        eirp_dbm: float,
     ) -> Self:
-        given = np.broadcast_arrays(
-            np.atleast_1d(side), lat, lon, height_m, frequency_mhz, eirp_dbm
+        """The same omnidirectional transmitter at each of these places."""
+        count = np.size(lat)
+        return cls(
+            side=np.full(count, side),
+            lat=np.atleast_1d(lat).astype(np.float64),
+            lon=np.atleast_1d(lon).astype(np.float64),
+            height_m=np.full(count, height_m),
+            effective_height_m=np.full(count, np.nan),
+            frequency_mhz=np.full(count, frequency_mhz),
+            eirp_dbm=np.full(count, eirp_dbm),
+            antennas=Antennas.from_values(count),
         )
-        columns: dict[str, Any] = dict.fromkeys(_COLUMNS, np.full(given[0].shape, np.nan))
-        columns.update(zip(_COLUMNS, given, strict=False), pattern=np.full(given[0].shape, -1))
-        return cls(**columns)
 
     def __len__(self) -> int:
         return len(self.side)
 
-    def take(self, rows: Ints | Bools | slice | list[int]) -> Self:
-        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+    def take(self, rows: Rows) -> Self:
+        names = (field.name for field in fields(self) if field.name != "antennas")
+        columns: dict[str, Any] = {name: getattr(self, name)[rows] for name in names}
+        return type(self)(antennas=self.antennas.take(rows), **columns)
 
     @property
     def erp_dbkw(self) -> Floats:
@@ -70,8 +69,5 @@ class Transmitters:
 
     @property
     def heff_m(self) -> Floats:
-        """The effective height where there is no terrain."""
+        """The effective height to use where there is no terrain: the given one, or the mast's."""
         return np.where(np.isnan(self.effective_height_m), self.height_m, self.effective_height_m)
-
-
-_COLUMNS = tuple(field.name for field in fields(Transmitters) if field.name != "patterns")

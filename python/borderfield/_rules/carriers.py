@@ -12,7 +12,7 @@ from borderfield._base.types import Bools, Floats, Ints
 from borderfield._model.agreement import Agreement
 
 if TYPE_CHECKING:
-    from borderfield._io.cells import Cells
+    from borderfield._model.cells import Cells
 
 _EQUATOR_RADIUS_KM = 6378.137
 _ECCENTRICITY_SQUARED = 6.69437999014e-3

@@ -12,7 +12,7 @@ from borderfield._model.ranges import PCI_COUNT, PCI_COUNTS
 from borderfield._rules.carriers import Carriers, across_from, are_aligned, collisions, uses_pci
 
 if TYPE_CHECKING:
-    from borderfield._io.cells import Cells
+    from borderfield._model.cells import Cells
     from borderfield._model.messages import RowMessages
 
 _LTE, _NR, _BLANK = range(3)

@@ -6,7 +6,7 @@ import numpy as np
 
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._engine import Engine
-from borderfield._io.cells import Cells
+from borderfield._model.cells import Cells
 from borderfield._model.messages import RowMessages
 
 # The embedded border may be this far from the surveyed one.
@@ -22,7 +22,6 @@ class Screening:
     side: Ints  # −1 where the country is not known
     border_distance_km: Floats
     covered: Bools
-    synchronised: Bools
     messages: RowMessages
 
 
@@ -38,8 +37,7 @@ def screen(cells: Cells, engine: Engine) -> Screening:
 
     side = _settle_country(cells, engine, located, distance_km <= BORDER_DOUBT_KM, messages)
     covered = _is_covered(cells, engine, messages)
-    synchronised = cells.values["operation"].isin(["synchronised", "downlink_only"]).to_numpy()
-    return Screening(side, distance_km, covered, synchronised, messages)
+    return Screening(side, distance_km, covered, messages)
 
 
 def fail_rows(cells: Cells, messages: RowMessages, rows: Bools, cause: str) -> None:

@@ -4,15 +4,15 @@ import pandas as pd
 
 from borderfield._base.version import __version__
 from borderfield._engine import Engine
-from borderfield._io.cells import Cells
+from borderfield._model.cells import Cells
 
 
 def about(cells: Cells, engine: Engine) -> dict[str, str]:
     """Files go by their names alone, since results are mailed to others."""
     facts = about_engine(engine) | {
-        "Input": cells.name if cells.path is None else cells.path.name,
-        "Input SHA-256": cells.sha256 or "",
-        "Input read as": " ".join(cells.notes),
+        "Input": cells.origin.file_name,
+        "Input SHA-256": cells.origin.sha256 or "",
+        "Input read as": " ".join(cells.origin.notes),
     }
     return {name: text for name, text in facts.items() if text}
 
@@ -54,7 +54,7 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
             f"Terrain is partial for {_cells(partial)}: the worst possible ground was assumed."
         )
     judged = clear | (results["verdict"] == "coordinate")
-    on_trust = judged & cells.values["operation"].isin(["synchronised", "downlink_only"])
+    on_trust = judged & cells.is_synchronised
     if on_trust.any():
         notes.append(
             f"Taken on trust for {_cells(on_trust.sum())}: synchronisation with the other "

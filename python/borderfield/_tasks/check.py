@@ -10,8 +10,8 @@ from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._base.units import ROUNDING_DB
 from borderfield._engine import Engine, Peaks
 from borderfield._io.agreement import wider_reading
-from borderfield._io.cells import Cells
 from borderfield._model.agreement import Agreement, Limits
+from borderfield._model.cells import Cells
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.pci import non_preferential, pci_verdicts
 from borderfield._rules.scope import NO_SITE_HEIGHT, Screening, fail_rows, screen
@@ -58,7 +58,7 @@ def run_check(
     side, messages = found.side, found.messages
     limits = agreement.limits(
         side,
-        found.synchronised,
+        cells.is_synchronised,
         values["bandwidth_mhz"].to_numpy(),
         non_preferential(agreement, values, side, neighbour),
     )

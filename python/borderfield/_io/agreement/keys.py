@@ -116,8 +116,9 @@ KEYS = {
         _pair(
             _number(*P1546_RANGE_MHZ),
             float.__lt__,
-            f"the lower and upper edge within {P1546_RANGE_MHZ[0]:g} to {P1546_RANGE_MHZ[1]:g} MHz, "
-            "such as [2300, 2400]",
+            "the lower and upper edge within {:g} to {:g} MHz, such as [2300, 2400]".format(
+                *P1546_RANGE_MHZ
+            ),
         ),
         "A carrier wholly outside the band is not_applicable.",
         "band_mhz",

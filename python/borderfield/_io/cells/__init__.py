@@ -1,5 +1,5 @@
 """Reading a table of cells, and writing new values back into it."""
 
-from borderfield._io.cells.read import Cells, read_cells
+from borderfield._io.cells.read import CellTable, read_cell_table
 
-__all__ = ["Cells", "read_cells"]
+__all__ = ["CellTable", "read_cell_table"]

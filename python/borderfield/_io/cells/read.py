@@ -1,4 +1,4 @@
-"""A table of cells, read and vetted."""
+"""A table of cells, read and validated."""
 
 import re
 import warnings
@@ -12,17 +12,18 @@ from numpy.typing import ArrayLike
 
 from borderfield._base.errors import InputError
 from borderfield._base.text import key
-from borderfield._base.types import Bools, FilePath, Floats, Ints
+from borderfield._base.types import FilePath, Floats, Ints
 from borderfield._io.cells import editing
 from borderfield._io.cells import fields as cell_fields
 from borderfield._io.cells.radio import FREQUENCY_FORMS, POWER_FORMS, read_carrier, read_eirp
-from borderfield._io.patterns import Pattern, PatternFolder
+from borderfield._io.patterns import PatternFolder
 from borderfield._io.tables.binding import refuse_second_table
 from borderfield._io.tables.columns import MISSING, Columns
 from borderfield._io.tables.numbers import NOT_GIVEN
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import read_positions
-from borderfield._model.messages import RowMessages
+from borderfield._model.antennas import ANGLES, NO_PATTERN, Antennas, Pattern
+from borderfield._model.cells import Cells, Origin
 from borderfield._model.ranges import PCI_COUNTS
 
 _HIGHEST_LTE_PCI = PCI_COUNTS["LTE"] - 1
@@ -46,32 +47,27 @@ _NO_OPTIONS = ReadOptions()
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    source: pd.DataFrame  # The user's columns as they came, less the results of an earlier check.
-    values: pd.DataFrame  # Our columns in our units; NaN or "" where not given.
-    patterns: list[Pattern]
-    messages: RowMessages
-    notes: list[str]  # How the table was understood.
-    name: str
-    path: Path | None
-    sha256: str | None
+class CellTable:
+    """Cells with the table that they were read from. Only what writes that table back needs it."""
+
+    cells: Cells
     columns: Columns
 
-    def place(self, rows: Ints | Bools | Sequence[int]) -> list[str]:
-        """Where the user finds these rows, such as "line 17"."""
-        return self.columns.table.place(rows)
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The user's columns as they came, less the results of an earlier check."""
+        return self.columns.table.frame
 
     def warn_of_misspellings(self) -> None:
-        """For the public functions, whose callers are shown no `notes`."""
         for doubt in self.columns.misspellings():
             warnings.warn(doubt, stacklevel=3)
 
     def changed(self, new: Mapping[str, ArrayLike]) -> pd.DataFrame:
         """The user's table with new values for some of our columns. NaN or "" keeps an entry."""
-        return editing.changed(self.columns, self.values, new)
+        return editing.changed(self.columns, self.cells.values, new)
 
 
-def read_cells(
+def read_cell_table(
     source: FilePath | pd.DataFrame,
     options: ReadOptions = _NO_OPTIONS,
     *,
@@ -79,7 +75,7 @@ def read_cells(
     band_mhz: tuple[float, float] | None = None,
     is_nordic: bool = True,
     carriers_only: bool = False,
-) -> Cells:
+) -> CellTable:
     """Read cells for an agreement between `countries`. A bad row fails, and spoils no other.
 
     With `carriers_only`, heights, powers and antennas are neither needed nor read.
@@ -129,7 +125,6 @@ def read_cells(
             **{name: columns.numbers(name) for name in _BEAM},
             "effective_height_m": _read_effective_heights(columns),
             "antenna": antenna,
-            "pattern": pattern,
             "technology": technology,
             "pci": _read_pcis(columns, technology),
             "operation": _read_operations(columns),
@@ -138,17 +133,16 @@ def read_cells(
     refuse_second_table(table, columns.vocabulary, columns.messages.failed)
     if columns.stale:  # An earlier check wrote these too, unless they are what is read now.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
-    return Cells(
-        table.frame,
+    angles_deg = {name: values[name].to_numpy() for name in ANGLES}
+    cells = Cells(
         values,
-        patterns,
+        Antennas.from_values(len(values), pattern=pattern, patterns=patterns, **angles_deg),
         columns.messages,
-        columns.notes(),
-        table.name,
-        table.path,
-        table.sha256,
-        columns,
+        table.row_numbers,
+        table.row_word,
+        Origin(table.name, table.path, table.sha256, columns.notes()),
     )
+    return CellTable(cells, columns)
 
 
 def _refuse_unclear_tilt(columns: Columns) -> None:
@@ -218,7 +212,7 @@ def _read_pcis(columns: Columns, technology: "pd.Series[str]") -> Floats:
 
 
 def _find_patterns(columns: Columns, antenna: "pd.Series[str]") -> tuple[list[Pattern], Ints]:
-    """The patterns that the table names, and each row's index among them, or -1."""
+    """The patterns that the table names, and each row's index among them."""
     path = columns.table.path
     folders = [PatternFolder(path.parent if path else Path(), recursive=False)]
     where = "beside the table" if path else "in the working folder"
@@ -231,7 +225,7 @@ def _find_patterns(columns: Columns, antenna: "pd.Series[str]") -> tuple[list[Pa
 
     codes, names = antenna.factorize()
     patterns: list[Pattern] = []
-    index = np.full(len(names), -1)
+    index = np.full(len(names), NO_PATTERN)
     causes = np.full(len(names), "", dtype=object)
     for code, name in enumerate(names):
         if not name:

@@ -132,7 +132,7 @@ def _split_regular(body: str, delimiter: str, width: int) -> list[pa.ChunkedArra
 def _split_irregular(
     body: str, delimiter: str, headers: list[str]
 ) -> tuple[list[pa.Array], Ints, dict[int, str]]:
-    """The columns, each row's line and the unread_rows. With unread_rows, a last column has their lines."""
+    """The columns, each row's line, and the unread rows, whose text goes into a last column."""
     lines = body.split("\n")
     width = len(headers)
     named_width = max((index + 1 for index, header in enumerate(headers) if header), default=0)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from borderfield._io.cells import Cells
+from borderfield._io.cells import CellTable
 from borderfield._io.tables.binding import recorded_flags
 from borderfield._io.tables.numbers import parse_numbers
 from borderfield._io.tables.table import as_text, is_numeric, trimmed, unused_name
@@ -15,22 +15,22 @@ DB_DECIMALS = 3
 POSITION_DECIMALS = 6
 
 
-def with_user_columns(results: pd.DataFrame, cells: Cells) -> pd.DataFrame:
+def with_user_columns(results: pd.DataFrame, source: CellTable) -> pd.DataFrame:
     """The results, then the user's columns. One that has a result's name becomes input_<name>."""
     results = results.reset_index(drop=True)
-    own = cells.source
+    own = source.frame
     if "country" in results:
         # A country that was not understood stays, so that the row fails again when read again.
-        stated = pd.Series(cells.columns.entries("country"), dtype="str")
-        read = cells.values["country"]
+        stated = pd.Series(source.columns.entries("country"), dtype="str")
+        read = source.cells.values["country"]
         refused = (stated != "") & ((read == "") | (read != results["country"]))
         results = results.assign(
-            country=results["country"].mask(refused & cells.messages.failed, stated)
+            country=results["country"].mask(refused & source.cells.messages.failed, stated)
         )
-    merged = [n for n in ("cell_id", "country") if n in results and cells.columns.column(n) == n]
+    merged = [n for n in ("cell_id", "country") if n in results and source.columns.column(n) == n]
     own = own.drop(columns=merged)
-    flags = cells.columns.options.as_flags()
-    if recorded_flags(cells.columns.table):
+    flags = source.columns.options.as_flags()
+    if recorded_flags(source.columns.table):
         own = own.drop(columns=READ_WITH)
     reserved = {*results.columns, *RESULT_COLUMNS, *([READ_WITH] if flags else [])}
     taken = [*reserved, *own.columns]
@@ -64,14 +64,14 @@ def rounded(results: pd.DataFrame) -> pd.DataFrame:
     return results.assign(**columns)
 
 
-def with_typed_numbers(frame: pd.DataFrame, cells: Cells) -> pd.DataFrame:
+def with_typed_numbers(frame: pd.DataFrame, source: CellTable) -> pd.DataFrame:
     """Turn the text columns that were read as numbers into numbers, where nothing is lost."""
     columns: dict[str, Any] = {}
-    for name in cells.columns.readings:
-        column = cells.columns.column(name)
+    for name in source.columns.readings:
+        column = source.columns.column(name)
         if column is None or column not in frame or is_numeric(frame[column]):
             continue
-        parsed = parse_numbers(trimmed(as_text(frame[column])), cells.columns.decimal_mark)
+        parsed = parse_numbers(trimmed(as_text(frame[column])), source.columns.decimal_mark)
         is_plain = ~parsed.is_bad & (parsed.unit_index == 0) & np.isnan(parsed.as_thousands)
         if is_plain.all():
             columns[column] = parsed.value

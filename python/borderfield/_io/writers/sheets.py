@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from borderfield._io.cells import Cells
 from borderfield._io.writers.results import DB_DECIMALS, POSITION_DECIMALS
+from borderfield._model.cells import Cells
 from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET, ZONES
 
 # What the other administration needs to repeat the calculation; none of the user's own columns.

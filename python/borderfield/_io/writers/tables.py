@@ -8,7 +8,7 @@ import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._io.cells import Cells
+from borderfield._io.cells import CellTable
 from borderfield._io.outputs import atomic_output, suffix_of, validate_outputs
 from borderfield._io.tables.table import value_text
 from borderfield._io.writers.arrow import write_parquet
@@ -22,39 +22,43 @@ _LAYER_WRITERS = {".geojson": write_geojson, ".gpkg": write_geopackage}
 TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx", ".parquet", *_LAYER_WRITERS)
 
 
-def write_table(frame: pd.DataFrame, path: FilePath, cells: Cells | None = None) -> None:
-    """Write a table as it is. If its rows are those of `cells`, text keeps their file's form."""
-    suffix = _validated_suffix(path, cells)
+def write_table(frame: pd.DataFrame, path: FilePath, source: CellTable | None = None) -> None:
+    """Write a table as it is. If its rows are those of `source`, text keeps their file's form."""
+    suffix = _validated_suffix(path, source)
     frame = frame.reset_index(drop=True)
     with atomic_output(path) as draft:
         if suffix not in _DELIMITERS:
-            _write_typed(frame, draft, suffix, cells, None)
-        elif cells is None or (table := cells.columns.table).delimiter not in (",", ";", "\t"):
+            _write_typed(frame, draft, suffix, source, None)
+        elif source is None or (table := source.columns.table).delimiter not in (",", ";", "\t"):
             write_delimited(frame, draft, _DELIMITERS[suffix])
         else:
             # A .csv is never separated by tabs, nor a .tsv by anything else.
             keeps = suffix == ".txt" or "\t" not in (table.delimiter, _DELIMITERS[suffix])
             delimiter = table.delimiter if keeps and table.delimiter else _DELIMITERS[suffix]
-            if cells.columns.decimal_mark == ",":
+            if source.columns.decimal_mark == ",":
                 frame = with_decimal_commas(frame)
             write_delimited(frame, draft, delimiter, table.encoding or "utf-8")
 
 
 def write_results(
-    results: pd.DataFrame, path: FilePath, cells: Cells, about: Mapping[str, str]
+    results: pd.DataFrame, path: FilePath, source: CellTable, about: Mapping[str, str]
 ) -> None:
     """Write the results of a check, rounded, with the user's columns and how it was run."""
-    suffix = _validated_suffix(path, cells)
-    table = with_user_columns(rounded(results), cells)
+    suffix = _validated_suffix(path, source)
+    table = with_user_columns(rounded(results), source)
     with atomic_output(path) as draft:
         if suffix in _DELIMITERS:
             write_delimited(table, draft, _DELIMITERS[suffix])
         else:
-            _write_typed(table, draft, suffix, cells, {k: value_text(v) for k, v in about.items()})
+            _write_typed(table, draft, suffix, source, {k: value_text(v) for k, v in about.items()})
 
 
-def _validated_suffix(path: FilePath, cells: Cells | None) -> str:
-    inputs = [] if cells is None else [cells.path, *(pattern.path for pattern in cells.patterns)]
+def _validated_suffix(path: FilePath, source: CellTable | None) -> str:
+    inputs = (
+        []
+        if source is None
+        else [source.cells.origin.path, *(p.path for p in source.cells.antennas.patterns)]
+    )
     validate_outputs([path], inputs, TABLE_SUFFIXES)
     return suffix_of(path, TABLE_SUFFIXES)
 
@@ -63,23 +67,27 @@ def _write_typed(
     frame: pd.DataFrame,
     path: Path,
     suffix: str,
-    cells: Cells | None,
+    source: CellTable | None,
     about: Mapping[str, str] | None,
 ) -> None:
     """`about` comes with results only."""
-    if cells is not None:
-        frame = with_typed_numbers(frame, cells)
+    if source is not None:
+        frame = with_typed_numbers(frame, source)
     if suffix == ".parquet":
         write_parquet(frame, path, about or {})
     elif suffix == ".xlsx":
         from borderfield._io.writers.workbook import write_workbook
 
-        if cells is None or about is None:
-            write_workbook({"Table" if cells is None else "Cells": frame}, path)
+        if source is None or about is None:
+            write_workbook({"Table" if source is None else "Cells": frame}, path)
         else:
-            write_workbook(result_sheets(frame, cells, about), path)
+            write_workbook(result_sheets(frame, source.cells, about), path)
     else:
-        placed = cells.values if cells is not None and len(cells.values) == len(frame) else frame
+        placed = (
+            source.cells.values
+            if source is not None and len(source.cells.values) == len(frame)
+            else frame
+        )
         if "lat" not in placed or "lon" not in placed:
             raise InputError(f"cannot write {path.name}: this table has no positions")
         lat, lon = (placed[name].to_numpy(dtype=float, na_value=np.nan) for name in ("lat", "lon"))

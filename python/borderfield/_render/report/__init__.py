@@ -29,7 +29,7 @@ def write_report(run: "CheckRun", path: FilePath) -> None:
         scripts=[_leaflet("js"), *(template_source(f"report/{name}") for name in _SCRIPTS)],
         leaflet_css=_leaflet("css"),
         run=run,
-        source=run.cells.path.name if run.cells.path else run.cells.name,
+        source=run.cells.origin.file_name,
         total=len(results),
         verdicts=results["verdict"].value_counts().to_dict(),
         terrain=results["terrain"].value_counts().to_dict(),

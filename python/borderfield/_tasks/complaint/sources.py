@@ -5,7 +5,7 @@ import pandas as pd
 
 from borderfield._base.types import Bools, Floats
 from borderfield._engine import Engine
-from borderfield._io.cells import Cells
+from borderfield._model.cells import Cells
 from borderfield._model.corridor import WGS84
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.scope import screen

@@ -1,9 +1,7 @@
 """One cell's worst path into one zone: all that the outputs of `explain` are made from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Self
 from unicodedata import normalize
 
 import numpy as np
@@ -11,10 +9,8 @@ import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.text import listed
-from borderfield._base.types import Bools, Ints
 from borderfield._engine import ZONES, Engine, Trace, Zone
-from borderfield._io.cells import Cells
-from borderfield._model.messages import RowMessages
+from borderfield._model.cells import Cells
 from borderfield._model.transmitters import Transmitters
 from borderfield._tasks.check import CheckRun, run_check
 
@@ -69,29 +65,6 @@ class Case:
         return self.run.engine.model is None and self.run.agreement.model == "p1546"
 
 
-@dataclass(frozen=True, eq=False)
-class _OneCell(Cells):
-    """One row of a table, which messages still place at its own line."""
-
-    row: int
-
-    @classmethod
-    def of(cls, cells: Cells, row: int) -> Self:
-        messages = RowMessages(1)
-        if text := cells.messages.text().iloc[row]:
-            add = messages.error if cells.messages.failed[row] else messages.note
-            add(np.array([True]), text)
-        parts = {field.name: getattr(cells, field.name) for field in fields(Cells)}
-        parts |= {
-            name: parts[name].iloc[[row]].reset_index(drop=True) for name in ("source", "values")
-        }
-        parts["messages"] = messages
-        return cls(**parts, row=row)
-
-    def place(self, rows: Ints | Bools | Sequence[int]) -> list[str]:
-        return super().place(np.array([self.row])[np.asarray(rows)])
-
-
 def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
     names = cells.values["cell_id"]
     # An argument that is not valid Unicode reaches us with lone surrogates.
@@ -103,13 +76,13 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
         by_lower_case = dict(zip(names.str.lower(), names, strict=True))
         alike = [by_lower_case[name] for name in get_close_matches(cell_id.lower(), by_lower_case)]
         hint = f"; the nearest names are {', '.join(map(repr, alike))}" if alike else ""
-        raise InputError(f"{cells.name} has no cell {cell_id!r}{hint}")
+        raise InputError(f"{cells.origin.name} has no cell {cell_id!r}{hint}")
     if occurrence is None and len(rows) == 1:
         return int(rows[0])
     if occurrence is None or occurrence not in range(1, len(rows) + 1):
         places = listed(cells.place(rows), _PLACES_LISTED)
         raise InputError(
-            f"{cells.name} has the cell {cell_id!r} at {places}; "
+            f"{cells.origin.name} has the cell {cell_id!r} at {places}; "
             f"choose with --occurrence, from 1 to {len(rows)}"
         )
     return int(rows[int(occurrence) - 1])
@@ -118,7 +91,7 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
 def build_case(
     cells: Cells, row: int, engine: Engine, neighbour: Cells | None, zone: Zone | None
 ) -> Case:
-    cell = _OneCell.of(cells, row)
+    cell = cells.take([row])
     run = run_check(cell, engine, neighbour=neighbour)
     name, verdict, message = run.results.loc[0:0, ["cell_id", "verdict", "message"]].iloc[0]
     if verdict not in ("clear", "coordinate"):

@@ -48,20 +48,25 @@ def least_cut_db(margin_db: Floats) -> Floats:
 
 
 def tilted(cells: Transmitters, extra_deg: Floats) -> Transmitters:
-    """Electrically where a beamwidth and that tilt are given, and else mechanically."""
-    electrical = (cells.pattern < 0) & ~np.isnan(cells.electrical_tilt_deg)
-    mechanical_deg = np.nan_to_num(cells.mechanical_tilt_deg) + extra_deg
-    return replace(
-        cells,
-        electrical_tilt_deg=_tidy(cells.electrical_tilt_deg + np.where(electrical, extra_deg, 0)),
+    """With more downtilt: electrical where that can be changed, and else mechanical."""
+    antennas = cells.antennas
+    electrical = antennas.tilts_electrically
+    mechanical = ~electrical & (extra_deg != 0)
+    electrical_deg = antennas.electrical_tilt_deg + np.where(electrical, extra_deg, 0)
+    mechanical_deg = np.nan_to_num(antennas.mechanical_tilt_deg) + extra_deg
+    antennas = replace(
+        antennas,
+        electrical_tilt_deg=_tidy(electrical_deg),
         mechanical_tilt_deg=np.where(
-            electrical | (extra_deg == 0), cells.mechanical_tilt_deg, _tidy(mechanical_deg)
+            mechanical, _tidy(mechanical_deg), antennas.mechanical_tilt_deg
         ),
     )
+    return replace(cells, antennas=antennas)
 
 
 def turned(cells: Transmitters, clockwise_deg: Floats) -> Transmitters:
-    return replace(cells, azimuth_deg=_tidy((cells.azimuth_deg + clockwise_deg) % 360))
+    azimuth_deg = _tidy((cells.antennas.azimuth_deg + clockwise_deg) % 360)
+    return replace(cells, antennas=replace(cells.antennas, azimuth_deg=azimuth_deg))
 
 
 def lowered(cells: Transmitters, by_m: Floats) -> Transmitters:
@@ -89,11 +94,8 @@ class Trials:
     is_plausible: Callable[[Transmitters], Bools]
 
     def turn_deg(self, bounds: RemedyRanges) -> Floats:
-        cells = self.cells
-        directional = (cells.pattern >= 0) | ~np.isnan(cells.h_beamwidth_deg)
-        directional |= np.nan_to_num(cells.mechanical_tilt_deg) != 0
         either_way = np.outer(_steps(TURN_STEP_DEG, bounds.max_turn_deg), [1, -1]).ravel()
-        can_turn = directional & ~np.isnan(cells.azimuth_deg)
+        can_turn = self.cells.antennas.can_turn
         return self._first_clear(turned, either_way, np.where(can_turn, np.inf, 0))
 
     def lower_by_m(self, bounds: RemedyRanges) -> Floats:
@@ -103,12 +105,10 @@ class Trials:
     def tilt_and_cut(self, bounds: RemedyRanges) -> tuple[Floats, Floats]:
         """The least power cut at any extra tilt, and the least tilt that gives it."""
         cells = self.cells
-        has_tilt = ~(np.isnan(cells.electrical_tilt_deg) & np.isnan(cells.mechanical_tilt_deg))
-        can_tilt = (cells.pattern >= 0) | (has_tilt & ~np.isnan(cells.v_beamwidth_deg))
         tilts_deg = np.append(0, _steps(TILT_STEP_DEG, bounds.max_tilt_deg))
         cuts_db = np.full((len(cells), len(tilts_deg)), np.inf)
         untilted = _pairs(np.arange(len(cells)), np.arange(1))
-        tilting = _pairs(np.flatnonzero(can_tilt), np.arange(1, len(tilts_deg)))
+        tilting = _pairs(np.flatnonzero(cells.antennas.can_tilt), np.arange(1, len(tilts_deg)))
         for rows, steps in chain(untilted, tilting):
             trial = tilted(cells.take(rows), tilts_deg[steps])
             border, inland = self.border_limit_dbuvm[rows], self.inland_limit_dbuvm[rows]

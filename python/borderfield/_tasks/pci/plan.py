@@ -59,7 +59,7 @@ def plan_pcis(
         threads=threads,
         model=model,
     )
-    inputs.cells.warn_of_misspellings()
+    inputs.table.warn_of_misspellings()
     plan = replan(inputs, reuse_km, progress)
     return PciPlan(indexed_as(plan.cells, cells), plan.changes)
 
@@ -99,7 +99,7 @@ def replan(inputs: Inputs, reuse_km: float | None, progress: Progress | None) ->
             "message": messages.text().array[rows],
         }
     )
-    return PciPlan(inputs.cells.changed({"pci": new}), changes)
+    return PciPlan(inputs.table.changed({"pci": new}), changes)
 
 
 def _must_change(inputs: Inputs, found: Screening, progress: Progress | None) -> Bools:

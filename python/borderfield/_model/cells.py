@@ -1,0 +1,59 @@
+"""A table of cells, as every task takes it. A cell is one carrier on one antenna."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+
+from borderfield._base.types import Bools, Ints, Rows
+from borderfield._model.antennas import Antennas
+from borderfield._model.messages import RowMessages
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table came from, and how it was understood."""
+
+    name: str  # What messages call it: a path, "standard input" or "the DataFrame".
+    path: Path | None
+    sha256: str | None
+    notes: list[str]
+
+    @property
+    def file_name(self) -> str:
+        """The name without its folders, for results that are mailed to others."""
+        return self.name if self.path is None else self.path.name
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Plain values, with nothing left of the form that the file gave them."""
+
+    values: pd.DataFrame  # Our columns in our units. What was not given is NaN or "".
+    antennas: Antennas
+    messages: RowMessages
+    row_numbers: Ints  # As the user counts them, in the file.
+    row_word: str  # What the format calls a row, such as "line".
+    origin: Origin
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def is_synchronised(self) -> Bools:
+        """Whether a cell says that it is synchronised or downlink only. The limits are the same."""
+        return self.values["operation"].isin(["synchronised", "downlink_only"]).to_numpy(bool)
+
+    def place(self, rows: Rows) -> list[str]:
+        """Where the user finds these rows, such as "line 17"."""
+        return [f"{self.row_word} {number}" for number in self.row_numbers[rows].tolist()]
+
+    def take(self, rows: Rows) -> Self:
+        return replace(
+            self,
+            values=self.values.iloc[rows].reset_index(drop=True),
+            antennas=self.antennas.take(rows),
+            messages=self.messages.take(rows),
+            row_numbers=self.row_numbers[rows],
+        )
