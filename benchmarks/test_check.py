@@ -9,8 +9,9 @@ import pytest
 from borderfield._engine import Engine
 from borderfield._io.agreement import load_agreement
 from borderfield._io.terrain import open_terrain
+from borderfield._model.limits import ZONES
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.scope import screen
+from borderfield._rules.scope import find_scope
 from support import read_cells, run_measured, shared
 
 NATIONAL = "cells/national_100k.csv.gz"
@@ -58,10 +59,10 @@ def fields(terrain, **options):
     """The exact fields of the sample cells by zone, and the CPU time for each cell."""
     engine = Engine(load_agreement(None), terrain and open_terrain(terrain), **options)
     cells = read_cells(shared("cells/border_cells.csv"))
-    transmitters = Transmitters.from_cells(cells, screen(cells, engine).side)
+    transmitters = Transmitters.from_cells(cells, find_scope(cells, engine).side)
     engine.index_coast()
     started = time.process_time()
-    peaks = engine.highest_in_zones(transmitters, -np.inf, -np.inf)
+    peaks = engine.highest_fields(transmitters, dict.fromkeys(ZONES, -np.inf))
     cpu_s = (time.process_time() - started) / len(transmitters)
     return np.array([zone.dbuvm for zone in peaks.values()]), cpu_s
 

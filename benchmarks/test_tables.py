@@ -8,7 +8,7 @@ import pytest
 
 from borderfield._io.cells import read_cell_table
 from borderfield._io.writers import write_results
-from borderfield._model.result_columns import ZONES
+from borderfield._model.limits import ZONES
 from support import shared
 
 

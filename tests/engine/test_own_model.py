@@ -9,12 +9,12 @@ import worlds
 from borderfield import p1546
 from borderfield._engine import Engine
 from support import ROOT
-from worlds import agreement_with, cells_at, exact_fields
+from worlds import agreement_with, cells_at, exact_fields, highest
 
 
 def test_no_bound_prunes_for_a_model_that_grows_with_distance():
     engine = Engine(agreement_with(), None, model=lambda paths: paths.distance_km)
-    peak = engine.highest(cells_at([-10, 0]), "border", 1000)
+    peak = highest(engine, cells_at([-10, 0]), 1000)
     assert not peak.is_bound[0]
     assert peak.dbuvm[0] == pytest.approx(np.hypot(24, 8), abs=0.1)
 
@@ -33,7 +33,7 @@ def test_p1546_rebuilt_from_the_profiles_gives_the_builtin_answer():
     agreement = agreement_with(depth_km=0.7, half_km=0.05)
     ground, cells = worlds.random_ground(np.random.default_rng(3)), cells_at([-0.8, 0])
     own, builtin = (
-        Engine(agreement, ground, model=model).highest(cells, "border", -np.inf).dbuvm
+        highest(Engine(agreement, ground, model=model), cells, -np.inf).dbuvm
         for model in (rebuilt, None)
     )
     assert own == pytest.approx(builtin, abs=1e-6)

@@ -8,8 +8,9 @@ import shapely
 from numpy.testing import assert_allclose, assert_array_equal
 
 import worlds
-from borderfield._engine import ZONES, Engine
-from worlds import Ground, agreement_with, cells_at, exact_fields
+from borderfield._engine import Engine
+from borderfield._model.limits import ZONES
+from worlds import Ground, agreement_with, cells_at, exact_fields, exceeds, highest
 
 
 def assert_same_as_exhaustive(agreement, ground, cells, rng):
@@ -19,7 +20,7 @@ def assert_same_as_exhaustive(agreement, ground, cells, rng):
 
     for spread_db in (0.01, 3, 30):
         floors = plain + rng.normal(0, spread_db, plain.shape)
-        peaks = engine.highest_in_zones(cells, *floors)
+        peaks = engine.highest_fields(cells, dict(zip(ZONES, floors, strict=True)))
         for zone, true, floor in zip(ZONES, plain, floors, strict=True):
             found, is_bound = peaks[zone].dbuvm, peaks[zone].is_bound
             assert_array_equal(is_bound, true < floor)
@@ -28,7 +29,7 @@ def assert_same_as_exhaustive(agreement, ground, cells, rng):
             assert (found[is_bound] < floor[is_bound]).all()
             assert np.isnan(peaks[zone].lat[is_bound]).all()
         expected = (plain > floors).any(axis=0) | np.isnan(plain[0])
-        assert_array_equal(engine.exceeds(cells, *floors), expected)
+        assert_array_equal(exceeds(engine, cells, *floors), expected)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -52,7 +53,7 @@ def test_a_lone_peak_far_behind_the_border_is_the_worst_point():
     agreement, ground = agreement_with(depth_km=32), Ground.of(height_m)
     cells = cells_at([-20, 0], v_beamwidth_deg=2.0, electrical_tilt_deg=-2.5)
     assert_same_as_exhaustive(agreement, ground, cells, np.random.default_rng(0))
-    peak = Engine(agreement, ground).highest(cells, "border", -np.inf)
+    peak = highest(Engine(agreement, ground), cells, -np.inf)
     assert_allclose([peak.lon[0], peak.lat[0]], worlds.degrees([28, 3]), atol=0.012)
 
 
@@ -64,7 +65,7 @@ def test_a_long_sea_path_down_a_narrow_sound_beats_the_nearest_land(with_terrain
     cells = cells_at([-200, 0])
     assert_same_as_exhaustive(agreement, ground, cells, np.random.default_rng(0))
     engine = Engine(agreement, ground)
-    peak = engine.highest(cells, "border", -np.inf)
+    peak = highest(engine, cells, -np.inf)
     trace = engine.trace_along(cells, 0, peak.azimuth_deg[0], peak.distance_km[0])
     assert trace.inputs["sea_km"] > 100
     assert peak.dbuvm[0] > exact_fields(Engine(agreement_with(), ground), cells)[0, 0] + 3
@@ -83,7 +84,7 @@ def test_cutting_terrain_out_never_lowers_a_field(seed):
     assert np.nanmin(rises_db) > -1e-6
     assert np.isfinite(rises_db).sum() >= 16
 
-    peaks = Engine(agreement, fewer).highest(cells, "border", -np.inf)
+    peaks = highest(Engine(agreement, fewer), cells, -np.inf)
     unaffected = ~peaks.partial & ~peaks.no_site_height
     assert_allclose(peaks.dbuvm[unaffected], fields[0][0][unaffected], rtol=0, atol=1e-6)
 
@@ -96,21 +97,21 @@ def test_no_terrain_gives_more_than_any_ground_allows(seed):
     plateau = Ground.of(lambda east, north: np.where(east < rng.uniform(-50, -5), 2500, 0))
     for ground in (worlds.random_ground(rng), worlds.random_ground(rng).with_holes(rng), plateau):
         border, inland = np.nan_to_num(exact_fields(Engine(agreement, ground), cells), nan=-200)
-        assert worst_ground.exceeds(cells, border - 1e-4, np.nan).all()
-        assert worst_ground.exceeds(cells, np.nan, inland - 1e-4).all()
+        assert exceeds(worst_ground, cells, border - 1e-4, np.nan).all()
+        assert exceeds(worst_ground, cells, np.nan, inland - 1e-4).all()
 
 
 def test_results_depend_on_neither_threads_nor_order_nor_cache():
     rng = np.random.default_rng(1)
     agreement, ground = worlds.random_agreement(rng), worlds.random_ground(rng)
     cells = worlds.random_cells(rng, 60)
-    together = Engine(agreement, ground, threads=1).highest(cells, "border", 50)
+    together = highest(Engine(agreement, ground, threads=1), cells, 50)
     assert 0 < together.is_bound.sum() < len(cells)
 
     order = rng.permutation(len(cells))
     other = Engine(agreement, ground, threads=3, cache_bytes=1)
-    assert_array_equal(other.highest(cells.take(order), "border", 50).dbuvm, together.dbuvm[order])
-    alone = [other.highest(cells.take([row]), "border", 50).dbuvm[0] for row in range(12)]
+    assert_array_equal(highest(other, cells.take(order), 50).dbuvm, together.dbuvm[order])
+    alone = [highest(other, cells.take([row]), 50).dbuvm[0] for row in range(12)]
     assert_array_equal(alone, together.dbuvm[:12])
 
 
@@ -133,7 +134,7 @@ def test_far_cells_read_no_terrain_but_their_own():
             return super().read(col, row, width, height)
 
     ground = Watched.of(lambda east, north: 100, west_km=-290)
-    peak = Engine(agreement_with(), ground).highest(cells_at([-280, 0]), "border", 20)
+    peak = highest(Engine(agreement_with(), ground), cells_at([-280, 0]), 20)
     assert peak.is_bound.all()
     assert read == [(0, 0)]
 
@@ -145,4 +146,4 @@ def test_an_error_in_reading_terrain_ends_the_search():
 
     engine = Engine(agreement_with(), Broken.of(lambda east, north: 0), threads=2)
     with pytest.raises(OSError, match="the disk is gone"):
-        engine.highest(worlds.random_cells(np.random.default_rng(0), 20), "border", 0)
+        highest(engine, worlds.random_cells(np.random.default_rng(0), 20), 0)

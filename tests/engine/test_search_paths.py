@@ -11,7 +11,7 @@ from borderfield import p1546
 from borderfield._engine import Engine
 from borderfield._io.agreement import load_agreement
 from borderfield._model.transmitters import Transmitters
-from worlds import Ground, agreement_with, cells_at
+from worlds import Ground, agreement_with, cells_at, highest
 
 WGS84 = Geod(ellps="WGS84")
 
@@ -69,7 +69,7 @@ def test_paths_are_what_the_manual_says(seed):
 @pytest.mark.parametrize(("lat", "lon", "within_m"), [(59.4, 12.9, 0.02), (57.9, 26.0, 20)])
 def test_worst_points_lie_on_geodesics(lat, lon, within_m):
     cells = Transmitters.omni(1, lat, lon, height_m=30.0, frequency_mhz=2350.0, eirp_dbm=60.0)
-    peak = Engine(load_agreement(None), None).highest(cells, "border", -np.inf)
+    peak = highest(Engine(load_agreement(None), None), cells, -np.inf)
     true_lon, true_lat, _ = WGS84.fwd(lon, lat, peak.azimuth_deg[0], peak.distance_km[0] * 1000)
     assert WGS84.inv(true_lon, true_lat, peak.lon[0], peak.lat[0])[2] < within_m
 
@@ -82,12 +82,12 @@ def test_an_omni_on_flat_ground_peaks_at_the_nearest_point(heff_m, land):
     assert border_km == pytest.approx(25, rel=0.002)
     over = {"land_km": border_km} if land else {"sea_km": border_km, "rx_area": "sea"}
     expected = p1546.field_strength(f_mhz=2350, time_pct=10, ha_m=30, heff_m=heff_m, h2_m=3, **over)
-    assert engine.highest(cells, "border", -np.inf).dbuvm[0] == pytest.approx(expected, abs=1e-6)
+    assert highest(engine, cells, -np.inf).dbuvm[0] == pytest.approx(expected, abs=1e-6)
 
 
 def test_no_path_is_shorter_than_ten_metres():
     engine = Engine(agreement_with(), None)
-    peak = engine.highest(cells_at([[0, 0], [-0.002, 1], [0.03, 2]]), "border", -np.inf)
+    peak = highest(engine, cells_at([[0, 0], [-0.002, 1], [0.03, 2]]), -np.inf)
     assert_allclose(peak.distance_km, 0.01)
     assert_allclose(peak.dbuvm, 106.9 - 20 * np.log10(np.hypot(0.01, 0.027)), atol=1e-6)
 

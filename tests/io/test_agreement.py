@@ -38,33 +38,11 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-@pytest.mark.parametrize(("bandwidth_mhz", "term_db"), [(5, 0), (20, 6.0206), (1.4, -5.5284)])
-def test_builtin_limits(bandwidth_mhz, term_db):
-    side, synchronised = np.array([0, 1, 0, 1]), np.array([False, False, True, True])
-    limits = load_agreement().limits(side, synchronised, np.full(4, bandwidth_mhz), synchronised)
-    assert limits.border_dbuvm - term_db == pytest.approx([30, 30, 65, 65], abs=1e-4)
-    inland = [np.nan, np.nan, 49, 49]
-    assert limits.inland_dbuvm - term_db == pytest.approx(inland, abs=1e-4, nan_ok=True)
-    assert limits.unsynchronised_dbuvm - term_db == pytest.approx(30, abs=1e-4)
-    assert limits.lowest_border_dbuvm - term_db == pytest.approx(30, abs=1e-4)
-    assert limits.lowest_inland_dbuvm - term_db == pytest.approx(49, abs=1e-4)
-    assert list(limits.border_clause) == ["2.1", "2.2", "2.3.1", "2.3.2"]
-    assert list(limits.inland_clause) == ["", "", "2.3.1", "2.3.2"]
-
-
-def test_non_preferential_limit_lowers_and_never_raises():
-    agreement = load_agreement(ROOT / "examples" / "operator_agreement.toml")
-    synchronised, foreign_pci = np.array([[True, True, False], [False, True, True]])
-    limits = agreement.limits(np.zeros(3, int), synchronised, np.full(3, 5.0), foreign_pci)
-    assert list(limits.border_dbuvm) == [71, 49, 30]
-    assert list(limits.border_clause) == ["operators 3", "operators 4", "2.1"]
-
-
 def test_extending_changes_only_what_is_named(load):
     load(EXTENDS + "band_mhz = [3400, 3800]\n[prediction]\ntime_pct = 50", "parent.toml")
     own = load('extends = "parent.toml"\npci.lte.no = [[0, 9]]\nprediction.model = "Free space"')
     assert (own.band_mhz, own.time_pct, own.model) == ((3400, 3800), 50, "free_space")
-    assert (own.unsynchronised_dbuvm, own.receiver_height_m) == (30, 3)
+    assert (own.limits, own.receiver_height_m) == (load_agreement().limits, 3)
     assert own.pci_sets["LTE"] == (((0, 9),), load_agreement().pci_sets["LTE"][1])
     assert own.name == "own (extends parent (extends NO-SE 2.3 GHz (2018)))"
     assert not own.is_builtin
@@ -96,8 +74,8 @@ def test_wider_reading_by_name_and_by_example():
     example = load_agreement(ROOT / "examples" / "wider_reading.toml")
     assert example.fingerprint == load_agreement("no-se-2018-shelf").fingerprint
     on_the_shelf = shapely.Point(10.35, 58.45)
-    assert wider_reading().geography.inland_zone("SE").geometry().contains(on_the_shelf)
-    assert not load_agreement().geography.border_zone("SE").geometry().contains(on_the_shelf)
+    assert wider_reading().geography.zone("inland", "SE").geometry().contains(on_the_shelf)
+    assert not load_agreement().geography.zone("border", "SE").geometry().contains(on_the_shelf)
 
 
 def test_agreement_survives_pickling(own_border):
@@ -107,7 +85,7 @@ def test_agreement_survives_pickling(own_border):
 
 def test_order_of_countries_keeps_each_with_its_own_terms(load):
     own = load(EXTENDS + 'countries = ["SE", "NO"]')
-    assert own.unsynchronised_clauses == ("2.2", "2.1")
+    assert own.limits[0].clauses == ("2.2", "2.1")
     assert own.pci_sets["NR"] == load_agreement().pci_sets["NR"][::-1]
     assert own.grid_crs("SE") == "EPSG:3006"
     assert own.geography.territory("NO").geometry().contains(shapely.Point(10.75, 59.92))
@@ -194,7 +172,7 @@ def test_zones_of_a_straight_border(own_border, inland_km):
 def test_border_zone_takes_in_a_line_that_the_territory_misses(own_border):
     edit(own_border.parent / "eastland.geojson", "[20,", "[20.001,")
     geography = load_agreement(own_border).geography
-    assert geography.border_zone("EL").geometry().covers(geography.border.geometry())
+    assert geography.zone("border", "EL").geometry().covers(geography.border.geometry())
     assert not geography.territory("EL").geometry().intersects(geography.border.geometry())
 
 

@@ -86,7 +86,7 @@ def test_shapes_are_valid_and_have_no_long_edge(geography):
 
 @pytest.mark.parametrize("country", ["NO", "SE"])
 def test_inland_zone_starts_within_a_metre_short_of_6_km(geography, country):
-    border, zone = geography.border.geometry(), geography.inland_zone(country)
+    border, zone = geography.border.geometry(), geography.zone("inland", country)
     start = zone.edge_starts()
     corners = np.column_stack([zone.lon, zone.lat])
     points = np.concatenate([corners[start], (corners[start] + corners[start + 1]) / 2])

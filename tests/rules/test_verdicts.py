@@ -67,7 +67,8 @@ def test_a_field_equal_to_the_limit_passes():
     cells, builtin = read_cells(table({"bandwidth_mhz": 5})), load_agreement(None)
     dbuvm = run_check(cells, Engine(builtin, None)).results["border_dbuvm"][0]
     for limit_dbuvm, verdict in ((dbuvm, "clear"), (np.nextafter(dbuvm, 0), "coordinate")):
-        engine = Engine(replace(builtin, unsynchronised_dbuvm=limit_dbuvm), None)
+        limits = (replace(builtin.limits[0], dbuvm=limit_dbuvm), *builtin.limits[1:])
+        engine = Engine(replace(builtin, limits=limits), None)
         assert run_check(cells, engine).results["verdict"][0] == verdict
 
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from borderfield._engine import ZONES
 from borderfield._io.agreement import load_agreement
 from borderfield._model.antennas import ANGLES, Antennas, Pattern
 from borderfield._model.geography import Geography
+from borderfield._model.limits import ZONES
 from borderfield._model.shape import Shape
 from borderfield._model.transmitters import Transmitters
+from borderfield._rules.limits import CellLimits, passes
 
 LAT, LON = 62.0, 12.0
 KM_PER_DEGREE = np.array([52.4, 111.4])
@@ -167,5 +168,19 @@ def random_cells(rng, count):
 
 def exact_fields(engine, cells):
     """By zone and cell."""
-    peaks = engine.highest_in_zones(cells, -np.inf, -np.inf)
+    peaks = engine.highest_fields(cells, dict.fromkeys(ZONES, -np.inf))
     return np.array([peaks[zone].dbuvm for zone in ZONES])
+
+
+def highest(engine, cells, floor_dbuvm):
+    """The peaks in the border zone."""
+    return engine.highest_fields(cells, {"border": floor_dbuvm})["border"]
+
+
+def exceeds(engine, cells, *limits_dbuvm):
+    """Whether each cell exceeds a limit, of which there is one for each zone."""
+    dbuvm = {
+        zone: np.broadcast_to(limit, len(cells))
+        for zone, limit in zip(ZONES, limits_dbuvm, strict=True)
+    }
+    return ~passes(engine, cells, CellLimits(dbuvm, dict.fromkeys(ZONES, np.full(len(cells), ""))))

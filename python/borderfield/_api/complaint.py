@@ -14,6 +14,8 @@ from borderfield._io.agreement import load_agreement
 from borderfield._io.measurements.read import read_measurements
 from borderfield._io.tables.options import ReadOptions
 from borderfield._model.agreement import Agreement
+from borderfield._model.limits import StationClass
+from borderfield._rules.limits import limits_for
 from borderfield._tasks.complaint.judge import SHORTEST_RANGE_M, Tolerances, judge
 from borderfield._tasks.complaint.sources import rank_sources
 
@@ -78,18 +80,16 @@ def complaint(
 
     # The clause is that of the country whose base station is at fault.
     sides = [side for side, code in enumerate(in_force.countries) if code != country]
-    limits = in_force.limits(
-        np.array(sides),
-        np.array(synchronised, dtype=bool),
-        np.array(in_force.reference_bandwidth_mhz),
-        np.array(False),
+    station_class: StationClass = "synchronised" if synchronised else "unsynchronised"
+    limits = limits_for(
+        in_force, np.array(sides), in_force.reference_bandwidth_mhz, {station_class: True}
     )
     return Complaint(
         missing=findings.missing,
         median_dbuvm=float(used["reference_dbuvm"].median()),
-        limit_dbuvm=float(limits.border_dbuvm[0]),
+        limit_dbuvm=float(limits.dbuvm["border"][0]),
         reference_bandwidth_mhz=in_force.reference_bandwidth_mhz,
-        clause=" or ".join(dict.fromkeys(limits.border_clause)),
+        clause=" or ".join(dict.fromkeys(limits.clause["border"])),
         agreement=in_force.name,
         notes=notes,
         column_notes=read.columns.notes(),

@@ -6,8 +6,9 @@ from borderfield._api.check import CellsSource, FilePaths, Inputs, open_inputs
 from borderfield._api.explanation import SUFFIXES, Explanation
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._engine import ZONES, Model, Zone
+from borderfield._engine import Model
 from borderfield._io.tables.options import ReadOptions
+from borderfield._model.limits import ZONES, Zone
 from borderfield._tasks.explain.case import build_case, find_row
 
 

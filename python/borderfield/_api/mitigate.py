@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from borderfield._api.check import CellsSource, FilePaths, Inputs, indexed_as, open_inputs
 from borderfield._base.errors import InputError
@@ -13,9 +14,10 @@ from borderfield._base.types import Bools, FilePath, Floats, Progress
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._model.antennas import ANGLES
+from borderfield._model.limits import StationClass
 from borderfield._model.ranges import PLAUSIBLE
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.pci import non_preferential
+from borderfield._rules.limits import assess, limits_for
 from borderfield._tasks.check import CheckRun, run_check
 from borderfield._tasks.mitigate.trials import (
     RemedyRanges,
@@ -101,7 +103,7 @@ def mitigate_and_write(
         progress=lambda done, total: report(done, _STAGES * total),
     )
     failing = (run.results["verdict"] == "coordinate").to_numpy()
-    before = Transmitters.from_cells(run.cells, run.side)
+    before = run.transmitters
     found = _find_remedies(run, inputs, before, failing, bounds, report)
     applied = works(found, remedy)
 
@@ -138,10 +140,8 @@ def _find_remedies(
     bounds: RemedyRanges,
     report: Progress,
 ) -> pd.DataFrame:
-    cells, limits, results = before.take(failing), run.limits, run.results[failing]
-    trials = Trials(
-        run.engine, cells, limits.border_dbuvm[failing], limits.inland_dbuvm[failing], _is_plausible
-    )
+    cells, results = before.take(failing), run.results[failing]
+    trials = Trials(run.engine, cells, run.limits.take(failing), _is_plausible)
     cut_db = least_cut_db(results["margin_db"].to_numpy())
     can_cut = _is_plausible(replace(cells, eirp_dbm=cells.eirp_dbm - cut_db))
     tilt_deg, left_db = trials.tilt_and_cut(bounds)
@@ -149,23 +149,21 @@ def _find_remedies(
     turn_deg = trials.turn_deg(bounds)
     report(3, _STAGES)
 
-    values = run.cells.values
-    if_synchronised = run.agreement.limits(
-        run.side,
-        np.ones_like(failing),
-        values["bandwidth_mhz"].to_numpy(),
-        non_preferential(run.agreement, values, run.side, inputs.neighbour),
-    )
-    # A bound that stands in for a field is under every limit of its zone.
-    synchronising_works = (results["border_dbuvm"] <= if_synchronised.border_dbuvm[failing]) & (
-        results["inland_dbuvm"] <= if_synchronised.inland_dbuvm[failing]
-    )
+    classes: dict[StationClass, ArrayLike] = {
+        **run.classes,
+        "unsynchronised": False,
+        "synchronised": True,
+    }
+    bandwidth_mhz = run.cells.values["bandwidth_mhz"].to_numpy()
+    if_synchronised = limits_for(run.agreement, run.side, bandwidth_mhz, classes)
+    # A bound that stands in for a field is under every limit of its zone, so no search is needed.
+    synchronising_works = assess(run.peaks, if_synchronised).passes[failing]
     found = {
         "remedy_power_cut_db": np.where(can_cut, cut_db, np.nan),
         "remedy_extra_tilt_deg": np.where(left_db == 0, tilt_deg, np.nan),
         "remedy_turn_deg": turn_deg,
         "remedy_lower_by_m": trials.lower_by_m(bounds),
-        "remedy_synchronise": synchronising_works.astype("boolean"),
+        "remedy_synchronise": pd.array(synchronising_works, dtype="boolean"),
         "remedy_combined_tilt_deg": tilt_deg,
         "remedy_combined_cut_db": left_db,
     }

@@ -60,6 +60,8 @@ def run(
 
 
 def _summarise(checked: "CheckRun") -> None:
+    from borderfield._rules.limits import assess_results
+
     results = checked.results
     counts = results["verdict"].value_counts()
     verdicts = ("clear", "coordinate", "not_applicable", "error")
@@ -76,7 +78,11 @@ def _summarise(checked: "CheckRun") -> None:
     if len(worst):
         say()
         header = ("Least margin", "Country", "Verdict", "Clause", "Margin dB", "Max e.i.r.p. dBm")
-        show_table(header, map(_table_row, worst.to_dict("records")), left=4)
+        show_table(
+            header,
+            map(_table_row, worst.to_dict("records"), assess_results(worst).is_bound),
+            left=4,
+        )
         if worst["needs_terrain"].any():
             say("* terrain could overturn this verdict")
         say()
@@ -84,10 +90,8 @@ def _summarise(checked: "CheckRun") -> None:
         say(assumption, style="yellow")
 
 
-def _table_row(cell: dict[Hashable, Any]) -> list[str]:
-    inland_margin_db = cell["inland_limit_dbuvm"] - cell["inland_dbuvm"]
-    zone = "inland" if inland_margin_db == cell["margin_db"] else "border"
-    at_least = "≥ " if cell[f"{zone}_is_bound"] else ""
+def _table_row(cell: dict[Hashable, Any], is_bound: bool) -> list[str]:
+    at_least = "≥ " if is_bound else ""
     return [
         cell["cell_id"],
         cell["country"],

@@ -73,7 +73,7 @@ def run(
     _summarise(plan.changes, len(plan.cells), in_full=changes is None)
     if terrain is None:
         say("No terrain was used: with it, other cells may be in the border area.", style="yellow")
-    if in_force.non_preferential_dbuvm is not None:
+    if any(limit.applies_to == "non_preferential" for limit in in_force.limits):
         say("A new PCI lifts the limit for non-preferential PCIs: check the cells again.")
     for path in inputs.outputs:
         say(f"Wrote {path}")

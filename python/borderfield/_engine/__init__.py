@@ -1,16 +1,7 @@
-"""The search that `check`, `grid`, `mitigate` and `explain` share."""
+"""The search for a cell's highest field in a zone, on this machine or on a Dask cluster."""
 
 from borderfield._engine.engine import Engine
-from borderfield._engine.findings import ZONES, Peaks, Profile, Trace, Zone
+from borderfield._engine.findings import Peaks, Trace
 from borderfield._engine.models import Model, Paths
 
-__all__ = [
-    "ZONES",
-    "Engine",
-    "Model",
-    "Paths",
-    "Peaks",
-    "Profile",
-    "Trace",
-    "Zone",
-]
+__all__ = ["Engine", "Model", "Paths", "Peaks", "Trace"]

@@ -50,7 +50,7 @@ class Scene:
         self,
         transmitters: SimpleNamespace,
         side: Ints,
-        zones_by_side: Sequence[tuple[Outline, Outline]],
+        zones_by_side: Sequence[tuple[Outline, ...]],
         floor_dbuvm: Floats,
         enough_dbuvm: Floats,
         threads: int,

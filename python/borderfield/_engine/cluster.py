@@ -19,9 +19,9 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import Floats, Ints, Progress
 from borderfield._base.version import __version__
 from borderfield._engine import Engine, Model, Peaks
-from borderfield._engine.findings import ZONES, Zone
 from borderfield._model.agreement import Agreement
 from borderfield._model.geography import EMBEDDED, embedded_coast, embedded_geography
+from borderfield._model.limits import ZONES, Zone
 from borderfield._model.transmitters import Transmitters
 
 if TYPE_CHECKING:

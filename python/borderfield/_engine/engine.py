@@ -1,6 +1,6 @@
 """An agreement's geography and a terrain, set up for the C++ search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._engine import _search
-from borderfield._engine.findings import ZONES, Peaks, Profile, Trace, Zone
+from borderfield._engine.findings import Peaks, Profile, Trace
 from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
-from borderfield._model.agreement import Agreement
+from borderfield._model.agreement import NO_SIDE, Agreement
+from borderfield._model.limits import ZONES, Zone
 from borderfield._model.shape import Shape
 from borderfield._model.transmitters import Transmitters
 
@@ -89,12 +90,12 @@ class Engine:
         _coast(self.agreement.geography.land)
 
     def side_at(self, lat: Floats, lon: Floats) -> Ints:
-        """The index of the country whose territory holds each place, or -1."""
-        first, second = (
-            _outline(territory).contains(lat, lon, self.threads)
-            for territory in self.agreement.geography.territories
-        )
-        return np.select([first, second], [0, 1], -1)
+        """The index of the country whose territory holds each place, or NO_SIDE."""
+        side = np.full(np.size(lat), NO_SIDE)
+        for index, territory in enumerate(self.agreement.geography.territories):
+            inside = _outline(territory).contains(lat, lon, self.threads)
+            side[inside & (side == NO_SIDE)] = index
+        return side
 
     def on_land(self, lat: Floats, lon: Floats) -> Bools:
         return _coast(self.agreement.geography.land).on_land(lat, lon, self.threads)
@@ -102,41 +103,26 @@ class Engine:
     def border_distance_km(self, lat: Floats, lon: Floats) -> Floats:
         return _outline(self.agreement.geography.border).distance_km(lat, lon, self.threads)
 
-    def highest(
+    def highest_fields(
         self,
         transmitters: Transmitters,
-        zone: Zone,
-        floor_dbuvm: ArrayLike,
+        floor_dbuvm: Mapping[Zone, ArrayLike],
         progress: Progress | None = None,
-    ) -> Peaks:
-        """The highest field in the neighbour's zone: exact from the floor up, else a bound."""
-        floors = [floor_dbuvm if name == zone else np.nan for name in ZONES]
-        return self.highest_in_zones(transmitters, floors[0], floors[1], progress)[zone]
-
-    def highest_in_zones(
-        self,
-        transmitters: Transmitters,
-        border_floor_dbuvm: ArrayLike,
-        inland_floor_dbuvm: ArrayLike,
-        progress: Progress | None = None,
+        *,
+        stop_above_floor: bool = False,
     ) -> dict[Zone, Peaks]:
-        """Both zones in one pass, which shares each site's rays. A NaN floor leaves a zone out."""
-        floors = _goals(transmitters, border_floor_dbuvm, inland_floor_dbuvm)
-        return self._find(transmitters, floors, np.full_like(floors, np.inf), progress)
+        """Each transmitter's highest field in each of the neighbour's zones.
 
-    def exceeds(
-        self,
-        transmitters: Transmitters,
-        border_limit_dbuvm: ArrayLike,
-        inland_limit_dbuvm: ArrayLike,
-        progress: Progress | None = None,
-    ) -> Bools:
-        """Whether either limit is exceeded anywhere. Quicker than finding by how much."""
-        limits = _goals(transmitters, border_limit_dbuvm, inland_limit_dbuvm)
-        peaks = self._find(transmitters, limits, limits, progress)
-        fields = np.stack([peaks[zone].dbuvm for zone in ZONES])
-        exceeded: Bools = (fields > limits).any(axis=0) | peaks["border"].no_site_height
-        return exceeded
+        A field is exact from its floor up. Under the floor, a proven upper bound stands in, which
+        is much quicker to find. A zone whose floor is NaN or absent is not searched. With
+        `stop_above_floor`, the first field found above the floor will do in place of the highest.
+        """
+        count = len(transmitters)
+        floors = np.array(
+            [np.broadcast_to(floor_dbuvm.get(zone, np.nan), count) for zone in ZONES], np.float64
+        )
+        enough = floors if stop_above_floor else np.full_like(floors, np.inf)
+        return self._find(transmitters, floors, enough, progress)
 
     def field_at(self, transmitters: Transmitters, row: int, lat: Floats, lon: Floats) -> Floats:
         """One transmitter's field. NaN past 1,000 km, and if the site has no height."""
@@ -180,7 +166,7 @@ class Engine:
     ) -> dict[Zone, Peaks]:
         geography = self.agreement.geography
         zones = [
-            (_outline(geography.border_zone(country)), _outline(geography.inland_zone(country)))
+            tuple(_outline(geography.zone(zone, country)) for zone in ZONES)
             for country in reversed(self.agreement.countries)
         ]
         found = self._scene(transmitters).find(
@@ -255,8 +241,3 @@ class Engine:
             return fields_from(model, paths)
 
         return predict
-
-
-def _goals(transmitters: Transmitters, *by_zone: ArrayLike) -> Floats:
-    goals = [np.broadcast_to(np.asarray(goal), len(transmitters)) for goal in by_zone]
-    return np.array(goals, dtype=np.float64)

@@ -1,20 +1,20 @@
 """What the search answers with."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from borderfield._base.types import Bools, Floats
-
-Zone: TypeAlias = Literal["border", "inland"]
-ZONES: tuple[Zone, Zone] = ("border", "inland")
 
 
 @dataclass(frozen=True)
 class Peaks:
     """The highest field of each transmitter in one zone.
 
-    A bound has no place or gain. The field is −inf where the zone is wholly out of reach, and
-    NaN where it was not asked for or the terrain has no height at the site.
+    Where `is_bound`, the field is only an upper bound, and has no place or gain. It is −inf where
+    the zone is wholly out of reach, and NaN where it was not asked for or the terrain has no height
+    at the site. Where `partial`, missing terrain bears on it.
     """
 
     dbuvm: Floats
@@ -26,6 +26,14 @@ class Peaks:
     gain_db: Floats
     partial: Bools
     no_site_height: Bools
+
+    def spread(self, rows: Bools) -> "Peaks":
+        """These peaks at the selected rows of a longer table, with NaN or False at the others."""
+        columns: dict[str, Any] = {}
+        for name, values in vars(self).items():
+            columns[name] = np.full(len(rows), False if values.dtype == bool else np.nan)
+            columns[name][rows] = values
+        return Peaks(**columns)
 
 
 class Profile(NamedTuple):

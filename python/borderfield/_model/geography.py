@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from borderfield._model.limits import Zone
 from borderfield._model.shape import Shape
 
 DATA = Path(__file__).resolve().parent.parent / "data"
@@ -32,11 +33,9 @@ class Geography:
     def territory(self, country: str) -> Shape:
         return self.territories[self.countries.index(country)]
 
-    def border_zone(self, country: str) -> Shape:
-        return self.border_zones[self.countries.index(country)]
-
-    def inland_zone(self, country: str) -> Shape:
-        return self.inland_zones[self.countries.index(country)]
+    def zone(self, zone: Zone, country: str) -> Shape:
+        shapes = self.border_zones if zone == "border" else self.inland_zones
+        return shapes[self.countries.index(country)]
 
     def in_order_of(self, countries: tuple[str, ...]) -> "Geography":
         """A side is an index into the agreement's countries, and into these tuples alike."""
@@ -46,8 +45,8 @@ class Geography:
             self,
             countries=countries,
             territories=tuple(map(self.territory, countries)),
-            border_zones=tuple(map(self.border_zone, countries)),
-            inland_zones=tuple(map(self.inland_zone, countries)),
+            border_zones=tuple(self.zone("border", country) for country in countries),
+            inland_zones=tuple(self.zone("inland", country) for country in countries),
         )
 
     @cached_property

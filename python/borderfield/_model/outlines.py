@@ -19,7 +19,7 @@ def projected(geometry: shapely.Geometry, transformer: Transformer) -> shapely.G
 
 def inland_line(agreement: "Agreement", country: str) -> shapely.Geometry:
     """The edge of a country's inland zone that faces the border, in degrees."""
-    zone = agreement.geography.inland_zone(country)
+    zone = agreement.geography.zone("inland", country)
     starts = zone.edge_starts()
     points = np.column_stack([zone.lon, zone.lat])
     edges = np.stack([points[starts], points[starts + 1]], axis=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-ZONES = ("border", "inland")
+from borderfield._model.limits import ZONES
 
 # Names that a planner's own table may well have too.
 _EVERYDAY = frozenset({"verdict", "margin_db", "clause", "terrain", "agreement", "message"})

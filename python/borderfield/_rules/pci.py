@@ -1,6 +1,6 @@
 """Who must use a preferential PCI (§1.2, Annex 1), and who does."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._model.agreement import Agreement
+from borderfield._model.cells import Cells
+from borderfield._model.limits import StationClass, Zone
+from borderfield._model.messages import RowMessages
 from borderfield._model.ranges import PCI_COUNT, PCI_COUNTS
 from borderfield._rules.carriers import Carriers, across_from, are_aligned, collisions, uses_pci
+from borderfield._rules.limits import CellLimits, Fields, assess, limits_for
 
-if TYPE_CHECKING:
-    from borderfield._model.cells import Cells
-    from borderfield._model.messages import RowMessages
+# The verdicts of cells that need another PCI.
+FAILING_VERDICTS = ("not_preferential", "missing")
 
 _LTE, _NR, _BLANK = range(3)
 _COLLISIONS_NAMED = 10
@@ -36,8 +39,10 @@ def preferential_table(agreement: Agreement) -> Bools:
 
 
 def technology_kinds(values: pd.DataFrame) -> Ints:
-    is_lte, is_nr = ((values["technology"] == name).to_numpy(bool) for name in ("LTE", "NR"))
-    return np.select([is_lte, is_nr], [_LTE, _NR], _BLANK)
+    kinds = np.full(len(values), _BLANK)
+    kinds[(values["technology"] == "LTE").to_numpy(bool)] = _LTE
+    kinds[(values["technology"] == "NR").to_numpy(bool)] = _NR
+    return kinds
 
 
 def is_preferential(agreement: Agreement, values: pd.DataFrame, side: Ints) -> Bools:
@@ -61,9 +66,12 @@ def assignable(agreement: Agreement, values: pd.DataFrame, side: Ints) -> tuple[
 
 
 def aligned(
-    agreement: Agreement, values: pd.DataFrame, side: Ints, neighbour: "Cells | None"
+    agreement: Agreement, values: pd.DataFrame, side: Ints, neighbour: Cells | None
 ) -> Bools:
-    """True unless all the other side's centre frequencies are known, and none is near."""
+    """Whether each carrier is aligned with one of the other side's.
+
+    A carrier counts as aligned unless all their centre frequencies are known, and none is near.
+    """
     result = np.ones(len(values), dtype=bool)
     if neighbour is None:
         return result
@@ -79,58 +87,44 @@ def aligned(
 
 
 def non_preferential(
-    agreement: Agreement, values: pd.DataFrame, side: Ints, neighbour: "Cells | None"
+    agreement: Agreement, values: pd.DataFrame, side: Ints, neighbour: Cells | None
 ) -> Bools:
     """Cells that lack a preferential PCI and would need one in the border area."""
-    bound = uses_pci(values) & aligned(agreement, values, side, neighbour)
-    return bound & ~is_preferential(agreement, values, side)
+    is_subject = uses_pci(values) & aligned(agreement, values, side, neighbour)
+    return is_subject & ~is_preferential(agreement, values, side)
 
 
-def border_area_margin_db(agreement: Agreement) -> float:
-    """A cell with less margin than this to the unsynchronised limit is in the border area."""
-    margin_db = 0.0 if agreement.border_area_above_limit else -np.inf
-    if agreement.non_preferential_dbuvm is None:
-        return margin_db
-    return max(margin_db, agreement.unsynchronised_dbuvm - agreement.non_preferential_dbuvm)
+def border_area_limits(agreement: Agreement, side: Ints, bandwidth_mhz: Floats) -> CellLimits:
+    """A cell whose field exceeds one of these is in the border area, however far away it stands."""
+    classes: dict[StationClass, bool] = {
+        "unsynchronised": agreement.border_area_above_limit,
+        "non_preferential": True,
+    }
+    return limits_for(agreement, side, bandwidth_mhz, classes)
 
 
 def in_border_area(
-    agreement: Agreement, border_distance_km: Floats, unsynchronised_margin_db: Floats
+    agreement: Agreement,
+    border_distance_km: Floats,
+    fields: Mapping[Zone, Fields],
+    limits: CellLimits,
 ) -> Bools:
-    """Near the line, or with a field above a limit that makes the PCI matter."""
-    near = border_distance_km <= agreement.border_area_km
-    return near | (unsynchronised_margin_db < border_area_margin_db(agreement))
+    """Whether each cell is near the line, or exceeds one of its `border_area_limits`."""
+    return (border_distance_km <= agreement.border_area_km) | assess(fields, limits).fails
 
 
 def pci_verdicts(
     agreement: Agreement,
     values: pd.DataFrame,
     side: Ints,
-    border_distance_km: Floats,
-    unsynchronised_margin_db: Floats,
-    neighbour: "Cells | None",
-    messages: "RowMessages",
+    inside_border_area: Bools,
+    neighbour: Cells | None,
 ) -> NDArray[np.object_]:
-    """Each row's verdict, blank for an error row. Collisions across the border are noted.
-
-    The margin is NaN for a cell that the agreement does not cover.
-    """
-    required = (
-        uses_pci(values)
-        & ~np.isnan(unsynchronised_margin_db)
-        & aligned(agreement, values, side, neighbour)
-        & in_border_area(agreement, border_distance_km, unsynchronised_margin_db)
-    )
-    cases = {
-        "": messages.failed,
-        "not_required": ~required,
-        "missing": values["pci"].isna().to_numpy(bool),
-        "preferential": is_preferential(agreement, values, side),
-    }
-    names = np.array([*cases, "not_preferential"], dtype=object)
-    if neighbour is not None:
-        note_collisions(agreement, values, side, neighbour, messages, agreement.reuse_km)
-    verdicts: NDArray[np.object_] = names[np.select(list(cases.values()), range(4), 4)]
+    required = inside_border_area & uses_pci(values) & aligned(agreement, values, side, neighbour)
+    verdicts = np.full(len(values), "not_preferential", dtype=object)
+    verdicts[is_preferential(agreement, values, side)] = "preferential"
+    verdicts[values["pci"].isna().to_numpy(bool)] = "missing"
+    verdicts[~required] = "not_required"
     return verdicts
 
 
@@ -138,8 +132,8 @@ def note_collisions(
     agreement: Agreement,
     values: pd.DataFrame,
     side: Ints,
-    neighbour: "Cells",
-    messages: "RowMessages",
+    neighbour: Cells,
+    messages: RowMessages,
     reuse_km: float,
 ) -> None:
     """Name the neighbour's cells that a cell collides with, the nearest first."""

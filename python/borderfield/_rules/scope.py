@@ -1,4 +1,6 @@
-"""What is settled before any field is predicted: whose a cell is, and whether it is covered."""
+"""What is settled before any field is predicted: whose a cell is, whether the agreement covers
+it, and which classes of station it is in.
+"""
 
 from dataclasses import dataclass
 
@@ -6,8 +8,12 @@ import numpy as np
 
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._engine import Engine
+from borderfield._model.agreement import NO_SIDE, Agreement
 from borderfield._model.cells import Cells
+from borderfield._model.limits import StationClass
 from borderfield._model.messages import RowMessages
+from borderfield._model.ranges import P1546_RANGE_MHZ
+from borderfield._rules.pci import non_preferential
 
 # The embedded border may be this far from the surveyed one.
 BORDER_DOUBT_KM = 0.05
@@ -18,18 +24,18 @@ NO_SITE_HEIGHT = "position: the terrain has no height at the site"
 
 
 @dataclass(frozen=True)
-class Screening:
-    side: Ints  # −1 where the country is not known
+class Scope:
+    side: Ints  # NO_SIDE where the country is not known.
     border_distance_km: Floats
-    covered: Bools
+    covered: Bools  # The row was read, and the agreement applies to it.
     messages: RowMessages
 
 
-def screen(cells: Cells, engine: Engine) -> Screening:
+def find_scope(cells: Cells, engine: Engine) -> Scope:
     messages = cells.messages.copy()
     lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
     placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
-    located = np.full(len(lat), -1)
+    located = np.full(len(lat), NO_SIDE)
     located[placed] = engine.side_at(lat[placed], lon[placed])
     distance_km = np.full(len(lat), np.nan)
     distance_km[placed] = engine.border_distance_km(lat[placed], lon[placed])
@@ -37,7 +43,19 @@ def screen(cells: Cells, engine: Engine) -> Screening:
 
     side = _settle_country(cells, engine, located, distance_km <= BORDER_DOUBT_KM, messages)
     covered = _is_covered(cells, engine, messages)
-    return Screening(side, distance_km, covered, messages)
+    return Scope(side, distance_km, covered, messages)
+
+
+def station_classes(
+    agreement: Agreement, cells: Cells, side: Ints, neighbour: Cells | None
+) -> dict[StationClass, Bools]:
+    """Which of the cells are in each of the classes that limits apply to."""
+    synchronised = cells.is_synchronised
+    return {
+        "unsynchronised": ~synchronised,
+        "synchronised": synchronised,
+        "non_preferential": non_preferential(agreement, cells.values, side, neighbour),
+    }
 
 
 def fail_rows(cells: Cells, messages: RowMessages, rows: Bools, cause: str) -> None:
@@ -50,9 +68,9 @@ def _settle_country(
     cells: Cells, engine: Engine, located: Ints, on_the_line: Bools, messages: RowMessages
 ) -> Ints:
     countries = engine.agreement.countries
-    stated = np.select(
-        [(cells.values["country"] == code).to_numpy() for code in countries], [0, 1], -1
-    )
+    stated = np.full(len(cells), NO_SIDE)
+    for index, code in enumerate(countries):
+        stated[(cells.values["country"] == code).to_numpy()] = index
     sound = ~messages.failed
     for index, code in enumerate(countries):
         contradicted = sound & (stated == 1 - index) & (located == index) & ~on_the_line
@@ -66,7 +84,8 @@ def _settle_country(
     fail_rows(cells, messages, sound & (side < 0), cause)
     messages.note(
         sound & (stated < 0) & on_the_line,
-        "within 50 m of the border, so the country taken from the position may be wrong",
+        f"within {1000 * BORDER_DOUBT_KM:g} m of the border, so the country taken from the "
+        "position may be wrong",
     )
     abroad = sound & (stated >= 0) & (located < 0) & ~on_the_line
     _fail_slips(cells, engine, abroad, stated, messages)
@@ -80,7 +99,7 @@ def _settle_country(
 def _fail_slips(
     cells: Cells, engine: Engine, abroad: Bools, stated: Ints, messages: RowMessages
 ) -> None:
-    """A slip in a position takes a site far from the border, where it would be clear."""
+    """Fail what looks like a mistyped position: far from the border, it would pass for clear."""
     lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
     zero = abroad & ((lat == 0) | (lon == 0))
     fail_rows(cells, messages, zero, "position: a coordinate of 0 looks like a missing one")
@@ -111,8 +130,9 @@ def _is_covered(cells: Cells, engine: Engine, messages: RowMessages) -> Bools:
     partly = (centre_mhz - half_mhz < low_mhz) | (centre_mhz + half_mhz > high_mhz)
     messages.note(covered & partly, f"the carrier lies partly outside {band}, and is judged whole")
 
-    unpredictable = covered & ((centre_mhz < 30) | (centre_mhz > 4000))
-    cause = "frequency: P.1546 covers 30–4000 MHz only"
+    lowest_mhz, highest_mhz = P1546_RANGE_MHZ
+    unpredictable = covered & ((centre_mhz < lowest_mhz) | (centre_mhz > highest_mhz))
+    cause = f"frequency: P.1546 covers {lowest_mhz:g}–{highest_mhz:g} MHz only"
     fail_rows(cells, messages, unpredictable, cause)
     result: Bools = covered & ~unpredictable
     return result

@@ -2,13 +2,16 @@
 
 import pandas as pd
 
+from borderfield._base.units import FIELD_UNIT
 from borderfield._base.version import __version__
 from borderfield._engine import Engine
+from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
+from borderfield._model.limits import STATION_CLASSES, Zone
 
 
 def about(cells: Cells, engine: Engine) -> dict[str, str]:
-    """Files go by their names alone, since results are mailed to others."""
+    """The facts of a run on a table of cells."""
     facts = about_engine(engine) | {
         "Input": cells.origin.file_name,
         "Input SHA-256": cells.origin.sha256 or "",
@@ -18,17 +21,12 @@ def about(cells: Cells, engine: Engine) -> dict[str, str]:
 
 
 def about_engine(engine: Engine) -> dict[str, str]:
-    """Files go by their names alone, since results are mailed to others."""
+    """The facts of any run. Files go by their names alone, since results are mailed to others."""
     agreement, terrain = engine.agreement, engine.terrain
     return {
         "Program": f"borderfield {__version__}",
         "Agreement": agreement.name,
-        "Limits": (
-            f"{agreement.unsynchronised_dbuvm:g} dB(µV/m) unsynchronised; synchronised "
-            f"{agreement.synchronised_border_dbuvm:g} at the border and "
-            f"{agreement.synchronised_inland_dbuvm:g} at {agreement.inland_distance_km:g} km; "
-            f"per {agreement.reference_bandwidth_mhz:g} MHz"
-        ),
+        "Limits": stated_limits(agreement),
         "Prediction": (
             f"{engine.model_name}, {agreement.time_pct:g} % of time, {agreement.location_pct:g} % "
             f"of locations, receiver at {agreement.receiver_height_m:g} m"
@@ -38,6 +36,30 @@ def about_engine(engine: Engine) -> dict[str, str]:
         "Terrain files": "" if terrain is None else ", ".join(file.name for file in terrain.files),
         "Data": agreement.credits,
     }
+
+
+def stated_limits(agreement: Agreement) -> str:
+    """The limits in one line, class by class."""
+
+    def place(zone: Zone) -> str:
+        return "at the border" if zone == "border" else f"at {agreement.distance_km(zone):g} km"
+
+    parts: list[str] = []
+    for station_class, label in STATION_CLASSES.items():
+        limits = [limit for limit in agreement.limits if limit.applies_to == station_class]
+        if not limits or station_class == "non_preferential":
+            continue
+        levels, places = (
+            [f"{limit.dbuvm:g}" for limit in limits],
+            [place(one.zone) for one in limits],
+        )
+        if not parts:
+            levels[0] += f" {FIELD_UNIT}"
+        if not parts and places == ["at the border"]:
+            parts.append(f"{levels[0]} {label}")
+        else:
+            parts.append(f"{label} {' and '.join(map(' '.join, zip(levels, places, strict=True)))}")
+    return "; ".join([*parts, f"per {agreement.reference_bandwidth_mhz:g} MHz"])
 
 
 def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str]:

@@ -1,6 +1,6 @@
-"""From fields and limits to verdicts."""
+"""Judging a table of cells: from their fields and limits to verdicts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,23 @@ from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._base.units import ROUNDING_DB
 from borderfield._engine import Engine, Peaks
 from borderfield._io.agreement import wider_reading
-from borderfield._model.agreement import Agreement, Limits
+from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
+from borderfield._model.limits import ZONES, StationClass, Zone
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.pci import non_preferential, pci_verdicts
-from borderfield._rules.scope import NO_SITE_HEIGHT, Screening, fail_rows, screen
+from borderfield._rules import pci
+from borderfield._rules.limits import (
+    Assessment,
+    CellLimits,
+    assess,
+    limits_for,
+    lowest_limits,
+    passes,
+)
+from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows, find_scope, station_classes
 from borderfield._tasks import account
+
+VERDICTS = ("clear", "coordinate", "not_applicable", "error")
 
 # A field is exact from this far under its zone's lowest limit.
 EXACT_WITHIN_DB = 10.0
@@ -23,18 +34,25 @@ EXACT_WITHIN_DB = 10.0
 
 @dataclass(frozen=True)
 class CheckRun:
-    """`results`, `side` and `limits` have a row for each of `cells.values`."""
+    """The results of a check, and what they were worked out from. All has a row for each cell."""
 
     results: pd.DataFrame
     cells: Cells
+    neighbour: Cells | None
     engine: Engine
-    side: Ints
-    limits: Limits
-    neighbour: Cells | None = None
+    transmitters: Transmitters
+    classes: dict[StationClass, Bools]
+    limits: CellLimits
+    peaks: dict[Zone, Peaks]
+    assessment: Assessment
 
     @property
     def agreement(self) -> Agreement:
         return self.engine.agreement
+
+    @property
+    def side(self) -> Ints:
+        return self.transmitters.side
 
     @property
     def about(self) -> dict[str, str]:
@@ -54,147 +72,141 @@ def run_check(
     progress: Progress | None = None,
 ) -> CheckRun:
     agreement, values = engine.agreement, cells.values
-    found = screen(cells, engine)
-    side, messages = found.side, found.messages
-    limits = agreement.limits(
-        side,
-        cells.is_synchronised,
-        values["bandwidth_mhz"].to_numpy(),
-        non_preferential(agreement, values, side, neighbour),
-    )
+    scope = find_scope(cells, engine)
+    side, messages = scope.side, scope.messages
+    bandwidth_mhz = values["bandwidth_mhz"].to_numpy()
+    classes = station_classes(agreement, cells, side, neighbour)
+    limits = limits_for(agreement, side, bandwidth_mhz, classes)
     transmitters = Transmitters.from_cells(cells, side)
-    border, inland, partial = _search(engine, transmitters, found, limits, cells, progress)
-    judged = found.covered & ~messages.failed
 
-    border["border_limit_dbuvm"] = np.where(judged, limits.border_dbuvm, np.nan)
-    inland["inland_limit_dbuvm"] = np.where(judged, limits.inland_dbuvm, np.nan)
-    border_margin_db = limits.border_dbuvm - border["border_dbuvm"]
-    inland_margin_db = limits.inland_dbuvm - inland["inland_dbuvm"]
-    inland_decides = inland_margin_db < border_margin_db
-    margin_db = np.where(inland_decides, inland_margin_db, border_margin_db)
-    unsynchronised_margin_db = limits.unsynchronised_dbuvm - border["border_dbuvm"]
-    clear = judged & (margin_db >= 0)
+    peaks = _find_peaks(cells, engine, transmitters, scope, _stage(progress, 0))
+    partial = np.any([peaks[zone].partial for zone in ZONES], axis=0)
+    messages.note(partial, "terrain is missing on the worst path; the field may be lower")
+    judged = scope.covered & ~messages.failed
+    assessment = assess(peaks, limits)
+    clear = judged & assessment.passes
 
+    def overturned_by(other: Engine, progress: Progress | None) -> Bools:
+        overturned = clear.copy()
+        overturned[clear] = ~passes(other, transmitters.take(clear), limits.take(clear), progress)
+        return overturned
+
+    # No bound is known for a model of the user's own, so it is not searched again.
     needs_terrain = clear & (engine.terrain is None)
     if engine.terrain is None and engine.model is None:
-        worst_ground = engine.under(agreement, any_ground=True)
-        needs_terrain = _exceeds(worst_ground, transmitters, limits, clear, _stage(progress, 1))
+        needs_terrain = overturned_by(engine.under(agreement, any_ground=True), _stage(progress, 1))
     if agreement.is_builtin and engine.model is None:
-        wider = engine.under(wider_reading())
         messages.note(
-            _exceeds(wider, transmitters, limits, clear, _stage(progress, 2)),
+            overturned_by(engine.under(wider_reading()), _stage(progress, 2)),
             "needs coordination if the border runs on along the 1968 shelf line (§1.4)",
         )
-    pci_verdict = pci_verdicts(
-        agreement,
-        values,
-        side,
-        found.border_distance_km,
-        unsynchronised_margin_db,
-        neighbour,
-        messages,
-    )
 
-    verdict = np.select([messages.failed, ~judged, clear], [0, 1, 2], 3)
-    terrain = np.select([np.array(engine.terrain is None), ~judged, partial], [0, 1, 2], 3)
-    clause = np.where(inland_decides, limits.inland_clause, limits.border_clause)
-    gains = {
-        "border_gain_db": border.pop("border_gain_db"),
-        "inland_gain_db": inland.pop("inland_gain_db"),
-    }
+    pci_verdict = _pci_verdicts(agreement, values, scope, peaks, neighbour)
+    if_unsynchronised = limits_for(agreement, side, bandwidth_mhz, {"unsynchronised": True})
+    verdict = _labels(
+        "coordinate", {"clear": clear, "not_applicable": ~judged, "error": messages.failed}
+    )
+    terrain = _labels("used", {"partial": partial, "": ~judged})
+    country = _labels("", {code: side == index for index, code in enumerate(agreement.countries)})
     results = pd.DataFrame(
         {
             "cell_id": values["cell_id"],
-            "country": _named(side, *agreement.countries, ""),
-            "verdict": _named(verdict, "error", "not_applicable", "clear", "coordinate"),
-            "margin_db": margin_db,
-            "clause": pd.array(np.where(judged, clause, ""), dtype="str"),
-            "unsynchronised_margin_db": unsynchronised_margin_db,
-            "max_eirp_dbm": rounded_down(transmitters.eirp_dbm + margin_db),
-            **border,
-            **inland,
-            "terrain": _named(terrain, "none", "", "partial", "used"),
+            "country": country,
+            "verdict": verdict,
+            "margin_db": assessment.margin_db,
+            "clause": pd.array(np.where(judged, assessment.clause, ""), dtype="str"),
+            "unsynchronised_margin_db": assess(peaks, if_unsynchronised).margin_db,
+            "max_eirp_dbm": _rounded_down(transmitters.eirp_dbm + assessment.margin_db),
+            **_zone_columns(peaks, limits, judged),
+            "terrain": "none" if engine.terrain is None else terrain,
             "needs_terrain": needs_terrain,
             "pci_verdict": pd.array(pci_verdict, dtype="str"),
-            **gains,
-            "border_distance_km": found.border_distance_km,
+            # Adding zero turns −0 into 0.
+            **{f"{zone}_gain_db": peaks[zone].gain_db + 0.0 for zone in ZONES},
+            "border_distance_km": scope.border_distance_km,
             "agreement": f"{agreement.name}; {engine.model_name}",
             "message": messages.text(),
         }
     )
-    return CheckRun(results, cells, engine, side, limits, neighbour)
+    return CheckRun(
+        results, cells, neighbour, engine, transmitters, classes, limits, peaks, assessment
+    )
 
 
-def rounded_down(dbm: Floats) -> Floats:
+def _find_peaks(
+    cells: Cells,
+    engine: Engine,
+    transmitters: Transmitters,
+    scope: Scope,
+    progress: Progress | None,
+) -> dict[Zone, Peaks]:
+    """The highest fields of the covered cells, with a message where the search found none."""
+    rows = scope.covered
+    lowest = lowest_limits(engine.agreement, scope.side, cells.values["bandwidth_mhz"].to_numpy())
+    floor_dbuvm = {zone: dbuvm - EXACT_WITHIN_DB for zone, dbuvm in lowest.dbuvm.items()}
+    found = engine.highest_fields(
+        transmitters.take(rows), {zone: floor_dbuvm[zone][rows] for zone in ZONES}, progress
+    )
+    peaks = {zone: found[zone].spread(rows) for zone in ZONES}
+    fail_rows(cells, scope.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
+    scope.messages.note(
+        np.isneginf(peaks["border"].dbuvm), "the other country is over 1,000 km away"
+    )
+    for zone, peak in peaks.items():
+        # A zone that is out of reach has no field, so the floor stands in as its upper bound.
+        out_of_reach = np.isneginf(peak.dbuvm)
+        peaks[zone] = replace(
+            peak,
+            dbuvm=np.where(out_of_reach, floor_dbuvm[zone], peak.dbuvm),
+            is_bound=peak.is_bound | out_of_reach,
+        )
+    return peaks
+
+
+def _pci_verdicts(
+    agreement: Agreement,
+    values: pd.DataFrame,
+    scope: Scope,
+    peaks: dict[Zone, Peaks],
+    neighbour: Cells | None,
+) -> np.ndarray:
+    """Each row's PCI verdict, which is blank for an error. Collisions are noted in the messages."""
+    limits = pci.border_area_limits(agreement, scope.side, values["bandwidth_mhz"].to_numpy())
+    inside = scope.covered & pci.in_border_area(agreement, scope.border_distance_km, peaks, limits)
+    verdicts = pci.pci_verdicts(agreement, values, scope.side, inside, neighbour)
+    verdicts[scope.messages.failed] = ""
+    if neighbour is not None:
+        pci.note_collisions(
+            agreement, values, scope.side, neighbour, scope.messages, agreement.reuse_km
+        )
+    return verdicts
+
+
+def _zone_columns(peaks: dict[Zone, Peaks], limits: CellLimits, judged: Bools) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for zone, peak in peaks.items():
+        columns |= {
+            f"{zone}_dbuvm": peak.dbuvm,
+            f"{zone}_limit_dbuvm": np.where(judged, limits.dbuvm[zone], np.nan),
+            f"{zone}_lat": peak.lat,
+            f"{zone}_lon": peak.lon,
+            f"{zone}_is_bound": peak.is_bound,
+        }
+    return columns
+
+
+def _labels(default: str, rows_by_label: dict[str, Bools]) -> Any:
+    """A column of text with a label for each row. A later label overrides an earlier one."""
+    masks = list(rows_by_label.values())
+    index = np.zeros(len(masks[0]), dtype=np.int64)
+    for position, rows in enumerate(masks, start=1):
+        index[rows] = position
+    return pd.array([default, *rows_by_label], dtype="str")[index]
+
+
+def _rounded_down(dbm: Floats) -> Floats:
     """To 0.01 dB, and never to a power that rounding could put over the limit."""
     return np.floor((dbm - ROUNDING_DB) * 100) / 100
-
-
-def _search(
-    engine: Engine,
-    transmitters: Transmitters,
-    found: Screening,
-    limits: Limits,
-    cells: Cells,
-    progress: Progress | None,
-) -> tuple[dict[str, Any], dict[str, Any], Bools]:
-    """The result columns of the two zones, and where missing terrain bears on them."""
-    rows = found.covered
-    border_floor = limits.lowest_border_dbuvm[rows] - EXACT_WITHIN_DB
-    inland_floor = limits.lowest_inland_dbuvm[rows] - EXACT_WITHIN_DB
-    peaks = engine.highest_in_zones(
-        transmitters.take(rows), border_floor, inland_floor, _stage(progress, 0)
-    )
-    border, inland = peaks["border"], peaks["inland"]
-    fail_rows(cells, found.messages, _spread(rows, border.no_site_height), NO_SITE_HEIGHT)
-    found.messages.note(
-        _spread(rows, np.isneginf(border.dbuvm)), "the other country is over 1,000 km away"
-    )
-    partial = _spread(rows, border.partial | inland.partial)
-    found.messages.note(partial, "terrain is missing on the worst path; the field may be lower")
-    return (
-        _zone_columns("border", rows, border, border_floor),
-        _zone_columns("inland", rows, inland, inland_floor),
-        partial,
-    )
-
-
-def _zone_columns(zone: str, rows: Bools, peaks: Peaks, floor_dbuvm: Floats) -> dict[str, Any]:
-    # A zone that is out of reach has no field, and the floor stands in as its bound.
-    out_of_reach = np.isneginf(peaks.dbuvm)
-    columns = {
-        "dbuvm": np.where(out_of_reach, floor_dbuvm, peaks.dbuvm),
-        "limit_dbuvm": np.full_like(peaks.dbuvm, np.nan),
-        "lat": peaks.lat,
-        "lon": peaks.lon,
-        "is_bound": peaks.is_bound | out_of_reach,
-        "gain_db": peaks.gain_db + 0.0,  # never −0
-    }
-    return {f"{zone}_{name}": _spread(rows, values) for name, values in columns.items()}
-
-
-def _exceeds(
-    engine: Engine,
-    transmitters: Transmitters,
-    limits: Limits,
-    rows: Bools,
-    progress: Progress | None,
-) -> Bools:
-    exceeded = engine.exceeds(
-        transmitters.take(rows), limits.border_dbuvm[rows], limits.inland_dbuvm[rows], progress
-    )
-    return _spread(rows, exceeded)
-
-
-def _spread(rows: Bools, values: np.ndarray) -> np.ndarray:
-    """The values of some rows, with NaN or False for the others."""
-    spread = np.full(len(rows), False if values.dtype == bool else np.nan)
-    spread[rows] = values
-    return spread
-
-
-def _named(codes: Ints, *names: str) -> Any:
-    return pd.array(names, dtype="str")[codes]
 
 
 _STAGE_STARTS_PCT = (0, 80, 90, 100)

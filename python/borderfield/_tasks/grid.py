@@ -9,7 +9,9 @@ from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._base.units import ROUNDING_DB
 from borderfield._engine import Engine
 from borderfield._model.grid_layout import TILE_PIXELS, Layout, Tile
+from borderfield._model.limits import StationClass
 from borderfield._model.transmitters import Transmitters
+from borderfield._rules.limits import assess, limits_for
 
 # Indexed by band, row and column. NaN is nodata.
 Bands: TypeAlias = NDArray[np.float32]
@@ -17,6 +19,10 @@ Bands: TypeAlias = NDArray[np.float32]
 UNSYNCHRONISED, SYNCHRONISED, TERRAIN_COMPLETE = range(3)
 BAND_COUNT = 3
 
+_CLASS_OF_BAND: dict[int, StationClass] = {
+    UNSYNCHRONISED: "unsynchronised",
+    SYNCHRONISED: "synchronised",
+}
 _SAMPLES_ACROSS = 4
 # How a site's cost falls with its distance from the border, as measured at 30 m and 85 dBm.
 _COST_DISTANCES_KM = (5, 17, 37, 75, 125, 200, 300)
@@ -49,10 +55,6 @@ def sweep_tile(
     if not sites.where.any():
         return bands
 
-    term_db = agreement.bandwidth_term_db(np.array(settings.bandwidth_mhz))
-    unsynchronised_dbuvm = agreement.unsynchronised_dbuvm + term_db
-    border_dbuvm = agreement.synchronised_border_dbuvm + term_db
-    inland_dbuvm = agreement.synchronised_inland_dbuvm + term_db
     transmitters = Transmitters.omni(
         agreement.countries.index(settings.country),
         sites.lat,
@@ -61,19 +63,18 @@ def sweep_tile(
         frequency_mhz=settings.frequency_mhz,
         eirp_dbm=settings.cap_dbm,
     )
-    # The sites send at the cap, so a field under its limit need not be exact.
-    peaks = engine.highest_in_zones(
-        transmitters, min(unsynchronised_dbuvm, border_dbuvm), inland_dbuvm, progress
+    # The sites send at the cap, so a field under the lowest limit of either band need not be exact.
+    side, bandwidth_mhz = transmitters.side, settings.bandwidth_mhz
+    lowest = limits_for(
+        agreement, side, bandwidth_mhz, dict.fromkeys(_CLASS_OF_BAND.values(), True)
     )
-    border, inland = peaks["border"], peaks["inland"]
-    margins_db = (
-        unsynchronised_dbuvm - border.dbuvm,
-        np.minimum(border_dbuvm - border.dbuvm, inland_dbuvm - inland.dbuvm),
-    )
-    for band, margin_db in zip((UNSYNCHRONISED, SYNCHRONISED), margins_db, strict=True):
-        cut_db = np.where(margin_db >= 0, 0, margin_db - ROUNDING_DB)
+    peaks = engine.highest_fields(transmitters, lowest.dbuvm, progress)
+    for band, station_class in _CLASS_OF_BAND.items():
+        found = assess(peaks, limits_for(agreement, side, bandwidth_mhz, {station_class: True}))
+        cut_db = np.where(found.passes, 0, found.margin_db - ROUNDING_DB)
         bands[band, sites.where] = float32_below(settings.cap_dbm + cut_db)
-    lacking = border.partial | inland.partial | border.no_site_height | (engine.terrain is None)
+    lacking = np.any([peak.partial | peak.no_site_height for peak in peaks.values()], axis=0)
+    lacking |= engine.terrain is None
     bands[TERRAIN_COMPLETE, sites.where] = ~lacking
     return bands
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from borderfield._model.geography import EMBEDDED
+from borderfield._model.limits import StationClass, Zone
 from borderfield._model.ranges import P1546_RANGE_MHZ, PCI_COUNTS
 
 FORMAT = 1
@@ -19,10 +20,10 @@ Parser: TypeAlias = Callable[[Any], Any]
 class Key:
     parse: Parser
     comment: str
-    attribute: str = ""  # of Agreement, where the value goes there as it is
-    default: Any = None  # in a file that extends nothing
+    attribute: str = ""  # The field of `Agreement` that takes the value as it is, if any.
+    default: Any = None  # What holds if neither the file nor what it extends gives the key.
     required: bool = True
-    by_country: bool = False  # a table with one such value for each country
+    by_country: bool = False  # The key is a table with one value for each country.
 
 
 def _is_number(value: Any) -> bool:
@@ -141,13 +142,12 @@ KEYS = {
         "Limits are in dB(uV/m) for this bandwidth; a carrier adds 10 lg(its own / this).",
         "reference_bandwidth_mhz",
     ),
-    "limits.unsynchronised_dbuvm": Key(_FIELD, "In the border zone.", "unsynchronised_dbuvm"),
+    "limits.unsynchronised_dbuvm": Key(_FIELD, "In the border zone."),
     "limits.synchronised_border_dbuvm": Key(
         _FIELD,
         "Synchronised, or downlink only on both sides: both of these must hold.",
-        "synchronised_border_dbuvm",
     ),
-    "limits.synchronised_inland_dbuvm": Key(_FIELD, "", "synchronised_inland_dbuvm"),
+    "limits.synchronised_inland_dbuvm": Key(_FIELD, ""),
     "limits.non_preferential_dbuvm": Key(
         _or(False, "false", _FIELD),
         "A lower limit in the border zone for cells without a preferential PCI, or false.",
@@ -156,14 +156,11 @@ KEYS = {
     "clauses.unsynchronised": Key(
         _text,
         "What results call each limit, by the country of the base station.",
-        "unsynchronised_clauses",
         default="unsynchronised",
         by_country=True,
     ),
-    "clauses.synchronised": Key(
-        _text, "", "synchronised_clauses", default="synchronised", by_country=True
-    ),
-    "clauses.non_preferential": Key(_text, "", "non_preferential_clause", default="PCI"),
+    "clauses.synchronised": Key(_text, "", default="synchronised", by_country=True),
+    "clauses.non_preferential": Key(_text, "", default="PCI"),
     "pci.border_area_km": Key(
         _number(0, 1000), "A cell is in the border area this near the line,", "border_area_km"
     ),
@@ -196,5 +193,14 @@ KEYS = {
     ),
     "geography.credits": Key(_text, "Shown on maps and reports.", required=False),
 }
+
+# A row for each limit that a file can set: its key, its zone and the class that it applies to.
+# Its clause is that of the key `clauses.<class>`. A limit whose key is false is left out.
+LIMITS: tuple[tuple[str, Zone, StationClass], ...] = (
+    ("limits.unsynchronised_dbuvm", "border", "unsynchronised"),
+    ("limits.synchronised_border_dbuvm", "border", "synchronised"),
+    ("limits.synchronised_inland_dbuvm", "inland", "synchronised"),
+    ("limits.non_preferential_dbuvm", "border", "non_preferential"),
+)
 
 SECTIONS = dict.fromkeys(name.partition(".")[0] for name in KEYS if "." in name)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._io.agreement.keys import KEYS, NO_SEA
+from borderfield._io.agreement.keys import KEYS, LIMITS, NO_SEA
 from borderfield._io.agreement.settings import (
     BUILT_IN,
     SHIPPED,
@@ -23,6 +23,7 @@ from borderfield._model.geography import (
     Geography,
     embedded_geography,
 )
+from borderfield._model.limits import Limit
 from borderfield._model.ranges import PCI_COUNTS
 
 _OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
@@ -84,18 +85,13 @@ def _read(path: Path) -> Agreement:
 
     sources = [settings.get("geography.border"), settings.get("geography.land")]
     sources += settings.get("geography.territories", {}).values()
-    pci_limit = settings["limits.non_preferential_dbuvm"]
     credits = settings.get("geography.credits", "")
     if "geography.land" not in settings and "OpenStreetMap" not in credits:
         credits = "; ".join(filter(None, [credits, f"coast {_OSM_CREDIT}"]))
-    plain: Settings = {
-        key.attribute: tuple(settings[name].values()) if key.by_country else settings[name]
-        for name, key in KEYS.items()
-        if key.attribute
-    }
+    plain: Settings = {key.attribute: settings[name] for name, key in KEYS.items() if key.attribute}
     return Agreement(
         name=settings["name"],
-        non_preferential_dbuvm=None if pci_limit is False else pci_limit,
+        limits=_limits(settings),
         pci_sets=pci_sets,
         grid_systems=grid_systems,
         credits=credits,
@@ -147,6 +143,16 @@ def _validate_receiver(settings: Settings) -> None:
             f"{name} is {settings[name]:g}; P.1546 takes no receiver under "
             f"{_LOWEST_AT_SEA_M:g} m at sea, and the zones hold sea"
         )
+
+
+def _limits(settings: Settings) -> tuple[Limit, ...]:
+    limits = []
+    for key, zone, station_class in LIMITS:
+        if settings[key] is not False:
+            clause = settings[f"clauses.{station_class}"]
+            first, second = clause.values() if isinstance(clause, dict) else (clause, clause)
+            limits.append(Limit(zone, station_class, settings[key], (first, second)))
+    return tuple(limits)
 
 
 def _pci_sets(settings: Settings, technology: str) -> PciSets:

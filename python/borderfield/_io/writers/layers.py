@@ -23,12 +23,12 @@ from borderfield._io.writers.entries import (
     rewritten,
 )
 from borderfield._io.writers.results import POSITION_DECIMALS
+from borderfield._model.limits import ZONES
 from borderfield._model.result_columns import (
     CELLS_LAYER,
     FEATURE_KIND,
     RESULT_COLUMNS,
     WORST_POINTS_LAYER,
-    ZONES,
 )
 
 

@@ -6,7 +6,8 @@ import pandas as pd
 
 from borderfield._io.writers.results import DB_DECIMALS, POSITION_DECIMALS
 from borderfield._model.cells import Cells
-from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET, ZONES
+from borderfield._model.limits import ZONES
+from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET
 
 # What the other administration needs to repeat the calculation; none of the user's own columns.
 _SENT_VALUES = (

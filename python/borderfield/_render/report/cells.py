@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from borderfield._model.limits import ZONES
 from borderfield._render.report.packing import Column, numbers, steps, texts
 
 if TYPE_CHECKING:
@@ -32,8 +33,7 @@ def cell_columns(run: "CheckRun") -> dict[str, Column]:
     columns["border_distance_km"] = steps(numbers(result("border_distance_km"), 2))
     columns["needs_terrain"] = numbers(result("needs_terrain"))
 
-    margins_db = {}
-    for zone in ("border", "inland"):
+    for zone in ZONES:
         for name, decimals in {
             "dbuvm": 2,
             "limit_dbuvm": 2,
@@ -42,6 +42,5 @@ def cell_columns(run: "CheckRun") -> dict[str, Column]:
             "lon": _POSITION_DECIMALS,
         }.items():
             columns[f"{zone}_{name}"] = numbers(result(f"{zone}_{name}"), decimals)
-        margins_db[zone] = result(f"{zone}_limit_dbuvm") - result(f"{zone}_dbuvm")
-    columns["inland_decides"] = numbers(margins_db["inland"] < margins_db["border"])
+    columns["inland_decides"] = numbers(run.assessment.zone == "inland")
     return columns

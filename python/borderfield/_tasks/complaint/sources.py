@@ -8,7 +8,7 @@ from borderfield._engine import Engine
 from borderfield._model.cells import Cells
 from borderfield._model.corridor import WGS84
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.scope import screen
+from borderfield._rules.scope import find_scope
 
 _MAX_PLACES = 25
 _MAX_CELLS = 2_000
@@ -19,7 +19,7 @@ def rank_sources(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The likeliest first, and notes on those left out. `country` is the one that complains."""
     agreement, values = engine.agreement, cells.values
-    found = screen(cells, engine)
+    found = find_scope(cells, engine)
     causes = {
         "could not be read": found.messages.failed,
         "are terminals or outside the band": ~found.covered,

@@ -1,6 +1,6 @@
 """One cell's worst path into one zone: all that the outputs of `explain` are made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from unicodedata import normalize
 
@@ -9,9 +9,10 @@ import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.text import listed
-from borderfield._engine import ZONES, Engine, Trace, Zone
+from borderfield._engine import Engine, Trace
 from borderfield._model.cells import Cells
-from borderfield._model.transmitters import Transmitters
+from borderfield._model.limits import ZONES, StationClass, Zone
+from borderfield._rules.limits import assess, lowest_limits
 from borderfield._tasks.check import CheckRun, run_check
 
 _PLACES_LISTED = 10
@@ -19,13 +20,15 @@ _PLACES_LISTED = 10
 
 @dataclass(frozen=True)
 class Case:
-    """`run` and `transmitter` hold this cell alone. `limits_dbuvm` has the zones worth showing."""
+    """One cell's highest field in the zone that is explained, and the path to it."""
 
-    run: CheckRun
-    transmitter: Transmitters
+    run: CheckRun  # The check of this cell alone.
     zone: Zone
-    decides: bool
+    decides: bool  # Whether this zone has the least margin.
+    # The limits that bind the cell. If none does in this zone, the zone's lowest is shown.
     limits_dbuvm: dict[Zone, float]
+    clause: str
+    margin_db: float
     lat: float
     lon: float
     trace: Trace
@@ -47,18 +50,12 @@ class Case:
         return self.limits_dbuvm[self.zone]
 
     @property
-    def limit_applies(self) -> bool:
-        return self.zone == "border" or not np.isnan(self.run.limits.inland_dbuvm[0])
-
-    @property
-    def margin_db(self) -> float:
-        return self.limit_dbuvm - self.trace.dbuvm
-
-    @property
-    def clause(self) -> str:
-        if self.zone == "border":
-            return str(self.run.limits.border_clause[0])
-        return self.run.agreement.synchronised_clauses[int(self.run.side[0])]
+    def applies_only_to(self) -> StationClass | None:
+        """The class that the limit shown is for, if the cell is not in it."""
+        if not np.isnan(self.run.limits.dbuvm[self.zone][0]):
+            return None
+        in_zone = (limit for limit in self.run.agreement.limits if limit.zone == self.zone)
+        return min(in_zone, key=lambda limit: limit.dbuvm).applies_to
 
     @property
     def uses_p1546(self) -> bool:
@@ -97,31 +94,34 @@ def build_case(
     if verdict not in ("clear", "coordinate"):
         raise InputError(f"cell {name!r} has no field to explain ({verdict}): {message}")
 
-    binding: dict[Zone, float] = {"border": float(run.limits.border_dbuvm[0])}
-    if not np.isnan(run.limits.inland_dbuvm[0]):
-        binding["inland"] = float(run.limits.inland_dbuvm[0])
-    limits_dbuvm = binding.copy()
-    if zone == "inland":
-        limits_dbuvm["inland"] = float(run.limits.lowest_inland_dbuvm[0])
+    shown = {each: run.limits for each in ZONES if not np.isnan(run.limits.dbuvm[each][0])}
+    if zone is not None and zone not in shown:
+        shown[zone] = lowest_limits(
+            run.agreement, run.side, cell.values["bandwidth_mhz"].to_numpy()
+        )
 
-    # `check` may have stopped at a bound. With no floor, the search gives the exact field.
-    transmitter = Transmitters.from_cells(cell, run.side)
-    border_floor, inland_floor = (-np.inf if each in limits_dbuvm else np.nan for each in ZONES)
-    peaks = engine.highest_in_zones(transmitter, border_floor, inland_floor)
-    deciding = min(binding, key=lambda each: float(binding[each] - peaks[each].dbuvm[0]))
+    # The check may have stopped at an upper bound. With no floor, the field is exact.
+    peaks = engine.highest_fields(run.transmitters, dict.fromkeys(shown, -np.inf))
+    deciding: Zone = assess(peaks, run.limits).zone[0]
     zone = zone or deciding
     peak = peaks[zone]
     if np.isneginf(peak.dbuvm[0]):
         raise InputError(
             f"cell {name!r} has no path to explain: no part of the {zone} zone is within 1,000 km"
         )
+    trace = engine.trace_along(
+        run.transmitters, 0, peak.azimuth_deg.item(), peak.distance_km.item()
+    )
+    traced = replace(peak, dbuvm=np.array([trace.dbuvm]))
+    assessment = assess({zone: traced}, shown[zone].only(zone))
     return Case(
         run=run,
-        transmitter=transmitter,
         zone=zone,
         decides=zone == deciding,
-        limits_dbuvm=limits_dbuvm,
+        limits_dbuvm={each: limits.dbuvm[each].item() for each, limits in shown.items()},
+        clause=assessment.clause[0],
+        margin_db=assessment.margin_db.item(),
         lat=peak.lat.item(),
         lon=peak.lon.item(),
-        trace=engine.trace_along(transmitter, 0, peak.azimuth_deg.item(), peak.distance_km.item()),
+        trace=trace,
     )

@@ -45,14 +45,18 @@ def survey(case: Case) -> Survey:
     crs = CRS(proj="aeqd", lat_0=case.cell["lat"], lon_0=case.cell["lon"], datum="WGS84")
     transformer = Transformer.from_crs(4326, crs, always_xy=True)
     inland = case.zone == "inland"
-    setback_km = agreement.inland_distance_km if inland else agreement.border_distance_km
+    setback_km = agreement.distance_km(case.zone)
 
     def sample(points_m: Floats) -> tuple[Floats, Bools, Bools]:
         lon, lat = transformer.transform(points_m[:, 0], points_m[:, 1], direction="INVERSE")
         in_zone = engine.side_at(lat, lon) == 1 - case.run.side[0]
         if setback_km:
             in_zone[in_zone] = engine.border_distance_km(lat[in_zone], lon[in_zone]) >= setback_km
-        return engine.field_at(case.transmitter, 0, lat, lon), in_zone, ~engine.on_land(lat, lon)
+        return (
+            engine.field_at(case.run.transmitters, 0, lat, lon),
+            in_zone,
+            ~engine.on_land(lat, lon),
+        )
 
     worst_m = 1000 * trace.distance_km * _headings(np.array(trace.azimuth_deg))
     reach_m = max(_EXCESS_REACH_PATHS * 1000 * trace.distance_km, _LEAST_EXCESS_REACH_M)

@@ -13,6 +13,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._engine import Engine
 from borderfield._model.transmitters import Transmitters
+from borderfield._rules.limits import CellLimits, assess, passes
 
 POWER_STEPS_PER_DB = 10
 TILT_STEP_DEG = 0.5
@@ -88,8 +89,7 @@ class Trials:
 
     engine: Engine
     cells: Transmitters
-    border_limit_dbuvm: Floats
-    inland_limit_dbuvm: Floats
+    limits: CellLimits
     # Whether `check` would take a changed cell's values as those of a base station.
     is_plausible: Callable[[Transmitters], Bools]
 
@@ -111,11 +111,9 @@ class Trials:
         tilting = _pairs(np.flatnonzero(cells.antennas.can_tilt), np.arange(1, len(tilts_deg)))
         for rows, steps in chain(untilted, tilting):
             trial = tilted(cells.take(rows), tilts_deg[steps])
-            border, inland = self.border_limit_dbuvm[rows], self.inland_limit_dbuvm[rows]
-            peaks = self.engine.highest_in_zones(trial, border, inland)
-            cut_db = least_cut_db(
-                np.fmin(border - peaks["border"].dbuvm, inland - peaks["inland"].dbuvm)
-            )
+            limits = self.limits.take(rows)
+            peaks = self.engine.highest_fields(trial, limits.dbuvm)
+            cut_db = least_cut_db(assess(peaks, limits).margin_db)
             usable = self.is_plausible(replace(trial, eirp_dbm=trial.eirp_dbm - cut_db))
             cuts_db[rows, steps] = np.where(usable, cut_db, np.inf)
         least_db = cuts_db.min(axis=1)
@@ -136,8 +134,8 @@ class Trials:
                 fits = np.abs(amounts[all_steps]) <= room[all_rows] + _ROUNDING
                 rows, steps = all_rows[fits], all_steps[fits]
                 trial = change(self.cells.take(rows), amounts[steps])
-                clear = self.is_plausible(trial) & ~self.engine.exceeds(
-                    trial, self.border_limit_dbuvm[rows], self.inland_limit_dbuvm[rows]
+                clear = self.is_plausible(trial) & passes(
+                    self.engine, trial, self.limits.take(rows)
                 )
                 np.minimum.at(first, rows[clear], steps[clear])
         least: Floats = np.append(amounts, np.nan)[first]

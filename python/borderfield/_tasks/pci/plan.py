@@ -15,7 +15,7 @@ from borderfield._model.messages import RowMessages
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci as rules
 from borderfield._rules.carriers import Carriers, uses_pci
-from borderfield._rules.scope import NO_SITE_HEIGHT, Screening, fail_rows, screen
+from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows, find_scope
 from borderfield._tasks.pci.assign import assign
 
 _LONGEST_REUSE_KM = 1000
@@ -69,7 +69,7 @@ def replan(inputs: Inputs, reuse_km: float | None, progress: Progress | None) ->
     km = agreement.reuse_km if reuse_km is None else reuse_km
     if not 0 <= km <= _LONGEST_REUSE_KM:
         raise InputError(f"the reuse distance is {km} km; it must be 0 to {_LONGEST_REUSE_KM}")
-    found = screen(inputs.cells, inputs.engine)
+    found = find_scope(inputs.cells, inputs.engine)
     must_change = _must_change(inputs, found, progress)
     new = _new_pcis(inputs, found, must_change, km)
 
@@ -102,29 +102,25 @@ def replan(inputs: Inputs, reuse_km: float | None, progress: Progress | None) ->
     return PciPlan(inputs.table.changed({"pci": new}), changes)
 
 
-def _must_change(inputs: Inputs, found: Screening, progress: Progress | None) -> Bools:
+def _must_change(inputs: Inputs, found: Scope, progress: Progress | None) -> Bools:
     """What `check` calls not_preferential or missing. Only cells in doubt are searched."""
     cells, engine, agreement = inputs.cells, inputs.engine, inputs.engine.agreement
     lacking = found.covered & rules.non_preferential(
         agreement, cells.values, found.side, inputs.neighbour
     )
-    term_db = agreement.bandwidth_term_db(cells.values["bandwidth_mhz"].to_numpy()[lacking])
-    limit_dbuvm = agreement.unsynchronised_dbuvm + term_db
-    floor_dbuvm = limit_dbuvm - rules.border_area_margin_db(agreement)
+    bandwidth_mhz = cells.values["bandwidth_mhz"].to_numpy()
+    limits = rules.border_area_limits(agreement, found.side, bandwidth_mhz)
     transmitters = Transmitters.from_cells(cells, found.side).take(lacking)
-    peaks = engine.highest(transmitters, "border", floor_dbuvm, progress)
-
-    no_site_height, inside = np.zeros((2, len(lacking)), dtype=bool)
-    no_site_height[lacking] = peaks.no_site_height
-    fail_rows(cells, found.messages, no_site_height, NO_SITE_HEIGHT)
-    inside[lacking] = rules.in_border_area(
-        agreement, found.border_distance_km[lacking], limit_dbuvm - peaks.dbuvm
+    searched = engine.highest_fields(
+        transmitters, limits.take(lacking).dbuvm, progress, stop_above_floor=True
     )
-    must_change: Bools = inside & ~no_site_height
-    return must_change
+    peaks = {zone: peak.spread(lacking) for zone, peak in searched.items()}
+    fail_rows(cells, found.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
+    inside = rules.in_border_area(agreement, found.border_distance_km, peaks, limits)
+    return lacking & inside & ~found.messages.failed
 
 
-def _new_pcis(inputs: Inputs, found: Screening, must_change: Bools, km: float) -> Floats:
+def _new_pcis(inputs: Inputs, found: Scope, must_change: Bools, km: float) -> Floats:
     agreement, values = inputs.engine.agreement, inputs.cells.values
     everyone = values if inputs.neighbour is None else pd.concat([values, inputs.neighbour.values])
     carriers = Carriers.of(everyone.assign(pci=everyone["pci"].where(uses_pci(everyone))))
