@@ -3,12 +3,12 @@
 import pytest
 
 import borderfield
-from borderfield._api.check import open_inputs
-from borderfield._io.tables.options import ReadOptions
-from borderfield._render.report import write_report
+from borderfield._engine import Engine
+from borderfield._io.agreement import load_agreement
+from borderfield._render.report import report_page
 from borderfield._tasks.check import run_check
 from browser_support import chromium
-from support import ROOT, shared
+from support import ROOT, read_cells, shared
 
 # Returns when the browser has drawn what the action asked for.
 DRAWN = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
@@ -22,14 +22,14 @@ ACTIONS = {
 
 @pytest.fixture(scope="module")
 def national():
-    inputs = open_inputs(shared("cells/national_100k.csv.gz"), ReadOptions())
-    return run_check(inputs.cells, inputs.engine)
+    cells = read_cells(shared("cells/national_100k.csv.gz"))
+    return run_check(cells, Engine(load_agreement(), None))
 
 
 @pytest.fixture(scope="module")
 def report(national, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
-    write_report(national, path)
+    path.write_bytes(report_page(national))
     return path
 
 
@@ -45,9 +45,9 @@ def open_report(page, report):
     page.evaluate(DRAWN)
 
 
-def test_write_report(benchmark, national, tmp_path):
-    benchmark.pedantic(write_report, (national, tmp_path / "report.html"), rounds=3)
-    benchmark.extra_info["megabytes"] = (tmp_path / "report.html").stat().st_size / 1e6
+def test_write_report(benchmark, national):
+    page = benchmark.pedantic(report_page, (national,), rounds=3)
+    benchmark.extra_info["megabytes"] = len(page) / 1e6
 
 
 def test_open_report(benchmark, page, report):

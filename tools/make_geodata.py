@@ -13,7 +13,7 @@ from pyproj import Transformer
 from roaring_landmask import LandmaskProvider, Shapes
 from timezonefinder import TimezoneFinder
 
-from borderfield._model import geography
+from borderfield._model import embedded_map
 from borderfield._model.corridor import WGS84, beyond
 from borderfield._model.shape import Shape
 
@@ -49,7 +49,7 @@ def time_zone(finder, name):
     """The zone's polygons within the coast's box, which leaves out Jan Mayen."""
     rings = finder.get_geometry(tz_name=name, coords_as_pairs=True)
     polygons = np.array([shapely.Polygon(outer, holes) for outer, *holes in rings])
-    inside = shapely.within(polygons, shapely.box(*geography.EMBEDDED_COAST_BOX))
+    inside = shapely.within(polygons, shapely.box(*embedded_map.EMBEDDED_COAST_BOX))
     return on_grid(shapely.multipolygons(polygons[inside]), COAST_PER_DEGREE)
 
 
@@ -114,16 +114,16 @@ def out_to_shelf_line(territory, start, turn_deg):
 def write_zones(name, norway, sweden):
     border = Shape.of(shared_edge(norway, sweden), is_line=True)
     territories = (Shape.of(norway), Shape.of(sweden))
-    inland = beyond(border, territories, geography.EMBEDDED_INLAND_KM)
+    inland = beyond(border, territories, embedded_map.EMBEDDED_INLAND_KM)
     shapes = {"border": border}
-    for code, whole, far in zip(geography.EMBEDDED_COUNTRIES, territories, inland, strict=True):
+    for code, whole, far in zip(embedded_map.EMBEDDED_COUNTRIES, territories, inland, strict=True):
         shapes[f"territory_{code}"] = whole
         shapes[f"inland_{code}"] = Shape.of(on_grid(far.geometry(), ZONE_PER_DEGREE))
-    geography.write_shapes(OUTPUT / f"{name}.npz", shapes, ZONE_PER_DEGREE)
+    embedded_map.write_shapes(OUTPUT / f"{name}.npz", shapes, ZONE_PER_DEGREE)
 
 
 def osm_land():
-    box = shapely.box(*geography.EMBEDDED_COAST_BOX)
+    box = shapely.box(*embedded_map.EMBEDDED_COAST_BOX)
     world = shapely.get_parts(shapely.from_wkb(Shapes.wkb(LandmaskProvider.Osm)))
     land = world[shapely.intersects(shapely.envelope(world), box)]
     cut = ~shapely.within(shapely.envelope(land), box)
@@ -167,7 +167,7 @@ def write_coast(border):
     land = shapely.disjoint_subset_union_all(thinned(osm_land(), border))
     # Edges are divided before the last rounding, so that it cannot make them cross.
     land = on_grid(Shape.of(land).geometry(), COAST_PER_DEGREE)
-    geography.write_shapes(OUTPUT / "coast.npz", {"land": Shape.of(land)}, COAST_PER_DEGREE)
+    embedded_map.write_shapes(OUTPUT / "coast.npz", {"land": Shape.of(land)}, COAST_PER_DEGREE)
 
 
 def main():

@@ -6,25 +6,24 @@ from typing import TYPE_CHECKING, Any
 from borderfield._base.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from borderfield._api.agreement import agreement_toml
     from borderfield._api.check import check
-    from borderfield._api.complaint import complaint
-    from borderfield._api.complaint_result import Complaint
+    from borderfield._api.complaint import Complaint, complaint
     from borderfield._api.explain import explain
     from borderfield._api.explanation import Explanation
     from borderfield._api.grid import grid
     from borderfield._api.mitigate import mitigate
+    from borderfield._api.pci import PciPlan, plan_pcis
     from borderfield._base.errors import InputError
     from borderfield._engine import Paths
-    from borderfield._io.agreement import agreement_toml
-    from borderfield._tasks.pci.plan import PciPlan, plan_pcis
 
 # Loaded on first use, so that `import borderfield.p1546` brings in nothing heavier than NumPy.
 _HOMES = {
-    "Complaint": "_api.complaint_result",
+    "Complaint": "_api.complaint",
     "complaint": "_api.complaint",
-    "PciPlan": "_tasks.pci.plan",
-    "plan_pcis": "_tasks.pci.plan",
-    "agreement_toml": "_io.agreement",
+    "PciPlan": "_api.pci",
+    "plan_pcis": "_api.pci",
+    "agreement_toml": "_api.agreement",
     "check": "_api.check",
     "explain": "_api.explain",
     "Explanation": "_api.explanation",

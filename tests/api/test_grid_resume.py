@@ -12,7 +12,8 @@ from numpy.testing import assert_array_equal
 import borderfield
 from borderfield import InputError
 from borderfield._api import grid as api
-from borderfield._io.grid import store
+from borderfield._io.grid import identity, store
+from borderfield._tasks import grid as task
 from grid_support import STRIP, as_flags, read_bands
 from support import run_cli
 from terrain_support import hills, north_up, write_ground
@@ -36,7 +37,7 @@ def sweep(path, **changes):
 
 def interrupt(path, tiles=3, **changes):
     """Press Ctrl-C when so many tiles are done."""
-    sweep_tile, calls = api.sweep_tile, iter(range(tiles))
+    sweep_tile, calls = task.sweep_tile, iter(range(tiles))
 
     def until_stopped(*arguments):
         if next(calls, None) is None:
@@ -44,7 +45,7 @@ def interrupt(path, tiles=3, **changes):
         return sweep_tile(*arguments)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(api, "sweep_tile", until_stopped)
+        patch.setattr(task, "sweep_tile", until_stopped)
         with pytest.raises(KeyboardInterrupt):
             sweep(path, **changes)
     assert not path.exists()
@@ -118,7 +119,7 @@ def test_a_mistyped_run_that_is_stopped_loses_nothing(path, plain):
 
 def test_another_version_starts_afresh(path, monkeypatch):
     interrupt(path)
-    monkeypatch.setattr(api, "__version__", "99")
+    monkeypatch.setattr(identity, "__version__", "99")
     assert sweep(path)["resumed"] == 0
 
 

@@ -12,7 +12,7 @@ from pyproj import Geod, Transformer
 
 import borderfield
 from borderfield import InputError
-from borderfield._io.agreement import load_agreement, wider_reading
+from borderfield._io.agreement import load_agreement
 from support import ROOT, run_cli
 
 EXTENDS = 'extends = "no-se-2018"\n'
@@ -74,7 +74,12 @@ def test_wider_reading_by_name_and_by_example():
     example = load_agreement(ROOT / "examples" / "wider_reading.toml")
     assert example.fingerprint == load_agreement("no-se-2018-shelf").fingerprint
     on_the_shelf = shapely.Point(10.35, 58.45)
-    assert wider_reading().geography.zone("inland", "SE").geometry().contains(on_the_shelf)
+    assert (
+        load_agreement("no-se-2018-shelf")
+        .geography.zone("inland", "SE")
+        .geometry()
+        .contains(on_the_shelf)
+    )
     assert not load_agreement().geography.zone("border", "SE").geometry().contains(on_the_shelf)
 
 

@@ -11,7 +11,7 @@ import shapely
 from pyproj import Geod, Transformer
 from shapely.geometry import shape
 
-from borderfield._io.agreement import load_agreement, wider_reading
+from borderfield._io.agreement import load_agreement
 from borderfield._model.shape import Shape
 from support import shared
 
@@ -19,9 +19,9 @@ GEOD = Geod(ellps="WGS84")
 TO_UTM = Transformer.from_crs(4326, 25833, always_xy=True)
 
 
-@pytest.fixture(params=[load_agreement, wider_reading], scope="module")
+@pytest.fixture(params=["no-se-2018", "no-se-2018-shelf"], scope="module")
 def geography(request):
-    return request.param().geography
+    return load_agreement(request.param).geography
 
 
 def reference(name):
@@ -57,7 +57,10 @@ def test_border_is_within_50_m_of_the_surveyed_one_both_ways():
 
 
 def test_wider_border_adds_the_shelf_line():
-    wider, shelf = wider_reading().geography.border.geometry(), reference("shelf_1968.geojson")
+    wider, shelf = (
+        load_agreement("no-se-2018-shelf").geography.border.geometry(),
+        reference("shelf_1968.geojson"),
+    )
     added = shapely.line_merge(wider.intersection(shapely.box(9, 58, 11, 58.76096)))
     assert farthest_m(shelf, added) < 2
     assert farthest_m(added, shelf) < 2
@@ -141,8 +144,8 @@ def test_shape_keeps_holes_and_islands_in_them():
 
 def test_builtin_agreement_needs_only_numpy():
     code = (
-        "import sys; from borderfield._io.agreement import load_agreement, wider_reading;"
-        "load_agreement().fingerprint; wider_reading();"
+        "import sys; from borderfield._io.agreement import load_agreement;"
+        "load_agreement().fingerprint; load_agreement('no-se-2018-shelf');"
         "sys.exit(bool({'shapely', 'pyproj', 'pandas'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from borderfield._api.check import CellsSource, FilePaths, Inputs, open_inputs
 from borderfield._api.explanation import SUFFIXES, Explanation
+from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
-from borderfield._base.types import FilePath
+from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._io.tables.options import ReadOptions
 from borderfield._model.limits import ZONES, Zone
@@ -13,7 +13,7 @@ from borderfield._tasks.explain.case import build_case, find_row
 
 
 def explain(
-    cells: CellsSource,
+    cells: TableSource,
     cell_id: str,
     *,
     zone: Zone | None = None,
@@ -21,7 +21,7 @@ def explain(
     output: FilePaths = None,
     terrain: FilePaths = None,
     agreement: FilePath | None = None,
-    neighbour: CellsSource | None = None,
+    neighbour: TableSource | None = None,
     model: Model | None = None,
     threads: int | None = None,
     crs: str | int | None = None,
@@ -29,6 +29,7 @@ def explain(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    progress: Progress | None = None,
 ) -> Explanation:
     """Find one cell's exact highest field, and every step from its e.i.r.p. to its margin.
 
@@ -38,31 +39,19 @@ def explain(
     """
     if zone not in (None, *ZONES):
         raise InputError(f"zone must be 'border' or 'inland', not {zone!r}")
-    inputs = open_inputs(
-        cells,
-        ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet),
-        outputs=output,
+    study = Study(
+        output=output,
         suffixes=SUFFIXES,
-        terrain=terrain,
         agreement=agreement,
-        neighbour=neighbour,
+        terrain=terrain,
         model=model,
         threads=threads,
     )
-    inputs.table.warn_of_misspellings()
-    return explain_and_write(inputs, str(cell_id), zone, occurrence)
-
-
-def explain_and_write(
-    inputs: Inputs, cell_id: str, zone: Zone | None, occurrence: int | None
-) -> Explanation:
-    cells, neighbour = inputs.cells, inputs.neighbour
-    case = build_case(cells, find_row(cells, cell_id, occurrence), inputs.engine, neighbour, zone)
-    sources = [
-        cells.origin.path,
-        neighbour.origin.path if neighbour else None,
-        *inputs.engine.agreement.files,
-    ]
-    explanation = Explanation(case, sources)
-    explanation.write(*inputs.outputs)
+    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
+    ours = study.read_cells(cells, options).cells
+    theirs = study.read_neighbour(neighbour, options)
+    cell = ours.take([find_row(ours, str(cell_id), occurrence)])
+    case = build_case(cell, study.engine, zone, neighbour=theirs, progress=progress)
+    explanation = Explanation(case, study.input_files)
+    explanation.write(*study.outputs)
     return explanation

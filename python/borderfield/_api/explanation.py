@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._io.outputs import atomic_output, suffix_of, validate_outputs
+from borderfield._io.outputs import suffix_of, validate_outputs, write_bytes
 from borderfield._render.explain import words
 from borderfield._render.explain.sg3 import sg3_text
 from borderfield._tasks.explain.budget import budget
@@ -30,9 +31,9 @@ class Explanation:
 
     __module__ = "borderfield"
 
-    def __init__(self, case: Case, inputs: Sequence[object]) -> None:
+    def __init__(self, case: Case, input_files: Sequence[Path]) -> None:
         self._case = case
-        self._inputs = inputs
+        self._input_files = input_files
         self.cell_id: str = case.cell["cell_id"]
         self.verdict: str = case.result["verdict"]
         self.zone: str = case.zone
@@ -59,11 +60,10 @@ class Explanation:
 
     def write(self, *paths: FilePath) -> None:
         """Write a page (.html), a picture (.png) or the worst path as an ITU SG3 file (.csv)."""
-        validate_outputs(paths, self._inputs, SUFFIXES)
+        validate_outputs(paths, self._input_files, SUFFIXES)
         contents = [self._content(path) for path in paths]
         for path, content in zip(paths, contents, strict=True):
-            with atomic_output(path) as temporary:
-                temporary.write_bytes(content)
+            write_bytes(path, content)
 
     def _content(self, path: FilePath) -> bytes:
         case, suffix = self._case, suffix_of(path, SUFFIXES)

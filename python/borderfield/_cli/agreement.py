@@ -17,17 +17,9 @@ def run(
     ] = None,
 ) -> None:
     """Print the agreement in force, as a TOML file to start your own from."""
-    from borderfield._io.agreement import agreement_toml, load_agreement
+    from borderfield._api.agreement import agreement_toml
 
-    terms = load_agreement(agreement)
-    # TOML is UTF-8, whatever the terminal's encoding.
-    content = agreement_toml(terms).encode("utf-8", errors="backslashreplace")
+    text = agreement_toml(agreement, output=output)
     if output is None:
-        sys.stdout.buffer.write(content)
-        return
-
-    from borderfield._io.outputs import atomic_output, validate_outputs
-
-    validate_outputs([output], terms.files, (".toml",))
-    with atomic_output(output) as temporary:
-        temporary.write_bytes(content)
+        # TOML is UTF-8, whatever the terminal's encoding.
+        sys.stdout.buffer.write(text.encode("utf-8", errors="backslashreplace"))

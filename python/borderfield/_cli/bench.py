@@ -1,4 +1,4 @@
-"""borderfield bench"""
+"""`borderfield bench`."""
 
 import json
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from borderfield._cli.options import Outputs, Threads
-from borderfield._cli.terminal import progress_bar, say, show_table
+from borderfield._cli.terminal import running, say, show_table
 
 
 def run(
@@ -23,18 +23,14 @@ def run(
     threads: Threads = None,
 ) -> None:
     """Measure the P.1546 kernel on this machine, by workload, SIMD level and thread count."""
-    from borderfield._io.outputs import atomic_output, validate_outputs
-    from borderfield._tasks.bench import measure
+    from borderfield._api.bench import bench
 
-    validate_outputs(outputs or [], [], [".json"])
-    with progress_bar("Timing") as progress:
-        report = measure(paths=paths, seconds=seconds, threads=threads, progress=progress)
-    text = json.dumps(report, indent=2)
-    for output in outputs or []:
-        with atomic_output(output) as temporary:
-            temporary.write_text(text + "\n", encoding="utf-8")
+    with running("Timing") as progress:
+        report = bench(
+            outputs or [], paths=paths, seconds=seconds, threads=threads, progress=progress
+        )
     if as_json:
-        typer.echo(text)
+        typer.echo(json.dumps(report, indent=2))
         return
     say(f"{report['processor']}; {paths:,} paths in a call, with input checks")
     show_table(

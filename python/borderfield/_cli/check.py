@@ -4,18 +4,21 @@ from collections.abc import Hashable
 from math import floor
 from typing import TYPE_CHECKING, Any
 
-import typer
-
 from borderfield._cli import options as flags
-from borderfield._cli.terminal import EXIT_ROW_ERRORS, progress_bar, say, show_table, warn
+from borderfield._cli.terminal import (
+    exit_on_row_errors,
+    running,
+    say,
+    say_assumptions,
+    say_written,
+    show_table,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from borderfield._tasks.check import CheckRun
 
 _WORST_SHOWN = 10
-_ERRORS_SHOWN = 5
 
 
 def run(
@@ -34,47 +37,43 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Judge each cell: may it go on air without coordination?"""
-    from borderfield._api.check import check_and_write, open_inputs
+    from borderfield._api.check import check
+    from borderfield._tasks.account import row_errors
 
-    inputs = open_inputs(
-        cells,
-        flags.read_options(crs, column, values, sheet, antennas),
-        terrain=terrain,
-        agreement=agreement,
-        neighbour=neighbour,
-        outputs=output,
-        threads=threads,
-        exhaustive=exhaustive,
-        client=scheduler,
-    )
-    for note in inputs.cells.origin.notes:
-        warn(note)
-    with progress_bar("Checking") as progress:
-        checked = check_and_write(inputs, progress)
-    _summarise(checked)
-    for path in inputs.outputs:
-        say(f"Wrote {path}")
-    if not inputs.outputs:
+    with running("Checking") as progress:
+        results = check(
+            cells,
+            output=output,
+            exhaustive=exhaustive,
+            client=scheduler,
+            terrain=terrain,
+            agreement=agreement,
+            neighbour=neighbour,
+            threads=threads,
+            progress=progress,
+            **flags.reading(crs, column, values, sheet, antennas),
+        )
+    _summarise(results)
+    say_written(output)
+    if not output:
         say("For every cell's result, add -o with a .csv, .xlsx, .gpkg or .html file.")
-    exit_on_row_errors(checked.results)
+    exit_on_row_errors(row_errors(results, results["verdict"] == "error"))
 
 
-def _summarise(checked: "CheckRun") -> None:
+def _summarise(results: "pd.DataFrame") -> None:
     from borderfield._rules.limits import assess_results
+    from borderfield._rules.pci import FAILING_VERDICTS
+    from borderfield._tasks.check import VERDICTS
 
-    results = checked.results
     counts = results["verdict"].value_counts()
-    verdicts = ("clear", "coordinate", "not_applicable", "error")
-    totals = ", ".join(f"{counts[name]:,} {name}" for name in verdicts if name in counts)
-    say(f"{checked.agreement.name}; {checked.engine.model_name}")
+    totals = ", ".join(f"{counts[name]:,} {name}" for name in VERDICTS if name in counts)
+    say(results["agreement"].iloc[0])
     say(f"{len(results):,} {'cell' if len(results) == 1 else 'cells'}: {totals}", style="bold")
     pci = results["pci_verdict"].value_counts()
-    if faults := [
-        f"{pci[name]:,} {name}" for name in ("not_preferential", "missing") if name in pci
-    ]:
-        say(f"PCIs in the border area: {', '.join(faults)}")
+    if failing := [f"{pci[name]:,} {name}" for name in FAILING_VERDICTS if name in pci]:
+        say(f"PCIs in the border area: {', '.join(failing)}")
 
-    worst = results[results["margin_db"].notna()].nsmallest(_WORST_SHOWN, "margin_db")
+    worst = results.loc[results["margin_db"].dropna().nsmallest(_WORST_SHOWN).index]
     if len(worst):
         say()
         header = ("Least margin", "Country", "Verdict", "Clause", "Margin dB", "Max e.i.r.p. dBm")
@@ -86,8 +85,7 @@ def _summarise(checked: "CheckRun") -> None:
         if worst["needs_terrain"].any():
             say("* terrain could overturn this verdict")
         say()
-    for assumption in checked.assumptions:
-        say(assumption, style="yellow")
+    say_assumptions(results.attrs["assumptions"])
 
 
 def _table_row(cell: dict[Hashable, Any], is_bound: bool) -> list[str]:
@@ -100,14 +98,3 @@ def _table_row(cell: dict[Hashable, Any], is_bound: bool) -> list[str]:
         f"{at_least}{floor(cell['margin_db'] * 10) / 10:.1f}",
         f"{at_least}{floor(cell['max_eirp_dbm'] * 10 + 1e-6) / 10:.1f}",
     ]
-
-
-def exit_on_row_errors(results: "pd.DataFrame") -> None:
-    """Show the first rows that could not be judged, and end with the status that says so."""
-    errors = results[results["verdict"] == "error"]
-    for cell_id, message in errors[["cell_id", "message"]].head(_ERRORS_SHOWN).to_numpy():
-        warn(f"error in cell {cell_id!r}: {message}")
-    if len(errors) > _ERRORS_SHOWN:
-        warn(f"and {len(errors) - _ERRORS_SHOWN:,} more errors, named in the output's messages")
-    if len(errors):
-        raise typer.Exit(EXIT_ROW_ERRORS)

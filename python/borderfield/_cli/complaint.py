@@ -5,10 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from borderfield._cli import options as flags
-from borderfield._cli.terminal import EXIT_ROW_ERRORS, say, show_table, warn
+from borderfield._cli.terminal import (
+    exit_on_row_errors,
+    running,
+    say,
+    say_written,
+    show_table,
+    warn,
+)
 
 if TYPE_CHECKING:
-    from borderfield._api.complaint_result import Complaint
+    from borderfield._api.complaint import Complaint
 
 _SOURCES_SHOWN = 5
 _MESSAGES_SHOWN = 10
@@ -52,45 +59,37 @@ def run(
 ) -> None:
     """Decide whether measurements can carry a complaint; -o FILE.html drafts the report."""
     from borderfield._api.complaint import complaint
-    from borderfield._api.complaint_result import SUFFIXES
-    from borderfield._io.outputs import validate_outputs
 
-    validate_outputs(output or [], [measurements, neighbour, agreement], SUFFIXES)
-    case = complaint(
-        measurements,
-        synchronised=synchronised,
-        country=country,
-        neighbour=neighbour,
-        terrain=terrain,
-        agreement=agreement,
-        height_tolerance_m=height_tolerance_m,
-        border_tolerance_m=border_tolerance_m,
-        occasion_gap_hours=occasion_gap_hours,
-        timezone=timezone,
-        date_order=date_order,
-        crs=crs,
-        columns=flags.pairs(column),
-        values=flags.pairs(values),
-        antennas=antennas,
-        sheet=sheet,
-    )
+    with running("Ranking sources") as progress:
+        case = complaint(
+            measurements,
+            output=output,
+            synchronised=synchronised,
+            country=country,
+            height_tolerance_m=height_tolerance_m,
+            border_tolerance_m=border_tolerance_m,
+            occasion_gap_hours=occasion_gap_hours,
+            timezone=timezone,
+            date_order=date_order,
+            terrain=terrain,
+            agreement=agreement,
+            neighbour=neighbour,
+            progress=progress,
+            **flags.reading(crs, column, values, sheet, antennas),
+        )
     for note in case.column_notes:
         warn(note)
     _summarise(case)
-    for path in output or []:
-        case.write(path)
-        say(f"Wrote {path}")
+    say_written(output)
     unread = case.measurements.loc[case.measurements["distance_m"].isna(), "message"]
-    for message in unread[:_MESSAGES_SHOWN]:
-        warn(f"error: {message}")
-    if len(unread) > _MESSAGES_SHOWN:
-        warn(f"and {len(unread) - _MESSAGES_SHOWN:,} more errors; -o FILE.csv lists them all")
-    if len(unread):
-        raise typer.Exit(EXIT_ROW_ERRORS)
+    errors = [f"error: {message}" for message in unread[:_MESSAGES_SHOWN]]
+    if unnamed := len(unread) - len(errors):
+        errors.append(f"and {unnamed:,} more errors; -o FILE.csv lists them all")
+    exit_on_row_errors(errors)
 
 
 def _summarise(case: "Complaint") -> None:
-    from borderfield._render import complaint as draft
+    from borderfield._render.complaint import draft
 
     say(case.agreement)
     say(draft.headline(case), style="bold")

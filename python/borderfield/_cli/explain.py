@@ -1,20 +1,26 @@
-"""borderfield explain"""
+"""`borderfield explain`."""
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from borderfield._cli import options
-from borderfield._cli.terminal import say, show_table, warn
+from borderfield._cli import options as flags
+from borderfield._cli.terminal import (
+    running,
+    say,
+    say_assumptions,
+    say_written,
+    show_table,
+)
 
 if TYPE_CHECKING:
     from borderfield._tasks.explain.case import Case
 
 
 def run(
-    cells: options.CellsFile,
+    cells: flags.CellsFile,
     cell_id: Annotated[str, typer.Argument(metavar="CELL_ID", help="The cell to explain.")],
-    outputs: options.Outputs = None,
+    outputs: flags.Outputs = None,
     zone: Annotated[
         Literal["border", "inland"] | None,
         typer.Option("--zone", help="Default: the zone that decides the verdict."),
@@ -23,36 +29,35 @@ def run(
         int | None,
         typer.Option("--occurrence", metavar="N", min=1, help="Which row, if the id is repeated."),
     ] = None,
-    terrain: options.Terrain = None,
-    agreement: options.AgreementFile = None,
-    neighbour: options.Neighbour = None,
-    crs: options.Crs = None,
-    antennas: options.Antennas = None,
-    columns: options.Columns = None,
-    values: options.Values = None,
-    sheet: options.Sheet = None,
-    threads: options.Threads = None,
+    terrain: flags.Terrain = None,
+    agreement: flags.AgreementFile = None,
+    neighbour: flags.Neighbour = None,
+    crs: flags.Crs = None,
+    antennas: flags.Antennas = None,
+    columns: flags.Columns = None,
+    values: flags.Values = None,
+    sheet: flags.Sheet = None,
+    threads: flags.Threads = None,
 ) -> None:
     """Show how one cell's margin comes about. Writes .html, .png, or its worst path as SG3 .csv."""
-    from borderfield._api.check import open_inputs
-    from borderfield._api.explain import explain_and_write
-    from borderfield._api.explanation import SUFFIXES
+    from borderfield._api.explain import explain
 
-    inputs = open_inputs(
-        cells,
-        options.read_options(crs, columns, values, sheet, antennas),
-        outputs=outputs,
-        suffixes=SUFFIXES,
-        terrain=terrain,
-        agreement=agreement,
-        neighbour=neighbour,
-        threads=threads,
-    )
-    for note in inputs.cells.origin.notes:
-        warn(note)
-    _show(explain_and_write(inputs, cell_id, zone, occurrence)._case)
-    for path in inputs.outputs:
-        say(f"Wrote {path}")
+    with running("Searching") as progress:
+        explanation = explain(
+            cells,
+            cell_id,
+            output=outputs,
+            zone=zone,
+            occurrence=occurrence,
+            terrain=terrain,
+            agreement=agreement,
+            neighbour=neighbour,
+            threads=threads,
+            progress=progress,
+            **flags.reading(crs, columns, values, sheet, antennas),
+        )
+    _show(explanation._case)
+    say_written(outputs)
 
 
 def _show(case: "Case") -> None:
@@ -61,8 +66,7 @@ def _show(case: "Case") -> None:
 
     say(f"{case.cell['cell_id']}: {case.result['verdict']}", style="bold")
     say(words.finding(case))
-    for warning in words.warnings(case):
-        say(warning, style="yellow")
+    say_assumptions(words.warnings(case))
     say()
     for name, text in words.facts(case).items():
         say(f"{name:<13}{text}")

@@ -5,7 +5,13 @@ from typing import Annotated
 import typer
 
 from borderfield._cli import options as flags
-from borderfield._cli.terminal import EXIT_ROW_ERRORS, notes_shown, progress_bar, say
+from borderfield._cli.terminal import (
+    EXIT_ROW_ERRORS,
+    running,
+    say,
+    say_assumptions,
+    say_written,
+)
 
 
 def run(
@@ -31,9 +37,10 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Map the highest clear power at every place in a country, as .tif or .png."""
-    from borderfield._api.grid import grid, warnings_for
+    from borderfield._api.grid import grid
+    from borderfield._tasks.grid import warnings_for
 
-    with notes_shown(), progress_bar("Sweeping") as progress:
+    with running("Sweeping") as progress:
         counts = grid(
             country,
             step_km=step_km,
@@ -55,9 +62,7 @@ def run(
         f"{cap_dbm:g} dBm unsynchronised, and {counts['synchronised_at_cap']:,} synchronised.",
         style="bold",
     )
-    for warning in warnings_for(counts, bool(terrain)):
-        say(warning, style="yellow")
-    for path in output or []:
-        say(f"Wrote {path}")
+    say_assumptions(warnings_for(counts, bool(terrain)))
+    say_written(output)
     if counts["no_height"]:
         raise typer.Exit(EXIT_ROW_ERRORS)

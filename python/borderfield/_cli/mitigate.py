@@ -1,13 +1,22 @@
 """`borderfield mitigate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from borderfield._cli import options as flags
-from borderfield._cli.check import exit_on_row_errors
-from borderfield._cli.terminal import progress_bar, say, show_table, warn
+from borderfield._cli.terminal import (
+    exit_on_row_errors,
+    running,
+    say,
+    say_assumptions,
+    say_written,
+    show_table,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def run(
@@ -37,43 +46,41 @@ def run(
     threads: flags.Threads = None,
 ) -> None:
     """Find what must change for each failing cell to be clear, and apply one remedy."""
-    from borderfield._api.check import open_inputs
-    from borderfield._api.mitigate import REMEDIES, mitigate_and_write, works
-    from borderfield._io.writers import TABLE_SUFFIXES
-    from borderfield._tasks.mitigate.trials import RemedyRanges
+    from borderfield._api.mitigate import mitigate
 
-    bounds = RemedyRanges(
-        max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m
-    )
-    inputs = open_inputs(
-        cells,
-        flags.read_options(crs, column, values, sheet, antennas),
-        terrain=terrain,
-        agreement=agreement,
-        neighbour=neighbour,
-        outputs=output,
-        suffixes=TABLE_SUFFIXES,
-        threads=threads,
-    )
-    for note in inputs.cells.origin.notes:
-        warn(note)
-    with progress_bar("Trying remedies") as progress:
-        table, before = mitigate_and_write(inputs, remedy, bounds, progress)
+    with running("Trying remedies") as progress:
+        table = mitigate(
+            cells,
+            output=output,
+            remedy=remedy,
+            max_tilt_deg=max_tilt_deg,
+            max_turn_deg=max_turn_deg,
+            min_height_m=min_height_m,
+            terrain=terrain,
+            agreement=agreement,
+            neighbour=neighbour,
+            threads=threads,
+            progress=progress,
+            **flags.reading(crs, column, values, sheet, antennas),
+        )
+    _summarise(table, remedy)
+    if terrain is None:
+        say_assumptions(["No terrain was used, and terrain can overturn these remedies."])
+    else:
+        say_assumptions(table.attrs["assumptions"])
+    say_written(output)
+    exit_on_row_errors(table.attrs["_row_errors"])
 
-    failing = (before.results["verdict"] == "coordinate").sum()
+
+def _summarise(table: "pd.DataFrame", remedy: str) -> None:
+    from borderfield._tasks.mitigate.remedies import REMEDIES, works
+
+    failing = (table["remedy_verdict_before"] == "coordinate").sum()
     cleared = {name: works(table, name).sum() for name in REMEDIES}
-    say(f"{before.agreement.name}; {before.engine.model_name}")
+    say(table["remedy_agreement"].iloc[0])
     say(f"Cells that need coordination: {failing:,} of {len(table):,}", style="bold")
     if failing:
         show_table(("Remedy", "Clears"), ((name, f"{count:,}") for name, count in cleared.items()))
         say(
             f"Applied {remedy} to {cleared[remedy]:,}; {failing - cleared[remedy]:,} still need it."
         )
-    if before.engine.terrain is None:
-        say("No terrain was used, and terrain can overturn these remedies.", style="yellow")
-    else:
-        for assumption in before.assumptions:
-            say(assumption, style="yellow")
-    for path in inputs.outputs:
-        say(f"Wrote {path}")
-    exit_on_row_errors(before.results)

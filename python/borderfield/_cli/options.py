@@ -1,14 +1,11 @@
 """Flags that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, TypedDict
 
 import typer
 
 from borderfield._base.errors import InputError
-
-if TYPE_CHECKING:
-    from borderfield._io.tables.options import ReadOptions
 
 CellsFile = Annotated[
     str, typer.Argument(metavar="CELLS", help="The table of cells, or - for standard input.")
@@ -70,15 +67,22 @@ def pairs(flags: list[str] | None) -> dict[str, str]:
     return parsed
 
 
-def read_options(
+class ReadingKeywords(TypedDict):
+    crs: str | None
+    columns: dict[str, str]
+    values: dict[str, str]
+    sheet: str | None
+    antennas: Path | None
+
+
+def reading(
     crs: str | None,
     columns: list[str] | None,
     values: list[str] | None,
     sheet: str | None,
     antennas: Path | None,
-) -> "ReadOptions":
-    from borderfield._io.tables.options import ReadOptions
-
-    return ReadOptions(
-        crs=crs, columns=pairs(columns), values=pairs(values), antennas=antennas, sheet=sheet
+) -> ReadingKeywords:
+    """The flags that say how to read a table, as the keywords of a public function."""
+    return ReadingKeywords(
+        crs=crs, columns=pairs(columns), values=pairs(values), sheet=sheet, antennas=antennas
     )

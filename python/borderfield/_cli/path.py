@@ -1,4 +1,4 @@
-"""borderfield path"""
+"""`borderfield path`."""
 
 import math
 from pathlib import Path
@@ -7,7 +7,12 @@ from typing import Annotated
 import typer
 
 from borderfield._cli.options import Outputs
-from borderfield._cli.terminal import EXIT_ROW_ERRORS, say, show_table, warn
+from borderfield._cli.terminal import (
+    exit_on_row_errors,
+    say,
+    show_table,
+    warn,
+)
 
 
 def _text(column: str, value: object) -> str:
@@ -26,17 +31,9 @@ def run(
     steps: Annotated[bool, typer.Option("--steps", help="Give every intermediate value.")] = False,
 ) -> None:
     """Predict the field strength and loss for each measurement of an ITU SG3 profile file."""
-    from borderfield._io.outputs import validate_outputs
-    from borderfield._io.sg3 import read_sg3
-    from borderfield._io.writers import TABLE_SUFFIXES, write_table
-    from borderfield._tasks.path import predict_sg3
+    from borderfield._api.path import predict_path
 
-    validate_outputs(outputs or [], [profile], TABLE_SUFFIXES)
-    file = read_sg3(profile)
-    results = predict_sg3(file, steps=steps)
-    for output in outputs or []:
-        write_table(results, output)
-
+    results, notes = predict_path(profile, outputs or [], steps=steps)
     shown = results.drop(columns="message")
     header = list(shown.columns)
     rows = [list(map(_text, header, row)) for row in shown.itertuples(index=False)]
@@ -47,10 +44,6 @@ def run(
     else:
         show_table(header, rows, left=0)
 
-    errors = [message for message in results["message"] if message]
-    for note in file.notes:
+    for note in notes:
         warn(f"note: {note}")
-    for message in errors:
-        warn(f"error: {profile}, {message}")
-    if errors:
-        raise typer.Exit(EXIT_ROW_ERRORS)
+    exit_on_row_errors([f"error: {profile}, {text}" for text in results["message"] if text])

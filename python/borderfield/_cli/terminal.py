@@ -2,17 +2,21 @@
 
 import logging
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 from time import monotonic
 
+import typer
 from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from borderfield._base.errors import MisspellingWarning
 from borderfield._base.types import Progress
 
 EXIT_ROW_ERRORS = 1
@@ -54,8 +58,35 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: in
     _stdout.print(table)
 
 
+def say_written(paths: Iterable[Path] | None) -> None:
+    for path in paths or ():
+        say(f"Wrote {path}")
+
+
+def say_assumptions(assumptions: Iterable[str]) -> None:
+    for assumption in assumptions:
+        say(assumption, style="yellow")
+
+
+def exit_on_row_errors(errors: Sequence[str]) -> None:
+    """Print the errors of rows, if there are any, and end with the status that says so."""
+    for error in errors:
+        warn(error)
+    if errors:
+        raise typer.Exit(EXIT_ROW_ERRORS)
+
+
 @contextmanager
-def notes_shown() -> Iterator[None]:
+def running(label: str) -> Iterator[Progress]:
+    """Show a function's notes and its progress on standard error while it runs."""
+    with _notes_shown(), _progress_bar(label) as progress, warnings.catch_warnings():
+        # These are among the notes already.
+        warnings.simplefilter("ignore", MisspellingWarning)
+        yield progress
+
+
+@contextmanager
+def _notes_shown() -> Iterator[None]:
     """Print what the library logs about its work to standard error."""
 
     class Notes(logging.Handler):
@@ -72,7 +103,7 @@ def notes_shown() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress]:
+def _progress_bar(label: str) -> Iterator[Progress]:
     """A bar with the time left on standard error; a line now and then if that is no terminal."""
     if not _stderr.is_terminal:
         yield _progress_lines(label)

@@ -11,26 +11,26 @@ from contextlib import closing, contextmanager, nullcontext
 from dataclasses import fields, replace
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import Floats, Ints, Progress
 from borderfield._base.version import __version__
-from borderfield._engine import Engine, Model, Peaks
+from borderfield._engine.engine import Engine, Result
+from borderfield._engine.findings import Peaks
+from borderfield._engine.models import Model
 from borderfield._model.agreement import Agreement
-from borderfield._model.geography import EMBEDDED, embedded_coast, embedded_geography
+from borderfield._model.embedded_map import EMBEDDED, embedded_coast, embedded_geography
 from borderfield._model.limits import ZONES, Zone
+from borderfield._model.terrain import Terrain
 from borderfield._model.transmitters import Transmitters
 
 if TYPE_CHECKING:
     from distributed import Client
 
-    from borderfield._io.terrain import Terrain
-
 Cluster: TypeAlias = "Client | str"
-Result = TypeVar("Result")
 
 _CONNECT_S = 10
 _FIRST_WORKER_S = 60
@@ -42,7 +42,7 @@ _BATCHES, _LARGEST_BATCH = 128, 2000
 def engine_on(
     cluster: "Cluster | None",
     agreement: Agreement,
-    terrain: "Terrain | None",
+    terrain: Terrain | None,
     *,
     threads: int | None = None,
     exhaustive: bool = False,
@@ -59,7 +59,7 @@ class ClusterEngine(Engine):
     """Searches on the workers; small questions, such as a site's country, are answered here."""
 
     def __init__(
-        self, cluster: Cluster, agreement: Agreement, terrain: "Terrain | None", **options: Any
+        self, cluster: Cluster, agreement: Agreement, terrain: Terrain | None, **options: Any
     ) -> None:
         super().__init__(agreement, terrain, **options)
         try:
@@ -78,9 +78,11 @@ class ClusterEngine(Engine):
         return ClusterEngine(self._cluster, agreement, self.terrain, **options)
 
     def map(
-        self, function: Callable[..., Result], arguments: Iterable[tuple[Any, ...]]
+        self,
+        function: Callable[..., Result],
+        arguments: Iterable[tuple[Any, ...]],
+        progress_of: Callable[[int], Progress] | None = None,
     ) -> Generator[tuple[int, Result]]:
-        """Each `function(engine, *arguments[i])` with its i, as the workers finish them."""
         from distributed import KilledWorker, as_completed
 
         # Dask runs a task on each of a worker's threads, so a task takes one unless told.
@@ -133,7 +135,7 @@ class ClusterEngine(Engine):
         batches = np.array_split(order, min(count, max(_BATCHES, count // _LARGEST_BATCH)))
         arguments = ((_batch(transmitters, r), floors[:, r], enough[:, r]) for r in batches)
         found, done = {}, 0
-        with closing(self.map(_find_batch, arguments)) as results:
+        with closing(self.map(Engine._find, arguments)) as results:
             for index, peaks in results:
                 found[index] = peaks
                 done += len(batches[index])
@@ -150,12 +152,6 @@ def _batch(transmitters: Transmitters, rows: Ints) -> Transmitters:
     """Some rows, with only the antenna patterns that they use."""
     some = transmitters.take(rows)
     return replace(some, antennas=some.antennas.without_unused_patterns())
-
-
-def _find_batch(
-    engine: Engine, transmitters: Transmitters, floors: Floats, enough: Floats
-) -> dict[Zone, Peaks]:
-    return engine._find(transmitters, floors, enough, None)
 
 
 def _joined(parts: list[Peaks], place: Ints) -> Peaks:
@@ -217,7 +213,7 @@ def _run(setup: _Setup, call: _Call) -> Any:
     # A user's model need not be safe across threads.
     with nullcontext() if engine.model is None else setup.lock:
         try:
-            return call.function(engine, *call.arguments)
+            return call.function(engine, *call.arguments, None)
         except InputError as error:
             message = str(error)
     raise InputError(message)  # Without its cause, as GDAL's errors cannot be pickled.

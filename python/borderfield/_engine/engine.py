@@ -1,9 +1,9 @@
 """An agreement's geography and a terrain, set up for the C++ search."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,10 +18,10 @@ from borderfield._engine.models import Model, Paths, fields_from, model_name
 from borderfield._model.agreement import NO_SIDE, Agreement
 from borderfield._model.limits import ZONES, Zone
 from borderfield._model.shape import Shape
+from borderfield._model.terrain import Terrain
 from borderfield._model.transmitters import Transmitters
 
-if TYPE_CHECKING:
-    from borderfield._io.terrain import Terrain
+Result = TypeVar("Result")
 
 TERRAIN_CACHE_BYTES = 640 * 2**20
 # The side of the square that a location percentage other than 50 refers to, as in P.1546 §12.
@@ -49,7 +49,7 @@ class Engine:
     def __init__(
         self,
         agreement: Agreement,
-        terrain: "Terrain | None",
+        terrain: Terrain | None,
         *,
         threads: int | None = None,
         exhaustive: bool = False,
@@ -123,6 +123,19 @@ class Engine:
         )
         enough = floors if stop_above_floor else np.full_like(floors, np.inf)
         return self._find(transmitters, floors, enough, progress)
+
+    def map(
+        self,
+        function: Callable[..., Result],
+        arguments: Iterable[tuple[Any, ...]],
+        progress_of: Callable[[int], Progress] | None = None,
+    ) -> Generator[tuple[int, Result]]:
+        """Each `function(engine, *arguments[i], progress)` with its i, in the order they finish.
+
+        `progress_of(i)` gives the `progress` of a call that runs on this machine.
+        """
+        for index, given in enumerate(arguments):
+            yield index, function(self, *given, progress_of(index) if progress_of else None)
 
     def field_at(self, transmitters: Transmitters, row: int, lat: Floats, lon: Floats) -> Floats:
         """One transmitter's field. NaN past 1,000 km, and if the site has no height."""

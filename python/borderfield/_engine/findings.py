@@ -1,11 +1,13 @@
 """What the search answers with."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from borderfield._base.types import Bools, Floats
+from borderfield._model.limits import Zone
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Peaks:
             columns[name] = np.full(len(rows), False if values.dtype == bool else np.nan)
             columns[name][rows] = values
         return Peaks(**columns)
+
+
+def is_partial(peaks: Mapping[Zone, Peaks]) -> Bools:
+    """Whether missing terrain bears on each transmitter's field in any zone."""
+    partial: Bools = np.any([peak.partial for peak in peaks.values()], axis=0)
+    return partial
 
 
 class Profile(NamedTuple):

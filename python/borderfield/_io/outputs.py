@@ -10,6 +10,8 @@ from pathlib import Path
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
 
+STANDARD_INPUT = Path("-")
+
 
 def suffix_of(path: FilePath, suffixes: Collection[str]) -> str:
     """The one of `suffixes` that the path ends in."""
@@ -24,10 +26,9 @@ def suffix_of(path: FilePath, suffixes: Collection[str]) -> str:
 
 
 def validate_outputs(
-    paths: Iterable[FilePath], inputs: Iterable[object], suffixes: Collection[str]
+    paths: Iterable[FilePath], inputs: Collection[Path], suffixes: Collection[str]
 ) -> None:
-    """Refuse, before the work, what could not be written after it. Non-paths in `inputs` pass."""
-    sources = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
+    """Refuse, before the work, what could not be written after it."""
     seen = set()
     for path in map(Path, paths):
         suffix_of(path, suffixes)
@@ -36,7 +37,7 @@ def validate_outputs(
             raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
         if target.exists() and not target.is_file():
             raise InputError(f"cannot write {path}: it is not an ordinary file")
-        if target.exists() and any(_is_file_of(target, source) for source in sources):
+        if target.exists() and any(_is_file_of(target, source) for source in inputs):
             raise InputError(f"will not write over the input {path}; choose another name")
         if not all(os.access(p, os.W_OK) for p in (target.parent, target) if p.exists()):
             raise InputError(f"cannot write {path}: permission denied")
@@ -46,7 +47,7 @@ def validate_outputs(
 
 
 def _is_file_of(target: Path, source: Path) -> bool:
-    if str(source) != "-":
+    if source != STANDARD_INPUT:
         return source.exists() and target.samefile(source)
     try:  # Standard input may be redirected from the very file.
         return os.path.samestat(target.stat(), os.fstat(0))
@@ -69,3 +70,8 @@ def atomic_output(path: FilePath) -> Iterator[Path]:
             draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
+    with atomic_output(path) as draft:
+        draft.write_bytes(content)

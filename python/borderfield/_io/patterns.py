@@ -109,6 +109,7 @@ class PatternFolder:
 
     def __init__(self, folder: Path, *, recursive: bool) -> None:
         self.folder = folder
+        self.files_read: list[Path] = []
         self._recursive = recursive
 
     def find(self, name: str) -> Pattern | None:
@@ -117,6 +118,7 @@ class PatternFolder:
             paths = self._by_inner_name.get(_folded(name))
         if not paths:
             return None
+        self.files_read += paths
         first, *others = map(read_pattern, paths)
         for path, other in zip(paths[1:], others, strict=True):
             if not _are_equal(first, other):

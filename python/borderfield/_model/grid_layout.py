@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from pyproj import Transformer
 
 from borderfield._base.errors import InputError
@@ -18,9 +19,14 @@ from borderfield._model.outlines import projected
 TILE_PIXELS = 64
 MAX_PIXELS = 2**32
 
+# The values of some pixels, indexed by band, row and column. NaN is nodata.
+Bands: TypeAlias = NDArray[np.float32]
+UNSYNCHRONISED, SYNCHRONISED, TERRAIN_COMPLETE = range(3)
+BAND_COUNT = 3
+
 
 class Tile(NamedTuple):
-    """Its first pixel, counted from the north-west."""
+    """A square of pixels, named by its first one. Pixels are counted from the north-west."""
 
     col: int
     row: int

@@ -6,6 +6,7 @@ P1546_RANGE_MHZ: Range = (30, 4000)
 PCI_COUNTS = {"LTE": 504, "NR": 1008}
 # The PCIs of NR take in those of LTE.
 PCI_COUNT = PCI_COUNTS["NR"]
+REUSE_RANGE_KM: Range = (0, 1000)
 
 # By column of `Cells.values`.
 PLAUSIBLE: dict[str, Range] = {

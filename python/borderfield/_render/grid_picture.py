@@ -16,15 +16,16 @@ from matplotlib.patches import Patch
 
 from borderfield._base.types import Extent
 from borderfield._model.agreement import Agreement
-from borderfield._model.grid_layout import Layout, Tile
-from borderfield._render.drawing import COORDINATE, INK, MUTED, draw_base_map
-from borderfield._tasks.grid import (
+from borderfield._model.grid_layout import (
     BAND_COUNT,
     SYNCHRONISED,
     TERRAIN_COMPLETE,
     UNSYNCHRONISED,
     Bands,
+    Layout,
+    Tile,
 )
+from borderfield._render.drawing import COORDINATE, INK, MUTED, draw_base_map
 
 _MAX_PIXELS_ACROSS = 850
 _CLASS_DB = 10

@@ -9,6 +9,8 @@ from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.limits import STATION_CLASSES, Zone
 
+_ERRORS_NAMED = 5
+
 
 def about(cells: Cells, engine: Engine) -> dict[str, str]:
     """The facts of a run on a table of cells."""
@@ -93,6 +95,15 @@ def unread_neighbours(neighbour: Cells | None) -> list[str]:
         "as aligned and a collision may be missed. The first: "
         f"{neighbour.messages.text()[failed].iloc[0]}."
     ]
+
+
+def row_errors(table: pd.DataFrame, is_error: "pd.Series[bool]") -> list[str]:
+    """A line for each of the first rows that could not be judged, and one that counts the rest."""
+    first = table.loc[is_error, ["cell_id", "message"]].head(_ERRORS_NAMED)
+    lines = [f"error in cell {cell_id!r}: {message}" for cell_id, message in first.to_numpy()]
+    if unnamed := is_error.sum() - len(first):
+        lines.append(f"and {unnamed:,} more errors, named in the output's messages")
+    return lines
 
 
 def _cells(count: int) -> str:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from borderfield._base.progress import stages
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._base.units import ROUNDING_DB
-from borderfield._engine import Engine, Peaks
-from borderfield._io.agreement import wider_reading
+from borderfield._engine import Engine, Peaks, is_partial
 from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
+from borderfield._model.embedded_map import wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci
@@ -79,34 +80,34 @@ def run_check(
     limits = limits_for(agreement, side, bandwidth_mhz, classes)
     transmitters = Transmitters.from_cells(cells, side)
 
-    peaks = _find_peaks(cells, engine, transmitters, scope, _stage(progress, 0))
-    partial = np.any([peaks[zone].partial for zone in ZONES], axis=0)
-    messages.note(partial, "terrain is missing on the worst path; the field may be lower")
-    judged = scope.covered & ~messages.failed
-    assessment = assess(peaks, limits)
-    clear = judged & assessment.passes
+    with stages(progress, 8, 1, 1) as (searching, trying_any_ground, trying_wider_reading):
+        peaks = _find_peaks(cells, engine, transmitters, scope, searching)
+        judged = scope.covered & ~messages.failed
+        assessment = assess(peaks, limits)
+        clear = judged & assessment.passes
 
-    def overturned_by(other: Engine, progress: Progress | None) -> Bools:
-        overturned = clear.copy()
-        overturned[clear] = ~passes(other, transmitters.take(clear), limits.take(clear), progress)
-        return overturned
+        def overturned_by(other: Engine, stage: Progress) -> Bools:
+            overturned = clear.copy()
+            overturned[clear] = ~passes(other, transmitters.take(clear), limits.take(clear), stage)
+            return overturned
 
-    # No bound is known for a model of the user's own, so it is not searched again.
-    needs_terrain = clear & (engine.terrain is None)
-    if engine.terrain is None and engine.model is None:
-        needs_terrain = overturned_by(engine.under(agreement, any_ground=True), _stage(progress, 1))
-    if agreement.is_builtin and engine.model is None:
-        messages.note(
-            overturned_by(engine.under(wider_reading()), _stage(progress, 2)),
-            "needs coordination if the border runs on along the 1968 shelf line (§1.4)",
-        )
+        # No upper bound is known for a model of the user's own, so it gets no further searches.
+        needs_terrain = clear & (engine.terrain is None)
+        if engine.model is None and engine.terrain is None:
+            any_ground = engine.under(agreement, any_ground=True)
+            needs_terrain = overturned_by(any_ground, trying_any_ground)
+        if engine.model is None and (wider := wider_reading(agreement)):
+            messages.note(
+                overturned_by(engine.under(wider), trying_wider_reading),
+                "needs coordination if the border runs on along the 1968 shelf line (§1.4)",
+            )
 
     pci_verdict = _pci_verdicts(agreement, values, scope, peaks, neighbour)
     if_unsynchronised = limits_for(agreement, side, bandwidth_mhz, {"unsynchronised": True})
     verdict = _labels(
         "coordinate", {"clear": clear, "not_applicable": ~judged, "error": messages.failed}
     )
-    terrain = _labels("used", {"partial": partial, "": ~judged})
+    terrain = _labels("used", {"partial": is_partial(peaks), "": ~judged})
     country = _labels("", {code: side == index for index, code in enumerate(agreement.countries)})
     results = pd.DataFrame(
         {
@@ -151,6 +152,9 @@ def _find_peaks(
     fail_rows(cells, scope.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
     scope.messages.note(
         np.isneginf(peaks["border"].dbuvm), "the other country is over 1,000 km away"
+    )
+    scope.messages.note(
+        is_partial(peaks), "terrain is missing on the worst path; the field may be lower"
     )
     for zone, peak in peaks.items():
         # A zone that is out of reach has no field, so the floor stands in as its upper bound.
@@ -207,14 +211,3 @@ def _labels(default: str, rows_by_label: dict[str, Bools]) -> Any:
 def _rounded_down(dbm: Floats) -> Floats:
     """To 0.01 dB, and never to a power that rounding could put over the limit."""
     return np.floor((dbm - ROUNDING_DB) * 100) / 100
-
-
-_STAGE_STARTS_PCT = (0, 80, 90, 100)
-
-
-def _stage(progress: Progress | None, stage: int) -> Progress | None:
-    """Reports one of the searches as its share of the whole run."""
-    if progress is None:
-        return None
-    start, end = _STAGE_STARTS_PCT[stage : stage + 2]
-    return lambda done, total: progress(start * total + (end - start) * done, 100 * total)

@@ -1,23 +1,29 @@
-"""The values of one tile."""
+"""Sweeping a country, tile by tile, for the highest clear power at each place."""
 
-from typing import NamedTuple, TypeAlias
+from collections import Counter
+from collections.abc import Collection, Generator, Iterable
+from contextlib import closing
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._base.units import ROUNDING_DB
-from borderfield._engine import Engine
-from borderfield._model.grid_layout import TILE_PIXELS, Layout, Tile
+from borderfield._engine import Engine, is_partial
+from borderfield._model.grid_layout import (
+    BAND_COUNT,
+    SYNCHRONISED,
+    TERRAIN_COMPLETE,
+    TILE_PIXELS,
+    UNSYNCHRONISED,
+    Bands,
+    Layout,
+    Tile,
+)
 from borderfield._model.limits import StationClass
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import assess, limits_for
-
-# Indexed by band, row and column. NaN is nodata.
-Bands: TypeAlias = NDArray[np.float32]
-
-UNSYNCHRONISED, SYNCHRONISED, TERRAIN_COMPLETE = range(3)
-BAND_COUNT = 3
 
 _CLASS_OF_BAND: dict[int, StationClass] = {
     UNSYNCHRONISED: "unsynchronised",
@@ -43,6 +49,32 @@ def _sites(engine: Engine, layout: Layout, col: Ints, row: Ints) -> _Sites:
     where[where] = engine.on_land(lat[where], lon[where])
     where[where] = engine.side_at(lat[where], lon[where]) == side
     return _Sites(lat[where], lon[where], where)
+
+
+def sweep(
+    engine: Engine,
+    layout: Layout,
+    tiles: list[Tile],
+    finished: Collection[Tile],
+    progress: Progress,
+) -> Generator[tuple[Tile, Bands]]:
+    """The tiles that are not yet `finished`, as they are done."""
+    work = dict(zip(tiles, _estimate_work(engine, layout, tiles).tolist(), strict=True))
+    left = [tile for tile in tiles if tile not in finished]
+    total = sum(work.values())
+    done = total - sum(work[tile] for tile in left)
+    progress(done, total)
+    if not left:
+        return
+
+    def within_tile(index: int) -> Progress:
+        return lambda sites, of: progress(done + work[left[index]] * sites // max(of, 1), total)
+
+    with closing(engine.map(sweep_tile, ((layout, tile) for tile in left), within_tile)) as results:
+        for index, bands in results:
+            yield left[index], bands
+            done += work[left[index]]
+            progress(done, total)
 
 
 def sweep_tile(
@@ -73,8 +105,7 @@ def sweep_tile(
         found = assess(peaks, limits_for(agreement, side, bandwidth_mhz, {station_class: True}))
         cut_db = np.where(found.passes, 0, found.margin_db - ROUNDING_DB)
         bands[band, sites.where] = float32_below(settings.cap_dbm + cut_db)
-    lacking = np.any([peak.partial | peak.no_site_height for peak in peaks.values()], axis=0)
-    lacking |= engine.terrain is None
+    lacking = is_partial(peaks) | peaks["border"].no_site_height | (engine.terrain is None)
     bands[TERRAIN_COMPLETE, sites.where] = ~lacking
     return bands
 
@@ -85,7 +116,7 @@ def float32_below(values: Floats) -> NDArray[np.float32]:
     return np.where(nearest > values, np.nextafter(nearest, np.float32(-np.inf)), nearest)
 
 
-def estimate_work(engine: Engine, layout: Layout, tiles: list[Tile]) -> Ints:
+def _estimate_work(engine: Engine, layout: Layout, tiles: list[Tile]) -> Ints:
     """A rough cost of each tile, from a few of its pixels, for the time left."""
     spacing = TILE_PIXELS // _SAMPLES_ACROSS
     offsets = spacing // 2 + spacing * np.indices((_SAMPLES_ACROSS,) * 2).reshape(2, 1, -1)
@@ -96,3 +127,33 @@ def estimate_work(engine: Engine, layout: Layout, tiles: list[Tile]) -> Ints:
     cost[sites.where] = np.interp(distance_km, _COST_DISTANCES_KM, costs)
     work: Ints = 1 + cost.sum(axis=1).astype(np.int64)
     return work
+
+
+def count_pixels(
+    tiles: Iterable[tuple[Tile, Bands]], engine: Engine, cap_dbm: float
+) -> Counter[str]:
+    stored_cap_dbm = float32_below(np.array(cap_dbm))
+    names = "sites", "unsynchronised_at_cap", "synchronised_at_cap", "terrain_partial", "no_height"
+    counts = Counter(dict.fromkeys(names, 0))
+    for _, bands in tiles:
+        is_site, has_power = ~np.isnan(bands[TERRAIN_COMPLETE]), ~np.isnan(bands[UNSYNCHRONISED])
+        incomplete = (bands[TERRAIN_COMPLETE] == 0) & (engine.terrain is not None)
+        pixels = {
+            "sites": is_site,
+            "unsynchronised_at_cap": bands[UNSYNCHRONISED] == stored_cap_dbm,
+            "synchronised_at_cap": bands[SYNCHRONISED] == stored_cap_dbm,
+            "terrain_partial": has_power & incomplete,
+            "no_height": is_site & ~has_power,
+        }
+        counts.update({name: int(mask.sum()) for name, mask in pixels.items()})
+    return counts
+
+
+def warnings_for(counts: dict[str, int], has_terrain: bool) -> list[str]:
+    if not has_terrain:
+        return ["No terrain was used. Terrain can move these powers by tens of dB either way."]
+    notes = {
+        "terrain_partial": "Terrain is partial for {:,} of the sites; the worst was assumed.",
+        "no_height": "The terrain has no height at {:,} of the sites.",
+    }
+    return [text.format(counts[name]) for name, text in notes.items() if counts[name]]

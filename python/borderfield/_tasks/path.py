@@ -4,7 +4,7 @@ import pandas as pd
 
 from borderfield import p1546
 from borderfield._base.errors import InputError
-from borderfield._io.sg3.read import Measurement, Sg3File
+from borderfield._model.sg3 import Measurement, Sg3File
 
 _STATED = ["row", "f_mhz", "time_pct", "ha_m", "h2_m", "erp_dbw"]
 _RESULTS = ["e_dbuvm", "lb_db", "message"]

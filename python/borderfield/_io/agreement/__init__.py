@@ -1,5 +1,5 @@
 """Agreement files: limits, PCI sets and geography, read from TOML and GeoJSON."""
 
-from borderfield._io.agreement.load import agreement_toml, load_agreement, wider_reading
+from borderfield._io.agreement.load import agreement_text, load_agreement
 
-__all__ = ["agreement_toml", "load_agreement", "wider_reading"]
+__all__ = ["agreement_text", "load_agreement"]

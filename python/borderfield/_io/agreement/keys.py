@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from borderfield._model.geography import EMBEDDED
+from borderfield._model.embedded_map import EMBEDDED
 from borderfield._model.limits import StationClass, Zone
-from borderfield._model.ranges import P1546_RANGE_MHZ, PCI_COUNTS
+from borderfield._model.ranges import P1546_RANGE_MHZ, PCI_COUNTS, REUSE_RANGE_KM
 
 FORMAT = 1
 NO_SEA = "everywhere"
@@ -174,7 +174,10 @@ KEYS = {
         _number(0, 100), "Centre frequencies this close are aligned.", "alignment_mhz", default=0.1
     ),
     "pci.reuse_km": Key(
-        _number(0, 1000), "Equal PCIs on aligned carriers collide this near.", "reuse_km", 30.0
+        _number(*REUSE_RANGE_KM),
+        "Equal PCIs on aligned carriers collide this near.",
+        "reuse_km",
+        30.0,
     ),
     "pci.lte": Key(
         _pci_ranges("LTE"), "Each country's preferential PCIs, ends included.", by_country=True

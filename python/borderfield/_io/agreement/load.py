@@ -11,18 +11,17 @@ from borderfield._io.agreement.keys import KEYS, LIMITS, NO_SEA
 from borderfield._io.agreement.settings import (
     BUILT_IN,
     SHIPPED,
-    WIDER_READING,
     Settings,
     as_toml,
     read_settings,
 )
 from borderfield._model.agreement import Agreement, PciSets
-from borderfield._model.geography import (
+from borderfield._model.embedded_map import (
     EMBEDDED_COUNTRIES,
     EMBEDDED_INLAND_KM,
-    Geography,
     embedded_geography,
 )
+from borderfield._model.geography import Geography
 from borderfield._model.limits import Limit
 from borderfield._model.ranges import PCI_COUNTS
 
@@ -30,27 +29,17 @@ _OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 _LOWEST_AT_SEA_M = 3.0
 
 
-def load_agreement(source: FilePath | Agreement | None = None) -> Agreement:
+def load_agreement(source: FilePath | None = None) -> Agreement:
     """The agreement in a TOML file or of a shipped name; by default the built-in one."""
-    if isinstance(source, Agreement):
-        return source
     name = BUILT_IN if source is None else str(source)
     if name in SHIPPED and (source is None or not Path(name).is_file()):
         return _shipped(name)
     return _named_truly(_read(Path(name if source is None else source)))
 
 
-def wider_reading() -> Agreement:
-    """The built-in agreement with the border running on along the 1968 shelf line."""
-    return _shipped(WIDER_READING)
-
-
-def agreement_toml(agreement: FilePath | Agreement | None = None) -> str:
-    """The agreement in force as the text of a complete TOML file, to start one's own from.
-
-    `agreement` is a TOML file or the name of a shipped one; by default the built-in agreement.
-    """
-    return as_toml(load_agreement(agreement).settings)
+def agreement_text(agreement: Agreement) -> str:
+    """The text of a complete TOML file that reads back as this agreement."""
+    return as_toml(agreement.settings)
 
 
 @cache

@@ -12,7 +12,7 @@ from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.agreement.geojson import read_lines, read_polygons
 from borderfield._io.agreement.keys import NO_SEA
 from borderfield._io.agreement.settings import Settings
-from borderfield._model import geography
+from borderfield._model import embedded_map
 from borderfield._model.corridor import beyond
 from borderfield._model.geography import Geography
 from borderfield._model.shape import Shape
@@ -27,10 +27,10 @@ _HAIR_DEG = 1e-6
 def own_geography(settings: Settings) -> Geography:
     inland_km = settings["zones.inland_distance_km"]
     if "geography.embedded" in settings:
-        base = geography.embedded_geography(settings["geography.embedded"])
+        base = embedded_map.embedded_geography(settings["geography.embedded"])
         countries, border, territories = base.countries, base.border, base.territories
         border_zones = base.border_zones
-        inland_zones = base.inland_zones if inland_km == geography.EMBEDDED_INLAND_KM else None
+        inland_zones = base.inland_zones if inland_km == embedded_map.EMBEDDED_INLAND_KM else None
     else:
         countries, inland_zones = settings["countries"], None
         border, territories = _read_border(settings)
@@ -110,10 +110,10 @@ def _land(source: Path | str | None, territories: tuple[Shape, ...]) -> Shape:
     if source == NO_SEA:
         around = extent.buffer(_LAND_MARGIN_DEG).envelope
         return Shape.of(around.intersection(shapely.box(-180, -89, 180, 89)))
-    if not shapely.box(*geography.EMBEDDED_COAST_BOX).covers(extent):
-        west, south, east, north = geography.EMBEDDED_COAST_BOX
+    if not shapely.box(*embedded_map.EMBEDDED_COAST_BOX).covers(extent):
+        west, south, east, north = embedded_map.EMBEDDED_COAST_BOX
         raise InputError(
             f"missing geography.land: the embedded coast covers only {west:g}–{east:g}°E, "
             f'{south:g}–{north:g}°N. Give a GeoJSON file, or "{NO_SEA}" if there is no sea'
         )
-    return geography.embedded_coast()
+    return embedded_map.embedded_coast()

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from borderfield._base.errors import InputError
+from borderfield._base.text import decode
 from borderfield._io.agreement.keys import FORMAT, KEYS, NO_SEA, SECTIONS
-from borderfield._model.geography import DATA
+from borderfield._model.embedded_map import DATA
 
 Settings: TypeAlias = dict[str, Any]
 
@@ -23,8 +24,6 @@ _LARGEST_FILE_BYTES = 1_000_000
 
 
 def read_text(path: Path, largest_bytes: int) -> str:
-    from borderfield._base.text import decode
-
     try:
         with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
             content = file.read(largest_bytes + 1)

@@ -1,7 +1,6 @@
 """A table of cells, read and validated."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -52,15 +51,12 @@ class CellTable:
 
     cells: Cells
     columns: Columns
+    pattern_files: list[Path]  # Every file that a row named, usable or not.
 
     @property
     def frame(self) -> pd.DataFrame:
         """The user's columns as they came, less the results of an earlier check."""
         return self.columns.table.frame
-
-    def warn_of_misspellings(self) -> None:
-        for doubt in self.columns.misspellings():
-            warnings.warn(doubt, stacklevel=3)
 
     def changed(self, new: Mapping[str, ArrayLike]) -> pd.DataFrame:
         """The user's table with new values for some of our columns. NaN or "" keeps an entry."""
@@ -106,7 +102,7 @@ def read_cell_table(
     )
     antenna = columns.text("antenna")
     antenna = antenna.mask(antenna.str.lower().isin(NOT_GIVEN), "")
-    patterns, pattern = _find_patterns(columns, antenna)
+    patterns, pattern, pattern_files = _find_patterns(columns, antenna)
     pattern_gain_dbi = np.array([*(found.gain_dbi for found in patterns), np.nan])[pattern]
     technology = columns.choice("technology", cell_fields.TECHNOLOGIES, "LTE, NR or other")
     values = pd.DataFrame(
@@ -142,7 +138,7 @@ def read_cell_table(
         table.row_word,
         Origin(table.name, table.path, table.sha256, columns.notes()),
     )
-    return CellTable(cells, columns)
+    return CellTable(cells, columns, pattern_files)
 
 
 def _refuse_unclear_tilt(columns: Columns) -> None:
@@ -211,8 +207,10 @@ def _read_pcis(columns: Columns, technology: "pd.Series[str]") -> Floats:
     return np.where(fractional | too_high, np.nan, pci)
 
 
-def _find_patterns(columns: Columns, antenna: "pd.Series[str]") -> tuple[list[Pattern], Ints]:
-    """The patterns that the table names, and each row's index among them."""
+def _find_patterns(
+    columns: Columns, antenna: "pd.Series[str]"
+) -> tuple[list[Pattern], Ints, list[Path]]:
+    """The patterns that the table names, each row's index among them, and the files read."""
     path = columns.table.path
     folders = [PatternFolder(path.parent if path else Path(), recursive=False)]
     where = "beside the table" if path else "in the working folder"
@@ -245,4 +243,4 @@ def _find_patterns(columns: Columns, antenna: "pd.Series[str]") -> tuple[list[Pa
             patterns.append(found)
     unusable = (causes != "")[codes]
     columns.fail("antenna", unusable, causes[codes[unusable]])
-    return patterns, index[codes]
+    return patterns, index[codes], [file for folder in folders for file in folder.files_read]

@@ -1,6 +1,8 @@
 """A sweep as a GeoTIFF."""
 
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 
@@ -11,9 +13,10 @@ from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from borderfield._io.terrain.gdal import GDAL_ERRORS, gdal_settings
-from borderfield._model.grid_layout import Layout, Tile
-from borderfield._tasks.grid import BAND_COUNT, Bands
+from borderfield._model.grid_layout import BAND_COUNT, Bands, Layout, Tile
+from borderfield._model.grid_settings import Settings
 
+_LONGEST_TAG = 4000
 _BLOCK_PIXELS = 256
 _SMALLEST_OVERVIEW_PIXELS = 1024
 _DESCRIPTIONS = (
@@ -77,3 +80,17 @@ def _blocks(layout: Layout, tiles: Iterable[tuple[Tile, Bands]]) -> Iterator[tup
             blocks[left][:, tile.row - top :, tile.col - left :][:, :height, :width] = bands
         for left, block in sorted(blocks.items()):
             yield Window(left, top, block.shape[2], block.shape[1]), block
+
+
+def tags_for(settings: Settings, about: dict[str, str], warnings: list[str]) -> dict[str, str]:
+    """The metadata that says how a grid was made."""
+    tags = {name: str(value) for name, value in asdict(settings).items()}
+    tags["bbox"] = ",".join(map(str, settings.bbox or ()))
+    tags |= {name.lower().replace(" ", "_"): text for name, text in about.items()}
+    tags["warnings"] = " ".join(warnings)
+    # File names need not be valid Unicode.
+    return {
+        name: textwrap.shorten(text.encode(errors="replace").decode(), _LONGEST_TAG)
+        for name, text in tags.items()
+        if text
+    }

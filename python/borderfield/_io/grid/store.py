@@ -3,15 +3,14 @@
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from borderfield._base.errors import InputError
-from borderfield._model.grid_layout import Layout, Tile
-from borderfield._tasks.grid import BAND_COUNT, Bands
+from borderfield._model.grid_layout import BAND_COUNT, Bands, Layout, Tile
 
 FORMAT_VERSION = 1
 SUFFIX = ".borderfield-resume"
@@ -22,7 +21,15 @@ _COMMIT_EVERY_S = 1.0
 class Store:
     """The tiles of one sweep. Those of other sweeps to the same file are left alone, and unused."""
 
-    def __init__(self, database: sqlite3.Connection, identity: str, layout: Layout) -> None:
+    def __init__(
+        self, database: sqlite3.Connection, identities: Sequence[str], layout: Layout
+    ) -> None:
+        """Tiles under any of the later `identities` are taken over under the first."""
+        identity, *former = identities
+        database.executemany(
+            "UPDATE OR REPLACE tiles SET sweep = ? WHERE sweep = ?",
+            [(identity, earlier) for earlier in former],
+        )
         self._database, self._identity, self._layout = database, identity, layout
         self._next_commit_s = 0.0
         self.holds_other_sweeps = bool(
@@ -56,7 +63,7 @@ def store_path(output: Path) -> Path:
 
 
 @contextmanager
-def open_store(path: Path, identity: str, layout: Layout) -> Iterator[Store]:
+def open_store(path: Path, identities: Sequence[str], layout: Layout) -> Iterator[Store]:
     """The file stays if the work is stopped, and is removed when it ends well."""
     try:
         try:
@@ -65,7 +72,7 @@ def open_store(path: Path, identity: str, layout: Layout) -> Iterator[Store]:
             path.unlink()
             database = _connect(path)
         try:
-            yield Store(database, identity, layout)
+            yield Store(database, identities, layout)
         finally:
             try:
                 database.commit()

@@ -1,7 +1,6 @@
 """A table of field-strength measurements."""
 
 import re
-from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
 import pandas as pd
@@ -16,6 +15,7 @@ from borderfield._io.tables.headers import Field
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import POSITION_FIELDS, read_positions
 from borderfield._io.tables.units import FREQUENCIES, HEIGHTS, MEGAHERTZ, METRE, NUMBER, Unit
+from borderfield._model.measurements import Measurements
 from borderfield._model.ranges import PLAUSIBLE
 
 NORDIC_ZONE = "Europe/Oslo"
@@ -79,13 +79,6 @@ _FIELDS = (
 )
 
 
-@dataclass(frozen=True)
-class Measurements:
-    values: pd.DataFrame
-    columns: Columns
-    zone: tzinfo  # of the times that name none
-
-
 def read_measurements(
     source: FilePath | pd.DataFrame,
     options: ReadOptions,
@@ -118,7 +111,7 @@ def read_measurements(
             **{name: columns.numbers(name) for name in ("frequency_mhz", "pci")},
         }
     )
-    return Measurements(values, columns, zone)
+    return Measurements(values, columns.messages, str(zone), columns.notes())
 
 
 def _zone(columns: Columns, timezone: str | None) -> tzinfo:

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from borderfield._base.errors import InputError
+from borderfield._model.measurements import NO_CLOCK
 from borderfield._model.messages import RowMessages
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-NO_CLOCK = "no time of day is given: taken as noon"
 
 _YEARS = range(1990, 2100)
 _EXCEL_EPOCH = datetime(1899, 12, 30)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,8 @@ import numpy as np
 
 from borderfield._base.errors import InputError
 from borderfield._base.text import decode
-from borderfield._base.types import Bools, FilePath, Floats
+from borderfield._base.types import FilePath, Floats
+from borderfield._model.sg3 import Measurement, Sg3File
 
 MAX_BYTES = 64 << 20
 SEA_RADIO_MET_CODES = (1, 3)
@@ -21,29 +21,6 @@ _POINT_FIELDS = 5
 _FIELDS_UP_TO_TIME = 15
 _HEADINGS = {1: "Tx", 3: "Rx", 12: "ERP", 14: "Time"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-
-
-class Measurement(NamedTuple):
-    line: int
-    f_mhz: float
-    time_pct: float
-    ha_m: float
-    h2_m: float
-    erp_dbw: float
-
-
-@dataclass(frozen=True)
-class Sg3File:
-    """A file's content, turned if need be to run from the transmitter to the receiver."""
-
-    distance_km: Floats
-    height_m: Floats
-    sea: Bools
-    rx_area: int
-    r1_m: float
-    r2_m: float
-    measurements: list[Measurement]
-    notes: list[str]
 
 
 class _Line(NamedTuple):

@@ -1,9 +1,15 @@
 """Writing tables and results. The extension of the path picks the format."""
 
 from borderfield._io.writers.results import with_user_columns
-from borderfield._io.writers.tables import TABLE_SUFFIXES, write_results, write_table
+from borderfield._io.writers.tables import (
+    LAYER_SUFFIXES,
+    TABLE_SUFFIXES,
+    write_results,
+    write_table,
+)
 
 __all__ = [
+    "LAYER_SUFFIXES",
     "TABLE_SUFFIXES",
     "with_user_columns",
     "write_results",

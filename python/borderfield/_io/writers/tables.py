@@ -9,7 +9,7 @@ import pandas as pd
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
 from borderfield._io.cells import CellTable
-from borderfield._io.outputs import atomic_output, suffix_of, validate_outputs
+from borderfield._io.outputs import atomic_output, suffix_of
 from borderfield._io.tables.table import value_text
 from borderfield._io.writers.arrow import write_parquet
 from borderfield._io.writers.delimited import with_decimal_commas, write_delimited
@@ -19,12 +19,13 @@ from borderfield._io.writers.sheets import result_sheets
 
 _DELIMITERS = {".csv": ",", ".csv.gz": ",", ".tsv": "\t", ".tsv.gz": "\t", ".txt": "\t"}
 _LAYER_WRITERS = {".geojson": write_geojson, ".gpkg": write_geopackage}
-TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx", ".parquet", *_LAYER_WRITERS)
+LAYER_SUFFIXES = tuple(_LAYER_WRITERS)
+TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx", ".parquet", *LAYER_SUFFIXES)
 
 
 def write_table(frame: pd.DataFrame, path: FilePath, source: CellTable | None = None) -> None:
     """Write a table as it is. If its rows are those of `source`, text keeps their file's form."""
-    suffix = _validated_suffix(path, source)
+    suffix = suffix_of(path, TABLE_SUFFIXES)
     frame = frame.reset_index(drop=True)
     with atomic_output(path) as draft:
         if suffix not in _DELIMITERS:
@@ -44,23 +45,13 @@ def write_results(
     results: pd.DataFrame, path: FilePath, source: CellTable, about: Mapping[str, str]
 ) -> None:
     """Write the results of a check, rounded, with the user's columns and how it was run."""
-    suffix = _validated_suffix(path, source)
+    suffix = suffix_of(path, TABLE_SUFFIXES)
     table = with_user_columns(rounded(results), source)
     with atomic_output(path) as draft:
         if suffix in _DELIMITERS:
             write_delimited(table, draft, _DELIMITERS[suffix])
         else:
             _write_typed(table, draft, suffix, source, {k: value_text(v) for k, v in about.items()})
-
-
-def _validated_suffix(path: FilePath, source: CellTable | None) -> str:
-    inputs = (
-        []
-        if source is None
-        else [source.cells.origin.path, *(p.path for p in source.cells.antennas.patterns)]
-    )
-    validate_outputs([path], inputs, TABLE_SUFFIXES)
-    return suffix_of(path, TABLE_SUFFIXES)
 
 
 def _write_typed(

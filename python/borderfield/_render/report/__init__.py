@@ -2,17 +2,13 @@
 
 import re
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
-from borderfield._base.types import FilePath
-from borderfield._io.outputs import atomic_output
 from borderfield._render.html import render_page, template_source
 from borderfield._render.report.basemap import base_map_columns
 from borderfield._render.report.cells import cell_columns
 from borderfield._render.report.packing import pack
-
-if TYPE_CHECKING:
-    from borderfield._tasks.check import CheckRun
+from borderfield._rules.pci import FAILING_VERDICTS
+from borderfield._tasks.check import CheckRun
 
 _SCRIPTS = ("data.js", "map.js", "table.js", "details.js", "main.js")
 
@@ -20,11 +16,10 @@ _SCRIPTS = ("data.js", "map.js", "table.js", "details.js", "main.js")
 _FALLBACK_ROWS = 200
 
 
-def write_report(run: "CheckRun", path: FilePath) -> None:
-    """Write the report, whole or not at all."""
+def report_page(run: CheckRun) -> bytes:
     results = run.results
     failing = results[results["verdict"] == "coordinate"]
-    page = render_page(
+    return render_page(
         "report/page.html",
         scripts=[_leaflet("js"), *(template_source(f"report/{name}") for name in _SCRIPTS)],
         leaflet_css=_leaflet("css"),
@@ -34,13 +29,11 @@ def write_report(run: "CheckRun", path: FilePath) -> None:
         verdicts=results["verdict"].value_counts().to_dict(),
         terrain=results["terrain"].value_counts().to_dict(),
         needs_terrain=int(results["needs_terrain"].sum()),
-        pci_faults=int(results["pci_verdict"].isin(["not_preferential", "missing"]).sum()),
+        failing_pcis=int(results["pci_verdict"].isin(FAILING_VERDICTS).sum()),
         worst=failing.nsmallest(_FALLBACK_ROWS, "margin_db").to_dict("records"),
         cells=pack(cell_columns(run)),
         base_map=pack(base_map_columns(run.agreement)),
     )
-    with atomic_output(path) as temporary:
-        temporary.write_bytes(page)
 
 
 def _leaflet(suffix: str) -> str:

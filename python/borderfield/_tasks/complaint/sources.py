@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from borderfield._base.types import Bools, Floats
+from borderfield._base.types import Bools, Floats, Progress
 from borderfield._engine import Engine
 from borderfield._model.cells import Cells
 from borderfield._model.corridor import WGS84
@@ -15,15 +15,21 @@ _MAX_CELLS = 2_000
 
 
 def rank_sources(
-    measurements: pd.DataFrame, cells: Cells, engine: Engine, country: str | None
+    measurements: pd.DataFrame,
+    cells: Cells,
+    engine: Engine,
+    country: str | None,
+    progress: Progress,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The likeliest first, and notes on those left out. `country` is the one that complains."""
     agreement, values = engine.agreement, cells.values
-    found = find_scope(cells, engine)
+    scope = find_scope(cells, engine)
     causes = {
-        "could not be read": found.messages.failed,
-        "are terminals or outside the band": ~found.covered,
-        f"are in {country}": found.side == (agreement.countries.index(country) if country else 2),
+        "could not be read": scope.messages.failed,
+        "are terminals or outside the band": ~scope.covered,
+        f"are in {country}": np.array([code == country for code in agreement.countries])[
+            scope.side
+        ],
         "do not overlap the measured frequencies": ~_overlaps(values, measurements),
     }
     notes = []
@@ -32,8 +38,8 @@ def rank_sources(
         if count := (candidate & rows).sum():
             notes.append(f"Cells not ranked, as they {cause}: {count:,}.")
         candidate &= ~rows
-    if found.messages.failed.any():
-        notes[0] += f" The first: {found.messages.text()[found.messages.failed].iloc[0]}."
+    if scope.messages.failed.any():
+        notes[0] += f" The first: {scope.messages.text()[scope.messages.failed].iloc[0]}."
 
     spread = np.unique(np.linspace(0, len(measurements) - 1, _MAX_PLACES).round().astype(int))
     lat, lon = measurements.sort_values("along_m")[["lat", "lon"]].to_numpy()[spread].T.copy()
@@ -46,13 +52,16 @@ def rank_sources(
         notes.append(f"Only the nearest {_MAX_CELLS:,} of {len(rows):,} cells were ranked.")
     rows = rows[nearest]
 
-    transmitters = Transmitters.from_cells(cells, found.side)
-    fields = np.array([engine.field_at(transmitters, row, lat, lon) for row in rows.tolist()])
-    predicted = pd.DataFrame(fields.reshape(len(rows), len(lat))).median(axis=1).to_numpy()
+    transmitters = Transmitters.from_cells(cells, scope.side)
+    fields_dbuvm = np.empty((len(rows), len(lat)))
+    for index, row in enumerate(rows.tolist()):
+        fields_dbuvm[index] = engine.field_at(transmitters, row, lat, lon)
+        progress(index + 1, len(rows))
+    predicted = pd.DataFrame(fields_dbuvm).median(axis=1).to_numpy()
     chosen = values.iloc[rows].reset_index(drop=True)
     term_db = agreement.bandwidth_term_db(chosen["bandwidth_mhz"].to_numpy())
     ranked = chosen[["cell_id"]].assign(
-        country=np.array(agreement.countries)[found.side[rows]],
+        country=np.array(agreement.countries)[scope.side[rows]],
         predicted_dbuvm=predicted - term_db,
         distance_km=distance_m[nearest] / 1000,
         bearing_deg=bearing_deg[nearest] % 360,

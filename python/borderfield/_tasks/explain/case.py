@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from borderfield._base.errors import InputError
+from borderfield._base.progress import stages
 from borderfield._base.text import listed
+from borderfield._base.types import Progress
 from borderfield._engine import Engine, Trace
 from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES, StationClass, Zone
@@ -86,10 +88,21 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
 
 
 def build_case(
-    cells: Cells, row: int, engine: Engine, neighbour: Cells | None, zone: Zone | None
+    cell: Cells,
+    engine: Engine,
+    zone: Zone | None,
+    *,
+    neighbour: Cells | None = None,
+    progress: Progress | None = None,
 ) -> Case:
-    cell = cells.take([row])
-    run = run_check(cell, engine, neighbour=neighbour)
+    """`cell` is a table of one row. Without a `zone`, the one that decides is explained."""
+    with stages(progress, 1, 1) as (checking, searching):
+        run = run_check(cell, engine, neighbour=neighbour, progress=checking)
+        return _exact_case(run, zone, searching)
+
+
+def _exact_case(run: CheckRun, zone: Zone | None, progress: Progress) -> Case:
+    cell, engine = run.cells, run.engine
     name, verdict, message = run.results.loc[0:0, ["cell_id", "verdict", "message"]].iloc[0]
     if verdict not in ("clear", "coordinate"):
         raise InputError(f"cell {name!r} has no field to explain ({verdict}): {message}")
@@ -101,7 +114,7 @@ def build_case(
         )
 
     # The check may have stopped at an upper bound. With no floor, the field is exact.
-    peaks = engine.highest_fields(run.transmitters, dict.fromkeys(shown, -np.inf))
+    peaks = engine.highest_fields(run.transmitters, dict.fromkeys(shown, -np.inf), progress)
     deciding: Zone = assess(peaks, run.limits).zone[0]
     zone = zone or deciding
     peak = peaks[zone]

@@ -4,16 +4,17 @@ The field is not monotonic in tilt, azimuth or height, so every step is searched
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
 from borderfield._base.errors import InputError
-from borderfield._base.types import Bools, Floats, Ints
+from borderfield._base.types import Floats, Ints
 from borderfield._engine import Engine
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import CellLimits, assess, passes
+from borderfield._tasks.mitigate.changes import is_plausible, lowered, tilted, turned, weakened
 
 POWER_STEPS_PER_DB = 10
 TILT_STEP_DEG = 0.5
@@ -26,61 +27,26 @@ _CELLS_AT_ONCE = 4096
 
 @dataclass(frozen=True, kw_only=True)
 class RemedyRanges:
+    """How far the user lets each remedy go."""
+
     max_tilt_deg: float
     max_turn_deg: float
     min_height_m: float
 
     def __post_init__(self) -> None:
-        for name, least, most in (
+        for name, low, high in (
             ("max_tilt_deg", 0, 45),
             ("max_turn_deg", 0, 180),
             ("min_height_m", 1, 1000),
         ):
-            if not least <= getattr(self, name) <= most:
-                raise InputError(
-                    f"{name} must be from {least} to {most}, not {getattr(self, name)}"
-                )
+            if not low <= getattr(self, name) <= high:
+                raise InputError(f"{name} must be from {low} to {high}, not {getattr(self, name)}")
 
 
 def least_cut_db(margin_db: Floats) -> Floats:
-    """The field follows the power exactly, so this takes no further search."""
+    """The power cut that makes up a margin. The field follows the power, so it takes no search."""
     steps = np.ceil((_ROUNDING - margin_db) * POWER_STEPS_PER_DB)
     return np.where(margin_db >= 0, 0.0, steps / POWER_STEPS_PER_DB)
-
-
-def tilted(cells: Transmitters, extra_deg: Floats) -> Transmitters:
-    """With more downtilt: electrical where that can be changed, and else mechanical."""
-    antennas = cells.antennas
-    electrical = antennas.tilts_electrically
-    mechanical = ~electrical & (extra_deg != 0)
-    electrical_deg = antennas.electrical_tilt_deg + np.where(electrical, extra_deg, 0)
-    mechanical_deg = np.nan_to_num(antennas.mechanical_tilt_deg) + extra_deg
-    antennas = replace(
-        antennas,
-        electrical_tilt_deg=_tidy(electrical_deg),
-        mechanical_tilt_deg=np.where(
-            mechanical, _tidy(mechanical_deg), antennas.mechanical_tilt_deg
-        ),
-    )
-    return replace(cells, antennas=antennas)
-
-
-def turned(cells: Transmitters, clockwise_deg: Floats) -> Transmitters:
-    azimuth_deg = _tidy((cells.antennas.azimuth_deg + clockwise_deg) % 360)
-    return replace(cells, antennas=replace(cells.antennas, azimuth_deg=azimuth_deg))
-
-
-def lowered(cells: Transmitters, by_m: Floats) -> Transmitters:
-    return replace(
-        cells,
-        height_m=_tidy(cells.height_m - by_m),
-        effective_height_m=_tidy(cells.effective_height_m - by_m),
-    )
-
-
-def _tidy(values: Floats) -> Floats:
-    """As they will be written: 4.1 + 0.5 is 4.6."""
-    return np.round(values, 9)
 
 
 @dataclass(frozen=True)
@@ -90,22 +56,21 @@ class Trials:
     engine: Engine
     cells: Transmitters
     limits: CellLimits
-    # Whether `check` would take a changed cell's values as those of a base station.
-    is_plausible: Callable[[Transmitters], Bools]
+    ranges: RemedyRanges
 
-    def turn_deg(self, bounds: RemedyRanges) -> Floats:
-        either_way = np.outer(_steps(TURN_STEP_DEG, bounds.max_turn_deg), [1, -1]).ravel()
+    def turn_deg(self) -> Floats:
+        either_way = np.outer(_steps(TURN_STEP_DEG, self.ranges.max_turn_deg), [1, -1]).ravel()
         can_turn = self.cells.antennas.can_turn
         return self._first_clear(turned, either_way, np.where(can_turn, np.inf, 0))
 
-    def lower_by_m(self, bounds: RemedyRanges) -> Floats:
-        room_m = self.cells.height_m - bounds.min_height_m
+    def lower_by_m(self) -> Floats:
+        room_m = self.cells.height_m - self.ranges.min_height_m
         return self._first_clear(lowered, _steps(HEIGHT_STEP_M, room_m.max(initial=0)), room_m)
 
-    def tilt_and_cut(self, bounds: RemedyRanges) -> tuple[Floats, Floats]:
+    def tilt_and_cut(self) -> tuple[Floats, Floats]:
         """The least power cut at any extra tilt, and the least tilt that gives it."""
         cells = self.cells
-        tilts_deg = np.append(0, _steps(TILT_STEP_DEG, bounds.max_tilt_deg))
+        tilts_deg = np.append(0, _steps(TILT_STEP_DEG, self.ranges.max_tilt_deg))
         cuts_db = np.full((len(cells), len(tilts_deg)), np.inf)
         untilted = _pairs(np.arange(len(cells)), np.arange(1))
         tilting = _pairs(np.flatnonzero(cells.antennas.can_tilt), np.arange(1, len(tilts_deg)))
@@ -114,7 +79,7 @@ class Trials:
             limits = self.limits.take(rows)
             peaks = self.engine.highest_fields(trial, limits.dbuvm)
             cut_db = least_cut_db(assess(peaks, limits).margin_db)
-            usable = self.is_plausible(replace(trial, eirp_dbm=trial.eirp_dbm - cut_db))
+            usable = is_plausible(weakened(trial, cut_db))
             cuts_db[rows, steps] = np.where(usable, cut_db, np.inf)
         least_db = cuts_db.min(axis=1)
         works = np.isfinite(least_db)
@@ -127,6 +92,7 @@ class Trials:
         amounts: Floats,
         room: Floats,
     ) -> Floats:
+        """The first of `amounts` that clears each cell, of those within its `room` for change."""
         first = np.full(len(self.cells), len(amounts))
         for start in range(0, len(amounts), _STEPS_AT_ONCE):
             batch = np.arange(start, min(start + _STEPS_AT_ONCE, len(amounts)))
@@ -134,20 +100,18 @@ class Trials:
                 fits = np.abs(amounts[all_steps]) <= room[all_rows] + _ROUNDING
                 rows, steps = all_rows[fits], all_steps[fits]
                 trial = change(self.cells.take(rows), amounts[steps])
-                clear = self.is_plausible(trial) & passes(
-                    self.engine, trial, self.limits.take(rows)
-                )
+                clear = is_plausible(trial) & passes(self.engine, trial, self.limits.take(rows))
                 np.minimum.at(first, rows[clear], steps[clear])
         least: Floats = np.append(amounts, np.nan)[first]
         return least
 
 
-def _steps(step: float, most: float) -> Floats:
-    return step * np.arange(1, int(most / step + _ROUNDING) + 1, dtype=np.float64)
+def _steps(step: float, last: float) -> Floats:
+    return step * np.arange(1, int(last / step + _ROUNDING) + 1, dtype=np.float64)
 
 
 def _pairs(rows: Ints, steps: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """Every row with every step, in parts of bounded size."""
+    """Every row with every step, a part at a time to limit the memory."""
     for start in range(0, len(rows), _CELLS_AT_ONCE):
         part = rows[start : start + _CELLS_AT_ONCE]
         yield np.repeat(part, len(steps)), np.tile(steps, len(part))

@@ -1,132 +1,115 @@
 """Re-planning PCIs with few changes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from borderfield._api.check import CellsSource, FilePaths, Inputs, indexed_as, open_inputs
 from borderfield._base.errors import InputError
-from borderfield._base.types import Bools, FilePath, Floats, Progress
-from borderfield._engine import Model
-from borderfield._io.tables.options import ReadOptions
+from borderfield._base.progress import stages
+from borderfield._base.types import Bools, Floats, Progress
+from borderfield._engine import Engine
+from borderfield._model.agreement import Agreement
+from borderfield._model.cells import Cells
 from borderfield._model.messages import RowMessages
+from borderfield._model.ranges import REUSE_RANGE_KM
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci as rules
 from borderfield._rules.carriers import Carriers, uses_pci
 from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows, find_scope
 from borderfield._tasks.pci.assign import assign
 
-_LONGEST_REUSE_KM = 1000
 
-
-@dataclass(frozen=True, eq=False)
-class PciPlan:
-    """`cells` is the user's table with its new PCIs; `changes` has a row for each cell of note."""
-
-    cells: pd.DataFrame
-    changes: pd.DataFrame
-
-
-def plan_pcis(
-    cells: CellsSource,
+def replan(
+    cells: Cells,
+    engine: Engine,
+    reuse_km: float,
     *,
-    reuse_km: float | None = None,
-    neighbour: CellsSource | None = None,
-    terrain: FilePaths = None,
-    agreement: FilePath | None = None,
-    model: Model | None = None,
-    threads: int | None = None,
-    crs: str | int | None = None,
-    columns: Mapping[str, str] | None = None,
-    values: Mapping[str, object] | None = None,
-    antennas: FilePath | None = None,
-    sheet: str | None = None,
+    neighbour: Cells | None = None,
     progress: Progress | None = None,
-) -> PciPlan:
-    """Give a preferential PCI to each cell in the border area that lacks one (§1.2, Annex 1).
+) -> tuple[Floats, pd.DataFrame]:
+    """Each cell's new PCI, which is NaN if it keeps its own, and a table of the cells of note."""
+    agreement, values = engine.agreement, cells.values
+    low_km, high_km = REUSE_RANGE_KM
+    if not low_km <= reuse_km <= high_km:
+        raise InputError(f"the reuse distance is {reuse_km} km; it must be {low_km} to {high_km}")
+    scope = find_scope(cells, engine)
+    with stages(progress, 3, 1) as (searching, _):
+        must_change = _must_change(cells, engine, scope, neighbour, searching)
+        new = _new_pcis(agreement, values, scope, neighbour, must_change, reuse_km)
 
-    PCI mod 3 is kept, and no new PCI is in use on an aligned carrier within `reuse_km` (by default
-    the agreement's). The other keywords are those of `check`.
-    """
-    inputs = open_inputs(
-        cells,
-        ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet),
-        terrain=terrain,
-        agreement=agreement,
-        neighbour=neighbour,
-        threads=threads,
-        model=model,
-    )
-    inputs.table.warn_of_misspellings()
-    plan = replan(inputs, reuse_km, progress)
-    return PciPlan(indexed_as(plan.cells, cells), plan.changes)
-
-
-def replan(inputs: Inputs, reuse_km: float | None, progress: Progress | None) -> PciPlan:
-    agreement, values = inputs.engine.agreement, inputs.cells.values
-    km = agreement.reuse_km if reuse_km is None else reuse_km
-    if not 0 <= km <= _LONGEST_REUSE_KM:
-        raise InputError(f"the reuse distance is {km} km; it must be 0 to {_LONGEST_REUSE_KM}")
-    found = find_scope(inputs.cells, inputs.engine)
-    must_change = _must_change(inputs, found, progress)
-    new = _new_pcis(inputs, found, must_change, km)
-
-    failed = found.messages.failed
+    failed = scope.messages.failed
     changed = ~np.isnan(new)
     unsolvable = must_change & ~changed
     messages = RowMessages(len(values))
-    messages.error(failed, found.messages.text()[failed])
-    if inputs.neighbour is not None:
+    messages.error(failed, scope.messages.text()[failed])
+    if neighbour is not None:
         planned = values.assign(pci=np.where(changed, new, values["pci"]))
-        rules.note_collisions(agreement, planned, found.side, inputs.neighbour, messages, km)
+        rules.note_collisions(agreement, planned, scope.side, neighbour, messages, reuse_km)
     collides = (messages.text() != "").to_numpy()
     for side, country in enumerate(agreement.countries):
-        cause = f"{country}'s sets run out: each PCI that would do is in use within {km:g} km"
-        messages.note(unsolvable & (found.side == side), cause)
+        cause = f"{country}'s sets run out: each PCI that would do is in use within {reuse_km:g} km"
+        messages.note(unsolvable & (scope.side == side), cause)
 
+    # A cell gets the first of these outcomes that holds for it.
     outcomes = {"error": failed, "changed": changed, "unsolvable": unsolvable, "collides": collides}
     rows = np.flatnonzero(np.any(list(outcomes.values()), axis=0))
     changes = pd.DataFrame(
         {
             "row": rows + 1,
             "cell_id": values["cell_id"].array[rows],
-            "country": np.array([*agreement.countries, ""])[found.side[rows]],
+            "country": np.array([*agreement.countries, ""])[scope.side[rows]],
             "old_pci": values["pci"].astype("Int64").array[rows],
             "new_pci": pd.Series(new[rows]).astype("Int64").array,
             "outcome": np.select([mask[rows] for mask in outcomes.values()], list(outcomes), ""),
             "message": messages.text().array[rows],
         }
     )
-    return PciPlan(inputs.table.changed({"pci": new}), changes)
+    return new, changes
 
 
-def _must_change(inputs: Inputs, found: Scope, progress: Progress | None) -> Bools:
-    """What `check` calls not_preferential or missing. Only cells in doubt are searched."""
-    cells, engine, agreement = inputs.cells, inputs.engine, inputs.engine.agreement
-    lacking = found.covered & rules.non_preferential(
-        agreement, cells.values, found.side, inputs.neighbour
-    )
+def plan_assumptions(engine: Engine) -> list[str]:
+    """What a reader must know before relying on a plan."""
+    notes = []
+    if engine.terrain is None:
+        notes.append("No terrain was used: with it, other cells may be in the border area.")
+    if any(limit.applies_to == "non_preferential" for limit in engine.agreement.limits):
+        notes.append("A new PCI lifts the limit for non-preferential PCIs: check the cells again.")
+    return notes
+
+
+def _must_change(
+    cells: Cells, engine: Engine, scope: Scope, neighbour: Cells | None, progress: Progress
+) -> Bools:
+    """The cells that `check` calls not_preferential or missing.
+
+    Only those without a preferential PCI are searched.
+    """
+    agreement = engine.agreement
+    lacking = scope.covered & rules.non_preferential(agreement, cells.values, scope.side, neighbour)
     bandwidth_mhz = cells.values["bandwidth_mhz"].to_numpy()
-    limits = rules.border_area_limits(agreement, found.side, bandwidth_mhz)
-    transmitters = Transmitters.from_cells(cells, found.side).take(lacking)
+    limits = rules.border_area_limits(agreement, scope.side, bandwidth_mhz)
+    transmitters = Transmitters.from_cells(cells, scope.side).take(lacking)
     searched = engine.highest_fields(
         transmitters, limits.take(lacking).dbuvm, progress, stop_above_floor=True
     )
     peaks = {zone: peak.spread(lacking) for zone, peak in searched.items()}
-    fail_rows(cells, found.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
-    inside = rules.in_border_area(agreement, found.border_distance_km, peaks, limits)
-    return lacking & inside & ~found.messages.failed
+    fail_rows(cells, scope.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
+    inside = rules.in_border_area(agreement, scope.border_distance_km, peaks, limits)
+    return lacking & inside & ~scope.messages.failed
 
 
-def _new_pcis(inputs: Inputs, found: Scope, must_change: Bools, km: float) -> Floats:
-    agreement, values = inputs.engine.agreement, inputs.cells.values
-    everyone = values if inputs.neighbour is None else pd.concat([values, inputs.neighbour.values])
+def _new_pcis(
+    agreement: Agreement,
+    values: pd.DataFrame,
+    scope: Scope,
+    neighbour: Cells | None,
+    must_change: Bools,
+    reuse_km: float,
+) -> Floats:
+    everyone = values if neighbour is None else pd.concat([values, neighbour.values])
     carriers = Carriers.of(everyone.assign(pci=everyone["pci"].where(uses_pci(everyone))))
     rows = np.flatnonzero(must_change)
-    rows = rows[np.argsort(found.border_distance_km[rows], kind="stable")]
-    allowed, kind = rules.assignable(agreement, values.iloc[rows], found.side[rows])
+    rows = rows[np.argsort(scope.border_distance_km[rows], kind="stable")]
+    allowed, kind = rules.assignable(agreement, values.iloc[rows], scope.side[rows])
     new = np.full(len(values), np.nan)
-    new[rows] = assign(agreement, carriers, rows, allowed, kind, km)
+    new[rows] = assign(agreement, carriers, rows, allowed, kind, reuse_km)
     return new

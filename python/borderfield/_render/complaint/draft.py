@@ -1,16 +1,14 @@
 """A complaint in words and tables, and the draft of its Appendix 10 report."""
 
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from borderfield._io.measurements.times import NO_CLOCK
+from borderfield._model.measurements import NO_CLOCK
 from borderfield._render.html import render_page
-
-if TYPE_CHECKING:
-    from borderfield._api.complaint_result import Complaint
+from borderfield._tasks.complaint.case import ComplaintCase
 
 # A header, then rows.
 TextTable: TypeAlias = list[list[str]]
@@ -20,7 +18,7 @@ _LISTED_MEASUREMENTS = 500
 _LISTED_VALUES = 6
 
 
-def headline(complaint: "Complaint") -> str:
+def headline(complaint: ComplaintCase) -> str:
     if not complaint.admissible:
         return "These measurements cannot yet carry a complaint under §3.1."
     if complaint.exceeds_limit:
@@ -28,7 +26,7 @@ def headline(complaint: "Complaint") -> str:
     return "These measurements meet §3.1, but their median does not exceed the limit."
 
 
-def comparison(complaint: "Complaint") -> str:
+def comparison(complaint: ComplaintCase) -> str:
     limit = f"the limit of {complaint.limit_dbuvm:g} (clause {complaint.clause})"
     if np.isnan(complaint.median_dbuvm):
         return f"There is no median to hold against {limit}."
@@ -37,7 +35,7 @@ def comparison(complaint: "Complaint") -> str:
     return f"The median of all is {_median(complaint)}: {abs(excess_db):.2f} dB {side} {limit}."
 
 
-def occasion_table(complaint: "Complaint") -> TextTable:
+def occasion_table(complaint: ComplaintCase) -> TextTable:
     header = ["Occasion", "From (UTC)", "To (UTC)", "Points", "Along (m)", "Median", "Over (dB)"]
     return [header] + [
         [
@@ -55,7 +53,7 @@ def occasion_table(complaint: "Complaint") -> TextTable:
     ]
 
 
-def source_table(complaint: "Complaint") -> TextTable:
+def source_table(complaint: ComplaintCase) -> TextTable:
     header = ["Cell", "Country", "Predicted", "km", "Bearing", "MHz", "PCI"]
     ranked = [] if complaint.sources is None else _rows(complaint.sources.head(_LISTED_SOURCES))
     return [header] + [
@@ -72,7 +70,7 @@ def source_table(complaint: "Complaint") -> TextTable:
     ]
 
 
-def render(complaint: "Complaint", credits: str) -> bytes:
+def draft_page(complaint: ComplaintCase) -> bytes:
     return render_page(
         "complaint.html",
         complaint=complaint,
@@ -83,7 +81,7 @@ def render(complaint: "Complaint", credits: str) -> bytes:
         sources=source_table(complaint),
         measurements=_measurement_table(complaint),
         unlisted=max(0, len(complaint.measurements) - _LISTED_MEASUREMENTS),
-        credits=credits,
+        credits=complaint._credits,
     )
 
 
@@ -95,7 +93,7 @@ def _figure(number: Any, form: str) -> str:
     return "" if pd.isna(number) else format(number, form)
 
 
-def _median(complaint: "Complaint") -> str:
+def _median(complaint: ComplaintCase) -> str:
     return f"{complaint.median_dbuvm:.2f} dB(µV/m) per {complaint.reference_bandwidth_mhz:g} MHz"
 
 
@@ -111,7 +109,7 @@ def _listed(numbers: pd.Series, unit: str = "") -> str:
     return f"{text} {unit}".strip() if distinct else ""
 
 
-def _measurement_table(complaint: "Complaint") -> TextTable:
+def _measurement_table(complaint: ComplaintCase) -> TextTable:
     header = ["Time (UTC)", "Position (WGS84)", "Height (m)", "From border (m)", "Field dB(µV/m)"]
     header += ["In (MHz)", f"Per {complaint.reference_bandwidth_mhz:g} MHz", "Occasion", "Remark"]
     return [header] + [
@@ -130,7 +128,7 @@ def _measurement_table(complaint: "Complaint") -> TextTable:
     ]
 
 
-def _known(complaint: "Complaint") -> dict[str, str]:
+def _known(complaint: ComplaintCase) -> dict[str, str]:
     """The items that the measurements and the ranking can fill, by letter."""
     used = complaint.measurements[complaint.measurements["used"]]
     if used.empty:
@@ -199,7 +197,7 @@ _ITEMS = {
 }
 
 
-def _form(complaint: "Complaint") -> list[tuple[str, list[tuple[str, str, str]]]]:
+def _form(complaint: ComplaintCase) -> list[tuple[str, list[tuple[str, str, str]]]]:
     known, letters = _known(complaint), iter(ascii_lowercase)
     return [
         (

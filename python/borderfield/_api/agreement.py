@@ -1,0 +1,18 @@
+"""`borderfield.agreement_toml`."""
+
+from borderfield._base.types import FilePath
+from borderfield._io.agreement import agreement_text, load_agreement
+from borderfield._io.outputs import validate_outputs, write_bytes
+
+
+def agreement_toml(agreement: FilePath | None = None, *, output: FilePath | None = None) -> str:
+    """The agreement in force as the text of a complete TOML file, to start one's own from.
+
+    `agreement` is a TOML file or the name of a shipped one; by default the built-in agreement.
+    """
+    in_force = load_agreement(agreement)
+    text = agreement_text(in_force)
+    if output is not None:
+        validate_outputs([output], in_force.files, (".toml",))
+        write_bytes(output, text.encode("utf-8", errors="backslashreplace"))
+    return text

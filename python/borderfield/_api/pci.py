@@ -1,0 +1,85 @@
+"""`borderfield.plan_pcis`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from borderfield._api.study import Study, TableSource, as_paths, indexed_as, log
+from borderfield._base.types import FilePath, FilePaths, Progress
+from borderfield._engine import Model
+from borderfield._io.outputs import validate_outputs
+from borderfield._io.tables.options import ReadOptions
+from borderfield._io.writers import LAYER_SUFFIXES, TABLE_SUFFIXES, write_table
+from borderfield._tasks.account import about, unread_neighbours
+from borderfield._tasks.pci.plan import plan_assumptions, replan
+
+# The table of changes has no positions to put on a map.
+_CHANGES_SUFFIXES = [suffix for suffix in TABLE_SUFFIXES if suffix not in LAYER_SUFFIXES]
+
+
+@dataclass(frozen=True, eq=False)
+class PciPlan:
+    """`cells` is the user's table with its new PCIs; `changes` has a row for each cell of note."""
+
+    __module__ = "borderfield"
+
+    cells: pd.DataFrame
+    changes: pd.DataFrame
+
+
+def plan_pcis(
+    cells: TableSource,
+    *,
+    output: FilePaths = None,
+    changes: FilePaths = None,
+    reuse_km: float | None = None,
+    neighbour: TableSource | None = None,
+    terrain: FilePaths = None,
+    agreement: FilePath | None = None,
+    model: Model | None = None,
+    threads: int | None = None,
+    crs: str | int | None = None,
+    columns: Mapping[str, str] | None = None,
+    values: Mapping[str, object] | None = None,
+    antennas: FilePath | None = None,
+    sheet: str | None = None,
+    progress: Progress | None = None,
+) -> PciPlan:
+    """Give a preferential PCI to each cell in the border area that lacks one (§1.2, Annex 1).
+
+    PCI mod 3 is kept, and no new PCI is in use on an aligned carrier within `reuse_km` (by default
+    the agreement's). `output` takes the new table, and `changes` the table of changes. The other
+    keywords are those of `check`.
+    """
+    tables, lists = as_paths(output), as_paths(changes)
+    validate_outputs(lists, [], _CHANGES_SUFFIXES)
+    study = Study(
+        output=[*tables, *lists],
+        suffixes=TABLE_SUFFIXES,
+        agreement=agreement,
+        terrain=terrain,
+        model=model,
+        threads=threads,
+    )
+    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
+    table = study.read_cells(cells, options)
+    theirs = study.read_neighbour(neighbour, options)
+    for note in unread_neighbours(theirs):
+        log.info("%s", note)
+    km = study.agreement.reuse_km if reuse_km is None else reuse_km
+    new_pci, change_list = replan(
+        table.cells, study.engine, km, neighbour=theirs, progress=progress
+    )
+
+    planned = table.changed({"pci": new_pci})
+    for path in tables:
+        write_table(planned, path, table)
+    for path in lists:
+        write_table(change_list, path)
+    planned = indexed_as(planned, cells)
+    planned.attrs.update(
+        about=about(table.cells, study.engine) | {"Reuse distance": f"{km:g} km"},
+        assumptions=plan_assumptions(study.engine),
+    )
+    return PciPlan(planned, change_list)

@@ -1,0 +1,70 @@
+"""The border, territories and coast that ship with the package, and how they are stored."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from borderfield._model.agreement import Agreement
+from borderfield._model.geography import Geography
+from borderfield._model.shape import Shape
+
+DATA = Path(__file__).resolve().parent.parent / "data"
+
+# The border ends with the territorial sea, or runs on along the continental-shelf line of 1968.
+TERRITORIAL_SEA, SHELF_1968 = "territorial_sea", "shelf_1968"
+EMBEDDED = (TERRITORIAL_SEA, SHELF_1968)
+EMBEDDED_COUNTRIES = ("NO", "SE")
+EMBEDDED_INLAND_KM = 6.0
+EMBEDDED_COAST_BOX = (3.0, 54.0, 32.5, 72.0)
+
+
+@cache
+def embedded_coast() -> Shape:
+    return _read_shapes(DATA / "coast.npz")["land"]
+
+
+@cache
+def embedded_geography(name: str) -> Geography:
+    shapes = _read_shapes(DATA / f"{name}.npz")
+    territories = tuple(shapes[f"territory_{code}"] for code in EMBEDDED_COUNTRIES)
+    return Geography(
+        countries=EMBEDDED_COUNTRIES,
+        border=replace(shapes["border"], is_line=True),
+        land=embedded_coast(),
+        territories=territories,
+        border_zones=territories,
+        inland_zones=tuple(shapes[f"inland_{code}"] for code in EMBEDDED_COUNTRIES),
+        embedded=name,
+    )
+
+
+def wider_reading(agreement: Agreement) -> Agreement | None:
+    """The same terms with the border running on along the shelf line, if that reading is open."""
+    if not agreement.is_builtin:
+        return None
+    return replace(agreement, geography=embedded_geography(SHELF_1968))
+
+
+def write_shapes(path: Path, shapes: Mapping[str, Shape], per_degree: int) -> None:
+    """Store each point as whole steps from the last one, in byte planes, which deflate well."""
+    arrays = {"per_degree": np.array(per_degree)}
+    for name, shape in shapes.items():
+        units = np.rint(np.stack([shape.lon, shape.lat]) * per_degree).astype(np.int64)
+        steps = np.diff(units, prepend=0).astype("<i4")
+        arrays[f"{name}.steps"] = steps.view(np.uint8).reshape(-1, 4).T.copy()
+        arrays[f"{name}.counts"] = np.diff(shape.offsets).astype("<i4")
+    np.savez_compressed(path, allow_pickle=False, **arrays)
+
+
+def _read_shapes(path: Path) -> dict[str, Shape]:
+    shapes = {}
+    with np.load(path) as stored:
+        for name in (key.removesuffix(".steps") for key in stored if key.endswith(".steps")):
+            steps = np.stack(list(stored[f"{name}.steps"]), axis=1).view("<i4").reshape(2, -1)
+            lon, lat = np.cumsum(steps, axis=1, dtype=np.int32) / stored["per_degree"]
+            offsets = np.append(0, np.cumsum(stored[f"{name}.counts"], dtype=np.int64))
+            shapes[name] = Shape(lon, lat, offsets)
+    return shapes

@@ -1,0 +1,1 @@
+"""A complaint as the draft of a report, and as data."""
