@@ -25,7 +25,7 @@ add_library(borderfield_core STATIC
   src/parallel.cpp
   src/p1546/api.cpp
   src/p1546/batch.cpp
-  src/p1546/cells.cpp
+  src/p1546/patches.cpp
   src/p1546/curves.cpp
   src/p1546/dispatch.cpp
   src/p1546/faults.cpp

@@ -22,7 +22,7 @@ add_library(
   src/search/ray_coast.cpp
   src/search/ray_ground.cpp
   src/search/search.cpp
-  src/search/sectors.cpp)
+  src/search/wedges.cpp)
 borderfield_target_defaults(borderfield_search)
 # As one unit it compiles sooner, and its many small functions are inlined across files.
 set_target_properties(borderfield_search PROPERTIES

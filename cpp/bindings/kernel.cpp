@@ -221,7 +221,7 @@ void translate_errors(std::exception_ptr thrown) {
 
 PYBIND11_MODULE(_kernel, module) {
     // Built now, under the GIL, so that no fork() can catch another thread in the middle of it.
-    cell_table();
+    patch_table();
     py::register_local_exception_translator(translate_errors);
 
     py::list names;

@@ -55,14 +55,14 @@ int main() {
 
     for (const Ground ground : {Ground::none, Ground::terrain}) {
         const Scene scene{&coast, &terrain, ground, Lattice(1), 10, 50, 3, 500, Model::p1546, {}};
-        const auto bounded = find_peaks(scene, tasks, {4, false, {}});
-        const auto plain = find_peaks(scene, tasks, {4, true, {}});
+        const auto pruned = find_peaks(scene, tasks, {4, false, {}});
+        const auto exhaustive = find_peaks(scene, tasks, {4, true, {}});
         int found = 0;
         for (std::size_t i = 0; i < tasks.size(); ++i) {
-            if (plain[i].lacks_site_height) continue;
+            if (exhaustive[i].lacks_site_height) continue;
             for (std::size_t zone = 0; zone < zone_count; ++zone, ++found) {
-                const Peak& peak = bounded[i].peaks[zone];
-                EXPECT(std::abs(peak.dbuvm - plain[i].peaks[zone].dbuvm) < 1e-3);
+                const Peak& peak = pruned[i].peaks[zone];
+                EXPECT(std::abs(peak.dbuvm - exhaustive[i].peaks[zone].dbuvm) < 1e-3);
                 const Polar to{peak.azimuth_deg, peak.distance_km};
                 EXPECT(std::abs(trace(scene, tasks[i].transmitter, to).point.dbuvm - peak.dbuvm) <
                        1e-6);

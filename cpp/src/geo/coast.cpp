@@ -6,9 +6,9 @@
 namespace borderfield::geo {
 namespace {
 
-constexpr double cells_across = 3000;
-constexpr double finest_cell_km = 0.2;
-constexpr double margin_cells = 2;
+constexpr double bins_across = 3000;
+constexpr double finest_bin_km = 0.2;
+constexpr double margin_bins = 2;
 
 }  // namespace
 
@@ -23,23 +23,23 @@ Coast::Coast(Outline land) : shore_(std::move(land)) {
         }
     });
     const Vec2 size_km{east.max - east.min, north.max - north.min};
-    cell_km_ = std::max(finest_cell_km, std::max(size_km.east, size_km.north) / cells_across);
-    corner_km_ = Vec2{east.min, north.min} - Vec2{1, 1} * (margin_cells * cell_km_);
-    columns_ = long(size_km.east / cell_km_ + 2 * margin_cells + 1);
-    rows_ = long(size_km.north / cell_km_ + 2 * margin_cells + 1);
-    cells_.assign(std::size_t(columns_ * rows_), farthest);
+    bin_km_ = std::max(finest_bin_km, std::max(size_km.east, size_km.north) / bins_across);
+    corner_km_ = Vec2{east.min, north.min} - Vec2{1, 1} * (margin_bins * bin_km_);
+    columns_ = long(size_km.east / bin_km_ + 2 * margin_bins + 1);
+    rows_ = long(size_km.north / bin_km_ + 2 * margin_bins + 1);
+    bins_.assign(std::size_t(columns_ * rows_), farthest);
     mark_shore_and_land();
     spread_distances();
 }
 
 void Coast::mark_shore_and_land() {
     shore_.for_each_edge(frame_, [&](Vec2 a, Vec2 b) {
-        a = (a - corner_km_) * (1 / cell_km_);
-        b = (b - corner_km_) * (1 / cell_km_);
+        a = (a - corner_km_) * (1 / bin_km_);
+        b = (b - corner_km_) * (1 / bin_km_);
         const auto [west, east] = std::minmax(a.east, b.east);
         const auto [south, north] = std::minmax(a.north, b.north);
         for (long row = long(south); row <= long(north); ++row) {
-            std::uint8_t* line = &cells_[std::size_t(row * columns_)];
+            std::uint8_t* line = &bins_[std::size_t(row * columns_)];
             for (long column = long(west); column <= long(east); ++column) line[column] &= land_bit;
             const double middle = double(row) + 0.5;
             if ((a.north > middle) != (b.north > middle)) {
@@ -50,7 +50,7 @@ void Coast::mark_shore_and_land() {
     });
     // So far the bit marks where land and sea change along a row.
     for (long row = 0; row < rows_; ++row) {
-        std::uint8_t* line = &cells_[std::size_t(row * columns_)];
+        std::uint8_t* line = &bins_[std::size_t(row * columns_)];
         for (long column = 1; column < columns_; ++column) {
             line[column] ^= line[column - 1] & land_bit;
         }
@@ -61,7 +61,7 @@ void Coast::spread_distances() {
     for (const long step : {1L, -1L}) {
         for (long count = 1; count < rows_; ++count) {
             const long row = step > 0 ? count : rows_ - 1 - count;
-            std::uint8_t* line = &cells_[std::size_t(row * columns_)];
+            std::uint8_t* line = &bins_[std::size_t(row * columns_)];
             const std::uint8_t* done = line - step * columns_;
             int moves = farthest;
             long column = step > 0 ? 1 : columns_ - 2;
@@ -76,14 +76,14 @@ void Coast::spread_distances() {
 }
 
 double Coast::clearance_km(const Vec3& point) const {
-    const Vec2 at = (frame_.project(point) - corner_km_) * (1 / cell_km_);
-    // The outermost cells have not been given their distances.
+    const Vec2 at = (frame_.project(point) - corner_km_) * (1 / bin_km_);
+    // The outermost bins have not been given their distances.
     const bool on_map = at.east >= 1 && at.east < double(columns_ - 1) && at.north >= 1 &&
                         at.north < double(rows_ - 1);
     if (!on_map || !frame_.faces(point)) return 0;
-    const std::uint8_t cell = cells_[std::size_t(long(at.north) * columns_ + long(at.east))];
-    const double radius_km = std::max((cell & farthest) - 1, 0) * cell_km_;
-    return cell & land_bit ? radius_km : -radius_km;
+    const std::uint8_t bin = bins_[std::size_t(long(at.north) * columns_ + long(at.east))];
+    const double radius_km = std::max((bin & farthest) - 1, 0) * bin_km_;
+    return bin & land_bit ? radius_km : -radius_km;
 }
 
 bool Coast::on_land(const Frame& frame) const {

@@ -31,9 +31,9 @@ private:
     // The map lies in this frame's plane, where no distance is longer than on the ground.
     Frame frame_;
     Vec2 corner_km_{};
-    double cell_km_ = 1;
+    double bin_km_ = 1;
     long columns_ = 0, rows_ = 0;
-    std::vector<std::uint8_t> cells_;  // land_bit | the king's moves to a cell with shore
+    std::vector<std::uint8_t> bins_;  // land_bit | the king's moves to a bin with shore
 };
 
 }  // namespace borderfield::geo

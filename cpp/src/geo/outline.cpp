@@ -10,7 +10,7 @@ constexpr std::size_t edges_per_leaf = 8;
 constexpr double rounding_km = 1e-9;
 constexpr double float_rounding_km = 0.004;
 
-struct Bounds {
+struct Extent {
     Range x = Range::empty(), y = Range::empty(), z = Range::empty();
 
     void include(const Vec3& point) {
@@ -27,10 +27,10 @@ struct Bounds {
 };
 
 template <class Sphere>
-Bounds bounds_of(const Sphere* first, const Sphere* last) {
-    Bounds bounds;
-    for (; first != last; ++first) bounds.include(first->centre);
-    return bounds;
+Extent extent_of(const Sphere* first, const Sphere* last) {
+    Extent extent;
+    for (; first != last; ++first) extent.include(first->centre);
+    return extent;
 }
 
 // Orders the spheres so that each run of `share` lies close together.
@@ -39,7 +39,7 @@ void group(Sphere* first, Sphere* last, std::ptrdiff_t share) {
     const std::ptrdiff_t runs = (last - first + share - 1) / share;
     if (runs <= 1 || share == 1) return;
     Sphere* middle = first + runs / 2 * share;
-    const auto axis = bounds_of(first, last).longest_axis();
+    const auto axis = extent_of(first, last).longest_axis();
     std::nth_element(first, middle, last,
                      [axis](auto& a, auto& b) { return a.centre.*axis < b.centre.*axis; });
     group(first, middle, share);
@@ -61,16 +61,16 @@ struct Axis {
     }
 };
 
-// A wedge as its middle and half its width.
+// A headings as its middle and half its width.
 struct Aperture {
     Vec2 middle;
     double cosine, sine;
 
-    explicit Aperture(const Wedge& wedge) {
-        const Vec2 sum = wedge.left + wedge.right;
+    explicit Aperture(const HeadingRange& headings) {
+        const Vec2 sum = headings.left + headings.right;
         middle = sum * (1 / sum.length());
-        cosine = wedge.right.dot(middle);
-        sine = std::abs(wedge.right.right_of(middle));
+        cosine = headings.right.dot(middle);
+        sine = std::abs(headings.right.right_of(middle));
     }
     Vec2 across() const { return {middle.north, -middle.east}; }
 };
@@ -82,9 +82,9 @@ struct WholePlane {
     bool clip(Vec2&, Vec2&) const { return true; }
 };
 
-struct WedgeRegion {
-    Wedge wedge;
-    Aperture aperture{wedge};
+struct BetweenHeadings {
+    HeadingRange headings;
+    Aperture aperture{headings};
     float cosine = float(aperture.cosine), sine = float(aperture.sine);
 
     bool touches(float along_km, float across_km, float radius_km) const {
@@ -92,8 +92,8 @@ struct WedgeRegion {
                (along_km >= -radius_km);
     }
     bool clip(Vec2& a, Vec2& b) const {
-        return keep_positive(a, b, a.right_of(wedge.left), b.right_of(wedge.left)) &&
-               keep_positive(a, b, -a.right_of(wedge.right), -b.right_of(wedge.right));
+        return keep_positive(a, b, a.right_of(headings.left), b.right_of(headings.left)) &&
+               keep_positive(a, b, -a.right_of(headings.right), -b.right_of(headings.right));
     }
     static bool keep_positive(Vec2& a, Vec2& b, double side_a, double side_b) {
         side_a += rounding_km;
@@ -158,14 +158,14 @@ Outline::Outline(const std::vector<LatLon>& points, const std::vector<std::size_
         }
     }
     if (leaves.empty()) return;
-    centre_ = bounds_of(leaves.data(), leaves.data() + leaves.size()).centre();
+    centre_ = extent_of(leaves.data(), leaves.data() + leaves.size()).centre();
     build(leaves.data(), leaves.data() + leaves.size());
 }
 
 Outline::Sphere Outline::leaf(std::size_t first, std::size_t edges) const {
-    Bounds bounds;
-    for (std::size_t i = first; i <= first + edges; ++i) bounds.include(points_[i]);
-    Sphere sphere{bounds.centre(), 0, {std::uint32_t(first), std::uint32_t(edges)}};
+    Extent extent;
+    for (std::size_t i = first; i <= first + edges; ++i) extent.include(points_[i]);
+    Sphere sphere{extent.centre(), 0, {std::uint32_t(first), std::uint32_t(edges)}};
     for (std::size_t i = first; i <= first + edges; ++i) {
         sphere.radius_km = std::max(sphere.radius_km, (points_[i] - sphere.centre).length());
     }
@@ -173,7 +173,7 @@ Outline::Sphere Outline::leaf(std::size_t first, std::size_t edges) const {
 }
 
 Outline::Sphere Outline::build(Sphere* first, Sphere* last) {
-    Sphere whole{bounds_of(first, last).centre(), 0, {}};
+    Sphere whole{extent_of(first, last).centre(), 0, {}};
     for (const Sphere* part = first; part != last; ++part) {
         const double reach_km = (part->centre - whole.centre).length() + part->radius_km;
         whole.radius_km = std::max(whole.radius_km, reach_km);
@@ -202,7 +202,7 @@ Outline::Sphere Outline::build(Sphere* first, Sphere* last) {
 void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
                             std::vector<double>* found) const {
     if (!in_view(frame)) return;
-    const WedgeRegion region{{rays.first[0], rays.first[rays.count - 1]}};
+    const BetweenHeadings region{{rays.first[0], rays.first[rays.count - 1]}};
     const Beam beam(frame, region.aperture, rays.count);
     const auto cross = [&](const Vec3* edge, int first_ray, int end_ray) {
         const Vec2 a = frame.project(edge[0]), b = frame.project(edge[1]);
@@ -311,8 +311,8 @@ std::optional<Vec2> Outline::nearest(const Frame& frame) const {
     return nearest_in(frame, WholePlane{});
 }
 
-std::optional<Vec2> Outline::nearest(const Frame& frame, const Wedge& wedge) const {
-    return nearest_in(frame, WedgeRegion{wedge});
+std::optional<Vec2> Outline::nearest(const Frame& frame, const HeadingRange& headings) const {
+    return nearest_in(frame, BetweenHeadings{headings});
 }
 
 }  // namespace borderfield::geo

@@ -1,4 +1,4 @@
-// Lines, or the rings of an area, in a tree of bounding spheres.
+// Lines, or the rings of an area, in a tree of enclosing spheres.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +11,7 @@
 namespace borderfield::geo {
 
 // The headings from `left` clockwise to `right`, less than 180° apart.
-struct Wedge {
+struct HeadingRange {
     Vec2 left;
     Vec2 right;
 
@@ -43,7 +43,7 @@ public:
 
     // The point nearest to the frame's site, in its plane.
     std::optional<Vec2> nearest(const Frame& frame) const;
-    std::optional<Vec2> nearest(const Frame& frame, const Wedge& wedge) const;
+    std::optional<Vec2> nearest(const Frame& frame, const HeadingRange& headings) const;
 
     // Calls visit(a, b) for every edge, projected.
     template <class Visit>

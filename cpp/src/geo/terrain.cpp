@@ -23,7 +23,7 @@ Terrain::Terrain(const TerrainLattice& lattice, Read read, std::size_t cache_byt
       blank_(std::make_shared<TerrainTile>(std::vector<float>(nodes_per_tile, float(unknown)))) {}
 
 std::shared_ptr<const TerrainTile> Terrain::read_tile(long tile_column, long tile_row) const {
-    auto heights_m = read_(tile_column * TerrainTile::cells, tile_row * TerrainTile::cells);
+    auto heights_m = read_(tile_column * TerrainTile::squares, tile_row * TerrainTile::squares);
     if (heights_m.empty()) return blank_;
     if (heights_m.size() != nodes_per_tile) throw std::length_error("terrain tile of wrong size");
     return std::make_shared<TerrainTile>(std::move(heights_m));
@@ -88,7 +88,7 @@ void TerrainCursor::arc_heights_m(const Arc& arc, float* heights_m) {
         do {
             heights_m[i] = here.height_m(columns[i], rows[i], east[i], north[i]);
         } while (++i < arc_samples &&
-                 ((columns[i] ^ column) | (rows[i] ^ row)) < TerrainTile::cells);
+                 ((columns[i] ^ column) | (rows[i] ^ row)) < TerrainTile::squares);
     }
 }
 

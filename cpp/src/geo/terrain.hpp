@@ -1,4 +1,4 @@
-// Heights on a lattice in degrees, read tile by tile into a cache of bounded size.
+// Heights on a lattice in degrees, read tile by tile into a cache of limited size.
 #pragma once
 
 #include <array>

@@ -48,7 +48,7 @@ TerrainTile::TerrainTile(std::vector<float> heights_m) : heights_m_(std::move(he
     }
     pyramid_[1] = coarsen(single, nodes, 3);
     for (int level = 2; level <= top_level; ++level) {
-        pyramid_[level] = coarsen(pyramid_[level - 1], cells >> (level - 1), 2);
+        pyramid_[level] = coarsen(pyramid_[level - 1], squares >> (level - 1), 2);
     }
 }
 

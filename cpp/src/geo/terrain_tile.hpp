@@ -23,8 +23,8 @@ struct Relief {
 class TerrainTile {
 public:
     static constexpr int top_level = 7;
-    static constexpr int cells = 1 << top_level;
-    static constexpr int nodes = cells + 1;  // neighbouring tiles share their edge
+    static constexpr int squares = 1 << top_level;
+    static constexpr int nodes = squares + 1;  // neighbouring tiles share their edge
 
     // Rounded outward to whole metres.
     struct Block {
@@ -36,22 +36,22 @@ public:
     // `heights_m` has `nodes` rows, from the south, with NaN where the ground is unknown.
     explicit TerrainTile(std::vector<float> heights_m);
 
-    // In the cell north-east of a node, which is counted from the corner of the whole lattice.
+    // In the square north-east of a node, which is counted from the corner of the whole lattice.
     float height_m(int column, int row, float east, float north) const {
-        const float* below = &heights_m_[(row & (cells - 1)) * nodes + (column & (cells - 1))];
+        const float* below = &heights_m_[(row & (squares - 1)) * nodes + (column & (squares - 1))];
         const float* above = below + nodes;
         const float west_m = below[0] + (above[0] - below[0]) * north;
         const float east_m = below[1] + (above[1] - below[1]) * north;
         return west_m + (east_m - west_m) * east;
     }
 
-    // A block of level L, from 1 up, is 2^L cells wide.
+    // A block of level L, from 1 up, is 2^L squares wide.
     const Block& block(int level, int column, int row) const {
         return pyramid_[level][(row << (top_level - level)) + column];
     }
 
     static constexpr std::size_t bytes() {
-        return nodes * nodes * sizeof(float) + cells * cells / 3 * sizeof(Block);
+        return nodes * nodes * sizeof(float) + squares * squares / 3 * sizeof(Block);
     }
 
 private:

@@ -5,8 +5,8 @@
 #include <cstdint>
 
 #include "borderfield/simd.hpp"
-#include "p1546/cells.hpp"
 #include "p1546/inputs.hpp"
+#include "p1546/patches.hpp"
 
 namespace borderfield::p1546 {
 
@@ -26,7 +26,7 @@ enum Term : unsigned {
     rarity,
     time_index,
     time_weight,
-    first_cell,
+    first_patch,
     sea_offset,
     troposcatter_base_dbuvm,
     clearance_db,
@@ -59,14 +59,14 @@ struct Block {
 
 // What holds for a whole call. It points into itself, so it must not be moved.
 struct Plan {
-    const CellPair* cells;
+    const PatchPair* patches;
     Block block;  // to be copied, and given a count and the values of its varying inputs
     alignas(64) double shared[term::end][max_lanes];
 };
 
 enum class Quantity { field_strength, basic_loss };
 
-// Where a path's cell lies in the table, in bytes, for its lower and its upper nominal time.
+// Where a path's patch lies in the table, in bytes, for its lower and its upper nominal time.
 struct Place {
     std::uint32_t bytes[2];
 };
@@ -84,8 +84,8 @@ struct Workspace {
     Values log2_distance;  // of the length, but at least 1 km
     Values h1_m;
     Values log2_height;  // of max(h1, 3 m) / 10 m
-    Place land_cell[block_size];
-    Place sea_cell[block_size];
+    Place land_patch[block_size];
+    Place sea_patch[block_size];
     Values max_dbuvm;
     Values slope_db;  // for a path of at least 1 km
     Values curves_dbuvm;

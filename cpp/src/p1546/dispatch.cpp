@@ -74,7 +74,7 @@ const Kernel& kernel_for(SimdLevel level, [[maybe_unused]] std::size_t paths) {
 }
 
 void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying, Plan& plan) {
-    plan.cells = cell_table().cells;
+    plan.patches = patch_table().patches;
     plan.block.count = 1;
     plan.block.upcoming = {};
     for (unsigned id = 0; id < term::end; ++id) {

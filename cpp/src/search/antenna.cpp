@@ -13,8 +13,8 @@ using geo::Range;
 namespace {
 
 constexpr double beam_loss_db = 12;  // at one beamwidth off the peak
-constexpr double vertical_floor_db = 20;
-constexpr double total_floor_db = 25;
+constexpr double side_lobe_attenuation_db = 20;
+constexpr double front_to_back_ratio_db = 25;
 constexpr double effective_earth_radius_km = 6370.0 * 4 / 3;
 // Straight up, and straight down from a receiver 1,000 km away.
 constexpr Range any_depression_deg{-90, 94};
@@ -107,8 +107,8 @@ double Facing::gain_db(Range depression_deg) const {
     const double vertical_loss_db =
         varies_with_height_ ? beam_loss(below_beam_deg.magnitude().min, antenna_.v_beamwidth_deg)
                             : 0;
-    return -std::min(horizontal_loss_db_ + std::min(vertical_loss_db, vertical_floor_db),
-                     total_floor_db);
+    return -std::min(horizontal_loss_db_ + std::min(vertical_loss_db, side_lobe_attenuation_db),
+                     front_to_back_ratio_db);
 }
 
 double Facing::gain_at_any_height_db() const { return gain_db(any_depression_deg); }

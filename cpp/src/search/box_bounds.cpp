@@ -18,7 +18,7 @@ double least_slope_m_per_km(double above_eye_m, Range distance_km) {
 
 // The lowest mean ground of §3 for any path in the range. Every such path averages over one core
 // of the profile, and some of them over more ground on either side of it.
-double least_mean_m(const std::vector<Sector::Ring>& rings, Range distance_km, double step_km) {
+double least_mean_m(const std::vector<Wedge::Ring>& rings, Range distance_km, double step_km) {
     const double near_km = std::min<double>(distance_km.min, mean_to_km);
     const double far_km = std::min<double>(distance_km.max, mean_to_km);
     const Range widest_km{near_km < mean_to_km ? short_mean_from_share * near_km : mean_from_km,
@@ -43,42 +43,42 @@ double least_mean_m(const std::vector<Sector::Ring>& rings, Range distance_km, d
 
 bool BoxBounds::any_sea(const Box& box, Range distance_km) const {
     if (box.all_land) return false;
-    const Sector& sector = *box.sector;
-    return sector.ray ? sector.ray->coast.any_sea(distance_km) : sector.sea.any_sea(distance_km);
+    const Wedge& wedge = *box.wedge;
+    return wedge.ray ? wedge.ray->coast.any_sea(distance_km) : wedge.sea.any_sea(distance_km);
 }
 
 PathRange BoxBounds::paths(const Box& box) const {
     PathRange paths{box.distance_km, box.h1_max_m, 0, any_sea(box, box.distance_km)};
     paths.theta_eff1_min_deg = box.theta_eff1_min_deg;
     if (!box.all_land) {
-        const Sector& sector = *box.sector;
-        paths.sea_share_max = sector.ray ? sector.ray->coast.sea_share_max(box.distance_km)
-                                         : sector.sea.sea_share_max(box.distance_km);
+        const Wedge& wedge = *box.wedge;
+        paths.sea_share_max = wedge.ray ? wedge.ray->coast.sea_share_max(box.distance_km)
+                                        : wedge.sea.sea_share_max(box.distance_km);
     }
     return paths;
 }
 
 void BoxBounds::look_at_sea(Box& box) {
-    Sector& sector = *box.sector;
+    Wedge& wedge = *box.wedge;
     const double far_km = box.distance_km.max;
     if (box.all_land) {
-        if (sector.ray) sector.ray->coast.assume_land_to(far_km);
+        if (wedge.ray) wedge.ray->coast.assume_land_to(far_km);
         return;
     }
-    if (sector.ray) {
-        sector.ray->coast.trace_to(far_km);
+    if (wedge.ray) {
+        wedge.ray->coast.trace_to(far_km);
     } else {
-        sectors_.trace_sea(sector, far_km);
+        wedges_.trace_sea(wedge, far_km);
     }
     box.all_land = !any_sea(box, {0, far_km});
 }
 
-double BoxBounds::bound_dbuvm(const Sector& sector, const PathRange& paths, Range rise_m) const {
+double BoxBounds::bound_dbuvm(const Wedge& wedge, const PathRange& paths, Range rise_m) const {
     const Transmitter& transmitter = probe_.transmitter();
     const Lattice& lattice = site_.lattice;
     const Facing facing(transmitter.antenna,
-                        {lattice.azimuth_deg(sector.first_ray),
-                         sector.parent ? lattice.azimuth_deg(sector.last_ray) : 360});
+                        {lattice.azimuth_deg(wedge.first_ray),
+                         wedge.parent ? lattice.azimuth_deg(wedge.last_ray) : 360});
     const double gain_db = rise_m.min == any_rise_m.min ? facing.gain_at_any_height_db()
                                                         : facing.gain_db(rise_m, paths.distance_km);
     return probe_.propagation().highest_dbuvm(paths) + transmitter.erp_dbkw + gain_db + rounding_db;
@@ -96,7 +96,7 @@ double BoxBounds::bound_without_terrain(const Box& box) const {
     }
     range.h1_max_m = h1_m.max;
     range.rise_m = Range::of(ha_m - h2_m);
-    return bound_dbuvm(*box.sector, range,
+    return bound_dbuvm(*box.wedge, range,
                        {std::min(h1_m.min, highest_h1_m) - h2_m, h1_m.max - h2_m});
 }
 
@@ -104,21 +104,21 @@ double BoxBounds::bound_without_terrain(const Box& box) const {
 void BoxBounds::look_near_site(Box& box) {
     const double eye_m = site_.ground_m + probe_.transmitter().height_m;
     const auto [near_km, far_km] = box.distance_km;
-    Sector& sector = *box.sector;
+    Wedge& wedge = *box.wedge;
     double mean_m = geo::infinity;
     Horizon ahead;
-    if (sector.ray) {
-        // A nearer box keeps what its sector knew: each of its points has a mean of its own.
+    if (wedge.ray) {
+        // A nearer box keeps what its wedge knew: each of its points has a mean of its own.
         if (near_km <= mean_to_km + same_place_km) return;
-        RayGround& ground = sector.ray->ground;
+        RayGround& ground = wedge.ray->ground;
         mean_m = ground.far_mean_ground().height_m;
         ahead = ground.transmitter_horizon(site_.lattice.samples_before(near_km), eye_m);
     } else {
         const int count = std::min(int(far_km) + 1, mean_to_km);
-        const auto& rings = sectors_.rings(sector, count);
+        const auto& rings = wedges_.rings(wedge, count);
         mean_m = least_mean_m(rings, box.distance_km, site_.lattice.step_km());
         for (int km = 0; km < count && km + 1 < near_km; ++km) {
-            const Sector::Ring& ring = rings[std::size_t(km)];
+            const Wedge::Ring& ring = rings[std::size_t(km)];
             // The ring's first and last sample are both at least this high.
             const double above_eye_m = ring.min_m - eye_m;
             if (!ring.has_unknown)
@@ -132,7 +132,7 @@ void BoxBounds::look_near_site(Box& box) {
 double BoxBounds::bound_with_receiver_ground(const Box& box) {
     PathRange range = paths(box);
     const auto [near_km, far_km] = box.distance_km;
-    const geo::Relief ground = sectors_.relief(*box.sector, box.distance_km, range.may_end_at_sea);
+    const geo::Relief ground = wedges_.relief(*box.wedge, box.distance_km, range.may_end_at_sea);
     if (ground.has_unknown) return geo::infinity;
 
     const double h2_m = site_.scene.receiver_height_m;
@@ -147,13 +147,13 @@ double BoxBounds::bound_with_receiver_ground(const Box& box) {
     } else if (near_km > receiver_horizon_km + site_.lattice.step_km()) {
         const Range back_km{receiver_horizon_km - site_.lattice.step_km(), receiver_horizon_km};
         const Range behind_km{near_km - back_km.max - same_place_km, far_km - back_km.min};
-        const geo::Relief behind = sectors_.relief(*box.sector, behind_km, any_sea(box, behind_km));
+        const geo::Relief behind = wedges_.relief(*box.wedge, behind_km, any_sea(box, behind_km));
         if (!behind.has_unknown) {
             range.theta_eff2_min_deg =
                 elevation_deg(least_slope_m_per_km(behind.known_m.min - highest_eye_m, back_km));
         }
     }
-    return bound_dbuvm(*box.sector, range, range.rise_m);
+    return bound_dbuvm(*box.wedge, range, range.rise_m);
 }
 
 void BoxBounds::tighten(Box& box, double enough_dbuvm) {
@@ -161,7 +161,7 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
         box.bound_dbuvm = std::min(box.bound_dbuvm, bound_dbuvm);
         return box.bound_dbuvm < enough_dbuvm;
     };
-    const auto from_known = [&] { return bound_dbuvm(*box.sector, paths(box), any_rise_m); };
+    const auto from_known = [&] { return bound_dbuvm(*box.wedge, paths(box), any_rise_m); };
     const double ha_m = probe_.transmitter().height_m;
     look_at_sea(box);
     switch (site_.scene.ground) {

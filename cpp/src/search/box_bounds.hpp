@@ -1,14 +1,14 @@
-// Upper bounds on one transmitter's field over a box: a sector, between two distances.
+// Upper bounds on one transmitter's field over a box: a wedge, between two distances.
 #pragma once
 
 #include "search/probe.hpp"
-#include "search/sectors.hpp"
+#include "search/wedges.hpp"
 
 namespace borderfield::search {
 
 // A box starts as a copy of the one it was cut from, whose facts hold for it too.
 struct Box {
-    Sector* sector;
+    Wedge* wedge;
     geo::Range distance_km;  // half-open
     double bound_dbuvm = geo::infinity;
     bool all_land = false;  // from the site to the far end
@@ -18,14 +18,14 @@ struct Box {
 
 class BoxBounds {
 public:
-    BoxBounds(Site& site, Sectors& sectors, const Probe& probe)
-        : site_(site), sectors_(sectors), probe_(probe) {}
+    BoxBounds(Site& site, Wedges& wedges, const Probe& probe)
+        : site_(site), wedges_(wedges), probe_(probe) {}
 
     // Lowers the box's bound by ever dearer means, until it is under `enough_dbuvm`.
     void tighten(Box& box, double enough_dbuvm);
 
     // The bound, with the power and the antenna's gain. `rise_m` is as the antenna takes it.
-    double bound_dbuvm(const Sector& sector, const PathRange& paths, geo::Range rise_m) const;
+    double bound_dbuvm(const Wedge& wedge, const PathRange& paths, geo::Range rise_m) const;
 
     // What the box knows of its paths.
     PathRange paths(const Box& box) const;
@@ -38,7 +38,7 @@ private:
     double bound_with_receiver_ground(const Box& box);
 
     Site& site_;
-    Sectors& sectors_;
+    Wedges& wedges_;
     const Probe& probe_;
 };
 

@@ -11,7 +11,7 @@ constexpr double tie_db = 1e-4;
 // The most points that are evaluated in one go.
 constexpr double points_per_stretch = 6;
 constexpr double points_per_stretch_on_terrain = 24;
-// A sector's box is cut across while it is longer than so many widths, and this share of its
+// A wedge's box is cut across while it is longer than so many widths, and this share of its
 // distance.
 constexpr double longest_aspect = 1.5;
 constexpr double least_stretch = 0.25;
@@ -19,7 +19,7 @@ constexpr double least_stretch = 0.25;
 // For any ground the answer is only a bound, and one from a short box of 3°
 // is sharp enough.
 bool is_settled(const Box& box) {
-    return box.sector->half_width_rad < 1.5 * geo::radians_per_degree &&
+    return box.wedge->half_width_rad < 1.5 * geo::radians_per_degree &&
            box.distance_km.max < (1 + least_stretch) * box.distance_km.min;
 }
 
@@ -40,11 +40,11 @@ Peak BranchAndBound::find(std::size_t zone, Goal goal) {
     ruled_out_dbuvm_ = -geo::infinity;
     heap_.clear();
 
-    Sector& circle = sectors_.whole_circle();
+    Wedge& circle = wedges_.whole_circle();
     offer({&circle, every_distance_km});
     // The nearest points lie between the rays, where only the whole circle's bound covers them.
     for (std::size_t inner = zone; inner < zone_count && !heap_.empty(); ++inner) {
-        sectors_.nearest_km(circle, inner);
+        wedges_.nearest_km(circle, inner);
         if (circle.nearest[inner]) probe_.measure_nearest(*circle.nearest[inner]);
     }
 
@@ -73,14 +73,14 @@ bool BranchAndBound::is_beaten(const Box& box) const {
 // Moves the near end up to the zone. False if nothing of the zone is left in the box.
 bool BranchAndBound::clip_to_zone(Box& box) {
     double enters_km = geo::infinity;
-    if (Ray* ray = box.sector->ray) {
-        for (const geo::Range span : ray->spans(sectors_.zones(), zone_)) {
+    if (Ray* ray = box.wedge->ray) {
+        for (const geo::Range span : ray->spans(wedges_.zones(), zone_)) {
             if (span.max < box.distance_km.min) continue;
             enters_km = span.min;
             break;
         }
     } else {
-        enters_km = sectors_.nearest_km(*box.sector, zone_);
+        enters_km = wedges_.nearest_km(*box.wedge, zone_);
     }
     box.distance_km.min = std::max(box.distance_km.min, enters_km);
     return box.distance_km.min < box.distance_km.max;
@@ -99,11 +99,11 @@ void BranchAndBound::open(const Box& box) {
     const bool screens = site_.terrain && near_km > own_profile_km;
     const bool is_short = site_.lattice.count(box.distance_km) <=
                           (screens ? points_per_stretch_on_terrain : points_per_stretch);
-    Sector& sector = *box.sector;
-    if (sector.ray && is_short) return screens ? screen_on_terrain(box) : evaluate(box);
+    Wedge& wedge = *box.wedge;
+    if (wedge.ray && is_short) return screens ? screen_on_terrain(box) : evaluate(box);
 
     const double stretch =
-        sector.ray ? 0 : std::max(longest_aspect * 2 * sector.half_width_rad, least_stretch);
+        wedge.ray ? 0 : std::max(longest_aspect * 2 * wedge.half_width_rad, least_stretch);
     if (!is_short && far_km > near_km * (1 + stretch)) {
         const double cut_km = std::sqrt(near_km * far_km);
         Box part = box;
@@ -113,16 +113,16 @@ void BranchAndBound::open(const Box& box) {
         }
         return;
     }
-    for (Sector* narrower : sectors_.split(sector)) {
+    for (Wedge* narrower : wedges_.split(wedge)) {
         Box part = box;
-        part.sector = narrower;
+        part.wedge = narrower;
         offer(part);
     }
 }
 
 void BranchAndBound::evaluate(const Box& box) {
-    Ray& ray = *box.sector->ray;
-    ray.find_points(sectors_.zones(), zone_, box.distance_km, points_km_);
+    Ray& ray = *box.wedge->ray;
+    ray.find_points(wedges_.zones(), zone_, box.distance_km, points_km_);
     for (const double km : points_km_) links_.push_back(ray.link(probe_.transmitter(), km));
     probe_.measure(ray.azimuth_deg(), links_);
 }
@@ -130,12 +130,12 @@ void BranchAndBound::evaluate(const Box& box) {
 // Most points lie behind a slope. The bound says how steep a one is enough to rule a point out,
 // and so its horizon is rarely followed for more than a few samples.
 void BranchAndBound::screen_on_terrain(const Box& box) {
-    Ray& ray = *box.sector->ray;
+    Ray& ray = *box.wedge->ray;
     const Transmitter& transmitter = probe_.transmitter();
     const double h2_m = site_.scene.receiver_height_m;
     const double tx_eye_m = site_.ground_m + transmitter.height_m;
 
-    ray.find_points(sectors_.zones(), zone_, box.distance_km, points_km_);
+    ray.find_points(wedges_.zones(), zone_, box.distance_km, points_km_);
     if (points_km_.empty()) return;
     PathRange paths = bounds_.paths(box);
     const bool own_means = box.distance_km.min <= mean_to_km + same_place_km;
@@ -154,7 +154,7 @@ void BranchAndBound::screen_on_terrain(const Box& box) {
     }
     if (any_unknown) paths.rise_m = any_rise_m;
 
-    const double bound_dbuvm = bounds_.bound_dbuvm(*box.sector, paths, paths.rise_m);
+    const double bound_dbuvm = bounds_.bound_dbuvm(*box.wedge, paths, paths.rise_m);
     if (bound_dbuvm < to_beat_dbuvm()) return rule_out(bound_dbuvm);
     const double blocking_deg =
         probe_.propagation().blocking_horizon_deg(paths, bound_dbuvm - to_beat_dbuvm());

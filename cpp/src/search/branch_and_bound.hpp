@@ -10,8 +10,8 @@ namespace borderfield::search {
 
 class BranchAndBound {
 public:
-    BranchAndBound(Site& site, Sectors& sectors, Probe& probe)
-        : site_(site), sectors_(sectors), probe_(probe), bounds_(site, sectors, probe) {}
+    BranchAndBound(Site& site, Wedges& wedges, Probe& probe)
+        : site_(site), wedges_(wedges), probe_(probe), bounds_(site, wedges, probe) {}
 
     // For the transmitter that the probe has just started on.
     Peak find(std::size_t zone, Goal goal);
@@ -30,7 +30,7 @@ private:
     void screen_on_terrain(const Box& box);
 
     Site& site_;
-    Sectors& sectors_;
+    Wedges& wedges_;
     Probe& probe_;
     BoxBounds bounds_;
 

@@ -55,13 +55,13 @@ public:
         : exhaustive_(exhaustive),
           crew_(crew),
           site_(scene),
-          sectors_(site_),
+          wedges_(site_),
           probe_(site_),
-          bounded_(site_, sectors_, probe_) {}
+          branch_and_bound_(site_, wedges_, probe_) {}
 
     void move_to(const Task& task) {
         site_.move_to(task.transmitter.place);
-        sectors_.reset(task.zones);
+        wedges_.reset(task.zones);
     }
 
     Finding search(const Task& task, std::size_t index) {
@@ -76,8 +76,8 @@ public:
             }
             crew_.check_in();
             probe_.start(task.transmitter, index);
-            peak =
-                exhaustive_ ? every_point(task.zones, zone) : bounded_.find(zone, task.goals[zone]);
+            peak = exhaustive_ ? every_point(task.zones, zone)
+                               : branch_and_bound_.find(zone, task.goals[zone]);
             if (std::isnan(peak.distance_km)) continue;
             finding.places[zone] =
                 site_.frame.place_at(geo::Vec2::heading(peak.azimuth_deg), peak.distance_km);
@@ -108,9 +108,9 @@ private:
     bool exhaustive_;
     Crew& crew_;
     Site site_;
-    Sectors sectors_;
+    Wedges wedges_;
     Probe probe_;
-    BranchAndBound bounded_;
+    BranchAndBound branch_and_bound_;
 };
 
 Site site_for_path(const Scene& scene, geo::LatLon place, Polar to) {

@@ -10,7 +10,7 @@ namespace {
 class Screen {
 public:
     template <class... Ids>
-    void bounded(Run at, Ids... ids) {
+    void not_huge(Run at, Ids... ids) {
         ((largest_ = larger_given(fabs(at(ids)), largest_)), ...);
     }
     void not_negative(Vec x) { least_ = smaller_given(x, least_); }

@@ -64,7 +64,7 @@ BORDERFIELD_STAGE void correct_paths(const Block& block, Workspace& work, Quanti
     Screen screen;
     for_all(block, [&](Run at) {
         at.read_ahead(in::tca_deg, in::theta_eff1_deg, in::theta_eff2_deg);
-        screen.bounded(at, in::tca_deg, in::theta_eff1_deg, in::theta_eff2_deg);
+        screen.not_huge(at, in::tca_deg, in::theta_eff1_deg, in::theta_eff2_deg);
         at.put(out, result(at, work, corrected_dbuvm(at, work) + at(work.slope_db), quantity));
     });
     work.any_suspect |= screen.suspects();

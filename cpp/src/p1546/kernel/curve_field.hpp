@@ -8,9 +8,9 @@ namespace {
 
 // For `between_figures`: the lines at the paths' own lengths and heights.
 template <class Lanes>
-auto own_lines(Lanes at, const CellPair* cells, const Place* places, const Workspace& work) {
+auto own_lines(Lanes at, const PatchPair* patches, const Place* places, const Workspace& work) {
     return [=, log2_distance = at(work.log2_distance)](int time) {
-        return look_up_lines(cells, time, at, places, log2_distance);
+        return look_up_lines(patches, time, at, places, log2_distance);
     };
 }
 
@@ -31,7 +31,7 @@ Vec low_field(const HeightLine& line, Vec h1_m, Vec f_mhz, int frequency) {
 }
 
 // h1 < 10 m, §4.2 and §4.3 b)
-Vec low_land_field(Picked at, const CellPair* cells, const Workspace& work) {
+Vec low_land_field(Picked at, const PatchPair* patches, const Workspace& work) {
     const Vec h1 = at(work.h1_m);
     const Vec f = at(in::f_mhz);
     Vec sunken_db[2] = {0.0, 0.0};
@@ -43,7 +43,7 @@ Vec low_land_field(Picked at, const CellPair* cells, const Workspace& work) {
             sunken_db[frequency] = select(h1 < 0.0, low_height_db(factor, angle), 0.0);
         }
     }
-    return between_figures(at, at(work.max_dbuvm), own_lines(at, cells, work.land_cell, work),
+    return between_figures(at, at(work.max_dbuvm), own_lines(at, patches, work.land_patch, work),
                            [&](const HeightLine& line, int, int frequency) {
                                return low_field(line, larger(h1, 0.0), f, frequency) +
                                       sunken_db[frequency];
@@ -56,19 +56,19 @@ Vec sea_max_dbuvm(Vec distance_km, Vec log2_distance, Vec rarity) {
 }
 
 // 3 m <= h1 < 10 m, §4.2 (10) and (11)
-BORDERFIELD_STAGE Vec low_sea_field(Picked at, const CellPair* cells, const Workspace& work,
+BORDERFIELD_STAGE Vec low_sea_field(Picked at, const PatchPair* patches, const Workspace& work,
                                     const Vec& km, const Vec& log2_km) {
     const Vec h1 = larger(at(work.h1_m), 3.0);
     const Vec log2_height = at(work.log2_height);
     const Vec max_dbuvm = at(work.max_dbuvm);
     const Vec f = at(in::f_mhz);
     const Vec rarity = at(term::rarity);
-    const Vec first_cell = at(term::first_cell);
+    const Vec first_patch = at(term::first_patch);
 
     // Dh1 and D20, where 0.6 of the Fresnel zone is just clear from h1 and from 20 m.
     struct Fresnel {
         Vec near_km, near_dbuvm, far_km, weight;
-        SeaCells far_cells;
+        SeaPatches far_patches;
     };
     const auto fresnel = [&](int frequency) -> Fresnel {
         const auto nominal = [](int index) { return frequencies_mhz[index]; };
@@ -81,18 +81,18 @@ BORDERFIELD_STAGE Vec low_sea_field(Picked at, const CellPair* cells, const Work
                 sea_max_dbuvm(near_km, log2_near, rarity),
                 far_km,
                 (log2_km - log2_near) / (log2_far - log2_near),
-                {at, first_cell, far_km, log2_far}};
+                {at, first_patch, far_km, log2_far}};
     };
     const Fresnel zones[2] = {fresnel(0), fresnel(1)};
-    const SeaCells own_cells(at, first_cell, km, log2_km);
+    const SeaPatches own_patches(at, first_patch, km, log2_km);
     const Vec per_km = 1.0 / km;
 
     return between_figures(
-        at, max_dbuvm, [&](int time) { return own_cells.lines(cells, time); },
+        at, max_dbuvm, [&](int time) { return own_patches.lines(patches, time); },
         [&](const HeightLine& line, int time, int frequency) {
             const Fresnel& zone = zones[frequency];
             const Vec at_far =
-                zone.far_cells.lines(cells, time).at_frequency[frequency].at(log2_height);
+                zone.far_patches.lines(patches, time).at_frequency[frequency].at(log2_height);
             const Vec beyond =
                 mix(low_field(line, h1, f, frequency), line.at(log2_height), zone.far_km * per_km);
             return select(
@@ -104,17 +104,18 @@ BORDERFIELD_STAGE Vec low_sea_field(Picked at, const CellPair* cells, const Work
 Vec d600_km(Vec h1_m) { return d06_km(600.0, larger(h1_m, 3.0), 10.0); }
 
 // Under 100 MHz and nearer than D600, §6 (15)
-Vec near_vhf_sea_field(Picked at, const CellPair* cells, const Workspace& work) {
+Vec near_vhf_sea_field(Picked at, const PatchPair* patches, const Workspace& work) {
     const Vec h1 = at(work.h1_m);
     const Vec far_km = d600_km(h1);
     const Vec log2_far = log2(far_km);
     const Vec log2_height = at(work.log2_height);
-    const SeaCells far_cells(at, at(term::first_cell) + height_cell(log2_height), far_km, log2_far);
+    const SeaPatches far_patches(at, at(term::first_patch) + height_patch(log2_height), far_km,
+                                 log2_far);
     Vec at_far = ordinary_field(
-        at, [&](int time) { return far_cells.lines(cells, time); }, log2_height,
+        at, [&](int time) { return far_patches.lines(patches, time); }, log2_height,
         at(work.max_dbuvm));
     if (any(h1 < 10.0)) {
-        at_far = select(h1 < 10.0, low_sea_field(at, cells, work, far_km, log2_far), at_far);
+        at_far = select(h1 < 10.0, low_sea_field(at, patches, work, far_km, log2_far), at_far);
     }
     // A path shorter than Df gets Emax at its own length, and a weight of 0.
     const Vec km = distance_km(at, work);
@@ -126,23 +127,23 @@ Vec near_vhf_sea_field(Picked at, const CellPair* cells, const Workspace& work) 
 
 // Raises `max_dbuvm` for the sea's share of each path, and fills `sea_dbuvm`.
 BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_sea,
-                                      const CellPair* cells, Workspace& work) {
+                                      const PatchPair* patches, Workspace& work) {
     for_each(block, over_sea, [&](Picked at) {
-        prefetch_cells(at, cells, work.sea_cell);
+        prefetch_patches(at, patches, work.sea_patch);
         const Vec length_km = at(work.length_km);
         const Vec sea_share = at(in::sea_km) / length_km;
         sea_share.store(work.sea_share + (at.paths - over_sea.paths));
         const Vec max_dbuvm =
             mul_add(sea_share, sea_enhancement_db(length_km, at(term::rarity)), at(work.max_dbuvm));
         at.put(work.max_dbuvm, max_dbuvm);
-        at.put(work.sea_dbuvm, ordinary_field(at, own_lines(at, cells, work.sea_cell, work),
+        at.put(work.sea_dbuvm, ordinary_field(at, own_lines(at, patches, work.sea_patch, work),
                                               at(work.log2_height), max_dbuvm));
     });
     if (work.any_low) {
         for_each_where(
             block, [&](Run at) { return at(in::sea_km) > 0.0 && at(work.h1_m) < 10.0; },
             [&](Picked at) {
-                at.put(work.sea_dbuvm, low_sea_field(at, cells, work, distance_km(at, work),
+                at.put(work.sea_dbuvm, low_sea_field(at, patches, work, distance_km(at, work),
                                                      at(work.log2_distance)));
             });
     }
@@ -153,31 +154,32 @@ BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_
                 const Mask vhf = at(in::sea_km) > 0.0 && at(in::f_mhz) < 100.0;
                 return any(vhf) ? vhf && distance_km(at, work) < d600_km(at(work.h1_m)) : vhf;
             },
-            [&](Picked at) { at.put(work.sea_dbuvm, near_vhf_sea_field(at, cells, work)); });
+            [&](Picked at) { at.put(work.sea_dbuvm, near_vhf_sea_field(at, patches, work)); });
     }
 }
 
-BORDERFIELD_STAGE void find_land_field(const Block& block, const CellPair* cells, Workspace& work) {
+BORDERFIELD_STAGE void find_land_field(const Block& block, const PatchPair* patches,
+                                       Workspace& work) {
     for_all(block, [&](Run at) {
         const Run next{block, at.start + lanes};
-        if (next.start < block.count) prefetch_cells(next, cells, work.land_cell);
-        const Vec field = ordinary_field(at, own_lines(at, cells, work.land_cell, work),
+        if (next.start < block.count) prefetch_patches(next, patches, work.land_patch);
+        const Vec field = ordinary_field(at, own_lines(at, patches, work.land_patch, work),
                                          at(work.log2_height), at(work.max_dbuvm));
         at.put(work.curves_dbuvm, field);
     });
     if (work.any_low) {
         for_each_where(
             block, [&](Run at) { return at(in::land_km) > 0.0 && at(work.h1_m) < 10.0; },
-            [&](Picked at) { at.put(work.curves_dbuvm, low_land_field(at, cells, work)); });
+            [&](Picked at) { at.put(work.curves_dbuvm, low_land_field(at, patches, work)); });
     }
 }
 
 // Fills `curves_dbuvm`.
-BORDERFIELD_STAGE void find_curve_field(const Block& block, const CellPair* cells,
+BORDERFIELD_STAGE void find_curve_field(const Block& block, const PatchPair* patches,
                                         Workspace& work) {
     const Selection over_sea(block, [](Run at) { return at(in::sea_km) > 0.0; });
-    if (over_sea.count > 0) find_sea_field(block, over_sea, cells, work);
-    find_land_field(block, cells, work);
+    if (over_sea.count > 0) find_sea_field(block, over_sea, patches, work);
+    find_land_field(block, patches, work);
 
     for_each(block, over_sea, [&](Picked at) {
         const std::size_t packed = at.paths - over_sea.paths;

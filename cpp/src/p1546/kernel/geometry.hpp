@@ -1,4 +1,4 @@
-// The first step: each path's length, slope and transmitting height, and its cell of the figures.
+// The first step: each path's length, slope and transmitting height, and its patch of the figures.
 #pragma once
 
 #include "p1546/kernel/checks.hpp"
@@ -44,7 +44,7 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         screen.not_negative(sea_km);
         screen.not_negative(longest_km - length_km);
         screen.not_negative(at(in::ha_m) - above_zero);
-        screen.bounded(at, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m);
+        screen.not_huge(at, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m);
 
         // A missing height counts as low, and so is looked into.
         const Vec height_m =
@@ -58,7 +58,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         const Vec log2_height = log2(0.1 * at_sea_m);
         const Vec log2_distance = log2(km);
         const Vec max_dbuvm = free_space_of_square_dbuvm(log2(slope_squared_km2));
-        const Vec place = cell_place(cell_at(at(term::first_cell) + height_cell(log2_height), km));
+        const Vec place =
+            patch_place(patch_at(at(term::first_patch) + height_patch(log2_height), km));
         const Vec sea_place = place + at(term::sea_offset);
 
         at.put(work.length_km, length_km);
@@ -67,8 +68,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         at.put(work.slope_db, max_dbuvm - free_space_dbuvm(log2_distance));  // §14
         at.put(work.h1_m, select(has_land, height_m, at_sea_m));
         at.put(work.log2_height, log2_height);
-        store_places(at, place, work.land_cell + at.start);
-        store_places(at, sea_place, work.sea_cell + at.start);
+        store_places(at, place, work.land_patch + at.start);
+        store_places(at, sea_place, work.sea_patch + at.start);
     });
     work.any_short = any(shortest_km < 1.0);
     work.any_low = any(lowest_m < 10.0);

@@ -11,7 +11,7 @@ void predict(const Plan& plan, Block& block, Workspace& work, Quantity quantity,
     list_upcoming(block);
     add_varying_terms(block, work);
     measure_paths(block, work);
-    find_curve_field(block, plan.cells, work);
+    find_curve_field(block, plan.patches, work);
     find_receiver_correction(block, work);
     correct_paths(block, work, quantity, out);
     if (work.any_short) correct_short_paths(block, work, quantity, out);

@@ -1,4 +1,4 @@
-// Reading the figures: the cell of each lane, and the mix over frequency and time (§5-§7).
+// Reading the figures: the patch of each lane, and the mix over frequency and time (§5-§7).
 #pragma once
 
 #include "p1546/formulas.hpp"
@@ -8,21 +8,21 @@ namespace borderfield::p1546 {
 namespace {
 
 // The distances step by 1, 5, 10 and then 25 km, so their index is the least of four straight
-// lines. The curves are continuous, so either cell will do for a point on an edge; the last line is
-// lowered by a hair, to keep 1000 km in the last cell.
-Vec cell_at(Vec first_cell, Vec km) {
+// lines. The curves are continuous, so either patch will do for a point on an edge; the last line
+// is lowered by a hair, to keep 1000 km in the last patch.
+Vec patch_at(Vec first_patch, Vec km) {
     const Vec middle = smaller(smaller(km - 1.5, mul_add(km, 0.2, 14.5)),
                                smaller(mul_add(km, 0.1, 24.5), mul_add(km, 0.04, 36.5 - 1e-10)));
-    return mul_add(rounded(middle), distance_step, first_cell);
+    return mul_add(rounded(middle), distance_step, first_patch);
 }
 
 // The heights double from 37.5 m on.
-Vec height_cell(Vec log2_height) {
+Vec height_patch(Vec log2_height) {
     const Vec middle = log2_height + (1.5 - log2(3.75));
     return select(log2_height < 1.0, 0.0, rounded(smaller(middle, height_count - 2)));
 }
 
-// One figure at one distance, within one cell: a straight line in log2(h1 / 10 m).
+// One figure at one distance, within one patch: a straight line in log2(h1 / 10 m).
 struct HeightLine {
     Vec at_10_m;
     Vec per_doubling;
@@ -34,13 +34,13 @@ struct Coefficients {
     Register a, b, c, e;
 };
 
-// Loads each lane's cell whole and transposes, which is far cheaper than four gathers.
-template <class CellOf>
-Coefficients load_cells(const CellOf& cell) {
+// Loads each lane's patch whole and transposes, which is far cheaper than four gathers.
+template <class PatchOf>
+Coefficients load_patches(const PatchOf& patch) {
 #if defined(BORDERFIELD_AVX512) && !defined(BORDERFIELD_NARROW)
     const auto two = [&](int low, int high) {
-        return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(&cell(low)->a)),
-                                  _mm256_load_pd(&cell(high)->a), 1);
+        return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(&patch(low)->a)),
+                                  _mm256_load_pd(&patch(high)->a), 1);
     };
     const __m512d even0 = two(0, 2), odd0 = two(1, 3), even1 = two(4, 6), odd1 = two(5, 7);
     const __m512d ac0 = _mm512_unpacklo_pd(even0, odd0);
@@ -50,16 +50,16 @@ Coefficients load_cells(const CellOf& cell) {
     return {_mm512_shuffle_f64x2(ac0, ac1, 0x88), _mm512_shuffle_f64x2(be0, be1, 0x88),
             _mm512_shuffle_f64x2(ac0, ac1, 0xdd), _mm512_shuffle_f64x2(be0, be1, 0xdd)};
 #elif defined(BORDERFIELD_AVX2) && !defined(BORDERFIELD_NARROW)
-    const __m256d ab0 = _mm256_loadu2_m128d(&cell(2)->a, &cell(0)->a);
-    const __m256d ab1 = _mm256_loadu2_m128d(&cell(3)->a, &cell(1)->a);
-    const __m256d ce0 = _mm256_loadu2_m128d(&cell(2)->c, &cell(0)->c);
-    const __m256d ce1 = _mm256_loadu2_m128d(&cell(3)->c, &cell(1)->c);
+    const __m256d ab0 = _mm256_loadu2_m128d(&patch(2)->a, &patch(0)->a);
+    const __m256d ab1 = _mm256_loadu2_m128d(&patch(3)->a, &patch(1)->a);
+    const __m256d ce0 = _mm256_loadu2_m128d(&patch(2)->c, &patch(0)->c);
+    const __m256d ce1 = _mm256_loadu2_m128d(&patch(3)->c, &patch(1)->c);
     return {_mm256_unpacklo_pd(ab0, ab1), _mm256_unpackhi_pd(ab0, ab1),
             _mm256_unpacklo_pd(ce0, ce1), _mm256_unpackhi_pd(ce0, ce1)};
 #else
     static_assert(Register::size == 2, "expected 128-bit vectors");
-    const Cell& first = *cell(0);
-    const Cell& second = *cell(1);
+    const Patch& first = *patch(0);
+    const Patch& second = *patch(1);
     return {{first.a, second.a}, {first.b, second.b}, {first.c, second.c}, {first.e, second.e}};
 #endif
 }
@@ -68,19 +68,19 @@ bool between_times(const Block& block) {
     return may_hold(block, term::time_weight, [](double weight) { return weight > 0; });
 }
 
-// The place of a cell, in bytes, in the low bits of a double. Whatever the inputs were, it lies
+// The place of a patch, in bytes, in the low bits of a double. Whatever the inputs were, it lies
 // inside the table.
-Vec cell_place(Vec land_cell) {
-    return mul_add(smaller(larger_given(land_cell, 0.0), last_land_cell), sizeof(CellPair),
+Vec patch_place(Vec land_patch) {
+    return mul_add(smaller(larger_given(land_patch, 0.0), last_land_patch), sizeof(PatchPair),
                    rounder);
 }
 
-// A path at a nominal time gets the same cell twice, which spares the cache.
+// A path at a nominal time gets the same patch twice, which spares the cache.
 template <class Lanes>
 void store_places(Lanes at, Vec lower, Place* to) {
     if (between_times(at.block)) {
         const Vec upper =
-            lower + select(at(term::time_weight) > 0.0, time_step * sizeof(CellPair), 0.0);
+            lower + select(at(term::time_weight) > 0.0, time_step * sizeof(PatchPair), 0.0);
         for (std::size_t r = 0; r < registers; ++r) {
             lower.part[r] =
                 from_bits((bits_of(lower.part[r]) & 0xffffffff) | (bits_of(upper.part[r]) << 32));
@@ -93,13 +93,13 @@ void store_places(Lanes at, Vec lower, Place* to) {
 
 // Paths of many frequencies and times roam over more of the table than the cache holds.
 template <class Lanes>
-void prefetch_cells(Lanes at, const CellPair* cells, const Place* places) {
-    if (!varies(at.block, term::first_cell)) return;
+void prefetch_patches(Lanes at, const PatchPair* patches, const Place* places) {
+    if (!varies(at.block, term::first_patch)) return;
     const int upper_time = between_times(at.block);
     for (std::size_t lane = 0; lane < lanes; ++lane) {
         const Place& place = places[at.path(lane)];
-        prefetch<level_1>(cells, place.bytes[0]);
-        prefetch<level_1>(cells, place.bytes[upper_time]);
+        prefetch<level_1>(patches, place.bytes[0]);
+        prefetch<level_1>(patches, place.bytes[upper_time]);
     }
 }
 
@@ -111,36 +111,37 @@ struct LinePair {
 // `time` is 0 for the lower nominal time and 1 for the upper. The places are volatile so that each
 // is loaded where it is needed: GCC would rather keep them all, in vector registers.
 template <class Lanes>
-LinePair look_up_lines(const CellPair* table, int time, Lanes at, const volatile Place* places,
+LinePair look_up_lines(const PatchPair* table, int time, Lanes at, const volatile Place* places,
                        Vec log2_distance) {
     LinePair lines;
     for (std::size_t r = 0; r < registers; ++r) {
-        const CellPair* cells[Register::size];
+        const PatchPair* patches[Register::size];
         for (std::size_t lane = 0; lane < Register::size; ++lane) {
             const std::uint32_t bytes = places[at.path(r * Register::size + lane)].bytes[time];
-            cells[lane] =
-                reinterpret_cast<const CellPair*>(reinterpret_cast<const char*>(table) + bytes);
+            patches[lane] =
+                reinterpret_cast<const PatchPair*>(reinterpret_cast<const char*>(table) + bytes);
         }
         for (int frequency = 0; frequency < 2; ++frequency) {
-            const Coefficients cell =
-                load_cells([&](int lane) { return cells[lane]->at_frequency + frequency; });
+            const Coefficients patch =
+                load_patches([&](int lane) { return patches[lane]->at_frequency + frequency; });
             HeightLine& line = lines.at_frequency[frequency];
-            line.at_10_m.part[r] = xsimd::fma(cell.b, log2_distance.part[r], cell.a);
-            line.per_doubling.part[r] = xsimd::fma(cell.e, log2_distance.part[r], cell.c);
+            line.at_10_m.part[r] = xsimd::fma(patch.b, log2_distance.part[r], patch.a);
+            line.per_doubling.part[r] = xsimd::fma(patch.e, log2_distance.part[r], patch.c);
         }
     }
     return lines;
 }
 
-// Sea cells other than those of the paths' own lengths.
-class SeaCells {
+// Sea patches other than those of the paths' own lengths.
+class SeaPatches {
 public:
-    SeaCells(Picked at, Vec first_cell, Vec km, Vec log2_km) : block_(at.block), log2_km_(log2_km) {
-        store_places(at, cell_place(cell_at(first_cell, km)) + at(term::sea_offset), places_);
+    SeaPatches(Picked at, Vec first_patch, Vec km, Vec log2_km)
+        : block_(at.block), log2_km_(log2_km) {
+        store_places(at, patch_place(patch_at(first_patch, km)) + at(term::sea_offset), places_);
     }
 
-    LinePair lines(const CellPair* cells, int time) const {
-        return look_up_lines(cells, time, Run{block_, 0}, places_, log2_km_);
+    LinePair lines(const PatchPair* patches, int time) const {
+        return look_up_lines(patches, time, Run{block_, 0}, places_, log2_km_);
     }
 
 private:

@@ -123,12 +123,12 @@ void define_terms(const Block& block, const Define& define) {
                       return time > 1.0 && time < 50.0 && !(time == 10.0);
                   },
                   [](auto at) { return time_weight(at(in::time_pct), at(term::rarity)).weight; }});
-    define(term::first_cell, set_of(in::f_mhz, in::time_pct), [](Run at) {
+    define(term::first_patch, set_of(in::f_mhz, in::time_pct), [](Run at) {
         const Vec frequency_index = frequency_weight(at(in::f_mhz), at(term::log2_f)).lower;
         return mul_add(frequency_index, frequency_step, at(term::time_index) * time_step);
     });
     define(term::sea_offset, set_of(in::sea_type), [](Run at) {
-        constexpr double step = surface_step * sizeof(CellPair);
+        constexpr double step = surface_step * sizeof(PatchPair);
         return select(at(in::sea_type) > 0.0, 2 * step, step);
     });
     define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct),

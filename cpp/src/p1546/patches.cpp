@@ -1,4 +1,4 @@
-#include "p1546/cells.hpp"
+#include "p1546/patches.hpp"
 
 #include <cmath>
 #include <initializer_list>
@@ -6,7 +6,7 @@
 namespace borderfield::p1546 {
 namespace {
 
-Cell fit(const Figure& field, const double* x, const double* y, std::size_t d, std::size_t h) {
+Patch fit(const Figure& field, const double* x, const double* y, std::size_t d, std::size_t h) {
     const double near = (field[d][h + 1] - field[d][h]) / (y[h + 1] - y[h]);
     const double far = (field[d + 1][h + 1] - field[d + 1][h]) / (y[h + 1] - y[h]);
     const double e = (far - near) / (x[d + 1] - x[d]);
@@ -16,13 +16,13 @@ Cell fit(const Figure& field, const double* x, const double* y, std::size_t d, s
 
 }  // namespace
 
-CellTable::CellTable() : cells{} {
+PatchTable::PatchTable() : patches{} {
     double x[distance_count];
     double y[height_count];
     for (std::size_t d = 0; d < distance_count; ++d) x[d] = std::log2(distances_km[d]);
     for (std::size_t h = 0; h < height_count; ++h) y[h] = std::log2(heights_m[h] / 10);
 
-    CellPair* next = cells;
+    PatchPair* next = patches;
     for (std::size_t frequency = 0; frequency < 2; ++frequency) {
         for (Surface surface : {Surface::land, Surface::cold_sea, Surface::warm_sea}) {
             for (std::size_t time = 0; time < 3; ++time) {
@@ -38,8 +38,8 @@ CellTable::CellTable() : cells{} {
     }
 }
 
-const CellTable& cell_table() {
-    static const CellTable table;
+const PatchTable& patch_table() {
+    static const PatchTable table;
     return table;
 }
 

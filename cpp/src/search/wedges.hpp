@@ -1,4 +1,4 @@
-// A site's rays, halved again and again into sectors. What is learnt of a sector depends on the
+// A site's rays, halved again and again into wedges. What is learnt of a wedge depends on the
 // site alone, so all its transmitters and both zones share it.
 #pragma once
 
@@ -10,8 +10,8 @@
 
 namespace borderfield::search {
 
-// Where a sector may hold sea. Everywhere else it is land, with half a step to spare.
-class SectorSea {
+// Where a wedge may hold sea. Everywhere else it is land, with half a step to spare.
+class WedgeSea {
 public:
     void clear();
     void trace_to(const Site& site, geo::Vec2 middle, double half_width_rad, double distance_km);
@@ -26,23 +26,23 @@ private:
     std::vector<geo::Range> stretches_km_;
 };
 
-struct Sector {
+struct Wedge {
     int first_ray;
     int last_ray;
     geo::Vec2 middle;
     double half_width_rad;
 
-    Sector* parent;
-    std::vector<Sector*> parts;
-    Ray* ray;           // when it is a single one
-    Sector* fan_owner;  // the widest sector around this one that is narrow enough for a fan
+    Wedge* parent;
+    std::vector<Wedge*> parts;
+    Ray* ray;          // when it is a single one
+    Wedge* fan_owner;  // the widest wedge around this one that is narrow enough for a fan
     Fan* fan;
 
     std::array<bool, zone_count> has_nearest;
     std::array<std::optional<geo::Vec2>, zone_count> nearest;
     std::array<double, zone_count> nearest_km;
 
-    SectorSea sea;
+    WedgeSea sea;
 
     // The lowest ground of each km from the site, as far as it has been asked for.
     struct Ring {
@@ -69,32 +69,32 @@ private:
     std::size_t used_ = 0;
 };
 
-class Sectors {
+class Wedges {
 public:
-    explicit Sectors(Site& site) : site_(site) {}
+    explicit Wedges(Site& site) : site_(site) {}
 
     // Forgets the last site.
     void reset(const Zones& zones);
 
     const Zones& zones() const { return zones_; }
-    Sector& whole_circle() { return sectors_.first(); }
-    const std::vector<Sector*>& split(Sector& sector);
+    Wedge& whole_circle() { return wedges_.first(); }
+    const std::vector<Wedge*>& split(Wedge& wedge);
 
-    // No point of the zone in the sector is nearer than this.
-    double nearest_km(Sector& sector, std::size_t zone);
+    // No point of the zone in the wedge is nearer than this.
+    double nearest_km(Wedge& wedge, std::size_t zone);
 
-    void trace_sea(Sector& sector, double distance_km) {
-        sector.sea.trace_to(site_, sector.middle, sector.half_width_rad, distance_km);
+    void trace_sea(Wedge& wedge, double distance_km) {
+        wedge.sea.trace_to(site_, wedge.middle, wedge.half_width_rad, distance_km);
     }
 
-    // Holds every sample of the sector in that range. `with_sea` if any of them may be at sea.
-    geo::Relief relief(const Sector& sector, geo::Range distance_km, bool with_sea);
-    const std::vector<Sector::Ring>& rings(Sector& sector, int count);
+    // Holds every sample of the wedge in that range. `with_sea` if any of them may be at sea.
+    geo::Relief relief(const Wedge& wedge, geo::Range distance_km, bool with_sea);
+    const std::vector<Wedge::Ring>& rings(Wedge& wedge, int count);
 
 private:
-    geo::Relief relief(const Sector& sector, geo::Range distance_km, geo::LatLon near,
+    geo::Relief relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
                        geo::LatLon far, bool with_sea);
-    Sector& add(int first_ray, int last_ray, Sector* parent);
+    Wedge& add(int first_ray, int last_ray, Wedge* parent);
 
     Site& site_;
     Zones zones_{};
@@ -106,7 +106,7 @@ private:
         bool inside = false;
     };
     std::array<Side, zone_count> sides_;
-    Pool<Sector> sectors_;
+    Pool<Wedge> wedges_;
     Pool<Fan> fans_;
     Pool<Ray> rays_;
 };

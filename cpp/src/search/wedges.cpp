@@ -1,0 +1,169 @@
+#include "search/wedges.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace borderfield::search {
+namespace {
+
+// A wedge of fewer rays is split straight into them, as its halves would rule out little.
+constexpr int rays_worth_bounding = 9;
+// For a point that lies a little off the ground, far from its site.
+constexpr double placing_error_km = 0.05;
+constexpr double least_stride_km = 0.7;
+constexpr double least_stride_share = 0.03;
+constexpr double rounding_km = 1e-6;
+
+}  // namespace
+
+void WedgeSea::clear() {
+    traced_km_ = 0;
+    stretches_km_.clear();
+}
+
+// Strides along the middle of the wedge, as far each time as the coast map vouches for.
+void WedgeSea::trace_to(const Site& site, geo::Vec2 middle, double half_width_rad,
+                        double distance_km) {
+    while (traced_km_ <= distance_km) {
+        const double clearance_km =
+            site.scene.coast->clearance_km(site.frame.point_at(middle, traced_km_));
+        const double half_width_km = half_width_rad * traced_km_;
+        const double land_km =
+            clearance_km - half_width_km - 0.5 * site.lattice.step_km() - placing_error_km;
+        const double stride_km = std::max(least_stride_km, least_stride_share * traced_km_);
+        if (land_km >= 0.15 * stride_km) {
+            traced_km_ += land_km;
+            continue;
+        }
+        if (stretches_km_.empty() || stretches_km_.back().max < traced_km_) {
+            stretches_km_.push_back(geo::Range::of(traced_km_));
+        }
+        traced_km_ += std::max(stride_km, -0.5 * land_km);
+        stretches_km_.back().max = traced_km_;
+    }
+}
+
+bool WedgeSea::any_sea(geo::Range distance_km) const {
+    return std::any_of(stretches_km_.begin(), stretches_km_.end(), [&](geo::Range stretch) {
+        return stretch.min <= distance_km.max && stretch.max >= distance_km.min;
+    });
+}
+
+double WedgeSea::sea_within_km(double distance_km) const {
+    double sea_km = 0;
+    for (const geo::Range stretch : stretches_km_) {
+        if (stretch.min >= distance_km) break;
+        sea_km += std::min(stretch.max, distance_km) - stretch.min;
+    }
+    return sea_km;
+}
+
+double WedgeSea::sea_share_max(geo::Range distance_km) const {
+    const double sea_km = sea_within_km(distance_km.max);
+    const double land_km = distance_km.min - sea_within_km(distance_km.min);
+    return std::min(sea_km / std::max(distance_km.min, sea_km + land_km), 1.0);
+}
+
+void Wedges::reset(const Zones& zones) {
+    zones_ = zones;
+    wedges_.return_all();
+    fans_.return_all();
+    rays_.return_all();
+    add(0, site_.lattice.rays() - 1, nullptr);
+}
+
+Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
+    const Lattice& lattice = site_.lattice;
+    Wedge& wedge = wedges_.take();
+    const int middle_ray = (first_ray + last_ray) / 2;
+    wedge.first_ray = first_ray;
+    wedge.last_ray = last_ray;
+    wedge.middle = lattice.heading(middle_ray);
+    wedge.half_width_rad = lattice.azimuth_deg(last_ray - middle_ray) * geo::radians_per_degree;
+    wedge.parent = parent;
+    wedge.parts.clear();
+    wedge.ray = nullptr;
+    wedge.has_nearest.fill(false);
+    wedge.sea.clear();
+    wedge.rings.clear();
+    wedge.fan_owner = parent ? parent->fan_owner : nullptr;
+    if (!wedge.fan_owner && wedge.rays() <= Fan::most_rays) {
+        wedge.fan_owner = &wedge;
+        wedge.fan = &fans_.take();
+        wedge.fan->aim(site_, {&lattice.heading(first_ray), wedge.rays()});
+    }
+    if (first_ray == last_ray) {
+        const Wedge& owner = *wedge.fan_owner;
+        wedge.ray = &rays_.take();
+        wedge.ray->aim(site_, lattice.azimuth_deg(first_ray), *owner.fan,
+                       first_ray - owner.first_ray);
+    }
+    return wedge;
+}
+
+const std::vector<Wedge*>& Wedges::split(Wedge& wedge) {
+    if (!wedge.parts.empty()) return wedge.parts;
+    const int parts = wedge.rays() < rays_worth_bounding ? wedge.rays() : 2;
+    for (int part = 0; part < parts; ++part) {
+        wedge.parts.push_back(&add(wedge.first_ray + part * wedge.rays() / parts,
+                                   wedge.first_ray + (part + 1) * wedge.rays() / parts - 1,
+                                   &wedge));
+    }
+    return wedge.parts;
+}
+
+double Wedges::nearest_km(Wedge& wedge, std::size_t zone) {
+    if (wedge.has_nearest[zone]) return wedge.nearest_km[zone];
+    wedge.has_nearest[zone] = true;
+    const geo::Outline& outline = *zones_[zone];
+    std::optional<geo::Vec2>& nearest = wedge.nearest[zone];
+    Side& side = sides_[zone];
+    if (!wedge.parent) {
+        nearest = outline.nearest(site_.frame);
+        const geo::Vec3& place = site_.frame.origin();
+        if (side.zone != &outline || !((place - side.place).length() < 0.9 * side.edge_km)) {
+            const double edge_km = nearest ? nearest->length() - rounding_km : 0;
+            side = {&outline, place, edge_km, outline.contains(site_.frame)};
+        }
+    } else if (!side.inside) {
+        const Lattice& lattice = site_.lattice;
+        const geo::HeadingRange headings{lattice.heading(wedge.first_ray),
+                                         lattice.heading(wedge.last_ray)};
+        nearest = wedge.parent->nearest[zone];
+        if (nearest && !headings.holds(*nearest)) nearest = outline.nearest(site_.frame, headings);
+    }
+    if (side.inside) return wedge.nearest_km[zone] = 0;
+    return wedge.nearest_km[zone] =
+               nearest ? site_.frame.ground_km(nearest->length()) - rounding_km : geo::infinity;
+}
+
+geo::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, bool with_sea) {
+    return relief(wedge, distance_km, site_.frame.place_at(wedge.middle, distance_km.min),
+                  site_.frame.place_at(wedge.middle, distance_km.max), with_sea);
+}
+
+geo::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
+                           geo::LatLon far, bool with_sea) {
+    geo::Relief relief = site_.terrain->relief(near, far, distance_km.max - distance_km.min,
+                                               (wedge.half_width_rad + 1e-5) * distance_km.max);
+    if (with_sea) relief.known_m.include(0);
+    return relief;
+}
+
+const std::vector<Wedge::Ring>& Wedges::rings(Wedge& wedge, int count) {
+    if (int(wedge.rings.size()) >= count) return wedge.rings;
+    trace_sea(wedge, count);
+    geo::LatLon far = site_.frame.place_at(wedge.middle, double(wedge.rings.size()));
+    for (int km = int(wedge.rings.size()); km < count; ++km) {
+        const geo::Range ring_km{double(km), km + 1.0};
+        const geo::LatLon near =
+            std::exchange(far, site_.frame.place_at(wedge.middle, ring_km.max));
+        const geo::Relief ground = relief(wedge, ring_km, near, far, wedge.sea.any_sea(ring_km));
+        wedge.rings.push_back(
+            {ground.has_unknown ? std::min(ground.known_m.min, 0.0) : ground.known_m.min,
+             ground.has_unknown});
+    }
+    return wedge.rings;
+}
+
+}  // namespace borderfield::search
