@@ -28,7 +28,7 @@ add_library(borderfield_core STATIC
   src/p1546/patches.cpp
   src/p1546/curves.cpp
   src/p1546/dispatch.cpp
-  src/p1546/faults.cpp
+  src/p1546/errors.cpp
   src/p1546/link_predictor.cpp
   src/p1546/profile.cpp
   src/p1546/single.cpp

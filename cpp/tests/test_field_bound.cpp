@@ -75,7 +75,7 @@ double predicted_dbuvm(const p1546::LinkSetup& setup, const PathRange& one) {
 }
 
 PathRange widened(PathRange paths) {
-    const auto more = [](double most) { return chance(0.5) ? 0 : most * log_uniform(1e-3, 1); };
+    const auto more = [](double limit) { return chance(0.5) ? 0 : limit * log_uniform(1e-3, 1); };
     paths.distance_km = {std::max(paths.distance_km.min / (1 + more(5)), 0.01),
                          std::min(paths.distance_km.max * (1 + more(5)), 1000.0)};
     paths.h1_max_m += more(2000);

@@ -27,7 +27,7 @@ Coast::Coast(Outline land) : shore_(std::move(land)) {
     corner_km_ = Vec2{east.min, north.min} - Vec2{1, 1} * (margin_bins * bin_km_);
     columns_ = long(size_km.east / bin_km_ + 2 * margin_bins + 1);
     rows_ = long(size_km.north / bin_km_ + 2 * margin_bins + 1);
-    bins_.assign(std::size_t(columns_ * rows_), farthest);
+    bins_.assign(std::size_t(columns_ * rows_), max_moves);
     mark_shore_and_land();
     spread_distances();
 }
@@ -63,31 +63,31 @@ void Coast::spread_distances() {
             const long row = step > 0 ? count : rows_ - 1 - count;
             std::uint8_t* line = &bins_[std::size_t(row * columns_)];
             const std::uint8_t* done = line - step * columns_;
-            int moves = farthest;
+            int moves = max_moves;
             long column = step > 0 ? 1 : columns_ - 2;
             for (long left = columns_ - 2; left > 0; --left, column += step) {
-                const int behind = std::min({done[column - 1] & farthest, done[column] & farthest,
-                                             done[column + 1] & farthest});
-                moves = std::min(moves + 1, std::min(behind + 1, line[column] & farthest));
+                const int behind = std::min({done[column - 1] & max_moves, done[column] & max_moves,
+                                             done[column + 1] & max_moves});
+                moves = std::min(moves + 1, std::min(behind + 1, line[column] & max_moves));
                 line[column] = std::uint8_t((line[column] & land_bit) | moves);
             }
         }
     }
 }
 
-double Coast::clearance_km(const Vec3& point) const {
+double Coast::shore_distance_km(const Vec3& point) const {
     const Vec2 at = (frame_.project(point) - corner_km_) * (1 / bin_km_);
     // The outermost bins have not been given their distances.
     const bool on_map = at.east >= 1 && at.east < double(columns_ - 1) && at.north >= 1 &&
                         at.north < double(rows_ - 1);
     if (!on_map || !frame_.faces(point)) return 0;
     const std::uint8_t bin = bins_[std::size_t(long(at.north) * columns_ + long(at.east))];
-    const double radius_km = std::max((bin & farthest) - 1, 0) * bin_km_;
+    const double radius_km = std::max((bin & max_moves) - 1, 0) * bin_km_;
     return bin & land_bit ? radius_km : -radius_km;
 }
 
 bool Coast::on_land(const Frame& frame) const {
-    const double radius_km = clearance_km(frame.point_at({0, 1}, 0));
+    const double radius_km = shore_distance_km(frame.point_at({0, 1}, 0));
     return radius_km != 0 ? radius_km > 0 : shore_.contains(frame);
 }
 

@@ -16,13 +16,13 @@ public:
 
     // A radius around the point that is surely all land (positive) or all sea (negative).
     // Zero says nothing.
-    double clearance_km(const Vec3& point) const;
+    double shore_distance_km(const Vec3& point) const;
 
     bool on_land(const Frame& frame) const;
 
 private:
     static constexpr std::uint8_t land_bit = 0x80;
-    static constexpr std::uint8_t farthest = 0x7f;
+    static constexpr std::uint8_t max_moves = 0x7f;
 
     void mark_shore_and_land();
     void spread_distances();

@@ -47,7 +47,7 @@ Frame::Frame(LatLon site) : site_(site), origin_(earth_centred(site)) {
     up_ = {cos_lat * cos_lon, cos_lat * sin_lon, sin_lat};
     const double radius_km = normal_radius_km(sin_lat);
     axis_distance_km_ = radius_km * cos_lat;
-    curvature_ = semi_major_km / (radius_km * radius_km * std::sqrt(1 - eccentricity2));
+    curvature_per_km_ = semi_major_km / (radius_km * radius_km * std::sqrt(1 - eccentricity2));
 }
 
 LatLon Frame::place_at(Vec2 heading, double ground_km) const {

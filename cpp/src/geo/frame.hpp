@@ -76,12 +76,13 @@ public:
 
     // Distance in the plane for a distance over the ground, and back.
     double plane_km(double ground_km) const {
-        const double square = ground_km * ground_km * curvature_ * curvature_;
+        const double square = ground_km * ground_km * curvature_per_km_ * curvature_per_km_;
         return ground_km * (1 - square * (1. / 6 - square * (1. / 120 - square * (1. / 5040))));
     }
     double ground_km(double plane_km) const {
-        const double square = plane_km * plane_km * curvature_ * curvature_;
-        if (square > 0.03) return std::asin(std::min(plane_km * curvature_, 1.0)) / curvature_;
+        const double square = plane_km * plane_km * curvature_per_km_ * curvature_per_km_;
+        if (square > 0.03)
+            return std::asin(std::min(plane_km * curvature_per_km_, 1.0)) / curvature_per_km_;
         const double tail =
             15. / 336 + square * (105. / 3456 + square * (945. / 42240 + square / 57));
         return plane_km * (1 + square * (1. / 6 + square * (3. / 40 + square * tail)));
@@ -97,15 +98,15 @@ public:
 
 private:
     double drop_km(double ground_km) const {
-        const double square = ground_km * ground_km * curvature_ * curvature_;
-        return ground_km * ground_km * curvature_ *
+        const double square = ground_km * ground_km * curvature_per_km_ * curvature_per_km_;
+        return ground_km * ground_km * curvature_per_km_ *
                (0.5 - square * (1. / 24 - square * (1. / 720)));
     }
 
     LatLon site_;
     Vec3 origin_, east_, north_, up_;
     double axis_distance_km_;
-    double curvature_;  // 1/km, the mean over all azimuths
+    double curvature_per_km_;  // 1/km, the mean over all azimuths
 };
 
 }  // namespace borderfield::geo

@@ -107,9 +107,9 @@ struct BetweenHeadings {
 };
 
 // A few rays, measured along and across their middle, to tell cheaply which may cross an edge.
-class Beam {
+class RayBundle {
 public:
-    Beam(const Frame& frame, const Aperture& aperture, int rays)
+    RayBundle(const Frame& frame, const Aperture& aperture, int rays)
         : origin_(frame.origin()),
           along_(frame.lift(aperture.middle)),
           across_(frame.lift(aperture.across())),
@@ -126,8 +126,8 @@ public:
         if (last_ == 0 || along_km < 0.01) return {0, last_ + 1};
         const double rays = offset.dot(across_) / along_km * rays_per_tangent_ + (0.5 * last_ + 1);
         constexpr double slack = 0.02;  // tangents are not quite evenly spaced
-        const double held = std::min(std::max(rays, 0.5), last_ + 1.5);
-        return {int(held - slack), int(held + slack)};
+        const double clamped = std::min(std::max(rays, 0.5), last_ + 1.5);
+        return {int(clamped - slack), int(clamped + slack)};
     }
 
 private:
@@ -203,7 +203,7 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
                             std::vector<double>* found) const {
     if (!in_view(frame)) return;
     const BetweenHeadings region{{rays.first[0], rays.first[rays.count - 1]}};
-    const Beam beam(frame, region.aperture, rays.count);
+    const RayBundle bundle(frame, region.aperture, rays.count);
     const auto cross = [&](const Vec3* edge, int first_ray, int end_ray) {
         const Vec2 a = frame.project(edge[0]), b = frame.project(edge[1]);
         for (int ray = first_ray; ray < end_ray; ++ray) {
@@ -218,7 +218,7 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
     const Axis along(frame, region.aperture.middle, centre_);
     const Axis across(frame, region.aperture.across(), centre_);
     const float near_km = float(plane_km.min) * region.cosine, far_km = float(plane_km.max);
-    Link pending[most_pending];
+    Link pending[max_pending];
     pending[0] = root();
     for (int count = 1; count > 0;) {
         const Link link = pending[--count];
@@ -237,9 +237,9 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
             continue;
         }
         const Vec3* edge = &points_[link.index];
-        Beam::Slot from = beam.slot(edge[0]);
+        RayBundle::Slot from = bundle.slot(edge[0]);
         for (std::uint32_t left = link.edges; left > 0; --left, ++edge) {
-            const Beam::Slot to = beam.slot(edge[1]);
+            const RayBundle::Slot to = bundle.slot(edge[1]);
             const int first_ray = std::min(from.surely_left, to.surely_left);
             const int end_ray = std::max(from.surely_right, to.surely_right);
             if (first_ray < end_ray) cross(edge, first_ray, end_ray);
@@ -261,37 +261,37 @@ std::optional<Vec2> Outline::nearest_in(const Frame& frame, const Region& region
     if (!in_view(frame)) return best;
     struct Candidate {
         Link link;
-        float least_km;
+        float min_km;
     };
     const Axis along(frame, region.aperture.middle, centre_);
     const Axis across(frame, region.aperture.across(), centre_);
     double best_km = infinity;
-    Candidate pending[most_pending];
+    Candidate pending[max_pending];
     pending[0] = {root(), 0};
     for (int count = 1; count > 0;) {
         const Candidate next = pending[--count];
-        if (next.least_km >= best_km) continue;
+        if (next.min_km >= best_km) continue;
         if (next.link.edges == 0) {
             const Node& node = nodes_[next.link.index];
-            float least_km[ways];
+            float min_km[ways];
             int touched[ways];
             for (int way = 0; way < ways; ++way) {
                 const float along_km = along.of(node, way), across_km = across.of(node, way);
-                least_km[way] =
+                min_km[way] =
                     std::sqrt(along_km * along_km + across_km * across_km) - node.radius_km[way];
                 touched[way] = region.touches(along_km, across_km, node.radius_km[way]);
             }
             const int first = count;
             for (int way = 0; way < ways; ++way) {
-                pending[count] = {node.links[way], least_km[way]};
-                count += touched[way] & (least_km[way] < best_km);
+                pending[count] = {node.links[way], min_km[way]};
+                count += touched[way] & (min_km[way] < best_km);
             }
             // The nearest goes first, and rules out most of the others.
             if (count > first) {
                 std::iter_swap(
                     pending + count - 1,
                     std::min_element(pending + first, pending + count,
-                                     [](auto& a, auto& b) { return a.least_km < b.least_km; }));
+                                     [](auto& a, auto& b) { return a.min_km < b.min_km; }));
             }
             continue;
         }

@@ -71,7 +71,7 @@ private:
         float x[ways], y[ways], z[ways], radius_km[ways];
         Link links[ways];
     };
-    static constexpr int most_pending = 16 * ways;
+    static constexpr int max_pending = 16 * ways;
 
     template <class Visit>
     void visit_edges(Link link, const Frame& frame, Visit&& visit) const {

@@ -8,8 +8,8 @@ namespace borderfield::geo {
 namespace {
 
 constexpr std::size_t nodes_per_tile = TerrainTile::nodes * TerrainTile::nodes;
-constexpr double least_km_per_degree = 110.5;
-constexpr double least_earth_radius_km = 6335;
+constexpr double min_km_per_degree = 110.5;
+constexpr double min_earth_radius_km = 6335;
 constexpr double height_rounding_m = 0.01;
 // Relief looks at up to one more block than this each way, of any level up to whole tiles.
 constexpr int blocks_across = 3;
@@ -61,8 +61,8 @@ std::shared_ptr<const TerrainTile> Terrain::tile(long tile_column, long tile_row
     return tile;
 }
 
-void TerrainCursor::fetch(Held& held, long column, long row) {
-    held = {column, row, terrain_.tile(column, row)};
+void TerrainCursor::fetch(CachedTile& cached, long column, long row) {
+    cached = {column, row, terrain_.tile(column, row)};
 }
 
 void TerrainCursor::arc_heights_m(const Arc& arc, float* heights_m) {
@@ -96,15 +96,15 @@ Relief TerrainCursor::relief(LatLon from, LatLon to, double length_km, double ma
     const auto [south_deg, north_deg] = std::minmax(from.lat_deg, to.lat_deg);
     const auto [west_deg, east_deg] = std::minmax(from.lon_deg, to.lon_deg);
     const double polemost_deg =
-        std::max(north_deg, -south_deg) + (margin_km + length_km) * (1 / least_km_per_degree);
+        std::max(north_deg, -south_deg) + (margin_km + length_km) * (1 / min_km_per_degree);
     if (polemost_deg > 88) return Relief::anything();
     // A little under the cosine of that latitude.
     const double colatitude = (90 - polemost_deg) * radians_per_degree;
     const double parallel_scale = colatitude * (1 - colatitude * colatitude / 6);
 
     // A geodesic bows toward the pole, by less than this.
-    const double bow_km = length_km * length_km / (4 * least_earth_radius_km * parallel_scale);
-    const double lat_margin_deg = (margin_km + bow_km) * (1 / least_km_per_degree);
+    const double bow_km = length_km * length_km / (4 * min_earth_radius_km * parallel_scale);
+    const double lat_margin_deg = (margin_km + bow_km) * (1 / min_km_per_degree);
     const double lon_margin_deg = lat_margin_deg / parallel_scale;
     const GridPoint low = lattice_.locate({south_deg - lat_margin_deg, west_deg - lon_margin_deg});
     const GridPoint high = lattice_.locate({north_deg + lat_margin_deg, east_deg + lon_margin_deg});

@@ -116,8 +116,8 @@ public:
     Relief relief(LatLon from, LatLon to, double length_km, double margin_km);
 
 private:
-    static constexpr int held_across = 8;
-    struct Held {
+    static constexpr int cached_across = 8;
+    struct CachedTile {
         long column = -1, row = -1;
         std::shared_ptr<const TerrainTile> tile;
     };
@@ -127,16 +127,17 @@ private:
                at.row >= margin && at.row + margin < double(lattice_.rows);
     }
     const TerrainTile& tile(long column, long row) {
-        Held& held = held_[(row & (held_across - 1)) * held_across + (column & (held_across - 1))];
-        if (held.column != column || held.row != row) fetch(held, column, row);
-        return *held.tile;
+        CachedTile& cached =
+            cached_[(row & (cached_across - 1)) * cached_across + (column & (cached_across - 1))];
+        if (cached.column != column || cached.row != row) fetch(cached, column, row);
+        return *cached.tile;
     }
-    void fetch(Held& held, long column, long row);
+    void fetch(CachedTile& cached, long column, long row);
     Relief relief(Range columns, Range rows);
 
     Terrain& terrain_;
     TerrainLattice lattice_;
-    std::array<Held, held_across * held_across> held_;
+    std::array<CachedTile, cached_across * cached_across> cached_;
 };
 
 }  // namespace borderfield::geo

@@ -2,7 +2,7 @@
 #include <string>
 
 #include "p1546/batch.hpp"
-#include "p1546/faults.hpp"
+#include "p1546/errors.hpp"
 
 namespace borderfield::p1546 {
 namespace {
@@ -27,12 +27,12 @@ Batch batch_of(const Paths& paths, std::size_t count, double* out) {
     for (unsigned id = 0; id < in::count; ++id) {
         const std::size_t size = batch.inputs[id].known_size();
         if (size < count) {
-            Fault{ranges[id].name,
-                  "has " + std::to_string(size) + " values for " + std::to_string(count) + " paths"}
+            InvalidInput{ranges[id].name, "has " + std::to_string(size) + " values for " +
+                                              std::to_string(count) + " paths"}
                 .raise(std::nullopt);
         }
     }
-    if (count > 0 && !out) Fault{"out", "is null"}.raise(std::nullopt);
+    if (count > 0 && !out) InvalidInput{"out", "is null"}.raise(std::nullopt);
     batch.out.first = reinterpret_cast<char*>(out);
     batch.out.layout.add_axis(count, sizeof(double));
     return batch;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "p1546/faults.hpp"
+#include "p1546/errors.hpp"
 
 namespace borderfield::p1546 {
 namespace {
@@ -25,10 +25,10 @@ public:
                 varying |= std::uint64_t{1} << id;
                 varying_.push_back({id, input.in_place()});
                 if (input.in_place() == direct_out_) direct_out_ = nullptr;
-            } else if (const auto fault = range_fault(id, shared[id])) {
+            } else if (const auto error = range_error(id, shared[id])) {
                 all_invalid_ = true;
                 if (errors_ == OnError::nan) continue;
-                fault->raise(input.is_array() ? std::optional<std::size_t>(0) : std::nullopt,
+                error->raise(input.is_array() ? std::optional<std::size_t>(0) : std::nullopt,
                              batch.shape);
             }
         }
@@ -100,7 +100,7 @@ private:
     [[noreturn]] void raise(std::size_t index) const {
         Values path;
         for (unsigned id = 0; id < in::count; ++id) path[id] = batch_.inputs[id].at(index);
-        path_fault(path.data())
+        path_error(path.data())
             .raise(batch_.shape.empty() ? std::nullopt : std::optional(index), batch_.shape);
     }
 

@@ -23,7 +23,7 @@ enum Term : unsigned {
     root_f,
     frequency_weight,
     clearance_reference_db,
-    rarity,
+    lg_50_over_t,
     time_index,
     time_weight,
     first_patch,
@@ -53,7 +53,7 @@ struct Upcoming {
 struct Block {
     std::size_t count;
     const double* values[term::end];  // each readable up to the next multiple of the vector length
-    std::size_t place_mask[term::end];  // 0 if shared, else all ones
+    std::size_t index_mask[term::end];  // 0 if shared, else all ones
     mutable Upcoming upcoming;
 };
 
@@ -67,7 +67,7 @@ struct Plan {
 enum class Quantity { field_strength, basic_loss };
 
 // Where a path's patch lies in the table, in bytes, for its lower and its upper nominal time.
-struct Place {
+struct PatchOffset {
     std::uint32_t bytes[2];
 };
 
@@ -84,8 +84,8 @@ struct Workspace {
     Values log2_distance;  // of the length, but at least 1 km
     Values h1_m;
     Values log2_height;  // of max(h1, 3 m) / 10 m
-    Place land_patch[block_size];
-    Place sea_patch[block_size];
+    PatchOffset land_patch[block_size];
+    PatchOffset sea_patch[block_size];
     Values max_dbuvm;
     Values slope_db;  // for a path of at least 1 km
     Values curves_dbuvm;

@@ -22,7 +22,7 @@ SimdLevel highest_level() {
     return SimdLevel::baseline;
 }
 
-[[noreturn]] void refuse(const std::string& what) {
+[[noreturn]] void throw_unavailable(const std::string& what) {
     std::string names;
     for (SimdLevel level : available_simd_levels()) {
         names += (names.empty() ? "" : ", ") + std::string(to_string(level));
@@ -40,7 +40,7 @@ SimdLevel chosen_level() {
     for (SimdLevel level : available_simd_levels()) {
         if (name == to_string(level)) return level;
     }
-    refuse("BORDERFIELD_SIMD=" + name);
+    throw_unavailable("BORDERFIELD_SIMD=" + name);
 }
 
 }  // namespace
@@ -65,7 +65,7 @@ SimdLevel simd_level() {
 namespace p1546 {
 
 const Kernel& kernel_for(SimdLevel level, [[maybe_unused]] std::size_t paths) {
-    if (level > highest_level()) refuse(to_string(level));
+    if (level > highest_level()) throw_unavailable(to_string(level));
 #ifdef BORDERFIELD_X86
     if (level == SimdLevel::avx512) return paths > few_paths ? avx512_kernel : avx512_narrow_kernel;
     if (level == SimdLevel::avx2) return paths > few_paths ? avx2_kernel : avx2_narrow_kernel;
@@ -79,7 +79,7 @@ void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying
     plan.block.upcoming = {};
     for (unsigned id = 0; id < term::end; ++id) {
         plan.block.values[id] = plan.shared[id];
-        plan.block.place_mask[id] = varying >> id & 1 ? ~std::size_t{0} : 0;
+        plan.block.index_mask[id] = varying >> id & 1 ? ~std::size_t{0} : 0;
         if (id < in::count) std::fill_n(plan.shared[id], kernel.lanes, values[id]);
     }
     kernel.prepare(plan);

@@ -16,16 +16,16 @@ BORDERFIELD_INLINE V shadow_loss_db(V v) {
 // J(v), §4.3 (12a) and (12b)
 template <class V>
 BORDERFIELD_INLINE V knife_edge_loss_db(V v) {
-    return select(v > -0.7806, shadow_loss_db(larger(v, -1.0)), 0.0);
+    return select(v > -0.7806, shadow_loss_db(max(v, -1.0)), 0.0);
 }
 
 // D06, the distance of 0.6 Fresnel clearance, §18
 template <class F, class H1, class H2>
 BORDERFIELD_INLINE auto d06_km(F f_mhz, H1 h1_m, H2 h2_m) {
-    const auto h1 = larger(h1_m, 0.0);
+    const auto h1 = max(h1_m, 0.0);
     const auto by_frequency = 0.0000389 * f_mhz * h2_m * h1;
     const auto by_horizon = 4.1 * (sqrt(h1) + sqrt(h2_m));
-    return larger(by_frequency * by_horizon / (by_frequency + by_horizon), 0.001);
+    return max(by_frequency * by_horizon / (by_frequency + by_horizon), 0.001);
 }
 
 // Qi(x) for x <= 0.5, §16
@@ -39,7 +39,7 @@ BORDERFIELD_INLINE V qi_of_tail(V log2_x) {
 // Qi(percentage / 100), the inverse complementary normal distribution, §16
 template <class V>
 BORDERFIELD_INLINE V qi(V percentage) {
-    const V tail = qi_of_tail(log2(0.01 * smaller(percentage, 100.0 - percentage)));
+    const V tail = qi_of_tail(log2(0.01 * min(percentage, 100.0 - percentage)));
     return select(percentage <= 50.0, tail, -tail);
 }
 
@@ -56,14 +56,14 @@ BORDERFIELD_INLINE V free_space_of_square_dbuvm(V log2_km2) {
 
 // lg(50 / t), on which the sea's enhancement and troposcatter depend
 template <class V>
-BORDERFIELD_INLINE V time_rarity(V time_pct) {
+BORDERFIELD_INLINE V lg_50_over(V time_pct) {
     return lg_2 * log2(50.0 / time_pct);
 }
 
 // What a path over sea adds to Emax, §2 (3)
 template <class V>
-BORDERFIELD_INLINE V sea_enhancement_db(V distance_km, V rarity) {
-    return 2.38 * rarity * (1.0 - exp2(distance_km * (-log2_e / 8.94)));
+BORDERFIELD_INLINE V sea_enhancement_db(V distance_km, V lg_50_over_t) {
+    return 2.38 * lg_50_over_t * (1.0 - exp2(distance_km * (-log2_e / 8.94)));
 }
 
 // A value between figures is mix(figure[lower], figure[lower + 1], weight).
@@ -83,10 +83,11 @@ BORDERFIELD_INLINE FigureWeight<V> frequency_weight(V f_mhz, V log2_f) {
 
 // §7 (16)
 template <class V>
-BORDERFIELD_INLINE FigureWeight<V> time_weight(V time_pct, V rarity) {
+BORDERFIELD_INLINE FigureWeight<V> time_weight(V time_pct, V lg_50_over_t) {
     const auto upper = time_pct >= 10.0;
-    const V weight = (select(upper, qi(10.0), qi(1.0)) - qi_of_tail(-1.0 - rarity * (1 / lg_2))) *
-                     select(upper, 1 / (qi(10.0) - qi(50.0)), 1 / (qi(1.0) - qi(10.0)));
+    const V weight =
+        (select(upper, qi(10.0), qi(1.0)) - qi_of_tail(-1.0 - lg_50_over_t * (1 / lg_2))) *
+        select(upper, 1 / (qi(10.0) - qi(50.0)), 1 / (qi(1.0) - qi(10.0)));
     return {select(upper, 1.0, 0.0), weight};
 }
 
@@ -108,7 +109,7 @@ BORDERFIELD_INLINE V low_height_db(V factor, V angle_deg) {
 // §8 (17)-(21)
 template <class V>
 BORDERFIELD_INLINE V mixed_path_dbuvm(V land_dbuvm, V sea_dbuvm, V land_share) {
-    const V exponent = larger(mul_add(sea_dbuvm - land_dbuvm, 1.0 / 40, 1.0), 1.0);
+    const V exponent = max(mul_add(sea_dbuvm - land_dbuvm, 1.0 / 40, 1.0), 1.0);
     return mix(land_dbuvm, sea_dbuvm, power(1.0 - power(land_share, 2.0 / 3), exponent));
 }
 
@@ -121,22 +122,22 @@ BORDERFIELD_INLINE V clearance_reference_db(V root_f) {
 // §11 (32a)
 template <class V>
 BORDERFIELD_INLINE V clearance_db(V reference_db, V root_f, V tca_deg) {
-    return reference_db - shadow_loss_db(0.065 * root_f * held(tca_deg, 0.55, 40));
+    return reference_db - shadow_loss_db(0.065 * root_f * clamp(tca_deg, 0.55, 40));
 }
 
 // §13 (35)
 template <class V>
 BORDERFIELD_INLINE V scatter_angle_deg(V distance_km, V horizon_angles_deg) {
-    return larger(mul_add(distance_km, degrees_per_radian / (6370.0 * 4 / 3), horizon_angles_deg),
-                  0.0);
+    return max(mul_add(distance_km, degrees_per_radian / (6370.0 * 4 / 3), horizon_angles_deg),
+               0.0);
 }
 
 // The terms of §13 (36) that depend on frequency and time alone
 template <class V>
-BORDERFIELD_INLINE V troposcatter_base_dbuvm(V log2_f, V rarity) {
+BORDERFIELD_INLINE V troposcatter_base_dbuvm(V log2_f, V lg_50_over_t) {
     const V lg_f = lg_2 * log2_f;
     return 24.4 + 0.15 * 325 - 5.0 * lg_f + 2.5 * (lg_f - 3.3) * (lg_f - 3.3) +
-           10.1 * power(rarity, 0.7);
+           10.1 * power(lg_50_over_t, 0.7);
 }
 
 // §13 (36)
@@ -157,14 +158,14 @@ BORDERFIELD_INLINE V sea_receiver_share(V f_mhz, V h1_m, V h2_m, V distance_km) 
     const V near_km = d06_km(f_mhz, h1_m, h2_m);
     const V far_km = d06_km(f_mhz, h1_m, 10.0);
     const V per_km = 1.0 / near_km;
-    const V between = log2(distance_km * per_km) / larger(log2(far_km * per_km), tiny);
-    return select(distance_km >= far_km, 1.0, held(between, 0, 1));
+    const V between = log2(distance_km * per_km) / max(log2(far_km * per_km), tiny);
+    return select(distance_km >= far_km, 1.0, clamp(between, 0, 1));
 }
 
 // R2', the clutter height allowing for the ray's elevation, §9 (27)
 template <class V>
 BORDERFIELD_INLINE V rx_clutter_height_m(V distance_km, V h1_m, V r2_m) {
-    return larger((1000.0 * distance_km * r2_m - 15.0 * h1_m) / (1000.0 * distance_km - 15.0), 1.0);
+    return max((1000.0 * distance_km * r2_m - 15.0 * h1_m) / (1000.0 * distance_km - 15.0), 1.0);
 }
 
 // Diffraction over clutter that rises `depth_m` above the antenna, §9 (28) and §10 (30)
@@ -178,7 +179,7 @@ BORDERFIELD_INLINE V clutter_loss_db(V root_f, V depth_m) {
 template <class V>
 BORDERFIELD_INLINE V cluttered_receiver_db(V log2_f, V root_f, V h2_m, V clutter_m) {
     const auto below = h2_m < clutter_m;
-    const V ratio = select(below, clutter_m, h2_m) / larger(clutter_m, 10.0);
+    const V ratio = select(below, clutter_m, h2_m) / max(clutter_m, 10.0);
     return height_gain_db(log2_f, ratio) +
            select(below, 6.03 - clutter_loss_db(root_f, clutter_m - h2_m), 0.0);
 }

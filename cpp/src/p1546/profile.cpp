@@ -5,7 +5,7 @@
 #include <limits>
 #include <string>
 
-#include "p1546/faults.hpp"
+#include "p1546/errors.hpp"
 #include "p1546/inputs.hpp"
 #include "p1546/tasks.hpp"
 
@@ -72,7 +72,7 @@ double horizon_deg(const Ground& ground, double antenna_km, double antenna_m, st
     double steepest = first < end ? -std::numeric_limits<double>::infinity()
                                   : rise(window_edge_km, ground.height_at(window_edge_km));
     for (std::size_t i = first; i < end; ++i) {
-        steepest = larger(steepest, rise(ground.x(i), ground.height_m[i]));
+        steepest = max(steepest, rise(ground.x(i), ground.height_m[i]));
     }
     return atan_deg(steepest / 1000);
 }
@@ -107,16 +107,17 @@ void add_lengths(Path& path, const Profile& profile) {
     path.land_km = length_km - path.sea_km;
 }
 
-std::optional<Fault> find_fault(const Path& path, const Profile& profile) {
-    if (!given(path.ha_m)) return Fault{"ha_m", "is needed with a profile, and must be above 0"};
-    if (auto fault = range_fault(in::ha_m, path.ha_m)) return fault;
-    if (auto fault = range_fault(in::h2_m, path.h2_m)) return fault;
+std::optional<InvalidInput> find_error(const Path& path, const Profile& profile) {
+    if (!given(path.ha_m))
+        return InvalidInput{"ha_m", "is needed with a profile, and must be above 0"};
+    if (auto error = range_error(in::ha_m, path.ha_m)) return error;
+    if (auto error = range_error(in::h2_m, path.h2_m)) return error;
     if (profile.count < 2 || !profile.distance_km || !profile.height_m) {
-        return Fault{"distance_km", "must have at least two samples"};
+        return InvalidInput{"distance_km", "must have at least two samples"};
     }
-    const auto at_sample = [](std::size_t i, Fault fault) {
-        fault.complaint = "(sample " + std::to_string(i) + ") " + fault.complaint;
-        return fault;
+    const auto at_sample = [](std::size_t i, InvalidInput error) {
+        error.reason = "(sample " + std::to_string(i) + ") " + error.reason;
+        return error;
     };
     const double* km = profile.distance_km;
     for (std::size_t i = 0; i < profile.count; ++i) {
@@ -155,7 +156,7 @@ void complete(Path& path, const Profile& profile) {
 }  // namespace
 
 Path with_profile(Path path, const Profile& profile) {
-    if (const auto fault = find_fault(path, profile)) fault->raise(std::nullopt);
+    if (const auto error = find_error(path, profile)) error->raise(std::nullopt);
     complete(path, profile);
     return path;
 }
@@ -166,11 +167,11 @@ void apply_profiles(Path* paths, const Profile* profiles, std::size_t count,
         count, profiles_per_task, options.threads, {}, [&](std::size_t begin, std::size_t end) {
             for (std::size_t i = begin; i < end; ++i) {
                 Path& path = paths[i];
-                const auto fault = find_fault(path, profiles[i]);
-                if (!fault) {
+                const auto error = find_error(path, profiles[i]);
+                if (!error) {
                     complete(path, profiles[i]);
                 } else if (options.errors == OnError::raise) {
-                    fault->raise(i);
+                    error->raise(i);
                 } else {
                     path.land_km = path.sea_km = path.heff_m = path.hb_m = path.tca_deg = not_given;
                     path.theta_eff1_deg = path.theta_eff2_deg = not_given;

@@ -25,8 +25,8 @@ using std::log2;
 using std::sqrt;
 
 BORDERFIELD_INLINE double select(bool condition, double a, double b) { return condition ? a : b; }
-BORDERFIELD_INLINE double smaller(double a, double b) { return b < a ? b : a; }
-BORDERFIELD_INLINE double larger(double a, double b) { return a < b ? b : a; }
+BORDERFIELD_INLINE double min(double a, double b) { return b < a ? b : a; }
+BORDERFIELD_INLINE double max(double a, double b) { return a < b ? b : a; }
 BORDERFIELD_INLINE double mul_add(double a, double b, double c) { return a * b + c; }
 BORDERFIELD_INLINE double atan_deg(double x) { return degrees_per_radian * std::atan(x); }
 BORDERFIELD_INLINE bool given(double x) { return x == x; }
@@ -37,8 +37,8 @@ BORDERFIELD_INLINE V given_or(V x, V otherwise) {
 }
 
 template <class V>
-BORDERFIELD_INLINE V held(V x, double low, double high) {
-    return smaller(larger(x, low), high);
+BORDERFIELD_INLINE V clamp(V x, double low, double high) {
+    return min(max(x, low), high);
 }
 
 template <class A, class B, class W>
@@ -49,7 +49,7 @@ BORDERFIELD_INLINE auto mix(A a, B b, W weight) {
 // For x >= 0.
 template <class V, class P>
 BORDERFIELD_INLINE V power(V x, P exponent) {
-    return exp2(exponent * log2(larger(x, tiny)));
+    return exp2(exponent * log2(max(x, tiny)));
 }
 
 // c0 + x (c1 + x (c2 + ...))

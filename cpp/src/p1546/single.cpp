@@ -1,6 +1,6 @@
 // One path goes through the same kernel as a batch, and so gets the same result to the last bit.
 #include "p1546/batch.hpp"
-#include "p1546/faults.hpp"
+#include "p1546/errors.hpp"
 #include "p1546/formulas.hpp"
 
 namespace borderfield::p1546 {
@@ -20,7 +20,7 @@ struct SinglePath {
         std::uint8_t invalid[block_size];
         bool valid = kernel.find_invalid(plan.block, work, invalid) == 0;
         for (unsigned id = 0; id < in::count; ++id) valid &= !out_of_range(ranges[id], path[id]);
-        if (!valid && options.errors == OnError::raise) path_fault(path.data()).raise(std::nullopt);
+        if (!valid && options.errors == OnError::raise) path_error(path.data()).raise(std::nullopt);
         result = valid ? results[0] : not_given;
     }
 };
@@ -52,7 +52,7 @@ Steps steps(const Values& path) {
     steps.curves_dbuvm = work.curves_dbuvm[0];
     steps.clearance_db = only_if(given(get(in::tca_deg)), get(term::clearance_db));
 
-    const double distance_km = larger(steps.distance_km, 1.0);
+    const double distance_km = max(steps.distance_km, 1.0);
     const double horizons_deg = get(in::theta_eff1_deg) + get(in::theta_eff2_deg);
     steps.scatter_angle_deg =
         only_if(given(horizons_deg), scatter_angle_deg(distance_km, horizons_deg));

@@ -12,7 +12,7 @@ using geo::Range;
 
 namespace {
 
-constexpr double beam_loss_db = 12;  // at one beamwidth off the peak
+constexpr double loss_at_one_beamwidth_db = 12;  // at one beamwidth off the peak
 constexpr double side_lobe_attenuation_db = 20;
 constexpr double front_to_back_ratio_db = 25;
 constexpr double effective_earth_radius_km = 6370.0 * 4 / 3;
@@ -21,9 +21,9 @@ constexpr Range any_depression_deg{-90, 94};
 
 bool given(double value) { return !std::isnan(value); }
 
-double beam_loss(double off_peak_deg, double beamwidth_deg) {
+double beam_loss_db(double off_peak_deg, double beamwidth_deg) {
     const double beamwidths = off_peak_deg / beamwidth_deg;
-    return beam_loss_db * beamwidths * beamwidths;
+    return loss_at_one_beamwidth_db * beamwidths * beamwidths;
 }
 
 // How far a range of angles is from 0°, round the circle either way.
@@ -53,7 +53,7 @@ Cut::Cut(const std::vector<double>& angles_deg, const std::vector<double>& losse
         for (const double angle_deg : angles_deg) angles_deg_.push_back(angle_deg + 360 * turn);
         losses_db_.insert(losses_db_.end(), losses_db.begin(), losses_db.end());
     }
-    const double peak_loss_db = least_loss_db(peak_deg);
+    const double peak_loss_db = min_loss_db(peak_deg);
     for (double& loss_db : losses_db_) loss_db = std::max(loss_db - peak_loss_db, 0.0);
 }
 
@@ -63,14 +63,14 @@ double Cut::loss_db(std::size_t next, double angle_deg) const {
     return losses_db_[next - 1] + (losses_db_[next] - losses_db_[next - 1]) * share;
 }
 
-double Cut::least_loss_db(Range angle_deg) const {
+double Cut::min_loss_db(Range angle_deg) const {
     const double from_deg = angle_deg.min - 360 * std::floor(angle_deg.min / 360);
     const double to_deg = from_deg + std::min(angle_deg.max - angle_deg.min, 360.0);
     auto next = std::size_t(std::upper_bound(angles_deg_.begin(), angles_deg_.end(), from_deg) -
                             angles_deg_.begin());
-    double least_db = loss_db(next, from_deg);
-    for (; angles_deg_[next] < to_deg; ++next) least_db = std::min(least_db, losses_db_[next]);
-    return std::min(least_db, loss_db(next, to_deg));
+    double min_db = loss_db(next, from_deg);
+    for (; angles_deg_[next] < to_deg; ++next) min_db = std::min(min_db, losses_db_[next]);
+    return std::min(min_db, loss_db(next, to_deg));
 }
 
 Facing::Facing(const Antenna& antenna, Range bearing_deg) : antenna_(antenna) {
@@ -80,9 +80,9 @@ Facing::Facing(const Antenna& antenna, Range bearing_deg) : antenna_(antenna) {
                              bearing_deg.max - antenna.azimuth_deg};
         off_deg = off_axis_deg(turn_deg);
         if (antenna.pattern) {
-            horizontal_loss_db_ = antenna.pattern->horizontal.least_loss_db(turn_deg);
+            horizontal_loss_db_ = antenna.pattern->horizontal.min_loss_db(turn_deg);
         } else if (given(antenna.h_beamwidth_deg)) {
-            horizontal_loss_db_ = beam_loss(off_deg.min, antenna.h_beamwidth_deg);
+            horizontal_loss_db_ = beam_loss_db(off_deg.min, antenna.h_beamwidth_deg);
         }
     }
     const double mechanical_deg = antenna.mechanical_tilt_deg;
@@ -102,10 +102,10 @@ double Facing::gain_db(Range depression_deg) const {
     const Range below_beam_deg{depression_deg.min - tilt_deg_.max,
                                depression_deg.max - tilt_deg_.min};
     if (antenna_.pattern) {
-        return -horizontal_loss_db_ - antenna_.pattern->vertical.least_loss_db(below_beam_deg);
+        return -horizontal_loss_db_ - antenna_.pattern->vertical.min_loss_db(below_beam_deg);
     }
     const double vertical_loss_db =
-        varies_with_height_ ? beam_loss(below_beam_deg.magnitude().min, antenna_.v_beamwidth_deg)
+        varies_with_height_ ? beam_loss_db(below_beam_deg.magnitude().min, antenna_.v_beamwidth_deg)
                             : 0;
     return -std::min(horizontal_loss_db_ + std::min(vertical_loss_db, side_lobe_attenuation_db),
                      front_to_back_ratio_db);
@@ -116,10 +116,10 @@ double Facing::gain_at_any_height_db() const { return gain_db(any_depression_deg
 double Facing::gain_db(Range rise_m, Range distance_km) const {
     if (!varies_with_height_) return gain_at_any_height_db();
     const auto [near_km, far_km] = distance_km;
-    const double least_deg = depression_deg(rise_m.min, rise_m.min > 0 ? far_km : near_km, near_km);
-    if (rise_m.min == rise_m.max && near_km == far_km) return gain_db(Range::of(least_deg));
+    const double min_deg = depression_deg(rise_m.min, rise_m.min > 0 ? far_km : near_km, near_km);
+    if (rise_m.min == rise_m.max && near_km == far_km) return gain_db(Range::of(min_deg));
     return gain_db(
-        {least_deg, depression_deg(rise_m.max, rise_m.max > 0 ? near_km : far_km, far_km)});
+        {min_deg, depression_deg(rise_m.max, rise_m.max > 0 ? near_km : far_km, far_km)});
 }
 
 }  // namespace borderfield::search

@@ -14,7 +14,7 @@ public:
     Cut(const std::vector<double>& angles_deg, const std::vector<double>& losses_db,
         geo::Range peak_deg);
 
-    double least_loss_db(geo::Range angle_deg) const;
+    double min_loss_db(geo::Range angle_deg) const;
 
 private:
     double loss_db(std::size_t next, double angle_deg) const;

@@ -12,29 +12,29 @@ namespace {
 constexpr double rounding_db = 1e-5;
 
 // The least slope to ground this far above the eye, somewhere in that range of distances.
-double least_slope_m_per_km(double above_eye_m, Range distance_km) {
-    return above_eye_m / (above_eye_m > 0 ? distance_km.max : distance_km.min);
+double min_slope_m_per_km(double above_antenna_m, Range distance_km) {
+    return above_antenna_m / (above_antenna_m > 0 ? distance_km.max : distance_km.min);
 }
 
 // The lowest mean ground of §3 for any path in the range. Every such path averages over one core
 // of the profile, and some of them over more ground on either side of it.
-double least_mean_m(const std::vector<Wedge::Ring>& rings, Range distance_km, double step_km) {
+double min_mean_m(const std::vector<Wedge::Ring>& rings, Range distance_km, double step_km) {
     const double near_km = std::min<double>(distance_km.min, mean_to_km);
     const double far_km = std::min<double>(distance_km.max, mean_to_km);
     const Range widest_km{near_km < mean_to_km ? short_mean_from_share * near_km : mean_from_km,
                           far_km};
     const Range core_km{std::min<double>(short_mean_from_share * far_km + step_km, mean_from_km),
                         near_km};
-    double core_area = 0, lowest_beside_m = geo::infinity;
+    double core_area_m_km = 0, lowest_beside_m = geo::infinity;
     for (int km = int(widest_km.min); km < widest_km.max; ++km) {
         const double min_m = rings[std::size_t(km)].min_m;
         const double in_core_km =
             std::min(km + 1.0, core_km.max) - std::max<double>(km, core_km.min);
-        core_area += min_m * std::max(in_core_km, 0.0);
+        core_area_m_km += min_m * std::max(in_core_km, 0.0);
         if (in_core_km < 1) lowest_beside_m = std::min(lowest_beside_m, min_m);
     }
     if (core_km.max <= core_km.min) return lowest_beside_m;
-    const double core_m = core_area / (core_km.max - core_km.min);
+    const double core_m = core_area_m_km / (core_km.max - core_km.min);
     const double core_share = (core_km.max - core_km.min) / (widest_km.max - widest_km.min);
     return core_share * core_m + (1 - core_share) * std::min(core_m, lowest_beside_m);
 }
@@ -58,7 +58,7 @@ PathRange BoxBounds::paths(const Box& box) const {
     return paths;
 }
 
-void BoxBounds::look_at_sea(Box& box) {
+void BoxBounds::trace_sea(Box& box) {
     Wedge& wedge = *box.wedge;
     const double far_km = box.distance_km.max;
     if (box.all_land) {
@@ -101,8 +101,8 @@ double BoxBounds::bound_without_terrain(const Box& box) const {
 }
 
 // The effective height, and the transmitter's horizon.
-void BoxBounds::look_near_site(Box& box) {
-    const double eye_m = site_.ground_m + probe_.transmitter().height_m;
+void BoxBounds::bound_h1_and_tx_horizon(Box& box) {
+    const double antenna_m = site_.ground_m + probe_.transmitter().height_m;
     const auto [near_km, far_km] = box.distance_km;
     Wedge& wedge = *box.wedge;
     double mean_m = geo::infinity;
@@ -112,20 +112,20 @@ void BoxBounds::look_near_site(Box& box) {
         if (near_km <= mean_to_km + same_place_km) return;
         RayGround& ground = wedge.ray->ground;
         mean_m = ground.far_mean_ground().height_m;
-        ahead = ground.transmitter_horizon(site_.lattice.samples_before(near_km), eye_m);
+        ahead = ground.transmitter_horizon(site_.lattice.samples_before(near_km), antenna_m);
     } else {
         const int count = std::min(int(far_km) + 1, mean_to_km);
         const auto& rings = wedges_.rings(wedge, count);
-        mean_m = least_mean_m(rings, box.distance_km, site_.lattice.step_km());
+        mean_m = min_mean_m(rings, box.distance_km, site_.lattice.step_km());
         for (int km = 0; km < count && km + 1 < near_km; ++km) {
             const Wedge::Ring& ring = rings[std::size_t(km)];
             // The ring's first and last sample are both at least this high.
-            const double above_eye_m = ring.min_m - eye_m;
+            const double above_antenna_m = ring.min_m - antenna_m;
             if (!ring.has_unknown)
-                ahead.look_at(above_eye_m, above_eye_m > 0 ? std::max(km, 1) : km + 1);
+                ahead.include(above_antenna_m, above_antenna_m > 0 ? std::max(km, 1) : km + 1);
         }
     }
-    box.h1_max_m = std::min(box.h1_max_m, eye_m - mean_m);
+    box.h1_max_m = std::min(box.h1_max_m, antenna_m - mean_m);
     box.theta_eff1_min_deg = std::max(box.theta_eff1_min_deg, elevation_deg(ahead.slope_m_per_km));
 }
 
@@ -136,21 +136,21 @@ double BoxBounds::bound_with_receiver_ground(const Box& box) {
     if (ground.has_unknown) return geo::infinity;
 
     const double h2_m = site_.scene.receiver_height_m;
-    const double tx_eye_m = site_.ground_m + probe_.transmitter().height_m;
-    const double highest_eye_m = ground.known_m.max + h2_m;
-    range.rise_m = {tx_eye_m - highest_eye_m, tx_eye_m - ground.known_m.min - h2_m};
+    const double tx_antenna_m = site_.ground_m + probe_.transmitter().height_m;
+    const double highest_antenna_m = ground.known_m.max + h2_m;
+    range.rise_m = {tx_antenna_m - highest_antenna_m, tx_antenna_m - ground.known_m.min - h2_m};
 
     // The farthest sample that a receiver looks back to is part of its horizon.
     if (far_km <= receiver_horizon_km) {
         range.theta_eff2_min_deg =
-            elevation_deg(least_slope_m_per_km(site_.ground_m - highest_eye_m, box.distance_km));
+            elevation_deg(min_slope_m_per_km(site_.ground_m - highest_antenna_m, box.distance_km));
     } else if (near_km > receiver_horizon_km + site_.lattice.step_km()) {
         const Range back_km{receiver_horizon_km - site_.lattice.step_km(), receiver_horizon_km};
         const Range behind_km{near_km - back_km.max - same_place_km, far_km - back_km.min};
         const geo::Relief behind = wedges_.relief(*box.wedge, behind_km, any_sea(box, behind_km));
         if (!behind.has_unknown) {
             range.theta_eff2_min_deg =
-                elevation_deg(least_slope_m_per_km(behind.known_m.min - highest_eye_m, back_km));
+                elevation_deg(min_slope_m_per_km(behind.known_m.min - highest_antenna_m, back_km));
         }
     }
     return bound_dbuvm(*box.wedge, range, range.rise_m);
@@ -163,13 +163,13 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
     };
     const auto from_known = [&] { return bound_dbuvm(*box.wedge, paths(box), any_rise_m); };
     const double ha_m = probe_.transmitter().height_m;
-    look_at_sea(box);
+    trace_sea(box);
     switch (site_.scene.ground) {
         case Ground::none:
             is_enough(bound_without_terrain(box));
             return;
         case Ground::anything:
-            box.h1_max_m = ha_m + highest_possible_ground_m;
+            box.h1_max_m = ha_m + highest_assumed_ground_m;
             is_enough(from_known());
             return;
         case Ground::terrain:
@@ -177,7 +177,7 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
                 std::min(box.h1_max_m, ha_m + site_.ground_m - geo::possible_ground_m.min);
             // Until a horizon is known, no ground may have been read, and none may need to be.
             if (box.theta_eff1_min_deg == lowest_horizon_deg && is_enough(from_known())) return;
-            look_near_site(box);
+            bound_h1_and_tx_horizon(box);
             if (is_enough(from_known())) return;
             is_enough(bound_with_receiver_ground(box));
     }

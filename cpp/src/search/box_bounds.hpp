@@ -32,9 +32,9 @@ public:
 
 private:
     bool any_sea(const Box& box, geo::Range distance_km) const;
-    void look_at_sea(Box& box);
+    void trace_sea(Box& box);
     double bound_without_terrain(const Box& box) const;
-    void look_near_site(Box& box);
+    void bound_h1_and_tx_horizon(Box& box);
     double bound_with_receiver_ground(const Box& box);
 
     Site& site_;

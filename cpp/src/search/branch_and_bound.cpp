@@ -13,14 +13,14 @@ constexpr double points_per_stretch = 6;
 constexpr double points_per_stretch_on_terrain = 24;
 // A wedge's box is cut across while it is longer than so many widths, and this share of its
 // distance.
-constexpr double longest_aspect = 1.5;
-constexpr double least_stretch = 0.25;
+constexpr double max_aspect_ratio = 1.5;
+constexpr double min_length_share = 0.25;
 
 // For any ground the answer is only a bound, and one from a short box of 3°
 // is sharp enough.
 bool is_settled(const Box& box) {
     return box.wedge->half_width_rad < 1.5 * geo::radians_per_degree &&
-           box.distance_km.max < (1 + least_stretch) * box.distance_km.min;
+           box.distance_km.max < (1 + min_length_share) * box.distance_km.min;
 }
 
 Peak as_bound(double dbuvm) {
@@ -102,9 +102,9 @@ void BranchAndBound::open(const Box& box) {
     Wedge& wedge = *box.wedge;
     if (wedge.ray && is_short) return screens ? screen_on_terrain(box) : evaluate(box);
 
-    const double stretch =
-        wedge.ray ? 0 : std::max(longest_aspect * 2 * wedge.half_width_rad, least_stretch);
-    if (!is_short && far_km > near_km * (1 + stretch)) {
+    const double length_share =
+        wedge.ray ? 0 : std::max(max_aspect_ratio * 2 * wedge.half_width_rad, min_length_share);
+    if (!is_short && far_km > near_km * (1 + length_share)) {
         const double cut_km = std::sqrt(near_km * far_km);
         Box part = box;
         for (const geo::Range half_km : {geo::Range{near_km, cut_km}, geo::Range{cut_km, far_km}}) {
@@ -133,7 +133,7 @@ void BranchAndBound::screen_on_terrain(const Box& box) {
     Ray& ray = *box.wedge->ray;
     const Transmitter& transmitter = probe_.transmitter();
     const double h2_m = site_.scene.receiver_height_m;
-    const double tx_eye_m = site_.ground_m + transmitter.height_m;
+    const double tx_antenna_m = site_.ground_m + transmitter.height_m;
 
     ray.find_points(wedges_.zones(), zone_, box.distance_km, points_km_);
     if (points_km_.empty()) return;
@@ -146,10 +146,10 @@ void BranchAndBound::screen_on_terrain(const Box& box) {
     for (const double km : points_km_) {
         const RayPoint& point = ray_points_.emplace_back(ray.ground.point(km));
         any_unknown |= std::isnan(point.ground_m);
-        paths.rise_m.include(tx_eye_m - point.ground_m - h2_m);
+        paths.rise_m.include(tx_antenna_m - point.ground_m - h2_m);
         if (own_means) {
             paths.h1_max_m =
-                std::max(paths.h1_max_m, tx_eye_m - ray.ground.mean_ground(point).height_m);
+                std::max(paths.h1_max_m, tx_antenna_m - ray.ground.mean_ground(point).height_m);
         }
     }
     if (any_unknown) paths.rise_m = any_rise_m;

@@ -42,7 +42,7 @@ double below_ground_db(std::size_t frequency, double h1_m) {
 
 CurveEnvelope::CurveEnvelope(double frequency_mhz, double time_pct) {
     const auto by_frequency = p1546::frequency_weight(frequency_mhz, std::log2(frequency_mhz));
-    const auto by_time = p1546::time_weight(time_pct, p1546::time_rarity(time_pct));
+    const auto by_time = p1546::time_weight(time_pct, p1546::lg_50_over(time_pct));
     lower_frequency_ = std::size_t(by_frequency.lower);
     lower_time_ = std::size_t(by_time.lower);
     frequency_weights_ = {1 - by_frequency.weight, by_frequency.weight};
@@ -76,10 +76,10 @@ CurveEnvelope::Table CurveEnvelope::tabulate(p1546::Surface surface) const {
             const double at_0_m =
                 curves[0] + 0.5 * (curves[0] - curves[1] + at_minus_10_db);  // §4.2
             // At sea a height of 3-10 m gives a mix of these three.
-            const auto [least, most] =
+            const auto [min_dbuvm, max_dbuvm] =
                 std::minmax({curves[0], mix(curves[0], curves[1], lowest_sea_share),
                              mix(at_0_m, curves[0], lowest_sea_h1_m / 10)});
-            table[column][0] += weight * (!at_sea ? at_0_m : weight < 0 ? least : most);
+            table[column][0] += weight * (!at_sea ? at_0_m : weight < 0 ? min_dbuvm : max_dbuvm);
         }
     }
     for (std::size_t column = distance_count; column-- > 0;) {

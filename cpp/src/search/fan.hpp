@@ -14,7 +14,7 @@ inline constexpr double on_shore_km = 1e-6;
 // All distances are in the site's plane, and ascend.
 class Fan {
 public:
-    static constexpr int most_rays = 16;
+    static constexpr int max_rays = 16;
 
     void aim(const Site& site, geo::Headings rays) {
         site_ = &site;
@@ -41,11 +41,11 @@ public:
 private:
     struct Crossings {
         double reached_km;
-        std::vector<double> km[most_rays];
+        std::vector<double> km[max_rays];
     };
 
     void extend(Crossings& crossings, const geo::Outline& outline, double plane_km) const {
-        std::ptrdiff_t known[most_rays];
+        std::ptrdiff_t known[max_rays];
         for (int ray = 0; ray < rays_.count; ++ray) {
             if (crossings.reached_km <= 0) crossings.km[ray].clear();
             known[ray] = std::ptrdiff_t(crossings.km[ray].size());

@@ -15,7 +15,7 @@ constexpr double free_space_km = 0.04;          // §15
 constexpr Range clearance_angle_deg{0.55, 40};  // §11
 constexpr double rural_spread_db = 12;          // §12
 // What the sea adds to Emax at 1 % of time, rounded up: no figure is higher.
-constexpr double most_sea_enhancement_db = 4.05;
+constexpr double max_sea_enhancement_db = 4.05;
 
 // §8 gives land + Δ·a^(1 + Δ/40), for a sea field Δ above the land's. That rises with the land
 // field and with a, but with Δ only up to −40 / ln a.
@@ -51,11 +51,11 @@ double slant_km(double distance_km, double rise_m) {
 FieldBound::FieldBound(const p1546::LinkSetup& setup)
     : setup_(setup),
       envelope_(setup.f_mhz, setup.time_pct),
-      rarity_(p1546::time_rarity(setup.time_pct)),
+      lg_50_over_t_(p1546::lg_50_over(setup.time_pct)),
       root_f_(std::sqrt(setup.f_mhz)),
       clearance_reference_db_(p1546::clearance_reference_db(root_f_)),
       open_clearance_db_(p1546::clearance_db(clearance_reference_db_, root_f_, 0.0)),
-      scatter_base_dbuvm_(p1546::troposcatter_base_dbuvm(std::log2(setup.f_mhz), rarity_)),
+      scatter_base_dbuvm_(p1546::troposcatter_base_dbuvm(std::log2(setup.f_mhz), lg_50_over_t_)),
       height_gain_db_(p1546::height_gain_db(std::log2(setup.f_mhz), setup.h2_m / 10)) {
     const double spread_db =
         setup.terrain_known ? p1546::location_spread_db(setup.f_mhz, setup.wa_m) : rural_spread_db;
@@ -72,7 +72,7 @@ double FieldBound::sea_curves_dbuvm(const PathRange& paths, const CurveEnvelope:
         return may_be_low || near_km < d600_km ? 1000 : envelope_.sea_dbuvm(place);
     }
     const double limit_dbuvm =
-        level_cap_dbuvm + (setup_.f_mhz > p1546::frequencies_mhz[2] ? 0 : most_sea_enhancement_db);
+        level_cap_dbuvm + (setup_.f_mhz > p1546::frequencies_mhz[2] ? 0 : max_sea_enhancement_db);
     return may_be_low ? limit_dbuvm : std::min(envelope_.sea_dbuvm(place), limit_dbuvm);
 }
 
@@ -83,7 +83,7 @@ FieldBound::Terms FieldBound::terms(const PathRange& paths) const {
 
     const bool has_sea = paths.sea_share_max > 0;
     const double sea_db =
-        has_sea ? paths.sea_share_max * p1546::sea_enhancement_db(far_km, rarity_) : 0;
+        has_sea ? paths.sea_share_max * p1546::sea_enhancement_db(far_km, lg_50_over_t_) : 0;
     const double level_cap_dbuvm = free_space_dbuvm(log2_near) + sea_db;
     const auto place = CurveEnvelope::locate(terms.near_km, terms.log2_km, paths.h1_max_m);
     terms.curves_dbuvm = envelope_.land_dbuvm(place);

@@ -32,7 +32,7 @@ private:
 
     p1546::LinkSetup setup_;
     CurveEnvelope envelope_;
-    double rarity_;
+    double lg_50_over_t_;
     double root_f_;
     double clearance_reference_db_;
     double open_clearance_db_;

@@ -6,7 +6,7 @@
 namespace borderfield::search {
 namespace {
 
-constexpr std::size_t frequencies_kept = 32;
+constexpr std::size_t max_cached_models = 32;
 
 }  // namespace
 
@@ -16,12 +16,14 @@ void Probe::start(const Transmitter& transmitter, std::size_t index) {
     peak_ = {};
     if (site_.scene.model == Model::custom) return;
     const double frequency_mhz = transmitter.frequency_mhz;
-    auto found = std::find_if(tuned_.begin(), tuned_.end(),
-                              [&](const Tuned& t) { return t.frequency_mhz == frequency_mhz; });
-    if (found == tuned_.end()) {
-        if (tuned_.size() == frequencies_kept) tuned_.pop_back();
-        found = tuned_.insert(tuned_.begin(),
-                              Tuned{frequency_mhz, make_propagation(site_.scene, frequency_mhz)});
+    auto found = std::find_if(models_.begin(), models_.end(), [&](const CachedModel& t) {
+        return t.frequency_mhz == frequency_mhz;
+    });
+    if (found == models_.end()) {
+        if (models_.size() == max_cached_models) models_.pop_back();
+        found = models_.insert(
+            models_.begin(),
+            CachedModel{frequency_mhz, make_propagation(site_.scene, frequency_mhz)});
     }
     propagation_ = found->propagation.get();
 }
@@ -51,12 +53,13 @@ void Probe::measure(double azimuth_deg, std::vector<Link>& links) {
     for (std::size_t i = 0; i < links.size(); ++i) {
         const double at_peak_gain_dbuvm = dbuvm_[i] + transmitter_->erp_dbkw;
         if (at_peak_gain_dbuvm <= peak_.dbuvm) continue;
-        const double gain = gain_db(facing, links[i]);
-        const double dbuvm = at_peak_gain_dbuvm + gain;
+        const double antenna_db = gain_db(facing, links[i]);
+        const double dbuvm = at_peak_gain_dbuvm + antenna_db;
         // A NaN would lose every comparison, and so pass for a quiet point.
         if (std::isnan(dbuvm)) throw std::domain_error("a predicted field is not a number");
         if (dbuvm > peak_.dbuvm) {
-            peak_ = {dbuvm, false, azimuth_deg, links[i].distance_km, gain, links[i].partial()};
+            peak_ = {
+                dbuvm, false, azimuth_deg, links[i].distance_km, antenna_db, links[i].partial()};
         }
     }
     links.clear();

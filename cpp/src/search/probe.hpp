@@ -31,7 +31,7 @@ public:
 private:
     double gain_db(const Facing& facing, const Link& link) const;
 
-    struct Tuned {
+    struct CachedModel {
         double frequency_mhz;
         std::unique_ptr<Propagation> propagation;
     };
@@ -40,7 +40,7 @@ private:
     const Transmitter* transmitter_ = nullptr;
     std::size_t index_ = 0;
     Propagation* propagation_ = nullptr;
-    std::vector<Tuned> tuned_;
+    std::vector<CachedModel> models_;
     Peak peak_;
     Ray ray_;
     std::vector<Link> single_;

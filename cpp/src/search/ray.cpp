@@ -80,10 +80,10 @@ void Ray::add_ground(Link& link, float rx_ground_m, MeanGround mean, const Horiz
 
 Link Ray::link(const Transmitter& transmitter, const RayPoint& point, const Horizon& behind) {
     Link link = bare_link(transmitter, point.distance_km);
-    const double eye_m = site_->ground_m + transmitter.height_m;
-    Horizon ahead = ground.transmitter_horizon(point.samples, eye_m);
+    const double antenna_m = site_->ground_m + transmitter.height_m;
+    Horizon ahead = ground.transmitter_horizon(point.samples, antenna_m);
     if (point.distance_km <= mean_to_km + same_place_km) {
-        ahead.look_at(point.ground_m - eye_m, point.distance_km);
+        ahead.include(point.ground_m - antenna_m, point.distance_km);
     }
     add_ground(link, point.ground_m, ground.mean_ground(point), ahead, behind);
     return link;
@@ -94,16 +94,16 @@ Link Ray::short_link(const Transmitter& transmitter, double distance_km) {
     const int intervals = site_->lattice.samples_per_km();
     const int first_in_mean = int(std::lround(short_mean_from_share * intervals));
     const float rx_ground_m = ground.height_at_m(distance_km);
-    const double tx_eye_m = site_->ground_m + transmitter.height_m;
-    const double rx_eye_m = rx_ground_m + site_->scene.receiver_height_m;
+    const double tx_antenna_m = site_->ground_m + transmitter.height_m;
+    const double rx_antenna_m = rx_ground_m + site_->scene.receiver_height_m;
     MeanGround mean{0, false};
     Horizon ahead, behind;
-    behind.look_at(site_->ground_m - rx_eye_m, distance_km);
+    behind.include(site_->ground_m - rx_antenna_m, distance_km);
     for (int i = 1; i <= intervals; ++i) {
         const double sample_km = distance_km * (double(i) / intervals);
         const double height_m = i == intervals ? rx_ground_m : ground.height_at_m(sample_km);
-        ahead.look_at(height_m - tx_eye_m, sample_km);
-        if (i < intervals) behind.look_at(height_m - rx_eye_m, distance_km - sample_km);
+        ahead.include(height_m - tx_antenna_m, sample_km);
+        if (i < intervals) behind.include(height_m - rx_antenna_m, distance_km - sample_km);
         if (i < first_in_mean) continue;
         mean.unsure |= std::isnan(height_m);
         const double weight = i == first_in_mean || i == intervals ? 0.5 : 1;
@@ -118,12 +118,12 @@ Link Ray::link(const Transmitter& transmitter, double distance_km) {
     if (scene.ground == Ground::terrain) {
         if (distance_km <= own_profile_km) return short_link(transmitter, distance_km);
         const RayPoint point = ground.point(distance_km);
-        const double eye_m = point.ground_m + scene.receiver_height_m;
-        return link(transmitter, point, ground.receiver_horizon_plainly(point, eye_m));
+        const double antenna_m = point.ground_m + scene.receiver_height_m;
+        return link(transmitter, point, ground.receiver_horizon_exhaustive(point, antenna_m));
     }
     Link link = bare_link(transmitter, distance_km);
     if (scene.ground == Ground::anything) {
-        link.heff_m = transmitter.height_m + highest_possible_ground_m;
+        link.heff_m = transmitter.height_m + highest_assumed_ground_m;
         link.theta_eff1_deg = link.theta_eff2_deg = lowest_horizon_deg;
         link.unsure_heff = link.unsure_receiver = link.unsure_horizon = true;
     }

@@ -16,7 +16,7 @@ void RayGround::aim(Site& site, RayCoast& coast, geo::Vec2 heading) {
     chunks_.clear();
     sums_m_.clear();
     far_mean_.reset();
-    far_horizon_eye_m_ = geo::unknown;
+    far_horizon_antenna_m_ = geo::unknown;
 }
 
 void RayGround::read(int chunk) {
@@ -122,15 +122,16 @@ MeanGround RayGround::mean_ground(const RayPoint& point) {
     const double ends_m = or_sea_level(sample_m(first)) + or_sea_level(sample_m(last));
     const double sum_m = sums_m_[std::size_t(last + 1)] - sums_m_[std::size_t(first)];
     const MeanGround area{(sum_m - 0.5 * ends_m) * lattice.step_km(), any_unknown(first, last)};
-    const double end_area = 0.5 * (or_sea_level(sample_m(last)) + or_sea_level(point.ground_m)) *
-                            (point.distance_km - lattice.sample_km(last));
-    return {(area.height_m + end_area) / (point.distance_km - lattice.sample_km(first)),
+    const double end_area_m_km = 0.5 *
+                                 (or_sea_level(sample_m(last)) + or_sea_level(point.ground_m)) *
+                                 (point.distance_km - lattice.sample_km(last));
+    return {(area.height_m + end_area_m_km) / (point.distance_km - lattice.sample_km(first)),
             area.unsure || std::isnan(point.ground_m)};
 }
 
 // A chunk whose highest ground lies under the horizon so far is passed over.
 template <int step>
-Horizon RayGround::scan(int nearest, int farthest, double from_km, double eye_m,
+Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenna_m,
                         double enough_m_per_km) {
     const Lattice& lattice = site_->lattice;
     const auto away_km = [&](int sample) { return step * (lattice.sample_km(sample) - from_km); };
@@ -143,11 +144,11 @@ Horizon RayGround::scan(int nearest, int farthest, double from_km, double eye_m,
         const float* heights_m = heights_m_.data();
         horizon.unsure |=
             chunk.has_unknown && any_unknown(std::min(nearest, last), std::max(nearest, last));
-        const double top_m = chunk.max_m - eye_m;
+        const double top_m = chunk.max_m - antenna_m;
         double slope = horizon.slope_m_per_km;
         if (top_m > slope * away_km(top_m > 0 ? nearest : last)) {
             for (int sample = nearest; sample != last + step; sample += step) {
-                slope = std::max(slope, (heights_m[sample] - eye_m) / away_km(sample));
+                slope = std::max(slope, (heights_m[sample] - antenna_m) / away_km(sample));
                 if (slope > enough_m_per_km) return {slope, false};
             }
         }
@@ -157,25 +158,26 @@ Horizon RayGround::scan(int nearest, int farthest, double from_km, double eye_m,
     return horizon;
 }
 
-Horizon RayGround::transmitter_horizon(int samples, double eye_m) {
+Horizon RayGround::transmitter_horizon(int samples, double antenna_m) {
     const int last = mean_to_km * site_->lattice.samples_per_km();
-    if (samples <= last) return scan<1>(1, samples - 1, 0, eye_m, geo::infinity);
-    if (far_horizon_eye_m_ != eye_m) {
-        far_horizon_ = scan<1>(1, last, 0, eye_m, geo::infinity);
-        far_horizon_eye_m_ = eye_m;
+    if (samples <= last) return scan<1>(1, samples - 1, 0, antenna_m, geo::infinity);
+    if (far_horizon_antenna_m_ != antenna_m) {
+        far_horizon_ = scan<1>(1, last, 0, antenna_m, geo::infinity);
+        far_horizon_antenna_m_ = antenna_m;
     }
     return far_horizon_;
 }
 
-Horizon RayGround::receiver_horizon(const RayPoint& point, double eye_m, double enough_m_per_km) {
-    return scan<-1>(point.samples - 1, first_in_horizon(point), point.distance_km, eye_m,
+Horizon RayGround::receiver_horizon(const RayPoint& point, double antenna_m,
+                                    double enough_m_per_km) {
+    return scan<-1>(point.samples - 1, first_in_horizon(point), point.distance_km, antenna_m,
                     enough_m_per_km);
 }
 
-Horizon RayGround::receiver_horizon_plainly(const RayPoint& point, double eye_m) {
+Horizon RayGround::receiver_horizon_exhaustive(const RayPoint& point, double antenna_m) {
     Horizon horizon;
     for (int sample = first_in_horizon(point); sample < point.samples; ++sample) {
-        horizon.look_at(sample_m(sample) - eye_m,
+        horizon.include(sample_m(sample) - antenna_m,
                         point.distance_km - site_->lattice.sample_km(sample));
     }
     return horizon;

@@ -23,9 +23,10 @@ struct Horizon {
     double slope_m_per_km = -geo::infinity;
     bool unsure = false;
 
-    void look_at(double above_eye_m, double distance_km) {
-        if (above_eye_m > slope_m_per_km * distance_km) slope_m_per_km = above_eye_m / distance_km;
-        unsure |= std::isnan(above_eye_m);
+    void include(double above_antenna_m, double distance_km) {
+        if (above_antenna_m > slope_m_per_km * distance_km)
+            slope_m_per_km = above_antenna_m / distance_km;
+        unsure |= std::isnan(above_antenna_m);
     }
 };
 
@@ -57,12 +58,12 @@ public:
     // For every path of mean_to_km or more.
     MeanGround far_mean_ground();
 
-    // From an antenna at `eye_m` above sea level, over the samples short of this one.
-    Horizon transmitter_horizon(int samples, double eye_m);
+    // From an antenna at `antenna_m` above sea level, over the samples short of this one.
+    Horizon transmitter_horizon(int samples, double antenna_m);
 
     // Gives up once it is steeper than `enough`.
-    Horizon receiver_horizon(const RayPoint& point, double eye_m, double enough_m_per_km);
-    Horizon receiver_horizon_plainly(const RayPoint& point, double eye_m);
+    Horizon receiver_horizon(const RayPoint& point, double antenna_m, double enough_m_per_km);
+    Horizon receiver_horizon_exhaustive(const RayPoint& point, double antenna_m);
 
 private:
     static constexpr int chunk_samples = geo::TerrainCursor::arc_samples;
@@ -84,7 +85,8 @@ private:
     void sum_through(int last);
     // Over the samples from `nearest` to `farthest`, as seen from that distance along the ray.
     template <int step>
-    Horizon scan(int nearest, int farthest, double from_km, double eye_m, double enough_m_per_km);
+    Horizon scan(int nearest, int farthest, double from_km, double antenna_m,
+                 double enough_m_per_km);
     int first_in_horizon(const RayPoint& point) const {
         return site_->lattice.samples_before(point.distance_km - receiver_horizon_km);
     }
@@ -99,7 +101,7 @@ private:
     // What all points past mean_to_km share.
     std::optional<MeanGround> far_mean_;
     Horizon far_horizon_;
-    double far_horizon_eye_m_ = 0;
+    double far_horizon_antenna_m_ = 0;
 };
 
 }  // namespace borderfield::search

@@ -20,7 +20,7 @@ enum class Ground {
 };
 
 // The ground that Ground::anything allows for lies between sea level and this.
-inline constexpr double highest_possible_ground_m = 2500;
+inline constexpr double highest_assumed_ground_m = 2500;
 
 enum class Model { p1546, free_space, custom };
 

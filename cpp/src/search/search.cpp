@@ -7,13 +7,13 @@
 #include <tuple>
 
 #include "search/branch_and_bound.hpp"
-#include "search/crew.hpp"
+#include "search/worker_group.hpp"
 
 namespace borderfield::search {
 namespace {
 
 // More of one site's tasks than this are shared out, so that no thread is left waiting.
-constexpr std::size_t most_tasks_per_job = 64;
+constexpr std::size_t max_tasks_per_job = 64;
 
 // A Z-order curve: places that are near in this order are near on the ground.
 std::uint64_t z_order(geo::LatLon place) {
@@ -51,9 +51,9 @@ std::vector<std::size_t> visiting_order(const std::vector<Task>& tasks) {
 // One thread's working state.
 class Searcher {
 public:
-    Searcher(const Scene& scene, bool exhaustive, Crew& crew)
+    Searcher(const Scene& scene, bool exhaustive, WorkerGroup& workers)
         : exhaustive_(exhaustive),
-          crew_(crew),
+          workers_(workers),
           site_(scene),
           wedges_(site_),
           probe_(site_),
@@ -74,7 +74,7 @@ public:
                 peak.dbuvm = geo::unknown;
                 continue;
             }
-            crew_.check_in();
+            workers_.checkpoint();
             probe_.start(task.transmitter, index);
             peak = exhaustive_ ? every_point(task.zones, zone)
                                : branch_and_bound_.find(zone, task.goals[zone]);
@@ -96,7 +96,7 @@ private:
         std::vector<double> points_km;
         std::vector<Link> links;
         for (int index = 0; index < lattice.rays(); ++index) {
-            crew_.check_in();
+            workers_.checkpoint();
             ray.aim(site_, lattice.azimuth_deg(index));
             ray.find_points(zones, zone, every_distance_km, points_km);
             for (const double km : points_km) links.push_back(ray.link(probe_.transmitter(), km));
@@ -106,7 +106,7 @@ private:
     }
 
     bool exhaustive_;
-    Crew& crew_;
+    WorkerGroup& workers_;
     Site site_;
     Wedges wedges_;
     Probe probe_;
@@ -131,7 +131,7 @@ std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tas
     const std::vector<std::size_t> order = visiting_order(tasks);
     std::vector<std::size_t> job_starts;
     for (std::size_t i = 0; i < order.size(); ++i) {
-        if (i == 0 || exhaustive || i - job_starts.back() == most_tasks_per_job ||
+        if (i == 0 || exhaustive || i - job_starts.back() == max_tasks_per_job ||
             !same_site(tasks[order[i - 1]], tasks[order[i]])) {
             job_starts.push_back(i);
         }
@@ -141,13 +141,13 @@ std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tas
 
     std::vector<Finding> findings(tasks.size());
     std::atomic<std::size_t> next_job{0}, done{0};
-    Crew crew([&] {
+    WorkerGroup workers([&] {
         if (options.poll) options.poll(done);
     });
     // A custom model is user code, which need not be safe across threads.
     const std::size_t threads = scene.model == Model::custom ? 1 : options.threads;
-    crew.run(unsigned(std::min(threads, jobs)), [&] {
-        Searcher searcher(scene, exhaustive, crew);
+    workers.run(unsigned(std::min(threads, jobs)), [&] {
+        Searcher searcher(scene, exhaustive, workers);
         for (std::size_t job; (job = next_job++) < jobs;) {
             searcher.move_to(tasks[order[job_starts[job]]]);
             for (std::size_t i = job_starts[job]; i < job_starts[job + 1]; ++i) {

@@ -39,9 +39,9 @@ public:
 private:
     // The coast is simplified, and a mast this little outside it may well stand on a cliff.
     bool is_by_the_shore() const {
-        constexpr double coast_doubt_km = 0.2;
+        constexpr double coast_tolerance_km = 0.2;
         const auto shore = scene.coast->shore().nearest(frame);
-        return shore && shore->length() <= coast_doubt_km;
+        return shore && shore->length() <= coast_tolerance_km;
     }
 };
 

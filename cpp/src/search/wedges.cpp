@@ -7,11 +7,11 @@ namespace borderfield::search {
 namespace {
 
 // A wedge of fewer rays is split straight into them, as its halves would rule out little.
-constexpr int rays_worth_bounding = 9;
+constexpr int min_rays_to_halve = 9;
 // For a point that lies a little off the ground, far from its site.
-constexpr double placing_error_km = 0.05;
-constexpr double least_stride_km = 0.7;
-constexpr double least_stride_share = 0.03;
+constexpr double position_error_km = 0.05;
+constexpr double min_stride_km = 0.7;
+constexpr double min_stride_share = 0.03;
 constexpr double rounding_km = 1e-6;
 
 }  // namespace
@@ -25,12 +25,12 @@ void WedgeSea::clear() {
 void WedgeSea::trace_to(const Site& site, geo::Vec2 middle, double half_width_rad,
                         double distance_km) {
     while (traced_km_ <= distance_km) {
-        const double clearance_km =
-            site.scene.coast->clearance_km(site.frame.point_at(middle, traced_km_));
+        const double shore_distance_km =
+            site.scene.coast->shore_distance_km(site.frame.point_at(middle, traced_km_));
         const double half_width_km = half_width_rad * traced_km_;
         const double land_km =
-            clearance_km - half_width_km - 0.5 * site.lattice.step_km() - placing_error_km;
-        const double stride_km = std::max(least_stride_km, least_stride_share * traced_km_);
+            shore_distance_km - half_width_km - 0.5 * site.lattice.step_km() - position_error_km;
+        const double stride_km = std::max(min_stride_km, min_stride_share * traced_km_);
         if (land_km >= 0.15 * stride_km) {
             traced_km_ += land_km;
             continue;
@@ -87,7 +87,7 @@ Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
     wedge.sea.clear();
     wedge.rings.clear();
     wedge.fan_owner = parent ? parent->fan_owner : nullptr;
-    if (!wedge.fan_owner && wedge.rays() <= Fan::most_rays) {
+    if (!wedge.fan_owner && wedge.rays() <= Fan::max_rays) {
         wedge.fan_owner = &wedge;
         wedge.fan = &fans_.take();
         wedge.fan->aim(site_, {&lattice.heading(first_ray), wedge.rays()});
@@ -103,7 +103,7 @@ Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
 
 const std::vector<Wedge*>& Wedges::split(Wedge& wedge) {
     if (!wedge.parts.empty()) return wedge.parts;
-    const int parts = wedge.rays() < rays_worth_bounding ? wedge.rays() : 2;
+    const int parts = wedge.rays() < min_rays_to_halve ? wedge.rays() : 2;
     for (int part = 0; part < parts; ++part) {
         wedge.parts.push_back(&add(wedge.first_ray + part * wedge.rays() / parts,
                                    wedge.first_ray + (part + 1) * wedge.rays() / parts - 1,

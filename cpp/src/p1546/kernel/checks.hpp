@@ -11,37 +11,37 @@ class Screen {
 public:
     template <class... Ids>
     void not_huge(Run at, Ids... ids) {
-        ((largest_ = larger_given(fabs(at(ids)), largest_)), ...);
+        ((largest_ = max_given(fabs(at(ids)), largest_)), ...);
     }
-    void not_negative(Vec x) { least_ = smaller_given(x, least_); }
-    bool suspects() const { return any(largest_ > huge || least_ < 0.0); }
+    void not_negative(Vec x) { smallest_ = min_given(x, smallest_); }
+    bool suspects() const { return any(largest_ > huge || smallest_ < 0.0); }
 
 private:
     Vec largest_ = 0.0;
-    Vec least_ = 0.0;
+    Vec smallest_ = 0.0;
 };
 
 bool all_within_range(const Block& block, unsigned id) {
     const Range& range = ranges[id];
     const double* values = block.values[id];
-    Vec least = range.low;
-    Vec greatest = range.high;
+    Vec smallest = range.low;
+    Vec largest = range.high;
     Vec fraction = 0.0;
     const auto scan = [&](const auto& also) {
         for_all(block, [&](Run at) {
             const Vec x = at(values);
-            least = smaller_given(x, least);
-            greatest = larger_given(x, greatest);
+            smallest = min_given(x, smallest);
+            largest = max_given(x, largest);
             also(x);
         });
     };
     if (range.kind == Kind::optional) scan([](Vec) {});
     if (range.kind == Kind::required) scan([&](Vec x) { fraction = mul_add(x, 0.0, fraction); });
     if (range.kind == Kind::code) {
-        scan([&](Vec x) { fraction = larger_given(fabs(x - rounded(x)), fraction); });
+        scan([&](Vec x) { fraction = max_given(fabs(x - rounded(x)), fraction); });
     }
     // A missing value that is required has turned `fraction` to NaN.
-    return !any(least < range.low || greatest > range.high || !(fraction == 0.0));
+    return !any(smallest < range.low || largest > range.high || !(fraction == 0.0));
 }
 
 BORDERFIELD_STAGE std::size_t find_invalid(const Block& block, const Workspace& work,

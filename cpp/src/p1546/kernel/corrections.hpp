@@ -12,12 +12,12 @@ BORDERFIELD_STAGE void find_receiver_correction(Block& block, Workspace& work) {
     const bool in_town =
         may_hold(block, in::rx_area, [](double area) { return area > rural_area; });
     block.values[term::rx_height_db] = block.values[term::rural_gain_db];
-    block.place_mask[term::rx_height_db] = block.place_mask[term::rural_gain_db];
+    block.index_mask[term::rx_height_db] = block.index_mask[term::rural_gain_db];
     if (!at_sea && !in_town) return;
 
     double* gain_db = work.terms[term::rx_height_db - in::count];
     block.values[term::rx_height_db] = gain_db;
-    block.place_mask[term::rx_height_db] = ~std::size_t{0};
+    block.index_mask[term::rx_height_db] = ~std::size_t{0};
     for_each_where(
         block,
         [&](Run at) {
@@ -47,14 +47,14 @@ Vec corrected_dbuvm(Lanes at, const Workspace& work) {
     const Vec scattered =
         troposcatter_dbuvm(at(term::troposcatter_base_dbuvm), at(work.log2_distance),
                            scatter_angle_deg(distance_km(at, work), horizons_deg));
-    return select(given(horizons_deg), larger(cleared, scattered), cleared) +
+    return select(given(horizons_deg), max(cleared, scattered), cleared) +
            (at(term::rx_height_db) + at(term::tx_clutter_db));
 }
 
 // The field after §12 and its limit, as the quantity wanted.
 template <class Lanes>
 Vec result(Lanes at, const Workspace& work, Vec field_dbuvm, Quantity quantity) {
-    const Vec field = smaller(field_dbuvm + at(term::location_db), at(work.max_dbuvm));
+    const Vec field = min(field_dbuvm + at(term::location_db), at(work.max_dbuvm));
     return quantity == Quantity::basic_loss ? basic_loss_db(field, at(term::log2_f))
                                             : field + at(term::power_db);
 }
@@ -78,12 +78,12 @@ BORDERFIELD_STAGE void correct_short_paths(const Block& block, Workspace& work, 
         const Vec length_km = at(work.length_km);
         const Vec rise_squared = RiseSquared::value(at);
         const Vec at_1_km = corrected_dbuvm(at, work) + slope_at_1_km_db(rise_squared);
-        const Vec free_km = smaller(length_km, 0.04);
+        const Vec free_km = min(length_km, 0.04);
         const Vec free_squared = mul_add(free_km, free_km, rise_squared);
         const Vec per_km2 = 1.0 / free_squared;
         const Vec weight =
             log2(mul_add((length_km - free_km) * (length_km + free_km), per_km2, 1.0)) /
-            larger(log2(mul_add(1.0 - free_km * free_km, per_km2, 1.0)), tiny);
+            max(log2(mul_add(1.0 - free_km * free_km, per_km2, 1.0)), tiny);
         const Vec field = mix(free_space_of_square_dbuvm(log2(free_squared)), at_1_km, weight);
         field.store(work.short_dbuvm + (at.paths - short_paths.paths));
         at.put(out, result(at, work, field, quantity));

@@ -11,7 +11,7 @@ namespace {
 // The length at which the curves and most corrections are taken.
 template <class Lanes>
 Vec distance_km(Lanes at, const Workspace& work) {
-    return larger(at(work.length_km), 1.0);
+    return max(at(work.length_km), 1.0);
 }
 
 // §3, before its limits
@@ -23,7 +23,7 @@ Vec transmitter_height_m(Run at, Vec length_km, Mask has_land) {
         near = given_or(at(in::hb_m), heff);
     }
     if (may_hold(at.block, in::terrain_known, [](double known) { return !(known > 0); })) {
-        const Vec weight = larger(mul_add(length_km, 1.0 / 12, -0.25), 0.0);
+        const Vec weight = max(mul_add(length_km, 1.0 / 12, -0.25), 0.0);
         near = select(at(in::terrain_known) > 0.0, near, mix(given_or(ha, heff), heff, weight));
     }
     return select(length_km < 15.0 && has_land, near, heff);
@@ -38,7 +38,7 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
                       in::rx_ground_m);
         const Vec land_km = at(in::land_km);
         const Vec sea_km = at(in::sea_km);
-        const Vec length_km = larger_given(land_km, 0.0) + larger_given(sea_km, 0.0);
+        const Vec length_km = max_given(land_km, 0.0) + max_given(sea_km, 0.0);
         const Mask has_land = land_km > 0.0;
         screen.not_negative(land_km);
         screen.not_negative(sea_km);
@@ -48,19 +48,19 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
 
         // A missing height counts as low, and so is looked into.
         const Vec height_m =
-            smaller(larger_given(transmitter_height_m(at, length_km, has_land), -huge), 3000.0);
-        shortest_km = smaller(shortest_km, length_km);
-        lowest_m = smaller(lowest_m, height_m);
+            min(max_given(transmitter_height_m(at, length_km, has_land), -huge), 3000.0);
+        shortest_km = min(shortest_km, length_km);
+        lowest_m = min(lowest_m, height_m);
 
-        const Vec km = larger(length_km, 1.0);
-        const Vec at_sea_m = larger(height_m, 3.0);
+        const Vec km = max(length_km, 1.0);
+        const Vec at_sea_m = max(height_m, 3.0);
         const Vec slope_squared_km2 = mul_add(length_km, length_km, RiseSquared::value(at));
         const Vec log2_height = log2(0.1 * at_sea_m);
         const Vec log2_distance = log2(km);
         const Vec max_dbuvm = free_space_of_square_dbuvm(log2(slope_squared_km2));
-        const Vec place =
-            patch_place(patch_at(at(term::first_patch) + height_patch(log2_height), km));
-        const Vec sea_place = place + at(term::sea_offset);
+        const Vec land_offset_bytes =
+            patch_offset(patch_at(at(term::first_patch) + height_patch(log2_height), km));
+        const Vec sea_offset_bytes = land_offset_bytes + at(term::sea_offset);
 
         at.put(work.length_km, length_km);
         at.put(work.log2_distance, log2_distance);
@@ -68,8 +68,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         at.put(work.slope_db, max_dbuvm - free_space_dbuvm(log2_distance));  // §14
         at.put(work.h1_m, select(has_land, height_m, at_sea_m));
         at.put(work.log2_height, log2_height);
-        store_places(at, place, work.land_patch + at.start);
-        store_places(at, sea_place, work.sea_patch + at.start);
+        store_offsets(at, land_offset_bytes, work.land_patch + at.start);
+        store_offsets(at, sea_offset_bytes, work.sea_patch + at.start);
     });
     work.any_short = any(shortest_km < 1.0);
     work.any_low = any(lowest_m < 10.0);

@@ -17,7 +17,7 @@ constexpr std::uint64_t set_of(Ids... ids) {
     return ((std::uint64_t{1} << ids) | ...);
 }
 
-bool varies(const Block& block, unsigned id) { return block.place_mask[id] != 0; }
+bool varies(const Block& block, unsigned id) { return block.index_mask[id] != 0; }
 
 enum Cache { level_2 = 2, level_1 = 3 };
 
@@ -69,14 +69,14 @@ struct Run {
     std::size_t path(std::size_t lane) const { return start + lane; }
     Vec operator()(const double* column) const { return Vec::load(column + start); }
     Vec operator()(unsigned id) const {
-        return Vec::load(block.values[id] + (start & block.place_mask[id]));
+        return Vec::load(block.values[id] + (start & block.index_mask[id]));
     }
     void put(double* column, Vec value) const { value.store(column + start); }
 
     // Asks for the next few vectors, and for the same paths of the next block.
     void read_ahead(unsigned id) const {
         for (std::size_t lane = 0; lane < lanes; lane += 8) {
-            const std::size_t place = (start + lane) & block.place_mask[id];
+            const std::size_t place = (start + lane) & block.index_mask[id];
             prefetch<level_2>(block.values[id], (place + block_size) * sizeof(double));
             prefetch<level_1>(block.values[id], (place + 32) * sizeof(double));
         }

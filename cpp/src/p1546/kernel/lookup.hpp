@@ -11,15 +11,15 @@ namespace {
 // lines. The curves are continuous, so either patch will do for a point on an edge; the last line
 // is lowered by a hair, to keep 1000 km in the last patch.
 Vec patch_at(Vec first_patch, Vec km) {
-    const Vec middle = smaller(smaller(km - 1.5, mul_add(km, 0.2, 14.5)),
-                               smaller(mul_add(km, 0.1, 24.5), mul_add(km, 0.04, 36.5 - 1e-10)));
+    const Vec middle = min(min(km - 1.5, mul_add(km, 0.2, 14.5)),
+                           min(mul_add(km, 0.1, 24.5), mul_add(km, 0.04, 36.5 - 1e-10)));
     return mul_add(rounded(middle), distance_step, first_patch);
 }
 
 // The heights double from 37.5 m on.
 Vec height_patch(Vec log2_height) {
     const Vec middle = log2_height + (1.5 - log2(3.75));
-    return select(log2_height < 1.0, 0.0, rounded(smaller(middle, height_count - 2)));
+    return select(log2_height < 1.0, 0.0, rounded(min(middle, height_count - 2)));
 }
 
 // One figure at one distance, within one patch: a straight line in log2(h1 / 10 m).
@@ -70,14 +70,13 @@ bool between_times(const Block& block) {
 
 // The place of a patch, in bytes, in the low bits of a double. Whatever the inputs were, it lies
 // inside the table.
-Vec patch_place(Vec land_patch) {
-    return mul_add(smaller(larger_given(land_patch, 0.0), last_land_patch), sizeof(PatchPair),
-                   rounder);
+Vec patch_offset(Vec land_patch) {
+    return mul_add(min(max_given(land_patch, 0.0), last_land_patch), sizeof(PatchPair), rounder);
 }
 
 // A path at a nominal time gets the same patch twice, which spares the cache.
 template <class Lanes>
-void store_places(Lanes at, Vec lower, Place* to) {
+void store_offsets(Lanes at, Vec lower, PatchOffset* to) {
     if (between_times(at.block)) {
         const Vec upper =
             lower + select(at(term::time_weight) > 0.0, time_step * sizeof(PatchPair), 0.0);
@@ -93,13 +92,13 @@ void store_places(Lanes at, Vec lower, Place* to) {
 
 // Paths of many frequencies and times roam over more of the table than the cache holds.
 template <class Lanes>
-void prefetch_patches(Lanes at, const PatchPair* patches, const Place* places) {
+void prefetch_patches(Lanes at, const PatchPair* patches, const PatchOffset* offsets) {
     if (!varies(at.block, term::first_patch)) return;
     const int upper_time = between_times(at.block);
     for (std::size_t lane = 0; lane < lanes; ++lane) {
-        const Place& place = places[at.path(lane)];
-        prefetch<level_1>(patches, place.bytes[0]);
-        prefetch<level_1>(patches, place.bytes[upper_time]);
+        const PatchOffset& offset = offsets[at.path(lane)];
+        prefetch<level_1>(patches, offset.bytes[0]);
+        prefetch<level_1>(patches, offset.bytes[upper_time]);
     }
 }
 
@@ -111,13 +110,13 @@ struct LinePair {
 // `time` is 0 for the lower nominal time and 1 for the upper. The places are volatile so that each
 // is loaded where it is needed: GCC would rather keep them all, in vector registers.
 template <class Lanes>
-LinePair look_up_lines(const PatchPair* table, int time, Lanes at, const volatile Place* places,
-                       Vec log2_distance) {
+LinePair look_up_lines(const PatchPair* table, int time, Lanes at,
+                       const volatile PatchOffset* offsets, Vec log2_distance) {
     LinePair lines;
     for (std::size_t r = 0; r < registers; ++r) {
         const PatchPair* patches[Register::size];
         for (std::size_t lane = 0; lane < Register::size; ++lane) {
-            const std::uint32_t bytes = places[at.path(r * Register::size + lane)].bytes[time];
+            const std::uint32_t bytes = offsets[at.path(r * Register::size + lane)].bytes[time];
             patches[lane] =
                 reinterpret_cast<const PatchPair*>(reinterpret_cast<const char*>(table) + bytes);
         }
@@ -137,17 +136,17 @@ class SeaPatches {
 public:
     SeaPatches(Picked at, Vec first_patch, Vec km, Vec log2_km)
         : block_(at.block), log2_km_(log2_km) {
-        store_places(at, patch_place(patch_at(first_patch, km)) + at(term::sea_offset), places_);
+        store_offsets(at, patch_offset(patch_at(first_patch, km)) + at(term::sea_offset), offsets_);
     }
 
     LinePair lines(const PatchPair* patches, int time) const {
-        return look_up_lines(patches, time, Run{block_, 0}, places_, log2_km_);
+        return look_up_lines(patches, time, Run{block_, 0}, offsets_, log2_km_);
     }
 
 private:
     const Block& block_;
     Vec log2_km_;
-    alignas(64) Place places_[lanes];
+    alignas(64) PatchOffset offsets_[lanes];
 };
 
 // Mixes `field(line, time, frequency)` over frequency (§6) and time (§7), each index 0 or 1.
@@ -159,7 +158,7 @@ Vec between_figures(Lanes at, Vec max_dbuvm, const LinesAt& lines_at, const Fiel
         const LinePair lines = lines_at(time);
         const Vec mixed = mix(field(lines.at_frequency[0], time, 0),
                               field(lines.at_frequency[1], time, 1), frequency_weight);
-        return select(extrapolated, smaller(mixed, max_dbuvm), mixed);
+        return select(extrapolated, min(mixed, max_dbuvm), mixed);
     };
     const Vec lower = at_time(0);
     return between_times(at.block) ? mix(lower, at_time(1), at(term::time_weight)) : lower;

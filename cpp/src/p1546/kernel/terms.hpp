@@ -110,8 +110,8 @@ void define_terms(const Block& block, const Define& define) {
     define(term::clearance_reference_db, set_of(in::f_mhz),
            [](Run at) { return clearance_reference_db(at(term::root_f)); });
 
-    define(term::rarity, set_of(in::time_pct),
-           [](Run at) { return time_rarity(at(in::time_pct)); });
+    define(term::lg_50_over_t, set_of(in::time_pct),
+           [](Run at) { return lg_50_over(at(in::time_pct)); });
     // 50 % starts from its own figure, so that no nominal time needs a second one.
     define(term::time_index, set_of(in::time_pct), [](Run at) {
         const Vec time = at(in::time_pct);
@@ -122,7 +122,9 @@ void define_terms(const Block& block, const Define& define) {
                       const Vec time = at(in::time_pct);
                       return time > 1.0 && time < 50.0 && !(time == 10.0);
                   },
-                  [](auto at) { return time_weight(at(in::time_pct), at(term::rarity)).weight; }});
+                  [](auto at) {
+                      return time_weight(at(in::time_pct), at(term::lg_50_over_t)).weight;
+                  }});
     define(term::first_patch, set_of(in::f_mhz, in::time_pct), [](Run at) {
         const Vec frequency_index = frequency_weight(at(in::f_mhz), at(term::log2_f)).lower;
         return mul_add(frequency_index, frequency_step, at(term::time_index) * time_step);
@@ -131,8 +133,9 @@ void define_terms(const Block& block, const Define& define) {
         constexpr double step = surface_step * sizeof(PatchPair);
         return select(at(in::sea_type) > 0.0, 2 * step, step);
     });
-    define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct),
-           [](Run at) { return troposcatter_base_dbuvm(at(term::log2_f), at(term::rarity)); });
+    define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct), [](Run at) {
+        return troposcatter_base_dbuvm(at(term::log2_f), at(term::lg_50_over_t));
+    });
 
     // A correction whose own input is absent from all paths is 0, whatever else varies.
     const auto if_given = [&](unsigned id, std::uint64_t others) {
@@ -168,10 +171,10 @@ void define_terms(const Block& block, const Define& define) {
 BORDERFIELD_STAGE void prepare(Plan& plan) {
     Block& block = plan.block;
     std::uint64_t varying = 0;
-    for (unsigned id = 0; id < in::count; ++id) varying |= set_of(id) & block.place_mask[id];
+    for (unsigned id = 0; id < in::count; ++id) varying |= set_of(id) & block.index_mask[id];
     define_terms(block, [&](unsigned id, std::uint64_t sources, const auto& formula) {
         if (varying & sources) {
-            block.place_mask[id] = ~std::size_t{0};
+            block.index_mask[id] = ~std::size_t{0};
         } else {
             shared_value(Run{block, 0}, formula).store(plan.shared[id]);
         }

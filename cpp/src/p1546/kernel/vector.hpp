@@ -47,8 +47,8 @@ using Arch = xsimd::default_arch;
 #endif
 
 // The overloads below would otherwise hide those for double.
-using p1546::atan_deg, p1546::exp2, p1546::fabs, p1546::given, p1546::larger, p1546::log2;
-using p1546::mul_add, p1546::select, p1546::smaller, p1546::sqrt;
+using p1546::atan_deg, p1546::exp2, p1546::fabs, p1546::given, p1546::max, p1546::log2;
+using p1546::mul_add, p1546::select, p1546::min, p1546::sqrt;
 
 using Register = xsimd::batch<double, Arch>;
 using RegisterBits = xsimd::batch<std::uint64_t, Arch>;
@@ -115,10 +115,10 @@ BORDERFIELD_OPERATION Vec operator-(Vec a) { BORDERFIELD_EACH(Vec, -a.part[r]); 
 BORDERFIELD_OPERATION Vec fabs(Vec a) { BORDERFIELD_EACH(Vec, xsimd::abs(a.part[r])); }
 
 // What these two make of NaN differs between levels.
-BORDERFIELD_OPERATION Vec smaller(Vec a, Vec b) {
+BORDERFIELD_OPERATION Vec min(Vec a, Vec b) {
     BORDERFIELD_EACH(Vec, xsimd::min(a.part[r], b.part[r]));
 }
-BORDERFIELD_OPERATION Vec larger(Vec a, Vec b) {
+BORDERFIELD_OPERATION Vec max(Vec a, Vec b) {
     BORDERFIELD_EACH(Vec, xsimd::max(a.part[r], b.part[r]));
 }
 
@@ -140,7 +140,7 @@ BORDERFIELD_OPERATION Vec select(Mask condition, Vec a, Vec b) {
 #define BORDERFIELD_X86_CALL(name) _mm256_##name##_pd
 #endif
 
-BORDERFIELD_OPERATION Vec smaller_given(Vec x, Vec other) {
+BORDERFIELD_OPERATION Vec min_given(Vec x, Vec other) {
 #ifdef BORDERFIELD_X86_CALL
     BORDERFIELD_EACH(Vec, BORDERFIELD_X86_CALL(min)(x.part[r], other.part[r]));
 #else
@@ -148,7 +148,7 @@ BORDERFIELD_OPERATION Vec smaller_given(Vec x, Vec other) {
 #endif
 }
 
-BORDERFIELD_OPERATION Vec larger_given(Vec x, Vec other) {
+BORDERFIELD_OPERATION Vec max_given(Vec x, Vec other) {
 #ifdef BORDERFIELD_X86_CALL
     BORDERFIELD_EACH(Vec, BORDERFIELD_X86_CALL(max)(x.part[r], other.part[r]));
 #else

@@ -68,7 +68,7 @@ BORDERFIELD_OPERATION Vec log2(Vec x) {
 
 // For x >= 0. Refining the estimate takes a quarter of the time of the exact instruction.
 BORDERFIELD_OPERATION Vec sqrt(Vec x) {
-    const Vec positive = larger(x, tiny);
+    const Vec positive = max(x, tiny);
     Vec inverse;
     for (std::size_t r = 0; r < registers; ++r)
         inverse.part[r] = BORDERFIELD_X86_CALL(rsqrt14)(positive.part[r]);
@@ -105,7 +105,7 @@ BORDERFIELD_OPERATION Vec log2(Vec x) {
 
 // For x < 1000.
 BORDERFIELD_OPERATION Vec exp2(Vec x) {
-    x = larger(x, -1000.0);
+    x = max(x, -1000.0);
     const Vec whole = x + rounder;
     const Vec rest = x - (whole - rounder);
     // Even and odd powers apart, which halves the latency.

@@ -10,20 +10,20 @@
 
 namespace borderfield::p1546 {
 
-struct Fault {
+struct InvalidInput {
     const char* argument;
-    std::string complaint;  // "is 12, but must be ..."
+    std::string reason;  // "is 12, but must be ..."
 
     // `index` counts through an array of this `shape` in C order; no shape means one axis.
     [[noreturn]] void raise(std::optional<std::size_t> index,
                             const std::vector<std::size_t>& shape = {}) const;
 };
 
-Fault wrong_value(const char* argument, double value, const std::string& wanted);
+InvalidInput wrong_value(const char* argument, double value, const std::string& wanted);
 
-std::optional<Fault> range_fault(unsigned input, double value);
+std::optional<InvalidInput> range_error(unsigned input, double value);
 
 // The first fault of a path that the kernel found invalid. `values` has all its inputs.
-Fault path_fault(const double* values);
+InvalidInput path_error(const double* values);
 
 }  // namespace borderfield::p1546

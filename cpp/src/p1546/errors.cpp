@@ -1,4 +1,4 @@
-#include "p1546/faults.hpp"
+#include "p1546/errors.hpp"
 
 #include <locale>
 #include <sstream>
@@ -28,25 +28,26 @@ std::string in_words(std::size_t index, const std::vector<std::size_t>& shape) {
 
 }  // namespace
 
-void Fault::raise(std::optional<std::size_t> index, const std::vector<std::size_t>& shape) const {
+void InvalidInput::raise(std::optional<std::size_t> index,
+                         const std::vector<std::size_t>& shape) const {
     const std::string place = index ? " at index " + in_words(*index, shape) : "";
-    throw InputError(argument + place + " " + complaint, argument, index);
+    throw InputError(argument + place + " " + reason, argument, index);
 }
 
-Fault wrong_value(const char* argument, double value, const std::string& wanted) {
+InvalidInput wrong_value(const char* argument, double value, const std::string& wanted) {
     return {argument, "is " + in_words(value) + ", but must be " + wanted};
 }
 
-std::optional<Fault> range_fault(unsigned input, double value) {
+std::optional<InvalidInput> range_error(unsigned input, double value) {
     const Range& range = ranges[input];
     if (!out_of_range(range, value)) return std::nullopt;
     const bool only_huge = range.high == huge && std::isfinite(value) && fabs(value) > huge;
     return wrong_value(range.name, value, only_huge ? "at most 1e30 in size" : range.in_words);
 }
 
-Fault path_fault(const double* values) {
+InvalidInput path_error(const double* values) {
     for (unsigned input = 0; input < in::count; ++input) {
-        if (auto fault = range_fault(input, values[input])) return *fault;
+        if (auto error = range_error(input, values[input])) return *error;
     }
     const auto get = [&](in::Input input) { return values[input]; };
     const double length_km = path_length_km(get);

@@ -14,9 +14,9 @@
 
 namespace borderfield::search {
 
-class Crew {
+class WorkerGroup {
 public:
-    explicit Crew(std::function<void()> poll) : poll_(std::move(poll)) {}
+    explicit WorkerGroup(std::function<void()> poll) : poll_(std::move(poll)) {}
 
     // Runs `work` once on each thread, and throws the first exception that any of them met.
     void run(unsigned threads, const std::function<void()>& work) {
@@ -29,7 +29,7 @@ public:
             while (worker == 0 &&
                    !one_finished_.wait_for(lock, poll_interval, [&] { return busy_ == 0; })) {
                 lock.unlock();
-                guarded([&] { check_in(); });
+                guarded([&] { checkpoint(); });
                 lock.lock();
             }
         });
@@ -37,7 +37,7 @@ public:
     }
 
     // Work calls this often. It unwinds the work once any thread has failed.
-    void check_in() {
+    void checkpoint() {
         if (failed_.load(std::memory_order_relaxed)) throw Stopped{};
         if (!poll_ || std::this_thread::get_id() != caller_ || Clock::now() < next_poll_) return;
         poll_();
