@@ -228,6 +228,20 @@ PYBIND11_MODULE(_kernel, module) {
     for (const Range& range : ranges) names.append(range.name);
     module.attr("INPUTS") = py::tuple(names);
 
+    // The Python package reads these numbers from here, so that each has one source.
+    const auto limits = [](in::Input id) {
+        return py::make_tuple(ranges[id].low, ranges[id].high);
+    };
+    module.attr("FREQUENCY_RANGE_MHZ") = limits(in::f_mhz);
+    module.attr("TIME_RANGE_PCT") = limits(in::time_pct);
+    module.attr("LOCATION_RANGE_PCT") = limits(in::location_pct);
+    module.attr("LONGEST_PATH_KM") = longest_path_km;
+    module.attr("LOWEST_SEA_H2_M") = lowest_sea_h2_m;
+    module.attr("HIGHEST_H1_M") = highest_h1_m;
+    module.attr("MEAN_FROM_KM") = double(mean_from_km);
+    module.attr("MEAN_TO_KM") = double(mean_to_km);
+    module.attr("SHORT_MEAN_FROM_SHARE") = short_mean_from_share;
+
     module.def("predict_plain", predict_plain);
     module.def("predict_arrays", predict_arrays);
     module.def("steps", steps_of);

@@ -46,7 +46,8 @@ public:
         };
         number("height_m", &Transmitter::height_m, {1e-9, highest_h1_m});
         number("heff_m", &Transmitter::effective_height_m, any_rise_m);
-        number("frequency_mhz", &Transmitter::frequency_mhz, {30, 4000});
+        number("frequency_mhz", &Transmitter::frequency_mhz,
+               {p1546::lowest_frequency_mhz, p1546::highest_frequency_mhz});
         number("erp_dbkw", &Transmitter::erp_dbkw, {-1000, 1000});
 
         const auto angle = [&](const char* name, double Antenna::* field, geo::Range range) {
@@ -210,6 +211,18 @@ py::tuple profile_to(const Scene& scene, double lat, double lon, double azimuth_
 }  // namespace
 
 PYBIND11_MODULE(_search, module) {
+    // The Python package reads these numbers from here, so that each has one source.
+    module.attr("SHORTEST_PATH_KM") = shortest_path_km;
+    module.attr("LONGEST_PATH_KM") = longest_path_km;
+    module.attr("OWN_PROFILE_KM") = own_profile_km;
+    module.attr("PROFILE_STEP_KM") = 1.0 / profile_samples_per_km;
+    module.attr("SAME_PLACE_KM") = same_place_km;
+    module.attr("HIGHEST_ASSUMED_GROUND_M") = highest_assumed_ground_m;
+    module.attr("POSSIBLE_GROUND_M") =
+        py::make_tuple(geo::possible_ground_m.min, geo::possible_ground_m.max);
+    module.attr("EQUATOR_RADIUS_KM") = geo::semi_major_km;
+    module.attr("ECCENTRICITY_SQUARED") = geo::eccentricity2;
+
     bind_geo(module);
     module.def("available_threads", &available_threads);
     module.def("polar", [](double site_lat, double site_lon, double lat, double lon) {

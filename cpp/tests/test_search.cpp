@@ -15,7 +15,7 @@ geo::Outline ellipse(geo::LatLon centre, double radius_deg, double ripple) {
     constexpr std::size_t corners = 200;
     std::vector<geo::LatLon> points;
     for (std::size_t i = 0; i <= corners; ++i) {
-        const double angle = double(i % corners) * 360 / corners * geo::radians_per_degree;
+        const double angle = double(i % corners) * 360 / corners * radians_per_degree;
         const double reach_deg = radius_deg * (1 + ripple * std::sin(17 * angle));
         points.push_back({centre.lat_deg + reach_deg * std::cos(angle),
                           centre.lon_deg + 2 * reach_deg * std::sin(angle)});

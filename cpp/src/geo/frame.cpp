@@ -3,10 +3,6 @@
 namespace borderfield::geo {
 namespace {
 
-constexpr double semi_major_km = 6378.137;
-constexpr double flattening = 1 / 298.257223563;
-constexpr double eccentricity2 = flattening * (2 - flattening);
-
 double normal_radius_km(double sin_lat) {
     return semi_major_km / std::sqrt(1 - eccentricity2 * sin_lat * sin_lat);
 }

@@ -8,10 +8,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "angles.hpp"
+
 namespace borderfield::geo {
 
-inline constexpr double radians_per_degree = 3.14159265358979323846 / 180.0;
-inline constexpr double degrees_per_radian = 1.0 / radians_per_degree;
+// The WGS84 ellipsoid.
+inline constexpr double semi_major_km = 6378.137;
+inline constexpr double flattening = 1 / 298.257223563;
+inline constexpr double eccentricity2 = flattening * (2 - flattening);
 
 struct LatLon {
     double lat_deg;

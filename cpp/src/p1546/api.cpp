@@ -7,6 +7,10 @@
 namespace borderfield::p1546 {
 namespace {
 
+// The kernel does not include the public header, and so repeats these values of it.
+static_assert(Path{}.r2_m == default_r2_m && double(RxArea::sea) == sea_area &&
+              double(RxArea::rural) == rural_area && double(RxArea::suburban) == suburban_area);
+
 // The members of a Path or Paths, in the order of in::Input.
 template <class AnyPaths, class Convert>
 auto in_order(const AnyPaths& p, const Convert& convert) {

@@ -2,6 +2,8 @@
 // Arguments named log2_* are base-2 logarithms, which the kernel takes once and shares.
 #pragma once
 
+#include "p1546/constants.hpp"
+#include "p1546/curves.hpp"
 #include "p1546/scalar.hpp"
 
 namespace borderfield::p1546 {
@@ -9,14 +11,14 @@ namespace borderfield::p1546 {
 // J(v) for v > -0.7806, §4.3 (12a)
 template <class V>
 BORDERFIELD_INLINE V shadow_loss_db(V v) {
-    const V u = v - 0.1;
-    return mul_add(log2(sqrt(mul_add(u, u, 1.0)) + u), 20 * lg_2, 6.9);
+    const V u = v - knife_edge_shift;
+    return mul_add(log2(sqrt(mul_add(u, u, 1.0)) + u), 20 * lg_2, knife_edge_base_db);
 }
 
 // J(v), §4.3 (12a) and (12b)
 template <class V>
 BORDERFIELD_INLINE V knife_edge_loss_db(V v) {
-    return select(v > -0.7806, shadow_loss_db(max(v, -1.0)), 0.0);
+    return select(v > knife_edge_min_v, shadow_loss_db(max(v, -1.0)), 0.0);
 }
 
 // D06, the distance of 0.6 Fresnel clearance, §18
@@ -43,15 +45,17 @@ BORDERFIELD_INLINE V qi(V percentage) {
     return select(percentage <= 50.0, tail, -tail);
 }
 
+inline constexpr double free_space_at_1_km_dbuvm = 106.9;
+
 // §2 (2)
 template <class V>
 BORDERFIELD_INLINE V free_space_dbuvm(V log2_km) {
-    return mul_add(log2_km, -20 * lg_2, 106.9);
+    return mul_add(log2_km, -20 * lg_2, free_space_at_1_km_dbuvm);
 }
 
 template <class V>
 BORDERFIELD_INLINE V free_space_of_square_dbuvm(V log2_km2) {
-    return mul_add(log2_km2, -10 * lg_2, 106.9);
+    return mul_add(log2_km2, -10 * lg_2, free_space_at_1_km_dbuvm);
 }
 
 // lg(50 / t), on which the sea's enhancement and troposcatter depend
@@ -76,18 +80,22 @@ struct FigureWeight {
 // §6 (14)
 template <class V>
 BORDERFIELD_INLINE FigureWeight<V> frequency_weight(V f_mhz, V log2_f) {
-    const auto upper = f_mhz >= 600.0;
-    return {select(upper, 1.0, 0.0), (log2_f - select(upper, log2(600.0), log2(100.0))) *
-                                         select(upper, 1 / log2(2000.0 / 600), 1 / log2(6.0))};
+    constexpr double low = frequencies_mhz[0], middle = frequencies_mhz[1],
+                     high = frequencies_mhz[2];
+    const auto upper = f_mhz >= middle;
+    return {select(upper, 1.0, 0.0),
+            (log2_f - select(upper, log2(middle), log2(low))) *
+                select(upper, 1 / log2(high / middle), 1 / log2(middle / low))};
 }
 
 // §7 (16)
 template <class V>
 BORDERFIELD_INLINE FigureWeight<V> time_weight(V time_pct, V lg_50_over_t) {
-    const auto upper = time_pct >= 10.0;
+    constexpr double low = times_pct[0], middle = times_pct[1], high = times_pct[2];
+    const auto upper = time_pct >= middle;
     const V weight =
-        (select(upper, qi(10.0), qi(1.0)) - qi_of_tail(-1.0 - lg_50_over_t * (1 / lg_2))) *
-        select(upper, 1 / (qi(10.0) - qi(50.0)), 1 / (qi(1.0) - qi(10.0)));
+        (select(upper, qi(middle), qi(low)) - qi_of_tail(-1.0 - lg_50_over_t * (1 / lg_2))) *
+        select(upper, 1 / (qi(middle) - qi(high)), 1 / (qi(low) - qi(middle)));
     return {select(upper, 1.0, 0.0), weight};
 }
 
@@ -109,8 +117,9 @@ BORDERFIELD_INLINE V low_height_db(V factor, V angle_deg) {
 // §8 (17)-(21)
 template <class V>
 BORDERFIELD_INLINE V mixed_path_dbuvm(V land_dbuvm, V sea_dbuvm, V land_share) {
-    const V exponent = max(mul_add(sea_dbuvm - land_dbuvm, 1.0 / 40, 1.0), 1.0);
-    return mix(land_dbuvm, sea_dbuvm, power(1.0 - power(land_share, 2.0 / 3), exponent));
+    const V exponent = max(mul_add(sea_dbuvm - land_dbuvm, 1.0 / mixed_path_scale_db, 1.0), 1.0);
+    return mix(land_dbuvm, sea_dbuvm,
+               power(1.0 - power(land_share, mixed_path_exponent), exponent));
 }
 
 // J(v') of §11 (32a): the loss that the curves already hold
@@ -122,14 +131,17 @@ BORDERFIELD_INLINE V clearance_reference_db(V root_f) {
 // §11 (32a)
 template <class V>
 BORDERFIELD_INLINE V clearance_db(V reference_db, V root_f, V tca_deg) {
-    return reference_db - shadow_loss_db(0.065 * root_f * clamp(tca_deg, 0.55, 40));
+    return reference_db -
+           shadow_loss_db(clearance_v_factor * root_f *
+                          clamp(tca_deg, min_clearance_angle_deg, max_clearance_angle_deg));
 }
 
 // §13 (35)
 template <class V>
 BORDERFIELD_INLINE V scatter_angle_deg(V distance_km, V horizon_angles_deg) {
-    return max(mul_add(distance_km, degrees_per_radian / (6370.0 * 4 / 3), horizon_angles_deg),
-               0.0);
+    return max(
+        mul_add(distance_km, degrees_per_radian / effective_earth_radius_km, horizon_angles_deg),
+        0.0);
 }
 
 // The terms of §13 (36) that depend on frequency and time alone
@@ -143,7 +155,7 @@ BORDERFIELD_INLINE V troposcatter_base_dbuvm(V log2_f, V lg_50_over_t) {
 // §13 (36)
 template <class V>
 BORDERFIELD_INLINE V troposcatter_dbuvm(V base_dbuvm, V log2_km, V angle_deg) {
-    return mul_add(angle_deg, -10.0, mul_add(log2_km, -20 * lg_2, base_dbuvm));
+    return mul_add(angle_deg, -scatter_loss_db_per_deg, mul_add(log2_km, -20 * lg_2, base_dbuvm));
 }
 
 // The gain of raising the receiving antenna by `ratio`, §9 (28b)
@@ -171,7 +183,8 @@ BORDERFIELD_INLINE V rx_clutter_height_m(V distance_km, V h1_m, V r2_m) {
 // Diffraction over clutter that rises `depth_m` above the antenna, §9 (28) and §10 (30)
 template <class V>
 BORDERFIELD_INLINE V clutter_loss_db(V root_f, V depth_m) {
-    const V v = 0.0108 * root_f * sqrt(depth_m * atan_deg(depth_m * (1.0 / 27)));
+    const V v =
+        clutter_v_factor * root_f * sqrt(depth_m * atan_deg(depth_m * (1.0 / clutter_distance_m)));
     return knife_edge_loss_db(select(depth_m < 0.0, -v, v));
 }
 

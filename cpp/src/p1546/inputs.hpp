@@ -3,6 +3,7 @@
 
 #include <limits>
 
+#include "p1546/constants.hpp"
 #include "p1546/scalar.hpp"
 
 namespace borderfield::p1546 {
@@ -44,7 +45,7 @@ inline constexpr double suburban_area = 3;
 inline constexpr double huge = 1e30;
 inline constexpr double above_zero = std::numeric_limits<double>::min();
 // Lengths that add up to 1000 km may do so with a rounding error.
-inline constexpr double longest_km = 1000 + 1e-9;
+inline constexpr double longest_accepted_km = longest_path_km + 1e-9;
 
 enum class Kind { required, optional, code };
 
@@ -57,12 +58,12 @@ struct Range {
 };
 
 inline constexpr Range ranges[in::count] = {
-    {"f_mhz", Kind::required, 30, 4000, "from 30 to 4000"},
+    {"f_mhz", Kind::required, lowest_frequency_mhz, highest_frequency_mhz, "from 30 to 4000"},
     {"time_pct", Kind::required, 1, 50, "from 1 to 50"},
     {"location_pct", Kind::optional, 1, 99, "from 1 to 99"},
     {"erp_kw", Kind::optional, above_zero, huge, "finite and above 0"},
-    {"land_km", Kind::optional, 0, longest_km, "from 0 to 1000"},
-    {"sea_km", Kind::optional, 0, longest_km, "from 0 to 1000"},
+    {"land_km", Kind::optional, 0, longest_accepted_km, "from 0 to 1000"},
+    {"sea_km", Kind::optional, 0, longest_accepted_km, "from 0 to 1000"},
     {"sea_type", Kind::code, 0, 1, "cold or warm (0 or 1)"},
     {"terrain_known", Kind::code, 0, 1, "false or true (0 or 1)"},
     {"ha_m", Kind::optional, above_zero, huge, "finite and above 0"},
@@ -106,7 +107,7 @@ BORDERFIELD_INLINE auto path_length_km(const Get& get) {
 
 template <class V>
 BORDERFIELD_INLINE auto length_out_of_range(V length_km) {
-    return length_km <= 0.0 || length_km > longest_km;
+    return length_km <= 0.0 || length_km > longest_accepted_km;
 }
 
 template <class Get, class V>
@@ -116,7 +117,7 @@ BORDERFIELD_INLINE auto lacks_mast_height(const Get& get, V length_km) {
 
 template <class Get, class V>
 BORDERFIELD_INLINE auto hb_applies(const Get& get, V length_km) {
-    return get(in::terrain_known) > 0.0 && length_km < 15.0 && get(in::land_km) > 0.0;
+    return get(in::terrain_known) > 0.0 && length_km < mean_to_km && get(in::land_km) > 0.0;
 }
 
 template <class Get, class V>
@@ -127,7 +128,7 @@ BORDERFIELD_INLINE auto lacks_any_height(const Get& get, V length_km) {
 
 template <class Get>
 BORDERFIELD_INLINE auto too_low_at_sea(const Get& get) {
-    return get(in::rx_area) == sea_area && get(in::h2_m) < 3.0;
+    return get(in::rx_area) == sea_area && get(in::h2_m) < lowest_sea_h2_m;
 }
 
 template <class Get>

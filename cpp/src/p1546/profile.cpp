@@ -14,8 +14,6 @@ namespace {
 
 // A sample this near the edge of a window is in it, whichever way its distance was rounded.
 constexpr double edge_km = 1e-9;
-constexpr double tx_horizon_km = 15;
-constexpr double rx_horizon_km = 16;
 constexpr std::size_t resampled_count = 10;
 constexpr std::size_t profiles_per_task = 128;
 
@@ -42,8 +40,8 @@ struct Ground {
 
 double mean_height_m(const Ground& ground) {
     const double length_km = ground.length_km();
-    double from_km = length_km < 15 ? 0.2 * length_km : 3;
-    double to_km = std::min(length_km, 15.0);
+    double from_km = length_km < mean_to_km ? short_mean_from_share * length_km : mean_from_km;
+    double to_km = std::min<double>(length_km, mean_to_km);
     const std::size_t first = ground.before(from_km - edge_km);
     const std::size_t end = ground.before(to_km + edge_km);
     if (end - first >= 2) {
@@ -130,7 +128,7 @@ std::optional<InvalidInput> find_error(const Path& path, const Profile& profile)
         }
     }
     const double length_km = km[profile.count - 1] - km[0];
-    if (length_km < 1e-6 || length_km > longest_km) {
+    if (length_km < 1e-6 || length_km > longest_accepted_km) {
         return at_sample(profile.count - 1, wrong_value("distance_km", km[profile.count - 1],
                                                         "from 1 mm to 1000 km past the first"));
     }

@@ -3,6 +3,8 @@
 
 #include <cmath>
 
+#include "angles.hpp"
+
 // Code that is shared with the AVX builds of the kernel must never be emitted as a function of its
 // own: the linker could hand the AVX copy to a caller on a machine without AVX.
 #ifdef _MSC_VER
@@ -15,7 +17,6 @@ namespace borderfield::p1546 {
 
 inline constexpr double lg_2 = 0.30102999566398120;
 inline constexpr double log2_e = 1.4426950408889634;
-inline constexpr double degrees_per_radian = 57.295779513082321;
 // Stands in for 0 where a logarithm is taken.
 inline constexpr double tiny = 1e-300;
 

@@ -60,7 +60,7 @@ Steps steps(const Values& path) {
                                                   work.log2_distance[0], steps.scatter_angle_deg);
     steps.rx_clutter_height_m =
         get(in::rx_area) > rural_area
-            ? rx_clutter_height_m(distance_km, steps.h1_m, given_or(get(in::r2_m), 10.0))
+            ? rx_clutter_height_m(distance_km, steps.h1_m, given_or(get(in::r2_m), default_r2_m))
             : 10.0;
     steps.rx_height_db = get(term::rx_height_db);
     steps.tx_clutter_db = only_if(given(get(in::r1_m) + get(in::ha_m)), get(term::tx_clutter_db));

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "geo/frame.hpp"
+#include "angles.hpp"
+#include "p1546/constants.hpp"
 
 namespace borderfield::search {
 
@@ -15,7 +16,6 @@ namespace {
 constexpr double loss_at_one_beamwidth_db = 12;  // at one beamwidth off the peak
 constexpr double side_lobe_attenuation_db = 20;
 constexpr double front_to_back_ratio_db = 25;
-constexpr double effective_earth_radius_km = 6370.0 * 4 / 3;
 // Straight up, and straight down from a receiver 1,000 km away.
 constexpr Range any_depression_deg{-90, 94};
 
@@ -35,8 +35,8 @@ Range off_axis_deg(Range angle_deg) {
 }
 
 double depression_deg(double rise_m, double rise_over_km, double curve_over_km) {
-    return geo::degrees_per_radian * (std::atan(rise_m / (1000 * rise_over_km)) +
-                                      curve_over_km / (2 * effective_earth_radius_km));
+    return degrees_per_radian * (std::atan(rise_m / (1000 * rise_over_km)) +
+                                 curve_over_km / (2 * p1546::effective_earth_radius_km));
 }
 
 }  // namespace
@@ -87,8 +87,8 @@ Facing::Facing(const Antenna& antenna, Range bearing_deg) : antenna_(antenna) {
     }
     const double mechanical_deg = antenna.mechanical_tilt_deg;
     if (given(mechanical_deg) && mechanical_deg != 0) {
-        tilt_deg_ = Range::of(mechanical_deg * std::cos(off_deg.min * geo::radians_per_degree));
-        tilt_deg_.include(mechanical_deg * std::cos(off_deg.max * geo::radians_per_degree));
+        tilt_deg_ = Range::of(mechanical_deg * std::cos(off_deg.min * radians_per_degree));
+        tilt_deg_.include(mechanical_deg * std::cos(off_deg.max * radians_per_degree));
     }
     if (!antenna.pattern && given(antenna.electrical_tilt_deg)) {
         tilt_deg_.min += antenna.electrical_tilt_deg;

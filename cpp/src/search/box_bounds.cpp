@@ -8,6 +8,9 @@ using geo::Range;
 
 namespace {
 
+// One set of rings serves both the mean ground and the transmitter's horizon.
+static_assert(mean_to_km == tx_horizon_km);
+
 // More than the kernel's and the bounds' own rounding.
 constexpr double rounding_db = 1e-5;
 
@@ -141,11 +144,11 @@ double BoxBounds::bound_with_receiver_ground(const Box& box) {
     range.rise_m = {tx_antenna_m - highest_antenna_m, tx_antenna_m - ground.known_m.min - h2_m};
 
     // The farthest sample that a receiver looks back to is part of its horizon.
-    if (far_km <= receiver_horizon_km) {
+    if (far_km <= rx_horizon_km) {
         range.theta_eff2_min_deg =
             elevation_deg(min_slope_m_per_km(site_.ground_m - highest_antenna_m, box.distance_km));
-    } else if (near_km > receiver_horizon_km + site_.lattice.step_km()) {
-        const Range back_km{receiver_horizon_km - site_.lattice.step_km(), receiver_horizon_km};
+    } else if (near_km > rx_horizon_km + site_.lattice.step_km()) {
+        const Range back_km{rx_horizon_km - site_.lattice.step_km(), rx_horizon_km};
         const Range behind_km{near_km - back_km.max - same_place_km, far_km - back_km.min};
         const geo::Relief behind = wedges_.relief(*box.wedge, behind_km, any_sea(box, behind_km));
         if (!behind.has_unknown) {

@@ -19,7 +19,7 @@ constexpr double min_length_share = 0.25;
 // For any ground the answer is only a bound, and one from a short box of 3°
 // is sharp enough.
 bool is_settled(const Box& box) {
-    return box.wedge->half_width_rad < 1.5 * geo::radians_per_degree &&
+    return box.wedge->half_width_rad < 1.5 * radians_per_degree &&
            box.distance_km.max < (1 + min_length_share) * box.distance_km.min;
 }
 
@@ -159,7 +159,7 @@ void BranchAndBound::screen_on_terrain(const Box& box) {
     const double blocking_deg =
         probe_.propagation().blocking_horizon_deg(paths, bound_dbuvm - to_beat_dbuvm());
     const double blocking_m_per_km =
-        blocking_deg < 90 ? 1000 * std::tan(blocking_deg * geo::radians_per_degree) : geo::infinity;
+        blocking_deg < 90 ? 1000 * std::tan(blocking_deg * radians_per_degree) : geo::infinity;
 
     for (const RayPoint& point : ray_points_) {
         const bool at_sea = paths.may_end_at_sea && ray.coast.at_sea(point.distance_km);

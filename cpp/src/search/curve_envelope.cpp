@@ -16,7 +16,7 @@ namespace {
 struct Axes {
     std::array<double, distance_count> log2_km;
     std::array<double, height_count + 1> log2_m;
-    std::array<unsigned char, 1001> column_of_km;
+    std::array<unsigned char, std::size_t(p1546::longest_path_km) + 1> column_of_km;
 
     Axes() {
         for (std::size_t i = 0; i < distance_count; ++i) {

@@ -8,12 +8,11 @@ namespace borderfield::search {
 
 using geo::Range;
 using p1546::free_space_dbuvm;
+using p1546::free_space_km;
+using p1546::mixed_path_scale_db;
 
 namespace {
 
-constexpr double free_space_km = 0.04;          // §15
-constexpr Range clearance_angle_deg{0.55, 40};  // §11
-constexpr double rural_spread_db = 12;          // §12
 // What the sea adds to Emax at 1 % of time, rounded up: no figure is higher.
 constexpr double max_sea_enhancement_db = 4.05;
 
@@ -21,9 +20,10 @@ constexpr double max_sea_enhancement_db = 4.05;
 // field and with a, but with Δ only up to −40 / ln a.
 double mixed_path_bound_dbuvm(double land_dbuvm, double sea_dbuvm, double sea_share) {
     if (sea_dbuvm <= land_dbuvm || sea_share >= 1) return std::max(land_dbuvm, sea_dbuvm);
-    const double log2_a = std::log2(1 - p1546::power(1 - sea_share, 2.0 / 3));
-    const double excess_db = std::min(sea_dbuvm - land_dbuvm, -40 * p1546::log2_e / log2_a);
-    return land_dbuvm + excess_db * std::exp2(log2_a * (1 + excess_db / 40));
+    const double log2_a = std::log2(1 - p1546::power(1 - sea_share, p1546::mixed_path_exponent));
+    const double excess_db =
+        std::min(sea_dbuvm - land_dbuvm, -mixed_path_scale_db * p1546::log2_e / log2_a);
+    return land_dbuvm + excess_db * std::exp2(log2_a * (1 + excess_db / mixed_path_scale_db));
 }
 
 // §15 mixes free space at 40 m with the field at 1 km, whose weight falls as the path steepens.
@@ -39,7 +39,8 @@ double short_path_bound_dbuvm(double at_1_km_dbuvm, double distance_km, Range ri
 
 // The v of a knife-edge loss J(v).
 double knife_edge_parameter(double loss_db) {
-    return 0.1 + std::sinh((loss_db - 6.9) / (20 * p1546::lg_2 * p1546::log2_e));
+    return p1546::knife_edge_shift +
+           std::sinh((loss_db - p1546::knife_edge_base_db) / (20 * p1546::lg_2 * p1546::log2_e));
 }
 
 }  // namespace
@@ -57,8 +58,9 @@ FieldBound::FieldBound(const p1546::LinkSetup& setup)
       open_clearance_db_(p1546::clearance_db(clearance_reference_db_, root_f_, 0.0)),
       scatter_base_dbuvm_(p1546::troposcatter_base_dbuvm(std::log2(setup.f_mhz), lg_50_over_t_)),
       height_gain_db_(p1546::height_gain_db(std::log2(setup.f_mhz), setup.h2_m / 10)) {
-    const double spread_db =
-        setup.terrain_known ? p1546::location_spread_db(setup.f_mhz, setup.wa_m) : rural_spread_db;
+    const double spread_db = setup.terrain_known
+                                 ? p1546::location_spread_db(setup.f_mhz, setup.wa_m)
+                                 : p1546::rural_spread_db;
     locations_db_ = setup.location_pct == 50 ? 0 : p1546::qi(setup.location_pct) * spread_db;
 }
 
@@ -68,7 +70,8 @@ double FieldBound::sea_curves_dbuvm(const PathRange& paths, const CurveEnvelope:
     const bool may_be_low = near_km < CurveEnvelope::low_sea_km();
     if (setup_.f_mhz < p1546::frequencies_mhz[0]) {
         // §6 has a rule of its own within D600, which only the last limit to Emax holds down.
-        const double d600_km = p1546::d06_km(600.0, std::min(paths.h1_max_m, highest_h1_m), 10.0);
+        const double d600_km =
+            p1546::d06_km(p1546::frequencies_mhz[1], std::min(paths.h1_max_m, highest_h1_m), 10.0);
         return may_be_low || near_km < d600_km ? 1000 : envelope_.sea_dbuvm(place);
     }
     const double limit_dbuvm =
@@ -111,7 +114,7 @@ double FieldBound::highest_dbuvm(const PathRange& paths, const Terms& terms) con
     double clearance_db = 0, scatter_dbuvm = -geo::infinity;
     if (setup_.terrain_known) {
         const double horizon_deg = paths.theta_eff2_min_deg;
-        clearance_db = horizon_deg <= clearance_angle_deg.min
+        clearance_db = horizon_deg <= p1546::min_clearance_angle_deg
                            ? open_clearance_db_
                            : p1546::clearance_db(clearance_reference_db_, root_f_, horizon_deg);
         scatter_dbuvm = p1546::troposcatter_dbuvm(
@@ -153,11 +156,12 @@ double FieldBound::blocking_horizon_deg(const PathRange& paths, double drop_db) 
     double blocking_deg = lowest_horizon_deg;
     if (known.curves_dbuvm + open_clearance_db_ >= level_dbuvm) {
         const double loss_db = known.curves_dbuvm + clearance_reference_db_ - level_dbuvm;
-        blocking_deg = knife_edge_parameter(loss_db) / (0.065 * root_f_);
-        if (!(blocking_deg < clearance_angle_deg.max)) return geo::infinity;
+        blocking_deg = knife_edge_parameter(loss_db) / (p1546::clearance_v_factor * root_f_);
+        if (!(blocking_deg < p1546::max_clearance_angle_deg)) return geo::infinity;
     }
     const double scatter_deg =
-        (p1546::troposcatter_dbuvm(scatter_base_dbuvm_, known.log2_km, 0.0) - level_dbuvm) / 10;
+        (p1546::troposcatter_dbuvm(scatter_base_dbuvm_, known.log2_km, 0.0) - level_dbuvm) /
+        p1546::scatter_loss_db_per_deg;
     if (scatter_deg < 0) return blocking_deg;
     return std::max(blocking_deg, scatter_deg - p1546::scatter_angle_deg(known.near_km, 0.0) -
                                       paths.theta_eff1_min_deg);

@@ -4,7 +4,6 @@ namespace borderfield::search {
 namespace {
 
 constexpr int rays_per_turn = 1800;
-constexpr int profile_samples_per_km = 10;
 constexpr double close_range_ratio = 1.05;
 // Rays read their ground a chunk at a time, and so a little past the longest path.
 constexpr int spare_km = 10;

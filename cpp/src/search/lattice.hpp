@@ -7,11 +7,13 @@
 
 #include "geo/frame.hpp"
 #include "geo/range.hpp"
+#include "p1546/constants.hpp"
 
 namespace borderfield::search {
 
+using p1546::longest_path_km;
 inline constexpr double shortest_path_km = 0.01;
-inline constexpr double longest_path_km = 1000;
+inline constexpr int profile_samples_per_km = 10;
 // A path up to this long has a profile of its own, as its ray's has too few samples.
 inline constexpr double own_profile_km = 1;
 inline constexpr double close_range_km = 2;

@@ -2,8 +2,13 @@
 #pragma once
 
 #include "geo/range.hpp"
+#include "p1546/constants.hpp"
 
 namespace borderfield::search {
+
+using p1546::highest_h1_m, p1546::lowest_sea_h1_m;
+using p1546::mean_from_km, p1546::mean_to_km, p1546::short_mean_from_share;
+using p1546::rx_horizon_km, p1546::tx_horizon_km;
 
 // Without terrain the angles and ground heights stay NaN.
 struct Link {
@@ -49,10 +54,8 @@ struct PathRange {
 
 // §3, without terrain, for a path that is not all sea.
 inline double h1_without_terrain_m(double ha_m, double heff_m, double distance_km) {
-    return ha_m + (heff_m - ha_m) * std::clamp((distance_km - 3) / 12, 0.0, 1.0);
+    return ha_m + (heff_m - ha_m) *
+                      std::clamp((distance_km - mean_from_km) / p1546::h1_transition_km, 0.0, 1.0);
 }
-
-inline constexpr double lowest_sea_h1_m = 3;
-inline constexpr double highest_h1_m = 3000;
 
 }  // namespace borderfield::search

@@ -82,7 +82,7 @@ Link Ray::link(const Transmitter& transmitter, const RayPoint& point, const Hori
     Link link = bare_link(transmitter, point.distance_km);
     const double antenna_m = site_->ground_m + transmitter.height_m;
     Horizon ahead = ground.transmitter_horizon(point.samples, antenna_m);
-    if (point.distance_km <= mean_to_km + same_place_km) {
+    if (point.distance_km <= tx_horizon_km + same_place_km) {
         ahead.include(point.ground_m - antenna_m, point.distance_km);
     }
     add_ground(link, point.ground_m, ground.mean_ground(point), ahead, behind);

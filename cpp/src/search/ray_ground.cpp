@@ -159,7 +159,7 @@ Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenn
 }
 
 Horizon RayGround::transmitter_horizon(int samples, double antenna_m) {
-    const int last = mean_to_km * site_->lattice.samples_per_km();
+    const int last = tx_horizon_km * site_->lattice.samples_per_km();
     if (samples <= last) return scan<1>(1, samples - 1, 0, antenna_m, geo::infinity);
     if (far_horizon_antenna_m_ != antenna_m) {
         far_horizon_ = scan<1>(1, last, 0, antenna_m, geo::infinity);

@@ -8,14 +8,8 @@
 
 namespace borderfield::search {
 
-// The windows of §3, §11 and §13.
-inline constexpr int mean_from_km = 3;
-inline constexpr int mean_to_km = 15;
-inline constexpr double short_mean_from_share = 0.2;
-inline constexpr double receiver_horizon_km = 16;
-
 inline double elevation_deg(double slope_m_per_km) {
-    return std::atan(slope_m_per_km / 1000) * geo::degrees_per_radian;
+    return std::atan(slope_m_per_km / 1000) * degrees_per_radian;
 }
 
 // The steepest slope to any known sample.
@@ -88,7 +82,7 @@ private:
     Horizon scan(int nearest, int farthest, double from_km, double antenna_m,
                  double enough_m_per_km);
     int first_in_horizon(const RayPoint& point) const {
-        return site_->lattice.samples_before(point.distance_km - receiver_horizon_km);
+        return site_->lattice.samples_before(point.distance_km - rx_horizon_km);
     }
 
     Site* site_ = nullptr;

@@ -79,7 +79,7 @@ Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
     wedge.first_ray = first_ray;
     wedge.last_ray = last_ray;
     wedge.middle = lattice.heading(middle_ray);
-    wedge.half_width_rad = lattice.azimuth_deg(last_ray - middle_ray) * geo::radians_per_degree;
+    wedge.half_width_rad = lattice.azimuth_deg(last_ray - middle_ray) * radians_per_degree;
     wedge.parent = parent;
     wedge.parts.clear();
     wedge.ray = nullptr;

@@ -33,7 +33,7 @@ BORDERFIELD_STAGE void find_receiver_correction(Block& block, Workspace& work) {
         block, [](Run at) { return at(in::rx_area) > rural_area; },
         [&](Picked at) {
             const Vec clutter_m = rx_clutter_height_m(distance_km(at, work), at(work.h1_m),
-                                                      given_or<Vec>(at(in::r2_m), 10.0));
+                                                      given_or<Vec>(at(in::r2_m), default_r2_m));
             at.put(gain_db, cluttered_receiver_db(at(term::log2_f), at(term::root_f), at(in::h2_m),
                                                   clutter_m));
         });
@@ -78,7 +78,7 @@ BORDERFIELD_STAGE void correct_short_paths(const Block& block, Workspace& work, 
         const Vec length_km = at(work.length_km);
         const Vec rise_squared = RiseSquared::value(at);
         const Vec at_1_km = corrected_dbuvm(at, work) + slope_at_1_km_db(rise_squared);
-        const Vec free_km = min(length_km, 0.04);
+        const Vec free_km = min(length_km, free_space_km);
         const Vec free_squared = mul_add(free_km, free_km, rise_squared);
         const Vec per_km2 = 1.0 / free_squared;
         const Vec weight =

@@ -59,7 +59,7 @@ Vec sea_max_dbuvm(Vec distance_km, Vec log2_distance, Vec lg_50_over_t) {
 // 3 m <= h1 < 10 m, §4.2 (10) and (11)
 BORDERFIELD_STAGE Vec low_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& work,
                                     const Vec& km, const Vec& log2_km) {
-    const Vec h1 = max(at(work.h1_m), 3.0);
+    const Vec h1 = max(at(work.h1_m), lowest_sea_h1_m);
     const Vec log2_height = at(work.log2_height);
     const Vec max_dbuvm = at(work.max_dbuvm);
     const Vec f = at(in::f_mhz);
@@ -102,7 +102,7 @@ BORDERFIELD_STAGE Vec low_sea_dbuvm(Picked at, const PatchPair* patches, const W
         });
 }
 
-Vec d600_km(Vec h1_m) { return d06_km(600.0, max(h1_m, 3.0), 10.0); }
+Vec d600_km(Vec h1_m) { return d06_km(frequencies_mhz[1], max(h1_m, lowest_sea_h1_m), 10.0); }
 
 // Under 100 MHz and nearer than D600, §6 (15)
 Vec near_vhf_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& work) {
@@ -120,7 +120,7 @@ Vec near_vhf_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& wor
     }
     // A path shorter than Df gets Emax at its own length, and a weight of 0.
     const Vec km = distance_km(at, work);
-    const Vec near_km = min(d06_km(at(in::f_mhz), max(h1, 3.0), 10.0), km);
+    const Vec near_km = min(d06_km(at(in::f_mhz), max(h1, lowest_sea_h1_m), 10.0), km);
     const Vec log2_near = log2(near_km);
     const Vec weight = (at(work.log2_distance) - log2_near) / max(log2_far - log2_near, tiny);
     return mix(sea_max_dbuvm(near_km, log2_near, at(term::lg_50_over_t)), at_far, weight);
@@ -148,11 +148,11 @@ BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_
                                                      at(work.log2_distance)));
             });
     }
-    if (may_hold(block, in::f_mhz, [](double f) { return f < 100; })) {
+    if (may_hold(block, in::f_mhz, [](double f) { return f < frequencies_mhz[0]; })) {
         for_each_where(
             block,
             [&](Run at) {
-                const Mask vhf = at(in::sea_km) > 0.0 && at(in::f_mhz) < 100.0;
+                const Mask vhf = at(in::sea_km) > 0.0 && at(in::f_mhz) < frequencies_mhz[0];
                 return any(vhf) ? vhf && distance_km(at, work) < d600_km(at(work.h1_m)) : vhf;
             },
             [&](Picked at) { at.put(work.sea_dbuvm, near_vhf_sea_dbuvm(at, patches, work)); });

@@ -23,10 +23,11 @@ Vec transmitter_height_m(Run at, Vec length_km, Mask has_land) {
         near = given_or(at(in::hb_m), heff);
     }
     if (may_hold(at.block, in::terrain_known, [](double known) { return !(known > 0); })) {
-        const Vec weight = max(mul_add(length_km, 1.0 / 12, -0.25), 0.0);
+        const Vec weight =
+            max(mul_add(length_km, 1.0 / h1_transition_km, -mean_from_km / h1_transition_km), 0.0);
         near = select(at(in::terrain_known) > 0.0, near, mix(given_or(ha, heff), heff, weight));
     }
-    return select(length_km < 15.0 && has_land, near, heff);
+    return select(length_km < mean_to_km && has_land, near, heff);
 }
 
 BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
@@ -42,18 +43,18 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         const Mask has_land = land_km > 0.0;
         screen.not_negative(land_km);
         screen.not_negative(sea_km);
-        screen.not_negative(longest_km - length_km);
+        screen.not_negative(longest_accepted_km - length_km);
         screen.not_negative(at(in::ha_m) - above_zero);
         screen.not_huge(at, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m);
 
         // A missing height counts as low, and so is looked into.
         const Vec height_m =
-            min(max_given(transmitter_height_m(at, length_km, has_land), -huge), 3000.0);
+            min(max_given(transmitter_height_m(at, length_km, has_land), -huge), highest_h1_m);
         shortest_km = min(shortest_km, length_km);
         lowest_m = min(lowest_m, height_m);
 
         const Vec km = max(length_km, 1.0);
-        const Vec at_sea_m = max(height_m, 3.0);
+        const Vec at_sea_m = max(height_m, lowest_sea_h1_m);
         const Vec slope_squared_km2 = mul_add(length_km, length_km, RiseSquared::value(at));
         const Vec log2_height = log2(0.1 * at_sea_m);
         const Vec log2_distance = log2(km);

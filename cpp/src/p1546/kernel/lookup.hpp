@@ -153,7 +153,7 @@ private:
 template <class Lanes, class LinesAt, class Field>
 Vec between_figures(Lanes at, Vec max_dbuvm, const LinesAt& lines_at, const Field& field) {
     const Vec frequency_weight = at(term::frequency_weight);
-    const Mask extrapolated = at(in::f_mhz) > 2000.0;
+    const Mask extrapolated = at(in::f_mhz) > frequencies_mhz[2];
     const auto at_time = [&](int time) {
         const LinePair lines = lines_at(time);
         const Vec mixed = mix(field(lines.at_frequency[0], time, 0),
@@ -167,7 +167,7 @@ Vec between_figures(Lanes at, Vec max_dbuvm, const LinesAt& lines_at, const Fiel
 // A constant of each lane's lower (0) or upper (1) nominal frequency, from `by_index(0..2)`.
 template <class ByIndex>
 Vec for_figure(Vec f_mhz, int frequency, const ByIndex& by_index) {
-    return select(f_mhz >= 600.0, by_index(frequency + 1), by_index(frequency));
+    return select(f_mhz >= frequencies_mhz[1], by_index(frequency + 1), by_index(frequency));
 }
 
 }  // namespace

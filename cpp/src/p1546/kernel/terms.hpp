@@ -46,7 +46,8 @@ using RiseSquared = AtUse<term::rise_squared_km2>;
 template <class Lanes>
 Vec location_db(Lanes at) {
     const Vec area = at(in::rx_area);
-    Vec spread_db = select(area > suburban_area, 8.0, select(area == suburban_area, 10.0, 12.0));
+    Vec spread_db =
+        select(area > suburban_area, 8.0, select(area == suburban_area, 10.0, rural_spread_db));
     const Mask known = at(in::terrain_known) > 0.0;
     if (any(known)) {
         spread_db = select(known, location_spread_db(at(in::f_mhz), at(in::wa_m)), spread_db);
@@ -58,7 +59,9 @@ Vec location_db(Lanes at) {
 // 45 x degrees, which is no more than it up to x = 1; past that, v is under -2 at any frequency.
 Mask near_tx_clutter(Run at) {
     const Vec above_m = at(in::ha_m) - at(in::r1_m);
-    return above_m * fabs(above_m) * at(in::f_mhz) < 0.7806 * 0.7806 / (0.0108 * 0.0108 * 45 / 27);
+    return above_m * fabs(above_m) * at(in::f_mhz) <
+           knife_edge_min_v * knife_edge_min_v /
+               (clutter_v_factor * clutter_v_factor * 45 / clutter_distance_m);
 }
 
 // A term that is 0 but where a condition holds, and is worked out only there.
@@ -115,12 +118,12 @@ void define_terms(const Block& block, const Define& define) {
     // 50 % starts from its own figure, so that no nominal time needs a second one.
     define(term::time_index, set_of(in::time_pct), [](Run at) {
         const Vec time = at(in::time_pct);
-        return select(time < 10.0, 0.0, select(time < 50.0, 1.0, 2.0));
+        return select(time < times_pct[1], 0.0, select(time < times_pct[2], 1.0, 2.0));
     });
     define(term::time_weight, set_of(in::time_pct),
            Sparse{[](Run at) {
                       const Vec time = at(in::time_pct);
-                      return time > 1.0 && time < 50.0 && !(time == 10.0);
+                      return time > times_pct[0] && time < times_pct[2] && !(time == times_pct[1]);
                   },
                   [](auto at) {
                       return time_weight(at(in::time_pct), at(term::lg_50_over_t)).weight;
