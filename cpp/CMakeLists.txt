@@ -25,14 +25,13 @@ add_library(borderfield_core STATIC
   src/parallel.cpp
   src/p1546/api.cpp
   src/p1546/batch.cpp
-  src/p1546/patches.cpp
   src/p1546/curves.cpp
   src/p1546/dispatch.cpp
   src/p1546/errors.cpp
   src/p1546/link_predictor.cpp
+  src/p1546/patches.cpp
   src/p1546/profile.cpp
-  src/p1546/single.cpp
-  src/p1546/tasks.cpp)
+  src/p1546/single.cpp)
 add_library(borderfield::core ALIAS borderfield_core)
 borderfield_core_defaults(borderfield_core)
 set_target_properties(borderfield_core PROPERTIES EXPORT_NAME core)

@@ -111,7 +111,7 @@ Operand operand_of(py::handle input, const std::vector<std::size_t>& shape) {
 }
 
 // Lets Ctrl-C stop a long batch, without taking the GIL often.
-Poll signal_poll() {
+CancelCheck signal_poll() {
     using Clock = std::chrono::steady_clock;
     return [last = Clock::now()]() mutable {
         if (Clock::now() - last < std::chrono::milliseconds(200)) return;

@@ -1,6 +1,5 @@
 // Outlines, the coast and terrain, for Python.
 #include <algorithm>
-#include <atomic>
 #include <stdexcept>
 
 #include "geo/coast.hpp"
@@ -29,20 +28,18 @@ geo::Outline make_outline(const Array<double>& lat_deg, const Array<double>& lon
 template <class Ask>
 auto at_places(const Array<double>& lat_deg, const Array<double>& lon_deg, unsigned threads,
                Ask ask) {
-    constexpr std::size_t batch = 4096;
+    constexpr std::size_t places_per_task = 1024;
     const auto places = to_places(lat_deg, lon_deg);
     Array<decltype(ask(geo::Frame{}))> answers(py::ssize_t(places.size()));
     auto* answer = answers.mutable_data();
-    std::atomic<std::size_t> next{0};
     {
         const py::gil_scoped_release release;
-        run_workers(places.size() > batch ? threads : 1, [&](unsigned) {
-            for (std::size_t first; (first = next.fetch_add(batch)) < places.size();) {
-                for (std::size_t i = first; i < std::min(first + batch, places.size()); ++i) {
-                    answer[i] = ask(geo::Frame(places[i]));
-                }
-            }
-        });
+        run_tasks(places.size(), places_per_task, std::max(threads, 1u), {},
+                  [&](std::size_t begin, std::size_t end) {
+                      for (std::size_t i = begin; i < end; ++i) {
+                          answer[i] = ask(geo::Frame(places[i]));
+                      }
+                  });
     }
     return answers;
 }

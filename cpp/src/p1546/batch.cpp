@@ -118,7 +118,8 @@ private:
 
 }  // namespace
 
-void predict(const Batch& batch, Quantity quantity, const Options& options, const Poll& poll) {
+void predict(const Batch& batch, Quantity quantity, const Options& options,
+             const CancelCheck& poll) {
     std::size_t count = 1;
     for (std::size_t size : batch.shape) count *= size;
     if (count == 0) return;

@@ -8,7 +8,7 @@
 #include "borderfield/p1546.hpp"
 #include "p1546/block.hpp"
 #include "p1546/operand.hpp"
-#include "p1546/tasks.hpp"
+#include "parallel.hpp"
 
 namespace borderfield::p1546 {
 
@@ -21,7 +21,8 @@ struct Batch {
 };
 
 double predict(const Values& path, Quantity quantity, const Options& options);
-void predict(const Batch& batch, Quantity quantity, const Options& options, const Poll& poll = {});
+void predict(const Batch& batch, Quantity quantity, const Options& options,
+             const CancelCheck& poll = {});
 Steps steps(const Values& path);
 
 }  // namespace borderfield::p1546

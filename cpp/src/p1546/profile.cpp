@@ -7,7 +7,7 @@
 
 #include "p1546/errors.hpp"
 #include "p1546/inputs.hpp"
-#include "p1546/tasks.hpp"
+#include "parallel.hpp"
 
 namespace borderfield::p1546 {
 namespace {
