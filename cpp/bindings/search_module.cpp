@@ -225,10 +225,6 @@ PYBIND11_MODULE(_search, module) {
 
     bind_geo(module);
     module.def("available_threads", &available_threads);
-    module.def("polar", [](double site_lat, double site_lon, double lat, double lon) {
-        const Polar to = polar(geo::Frame(to_place(site_lat, site_lon)), to_place(lat, lon));
-        return std::pair(to.azimuth_deg, to.distance_km);
-    });
     py::class_<Scene>(module, "Scene")
         .def(py::init(&make_scene), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), "coast"_a,
              "terrain"_a, py::kw_only(), "any_ground"_a, "refinement"_a, "time_pct"_a,

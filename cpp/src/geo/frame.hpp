@@ -64,8 +64,6 @@ public:
     Frame() : Frame(LatLon{0, 0}) {}
     explicit Frame(LatLon site);
 
-    LatLon site() const { return site_; }
-
     Vec2 project(const Vec3& point) const {
         const Vec3 offset = point - origin_;
         return {offset.dot(east_), offset.dot(north_)};

@@ -113,6 +113,14 @@ private:
     BranchAndBound branch_and_bound_;
 };
 
+Polar polar(const geo::Frame& frame, geo::LatLon place) {
+    const geo::Vec3 point = geo::earth_centred(place);
+    const geo::Vec2 offset = frame.project(point);
+    const double distance_km =
+        frame.faces(point) ? frame.ground_km(offset.length()) : geo::infinity;
+    return {offset.azimuth_deg(), std::max(distance_km, shortest_path_km)};
+}
+
 Site site_for_path(const Scene& scene, geo::LatLon place, Polar to) {
     if (!(to.distance_km >= shortest_path_km && to.distance_km <= longest_path_km)) {
         throw std::invalid_argument("a path must be from 10 m to 1,000 km long");
@@ -157,14 +165,6 @@ std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tas
         }
     });
     return findings;
-}
-
-Polar polar(const geo::Frame& frame, geo::LatLon place) {
-    const geo::Vec3 point = geo::earth_centred(place);
-    const geo::Vec2 offset = frame.project(point);
-    const double distance_km =
-        frame.faces(point) ? frame.ground_km(offset.length()) : geo::infinity;
-    return {offset.azimuth_deg(), std::max(distance_km, shortest_path_km)};
 }
 
 std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter,

@@ -43,9 +43,6 @@ struct Polar {
     double distance_km;
 };
 
-// Of a place, from a site. No distance is under the shortest path; out of sight it is infinite.
-Polar polar(const geo::Frame& frame, geo::LatLon place);
-
 struct Trace {
     Peak point;
     Link link;
