@@ -1,4 +1,4 @@
-// Shared by the two files of the module borderfield._search.
+// The conversions that the two files of the module borderfield._search share.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -16,7 +16,7 @@ namespace py = pybind11;
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
-// Refuses a place that is not on the earth.
+// These throw std::invalid_argument for a latitude or a longitude that is out of range.
 geo::LatLon to_place(double lat_deg, double lon_deg);
 std::vector<geo::LatLon> to_places(const Array<double>& lat_deg, const Array<double>& lon_deg);
 

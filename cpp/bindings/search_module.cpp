@@ -24,7 +24,7 @@ Cut to_cut(Doubles points, geo::Range peak_deg) {
     return {angles_deg, losses_db, peak_deg};
 }
 
-// The columns of the Python class Transmitters.
+// Reads and validates the columns of the Python class Transmitters.
 class Transmitters {
 public:
     explicit Transmitters(const py::object& table) {

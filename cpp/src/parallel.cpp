@@ -1,3 +1,4 @@
+// Counts the cores that the process may use, and shares work among threads.
 #include "parallel.hpp"
 
 #include <algorithm>
@@ -20,6 +21,7 @@ namespace {
 
 constexpr double no_quota = std::numeric_limits<double>::infinity();
 
+// The CPU quota of one Linux control group, rounded up to whole cores.
 double cores_of_group(const std::string& group) {
     double quota = 0;
     double period = 0;
@@ -55,7 +57,8 @@ unsigned affinity_cores() {
     return std::max(std::thread::hardware_concurrency(), 1u);
 }
 
-// Read at load time: a fork() during a lazy first reading would leave its lock held in the child.
+// The quota is read when the library loads. If it were read on first use, a fork() at that moment
+// would leave the child with a lock that is never released.
 const double quota = quota_cores();
 
 }  // namespace
@@ -81,7 +84,7 @@ void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
     try {
         for (unsigned worker = 1; worker < threads; ++worker) started.emplace_back(guarded, worker);
     } catch (const std::exception&) {
-        // Those that did start share the work.
+        // The system refused a thread. Those that did start share the work.
     }
     guarded(0);
     for (auto& thread : started) thread.join();
@@ -92,7 +95,7 @@ void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
 
 void run_tasks(std::size_t count, std::size_t task_size, unsigned threads, const CancelCheck& poll,
                const std::function<void(std::size_t, std::size_t)>& task) {
-    // Starting a thread costs about as much as a task.
+    // Starting a thread costs about as much as a task, so each thread must have at least two.
     const std::size_t useful_threads = std::max<std::size_t>(count / (2 * task_size), 1);
     if (threads == 0) threads = useful_threads > 1 ? available_threads() : 1;
 

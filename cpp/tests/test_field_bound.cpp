@@ -111,7 +111,7 @@ int main() {
             }
         }
     }
-    // A bound that is merely huge would pass the rest.
+    // A bound that is merely huge would pass the checks above, so most must also be tight.
     EXPECT(tight > paths / 2);
     EXPECT(blocked > paths / 100);
     return failures != 0;

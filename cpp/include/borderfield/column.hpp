@@ -39,7 +39,7 @@ private:
 
     template <class T>
     static void convert(const char* from, std::ptrdiff_t stride, std::size_t count, double* to) {
-        if (stride == sizeof(T)) {  // apart, so that the compiler can vectorise it
+        if (stride == sizeof(T)) {  // a loop of its own, which the compiler can vectorise
             const T* values = reinterpret_cast<const T*>(from);
             for (std::size_t i = 0; i < count; ++i) to[i] = static_cast<double>(values[i]);
             return;

@@ -58,7 +58,7 @@ public:
         : std::invalid_argument(message), argument_(argument), index_(index) {}
 
     const char* argument() const noexcept { return argument_; }
-    // The first path at fault; empty if the fault is in a value that all paths share.
+    // The first invalid path; empty if the error is in a value that all paths share.
     std::optional<std::size_t> index() const noexcept { return index_; }
 
 private:
@@ -74,9 +74,9 @@ struct Options {
     std::optional<SimdLevel> simd = std::nullopt;  // simd_level() if empty
 };
 
-// dB(uV/m) for the path's e.r.p.
+// The field strength in dB(uV/m), for the path's e.r.p.
 double field_strength(const Path& path, const Options& options = {});
-// dB
+// The basic transmission loss in dB.
 double basic_loss(const Path& path, const Options& options = {});
 
 // These write `count` results to `out`. After an InputError, some of them may be unwritten.

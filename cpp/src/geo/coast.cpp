@@ -1,3 +1,4 @@
+// Builds and reads the map of distances to the shore.
 #include "geo/coast.hpp"
 
 #include <algorithm>
@@ -32,6 +33,8 @@ Coast::Coast(Outline land) : shore_(std::move(land)) {
     spread_distances();
 }
 
+// Gives a distance of 0 to every bin in the rectangle around each edge, and sets `land_bit` by
+// counting the edges that cross the middle of each row.
 void Coast::mark_shore_and_land() {
     shore_.for_each_edge(frame_, [&](Vec2 a, Vec2 b) {
         a = (a - corner_km_) * (1 / bin_km_);
@@ -48,7 +51,7 @@ void Coast::mark_shore_and_land() {
             }
         }
     });
-    // So far the bit marks where land and sea change along a row.
+    // So far the bit marks where land and sea change along a row. A running XOR fills the land in.
     for (long row = 0; row < rows_; ++row) {
         std::uint8_t* line = &bins_[std::size_t(row * columns_)];
         for (long column = 1; column < columns_; ++column) {
@@ -57,6 +60,7 @@ void Coast::mark_shore_and_land() {
     }
 }
 
+// A distance transform in two sweeps, one from the south-west and one from the north-east.
 void Coast::spread_distances() {
     for (const long step : {1L, -1L}) {
         for (long count = 1; count < rows_; ++count) {
@@ -82,6 +86,7 @@ double Coast::shore_distance_km(const Vec3& point) const {
                         at.north < double(rows_ - 1);
     if (!on_map || !frame_.faces(point)) return 0;
     const std::uint8_t bin = bins_[std::size_t(long(at.north) * columns_ + long(at.east))];
+    // The point and the shore may lie anywhere in their bins, so one move does not count.
     const double radius_km = std::max((bin & max_moves) - 1, 0) * bin_km_;
     return bin & land_bit ? radius_km : -radius_km;
 }

@@ -1,4 +1,9 @@
-// Land and sea: the exact shore, and a coarse map of how far each place is from it.
+// Tells land from sea.
+//
+// The shore's outline gives the exact answer, but has to be searched. So a coarse map of square
+// bins also holds how far each bin is from the shore, and one look-up settles a place that is well
+// inland or well out at sea. The map understates that distance, so it is never wrong: near the
+// shore it gives no answer.
 #pragma once
 
 #include <cstdint>
@@ -8,16 +13,18 @@
 
 namespace borderfield::geo {
 
+// The outline of the land, with its map of distances to the shore.
 class Coast {
 public:
     explicit Coast(Outline land);
 
     const Outline& shore() const { return shore_; }
 
-    // A radius around the point that is surely all land (positive) or all sea (negative).
-    // Zero says nothing.
+    // A lower bound on the distance from the point to the shore: positive on land and negative at
+    // sea. Zero means that the map cannot tell.
     double shore_distance_km(const Vec3& point) const;
 
+    // Whether the frame's site is on land, by the exact shore.
     bool on_land(const Frame& frame) const;
 
 private:
@@ -33,7 +40,9 @@ private:
     Vec2 corner_km_{};
     double bin_km_ = 1;
     long columns_ = 0, rows_ = 0;
-    std::vector<std::uint8_t> bins_;  // land_bit | the king's moves to a bin with shore
+    // Each bin holds `land_bit`, and in its other bits the number of moves, straight or diagonal,
+    // to the nearest bin that the shore may cross.
+    std::vector<std::uint8_t> bins_;
 };
 
 }  // namespace borderfield::geo

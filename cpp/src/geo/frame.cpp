@@ -1,13 +1,16 @@
+// Conversions between latitude and longitude, earth-centred coordinates and a site's plane.
 #include "geo/frame.hpp"
 
 namespace borderfield::geo {
 namespace {
 
+// The ellipsoid's radius of curvature from east to west (the prime vertical).
 double normal_radius_km(double sin_lat) {
     return semi_major_km / std::sqrt(1 - eccentricity2 * sin_lat * sin_lat);
 }
 
-// atan2 in degrees, quick for the small angles between a site and the points of its rays.
+// atan2 in degrees. The angles between a site and the points of its rays are mostly small, and
+// there a short series is faster than the library.
 double angle_deg(double y, double x) {
     if (!(std::abs(y) < 0.1 * x)) return std::atan2(y, x) * degrees_per_radian;
     const double ratio = y / x;
@@ -50,7 +53,7 @@ LatLon Frame::place_at(Vec2 heading, double ground_km) const {
     const Vec2 offset = heading * plane_km(ground_km);
     const double drop = drop_km(ground_km);
     const double sin_lat = up_.z, cos_lat = north_.z;
-    // Earth-centred, turned so that the site has longitude 0.
+    // These are earth-centred coordinates, turned about the axis so that the site has longitude 0.
     const double x = axis_distance_km_ - offset.north * sin_lat - drop * cos_lat;
     const double z = origin_.z + offset.north * cos_lat - drop * sin_lat;
     const double run = (1 - eccentricity2) * std::sqrt(x * x + offset.east * offset.east);

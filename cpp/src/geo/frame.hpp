@@ -17,12 +17,13 @@ inline constexpr double semi_major_km = 6378.137;
 inline constexpr double flattening = 1 / 298.257223563;
 inline constexpr double eccentricity2 = flattening * (2 - flattening);
 
+// A position on WGS84.
 struct LatLon {
     double lat_deg;
     double lon_deg;
 };
 
-// Earth-centred, in km.
+// A point or a direction in earth-centred coordinates, in km.
 struct Vec3 {
     double x, y, z;
 
@@ -33,7 +34,7 @@ struct Vec3 {
     double length() const { return std::sqrt(dot(*this)); }
 };
 
-// In a site's plane: a point in km, or a heading of length 1.
+// A vector in a site's plane: a point in km, or a heading of length 1.
 struct Vec2 {
     double east, north;
 
@@ -47,6 +48,7 @@ struct Vec2 {
     Vec2 operator*(double factor) const { return {east * factor, north * factor}; }
     double dot(const Vec2& other) const { return east * other.east + north * other.north; }
     double length() const { return std::sqrt(dot(*this)); }
+    // How far this point lies to the right of the line along `heading`; negative to the left.
     double right_of(const Vec2& heading) const {
         return east * heading.north - north * heading.east;
     }
@@ -57,8 +59,10 @@ struct Vec2 {
 };
 
 Vec3 earth_centred(LatLon place);
+// The inverse of `earth_centred`. It is exact only for a point on the ellipsoid.
 LatLon place_below(const Vec3& point);
 
+// The plane that touches the earth at one site, and the conversions to and from it.
 class Frame {
 public:
     Frame() : Frame(LatLon{0, 0}) {}
@@ -69,14 +73,16 @@ public:
         return {offset.dot(east_), offset.dot(north_)};
     }
 
-    // The direction in space whose component `project` gives along this one.
+    // A direction in the plane, in earth-centred coordinates.
     Vec3 lift(Vec2 direction) const { return east_ * direction.east + north_ * direction.north; }
     const Vec3& origin() const { return origin_; }
 
-    // The far side of the earth projects onto the plane too, and has to be told apart.
+    // Whether the point is on the site's half of the earth. The far half projects onto the plane
+    // too, and has to be told apart.
     bool faces(const Vec3& point) const { return point.dot(up_) > 0; }
 
-    // Distance in the plane for a distance over the ground, and back.
+    // These two convert a distance over the ground to one in the plane, and back. They are the
+    // series of the sine and the arcsine, on a sphere with the earth's mean curvature at the site.
     double plane_km(double ground_km) const {
         const double square = ground_km * ground_km * curvature_per_km_ * curvature_per_km_;
         return ground_km * (1 - square * (1. / 6 - square * (1. / 120 - square * (1. / 5040))));
@@ -95,10 +101,11 @@ public:
         return origin_ + east_ * offset.east + north_ * offset.north - up_ * drop_km(ground_km);
     }
 
-    // The longitude runs on past ±180° rather than jump.
+    // The place at this distance along a ray. Its longitude runs on past ±180° rather than jump.
     LatLon place_at(Vec2 heading, double ground_km) const;
 
 private:
+    // How far the ground lies below the plane at this distance.
     double drop_km(double ground_km) const {
         const double square = ground_km * ground_km * curvature_per_km_ * curvature_per_km_;
         return ground_km * ground_km * curvature_per_km_ *
@@ -108,7 +115,7 @@ private:
     LatLon site_;
     Vec3 origin_, east_, north_, up_;
     double axis_distance_km_;
-    double curvature_per_km_;  // 1/km, the mean over all azimuths
+    double curvature_per_km_;  // the mean over all azimuths
 };
 
 }  // namespace borderfield::geo

@@ -1,3 +1,4 @@
+// Builds an outline's tree of spheres, and walks it for crossings and nearest points.
 #include "geo/outline.hpp"
 
 #include <algorithm>
@@ -10,6 +11,7 @@ constexpr std::size_t edges_per_leaf = 8;
 constexpr double rounding_km = 1e-9;
 constexpr double float_rounding_km = 0.004;
 
+// The range of each coordinate over a set of points.
 struct Extent {
     Range x = Range::empty(), y = Range::empty(), z = Range::empty();
 
@@ -33,7 +35,8 @@ Extent extent_of(const Sphere* first, const Sphere* last) {
     return extent;
 }
 
-// Orders the spheres so that each run of `share` lies close together.
+// Orders the spheres so that each run of `share` of them lies close together, by splitting them
+// again and again across their longest axis.
 template <class Sphere>
 void group(Sphere* first, Sphere* last, std::ptrdiff_t share) {
     const std::ptrdiff_t runs = (last - first + share - 1) / share;
@@ -46,7 +49,7 @@ void group(Sphere* first, Sphere* last, std::ptrdiff_t share) {
     group(middle, last, share);
 }
 
-// Gives a node's spheres their distance from a site along one direction.
+// A direction in a site's plane, along which `of` measures from the site to a child's centre.
 struct Axis {
     float x, y, z, site_km;
 
@@ -61,7 +64,7 @@ struct Axis {
     }
 };
 
-// A headings as its middle and half its width.
+// A range of headings, as its middle and the cosine and sine of half its width.
 struct Aperture {
     Vec2 middle;
     double cosine, sine;
@@ -75,6 +78,8 @@ struct Aperture {
     Vec2 across() const { return {middle.north, -middle.east}; }
 };
 
+// The region for a nearest point in any direction. A region tells whether a sphere `touches` it,
+// and can `clip` an edge to the part that lies inside.
 struct WholePlane {
     Aperture aperture{{{0, 1}, {0, 1}}};
 
@@ -82,6 +87,7 @@ struct WholePlane {
     bool clip(Vec2&, Vec2&) const { return true; }
 };
 
+// The region of the plane between two headings from the site.
 struct BetweenHeadings {
     HeadingRange headings;
     Aperture aperture{headings};
@@ -106,7 +112,8 @@ struct BetweenHeadings {
     }
 };
 
-// A few rays, measured along and across their middle, to tell cheaply which may cross an edge.
+// A few neighbouring rays. Placing both ends of an edge among them tells cheaply which rays may
+// cross it.
 class RayBundle {
 public:
     RayBundle(const Frame& frame, const Aperture& aperture, int rays)
@@ -116,7 +123,8 @@ public:
           last_(rays - 1),
           rays_per_tangent_(last_ == 0 ? 0 : 0.5 * last_ * aperture.cosine / aperture.sine) {}
 
-    // The rays before `surely_left` pass left of the point, and those from `surely_right` right.
+    // Where a point lies among the rays. Those before `surely_left` pass to its left, and those
+    // from `surely_right` on pass to its right.
     struct Slot {
         int surely_left, surely_right;
     };
@@ -136,6 +144,7 @@ private:
     double rays_per_tangent_;
 };
 
+// The point of the edge from `a` to `b` that is nearest to the site.
 Vec2 nearest_to_origin(Vec2 a, Vec2 b) {
     const Vec2 edge = b - a;
     const double along = -a.dot(edge);
@@ -207,7 +216,8 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
     const auto cross = [&](const Vec3* edge, int first_ray, int end_ray) {
         const Vec2 a = frame.project(edge[0]), b = frame.project(edge[1]);
         for (int ray = first_ray; ray < end_ray; ++ray) {
-            // A corner on the ray counts as left of it, for both of its edges alike.
+            // A corner that lies on the ray counts as left of it for both of its edges, so that a
+            // crossing there is counted once.
             const Vec2 heading = rays.first[ray];
             const double side_a = a.right_of(heading), side_b = b.right_of(heading);
             if ((side_a > 0) == (side_b > 0)) continue;
@@ -259,6 +269,7 @@ template <class Region>
 std::optional<Vec2> Outline::nearest_in(const Frame& frame, const Region& region) const {
     std::optional<Vec2> best;
     if (!in_view(frame)) return best;
+    // A child still to be visited, with a lower bound on its distance.
     struct Candidate {
         Link link;
         float min_km;
@@ -286,7 +297,7 @@ std::optional<Vec2> Outline::nearest_in(const Frame& frame, const Region& region
                 pending[count] = {node.links[way], min_km[way]};
                 count += touched[way] & (min_km[way] < best_km);
             }
-            // The nearest goes first, and rules out most of the others.
+            // The nearest child is visited first, since its points rule out most of the others.
             if (count > first) {
                 std::iter_swap(
                     pending + count - 1,

@@ -1,4 +1,8 @@
-// Lines, or the rings of an area, in a tree of enclosing spheres.
+// A border or a shore: lines, or the rings of an area.
+//
+// The search asks where rays cross an outline, and which of its points is nearest to a site. An
+// outline has many edges, so they are kept in a tree of enclosing spheres, and a query skips each
+// sphere that it cannot touch. The spheres are earth-centred, so one tree serves every site.
 #pragma once
 
 #include <cstdint>
@@ -18,12 +22,13 @@ struct HeadingRange {
     bool holds(Vec2 point) const { return point.right_of(left) >= 0 && point.right_of(right) <= 0; }
 };
 
-// Evenly spaced headings, clockwise, no more than 4° from first to last.
+// The headings of neighbouring rays: evenly spaced, clockwise, and at most 4° from first to last.
 struct Headings {
     const Vec2* first;
     int count;
 };
 
+// The edges of an outline in their tree. It does not change, so threads can share it.
 class Outline {
 public:
     Outline() = default;
@@ -39,13 +44,15 @@ public:
     void add_crossings(const Frame& frame, Headings rays, Range plane_km,
                        std::vector<double>* found) const;
 
+    // Whether the frame's site lies in the area.
     bool contains(const Frame& frame) const;
 
-    // The point nearest to the frame's site, in its plane.
+    // The outline's nearest point to the frame's site, in the site's plane: in any direction, or
+    // between two headings.
     std::optional<Vec2> nearest(const Frame& frame) const;
     std::optional<Vec2> nearest(const Frame& frame, const HeadingRange& headings) const;
 
-    // Calls visit(a, b) for every edge, projected.
+    // Calls visit(a, b) with the two ends of every edge, projected onto the frame's plane.
     template <class Visit>
     void for_each_edge(const Frame& frame, Visit&& visit) const {
         for (const Node& node : nodes_) {
@@ -54,19 +61,22 @@ public:
     }
 
 private:
-    // A leaf holds `edges` edges from point `index` on. A link with none leads to node `index`.
+    // A child in the tree. A leaf holds `edges` edges from point `index` on. A link with no edges
+    // leads to node `index`.
     struct Link {
         std::uint32_t index;
         std::uint32_t edges;
     };
+    // A sphere that encloses all the edges under `link`.
     struct Sphere {
         Vec3 centre;
         double radius_km;
         Link link;
     };
-    // The spheres of a node's children side by side, so that they are tested as vectors. They are
-    // measured from `centre_`, and widened by more than a float's rounding.
+    // The number of children of a node.
     static constexpr int ways = 8;
+    // The spheres of a node's children, side by side so that they are tested as vectors. They are
+    // measured from `centre_`, and widened by more than a float's rounding error.
     struct Node {
         float x[ways], y[ways], z[ways], radius_km[ways];
         Link links[ways];

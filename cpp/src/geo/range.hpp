@@ -1,4 +1,4 @@
-// A closed interval.
+// A closed interval of numbers, and the values that stand for "no limit" and "not known".
 #pragma once
 
 #include <algorithm>
@@ -9,6 +9,7 @@ namespace borderfield::geo {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
+// The numbers from `min` to `max`. It is empty if `min` is the greater.
 struct Range {
     double min;
     double max;
@@ -23,7 +24,7 @@ struct Range {
         max = std::max(max, value);
     }
 
-    // How near to zero, and how far from it, a value can be.
+    // The range of the absolute value.
     Range magnitude() const { return {std::max({min, -max, 0.0}), std::max(max, -min)}; }
 };
 

@@ -1,3 +1,4 @@
+// The cache of terrain tiles, and the reading of heights and their bounds.
 #include "geo/terrain.hpp"
 
 #include <algorithm>
@@ -11,7 +12,8 @@ constexpr std::size_t nodes_per_tile = TerrainTile::nodes * TerrainTile::nodes;
 constexpr double min_km_per_degree = 110.5;
 constexpr double min_earth_radius_km = 6335;
 constexpr double height_rounding_m = 0.01;
-// Relief looks at up to one more block than this each way, of any level up to whole tiles.
+// `relief` uses the finest level of the pyramid at which its area is at most this many blocks wide.
+// It then reads at most one block more than this each way.
 constexpr int blocks_across = 3;
 
 }  // namespace
@@ -38,6 +40,7 @@ std::shared_ptr<const TerrainTile> Terrain::tile(long tile_column, long tile_row
         return found->second->tile;
     }
 
+    // The tile is read without the lock, so that only threads that want the same tile have to wait.
     being_read_.insert(key);
     lock.unlock();
     std::shared_ptr<const TerrainTile> tile;
@@ -71,7 +74,7 @@ void TerrainCursor::arc_heights_m(const Arc& arc, float* heights_m) {
         for (int i = 0; i < arc_samples; ++i) heights_m[i] = height_m(place(i));
         return;
     }
-    // In two loops, so that the first becomes vector code.
+    // Places and heights are found in separate loops, so that the compiler can vectorise the first.
     int columns[arc_samples], rows[arc_samples];
     float east[arc_samples], north[arc_samples];
     for (int i = 0; i < arc_samples; ++i) {
@@ -98,11 +101,11 @@ Relief TerrainCursor::relief(LatLon from, LatLon to, double length_km, double ma
     const double polemost_deg =
         std::max(north_deg, -south_deg) + (margin_km + length_km) * (1 / min_km_per_degree);
     if (polemost_deg > 88) return Relief::anything();
-    // A little under the cosine of that latitude.
+    // `parallel_scale` is a lower bound on the cosine of that latitude, so the margins err wide.
     const double colatitude = (90 - polemost_deg) * radians_per_degree;
     const double parallel_scale = colatitude * (1 - colatitude * colatitude / 6);
 
-    // A geodesic bows toward the pole, by less than this.
+    // A geodesic bows toward the pole, by less than `bow_km`.
     const double bow_km = length_km * length_km / (4 * min_earth_radius_km * parallel_scale);
     const double lat_margin_deg = (margin_km + bow_km) * (1 / min_km_per_degree);
     const double lon_margin_deg = lat_margin_deg / parallel_scale;

@@ -1,4 +1,8 @@
-// Heights on a lattice in degrees, read tile by tile into a cache of limited size.
+// Ground heights on a lattice in degrees.
+//
+// A country's terrain need not fit in memory, so tiles are read when they are first needed, into a
+// cache of limited size that all threads share. Each thread reads heights through a cursor of its
+// own.
 #pragma once
 
 #include <array>
@@ -18,13 +22,14 @@
 
 namespace borderfield::geo {
 
-// A place in units of the lattice's nodes.
+// A place on the terrain lattice, in columns and rows from its south-west node.
 struct GridPoint {
     double column;
     double row;
 };
 
-// The parabola through three places, from share 0 at the first to 1 at the last.
+// The parabola through three places, from share 0 at the first to 1 at the last. It stands in for a
+// short stretch of a ray, whose samples then need no conversion to latitude and longitude.
 class Arc {
 public:
     Arc() = default;
@@ -39,7 +44,7 @@ public:
         return {start.column + share * (pace_.column + share * bend_.column),
                 start.row + share * (pace_.row + share * bend_.row)};
     }
-    // It strays no farther than this from the straight line.
+    // An upper bound, in nodes, on how far the arc strays from the straight line between its ends.
     double bow() const { return std::abs(bend_.column) + std::abs(bend_.row); }
 
     GridPoint start{}, end{};
@@ -48,6 +53,7 @@ private:
     GridPoint bend_{}, pace_{};
 };
 
+// Where the terrain's nodes lie, and how many there are.
 struct TerrainLattice {
     LatLon south_west;
     double columns_per_deg;
@@ -61,7 +67,7 @@ struct TerrainLattice {
     }
 };
 
-// Shared by all threads.
+// The cache of tiles, which all threads share. When it is full, the least recently used tile goes.
 class Terrain {
 public:
     // Gives the heights of the tile that starts at this node, or none where all are unknown.
@@ -73,6 +79,7 @@ public:
     std::shared_ptr<const TerrainTile> tile(long tile_column, long tile_row);
 
 private:
+    // A tile in the cache, with its column and row packed into `key`.
     struct Entry {
         std::uint64_t key;
         std::shared_ptr<const TerrainTile> tile;
@@ -92,14 +99,14 @@ private:
     std::unordered_set<std::uint64_t> being_read_;
 };
 
-// One thread's way into the terrain. It keeps hold of the tiles it used last, and so rarely locks.
+// Reads heights for one thread. It keeps the tiles that it used last, so it rarely locks the cache.
 class TerrainCursor {
 public:
     explicit TerrainCursor(Terrain& terrain) : terrain_(terrain), lattice_(terrain.lattice()) {}
 
     const TerrainLattice& lattice() const { return lattice_; }
 
-    // Bilinear; NaN if any of the four nodes is unknown.
+    // The bilinear height, or NaN if any of the four nodes around the place is unknown.
     float height_m(GridPoint at) {
         if (!covers(at)) return float(unknown);
         const int column = int(at.column), row = int(at.row);
@@ -107,16 +114,18 @@ public:
             .height_m(column, row, float(at.column - column), float(at.row - row));
     }
 
-    // The same at even steps along an arc, short of its end.
+    // The heights at `arc_samples` even steps along an arc, from its start to one step short of its
+    // end.
     static constexpr int arc_samples = 32;
     void arc_heights_m(const Arc& arc, float* heights_m);
 
     // Bounds every height within `margin_km` of the geodesic between two places that are
-    // `length_km` apart. An area of many tiles is not read: its ground may be anything.
+    // `length_km` apart. An area that is many tiles wide is not read, and gets Relief::anything().
     Relief relief(LatLon from, LatLon to, double length_km, double margin_km);
 
 private:
     static constexpr int cached_across = 8;
+    // A tile that this cursor keeps, with its place among the tiles.
     struct CachedTile {
         long column = -1, row = -1;
         std::shared_ptr<const TerrainTile> tile;

@@ -1,3 +1,4 @@
+// Marks a tile's impossible heights as unknown, and builds its pyramid.
 #include "geo/terrain_tile.hpp"
 
 #include <algorithm>
@@ -11,7 +12,8 @@ using Block = TerrainTile::Block;
 
 constexpr Block nothing{INT16_MAX, INT16_MIN, false};
 
-// Each block of the result joins `span` × `span` blocks, and starts two on from its neighbour.
+// The next level of the pyramid. Each of its blocks joins `span` × `span` finer ones, and starts
+// two on from its neighbour.
 std::vector<Block> coarsen(const std::vector<Block>& fine, int fine_width, int span) {
     const int width = fine_width / 2;
     std::vector<Block> coarse(std::size_t(width * width), nothing);
@@ -46,6 +48,7 @@ TerrainTile::TerrainTile(std::vector<float> heights_m) : heights_m_(std::move(he
             single[i].has_unknown = true;
         }
     }
+    // A block of 2 × 2 squares has 3 × 3 nodes.
     pyramid_[1] = coarsen(single, nodes, 3);
     for (int level = 2; level <= top_level; ++level) {
         pyramid_[level] = coarsen(pyramid_[level - 1], squares >> (level - 1), 2);

@@ -1,4 +1,7 @@
-// A square of terrain with its pyramid of lowest and highest ground.
+// One tile of the terrain lattice: heights at its nodes, and the squares between them.
+//
+// The search's bounds need the lowest and highest ground in an area. A tile keeps these for blocks
+// of 2, 4, 8 and more squares across (a pyramid), so a few look-ups cover an area of any size.
 #pragma once
 
 #include <array>
@@ -12,7 +15,7 @@ namespace borderfield::geo {
 // No ground on earth lies outside this; a height that does counts as unknown.
 inline constexpr Range possible_ground_m{-500, 9000};
 
-// What is known of the ground in some area.
+// Bounds on the known ground in some area, and whether any of its ground is unknown.
 struct Relief {
     Range known_m;  // empty where nothing is known
     bool has_unknown;
@@ -20,13 +23,14 @@ struct Relief {
     static constexpr Relief anything() { return {possible_ground_m, true}; }
 };
 
+// The heights of one tile, with their pyramid. It does not change, so threads can share it.
 class TerrainTile {
 public:
     static constexpr int top_level = 7;
     static constexpr int squares = 1 << top_level;
     static constexpr int nodes = squares + 1;  // neighbouring tiles share their edge
 
-    // Rounded outward to whole metres.
+    // The lowest and highest known ground in a block of squares, rounded outward to whole metres.
     struct Block {
         std::int16_t min_m;
         std::int16_t max_m;
@@ -36,7 +40,8 @@ public:
     // `heights_m` has `nodes` rows, from the south, with NaN where the ground is unknown.
     explicit TerrainTile(std::vector<float> heights_m);
 
-    // In the square north-east of a node, which is counted from the corner of the whole lattice.
+    // The bilinear height in the square north-east of a node. `column` and `row` count from the
+    // corner of the whole lattice, and `east` and `north` are shares of the square's side.
     float height_m(int column, int row, float east, float north) const {
         const float* below = &heights_m_[(row & (squares - 1)) * nodes + (column & (squares - 1))];
         const float* above = below + nodes;
@@ -50,6 +55,7 @@ public:
         return pyramid_[level][(row << (top_level - level)) + column];
     }
 
+    // About how much memory a tile takes.
     static constexpr std::size_t bytes() {
         return nodes * nodes * sizeof(float) + squares * squares / 3 * sizeof(Block);
     }

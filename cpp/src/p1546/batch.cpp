@@ -1,3 +1,4 @@
+// Cuts a batch into blocks for the kernel, and reports the first invalid path.
 #include "p1546/batch.hpp"
 
 #include <algorithm>
@@ -9,6 +10,7 @@ namespace {
 
 constexpr std::size_t paths_per_task = 8192;
 
+// One batch, ready to run. Threads may call `run` at once, on separate ranges of paths.
 class Runner {
 public:
     Runner(const Batch& batch, std::size_t count, Quantity quantity, const Options& options)
@@ -35,8 +37,9 @@ public:
         make_plan(kernel_, shared.data(), varying, plan_);
     }
 
-    // How many paths come before most inputs reach a cache-line boundary. Blocks that start there
-    // are a tenth faster, and large arrays from one allocator tend to be off by the same amount.
+    // How many paths come before most inputs reach the start of a cache line. Blocks that start
+    // there are a tenth faster, and large arrays from one allocator tend to be off by the same
+    // amount.
     std::size_t lead_in() const {
         constexpr std::size_t per_line = 64 / sizeof(double);
         unsigned votes[per_line] = {};
@@ -63,6 +66,7 @@ private:
         alignas(64) double inputs[in::count][block_size];
     };
 
+    // Points the block at its inputs: in place if possible, else at copies padded to whole vectors.
     void load(std::size_t begin, std::size_t count, Scratch& scratch) const {
         Block& block = scratch.block;
         block.count = count;
@@ -110,7 +114,7 @@ private:
     const Kernel& kernel_;
     // The varying inputs, with their values if the kernel can read those in place.
     std::vector<std::pair<unsigned, const double*>> varying_;
-    // Null if results must go through a buffer.
+    // The caller's array, or null if the results must go through a buffer.
     double* direct_out_ = batch_.out.in_place();
     bool all_invalid_ = false;
     Plan plan_;

@@ -1,4 +1,5 @@
-// What the callers of the kernel share with its builds for each SIMD level. Plain data only.
+// What the callers of the kernel share with its builds for each SIMD level. It holds plain data
+// only, since a function defined here could be linked in its AVX form for every caller.
 #pragma once
 
 #include <cstddef>
@@ -23,11 +24,11 @@ enum Term : unsigned {
     root_f,
     frequency_weight,
     clearance_reference_db,
-    lg_50_over_t,
+    lg_50_over_t,  // lg(50 / t), for the time percentage t
     time_index,
     time_weight,
-    first_patch,
-    sea_offset,
+    first_patch,  // the index of the first patch of the path's land figure
+    sea_offset,   // in bytes, from a land patch to the same patch of the sea's figure
     troposcatter_base_dbuvm,
     clearance_db,
     rural_gain_db,
@@ -42,14 +43,15 @@ enum Term : unsigned {
 };
 }  // namespace term
 
-// Inputs whose next block is being brought to the cache, a piece at a time.
+// The inputs whose next block is being prefetched, a piece at a time.
 struct Upcoming {
     const double* columns[in::count];
     unsigned pieces;
     unsigned next_piece;
 };
 
-// The inputs and terms of some paths. One that all paths share is a single vector.
+// The inputs and terms of up to `block_size` paths. A value that all paths share is stored as a
+// single vector, and `index_mask` turns every path's index into 0 for it.
 struct Block {
     std::size_t count;
     const double* values[term::end];  // each readable up to the next multiple of the vector length
@@ -57,7 +59,7 @@ struct Block {
     mutable Upcoming upcoming;
 };
 
-// What holds for a whole call. It points into itself, so it must not be moved.
+// The inputs and terms that hold for a whole call. It points into itself, so it must not be moved.
 struct Plan {
     const PatchPair* patches;
     Block block;  // to be copied, and given a count and the values of its varying inputs
@@ -75,7 +77,7 @@ struct PatchOffset {
 struct Workspace {
     using Values = double[block_size];
 
-    // Whether some path needs a rarer step, or may break a rule.
+    // Whether some path has an h1 under 10 m, is shorter than 1 km, or may have an invalid input.
     bool any_low;
     bool any_short;
     bool any_suspect;
@@ -98,6 +100,7 @@ struct Workspace {
     Values short_dbuvm;
 };
 
+// The entry points of one build of the kernel.
 struct Kernel {
     std::size_t lanes;
     // Adds the terms to a plan that has its inputs.
@@ -105,8 +108,8 @@ struct Kernel {
     // Writes whole vectors, to memory that holds no input. Invalid paths get meaningless results,
     // but are safe to pass.
     void (*predict)(const Plan&, Block&, Workspace&, Quantity, double* out);
-    // After `predict`, which has screened most inputs in passing: lists the paths that break a
-    // rule, apart from the ranges of shared inputs, and returns how many they are.
+    // Lists the invalid paths and returns their number. It must follow `predict`, which screens
+    // most inputs as it reads them. The caller validates the ranges of shared inputs.
     std::size_t (*find_invalid)(const Block&, const Workspace&, std::uint8_t* paths);
 };
 
@@ -114,14 +117,14 @@ extern const Kernel baseline_kernel;
 extern const Kernel avx2_kernel, avx2_narrow_kernel;
 extern const Kernel avx512_kernel, avx512_narrow_kernel;
 
-// Up to this many paths, a narrow kernel is the faster.
+// Up to this many paths, a narrow kernel (one with two lanes) is the faster.
 inline constexpr std::size_t few_paths = 4;
 
 // Throws std::invalid_argument if this machine lacks the level.
 const Kernel& kernel_for(SimdLevel level, std::size_t paths);
 
-// `values` has every input; those that are `varying` are ignored. The plan also serves any
-// narrower kernel of the same level.
+// `values` has every input, but those whose bit is set in `varying` are ignored. The plan also
+// serves any narrower kernel of the same level.
 void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying, Plan& plan);
 
 }  // namespace borderfield::p1546

@@ -1,3 +1,4 @@
+// Holds the tabulated figures, and finds the one for a frequency, a time and a surface.
 #include "p1546/curves.hpp"
 
 namespace borderfield::p1546 {

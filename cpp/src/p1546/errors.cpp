@@ -1,3 +1,4 @@
+// The text of the kernel's error messages.
 #include "p1546/errors.hpp"
 
 #include <locale>

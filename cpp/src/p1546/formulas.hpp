@@ -47,12 +47,13 @@ BORDERFIELD_INLINE V qi(V percentage) {
 
 inline constexpr double free_space_at_1_km_dbuvm = 106.9;
 
-// §2 (2)
+// The free-space field for 1 kW e.r.p., §2 (2)
 template <class V>
 BORDERFIELD_INLINE V free_space_dbuvm(V log2_km) {
     return mul_add(log2_km, -20 * lg_2, free_space_at_1_km_dbuvm);
 }
 
+// The same from the square of the distance, which saves a square root
 template <class V>
 BORDERFIELD_INLINE V free_space_of_square_dbuvm(V log2_km2) {
     return mul_add(log2_km2, -10 * lg_2, free_space_at_1_km_dbuvm);
@@ -77,7 +78,7 @@ struct FigureWeight {
     V weight;
 };
 
-// §6 (14)
+// Interpolation in frequency, §6 (14)
 template <class V>
 BORDERFIELD_INLINE FigureWeight<V> frequency_weight(V f_mhz, V log2_f) {
     constexpr double low = frequencies_mhz[0], middle = frequencies_mhz[1],
@@ -88,7 +89,7 @@ BORDERFIELD_INLINE FigureWeight<V> frequency_weight(V f_mhz, V log2_f) {
                 select(upper, 1 / log2(high / middle), 1 / log2(middle / low))};
 }
 
-// §7 (16)
+// Interpolation in time, §7 (16)
 template <class V>
 BORDERFIELD_INLINE FigureWeight<V> time_weight(V time_pct, V lg_50_over_t) {
     constexpr double low = times_pct[0], middle = times_pct[1], high = times_pct[2];
@@ -108,13 +109,13 @@ BORDERFIELD_INLINE V low_height_angle_deg(V h1_m) {
     return atan_deg(h1_m * (-1.0 / 9000));
 }
 
-// Ch1, §4.3 (12)
+// Ch1, the correction for a negative h1, §4.3 (12)
 template <class V>
 BORDERFIELD_INLINE V low_height_db(V factor, V angle_deg) {
     return 6.03 - knife_edge_loss_db(factor * angle_deg);
 }
 
-// §8 (17)-(21)
+// The field of a path over both land and sea, §8 (17)-(21)
 template <class V>
 BORDERFIELD_INLINE V mixed_path_dbuvm(V land_dbuvm, V sea_dbuvm, V land_share) {
     const V exponent = max(mul_add(sea_dbuvm - land_dbuvm, 1.0 / mixed_path_scale_db, 1.0), 1.0);
@@ -128,7 +129,7 @@ BORDERFIELD_INLINE V clearance_reference_db(V root_f) {
     return shadow_loss_db(0.036 * root_f);
 }
 
-// §11 (32a)
+// The correction for the receiver's terrain clearance angle, §11 (32a)
 template <class V>
 BORDERFIELD_INLINE V clearance_db(V reference_db, V root_f, V tca_deg) {
     return reference_db -
@@ -136,7 +137,7 @@ BORDERFIELD_INLINE V clearance_db(V reference_db, V root_f, V tca_deg) {
                           clamp(tca_deg, min_clearance_angle_deg, max_clearance_angle_deg));
 }
 
-// §13 (35)
+// The scattering angle, §13 (35)
 template <class V>
 BORDERFIELD_INLINE V scatter_angle_deg(V distance_km, V horizon_angles_deg) {
     return max(
@@ -152,7 +153,7 @@ BORDERFIELD_INLINE V troposcatter_base_dbuvm(V log2_f, V lg_50_over_t) {
            10.1 * power(lg_50_over_t, 0.7);
 }
 
-// §13 (36)
+// The troposcatter field, §13 (36)
 template <class V>
 BORDERFIELD_INLINE V troposcatter_dbuvm(V base_dbuvm, V log2_km, V angle_deg) {
     return mul_add(angle_deg, -scatter_loss_db_per_deg, mul_add(log2_km, -20 * lg_2, base_dbuvm));
@@ -197,7 +198,7 @@ BORDERFIELD_INLINE V cluttered_receiver_db(V log2_f, V root_f, V h2_m, V clutter
            select(below, 6.03 - clutter_loss_db(root_f, clutter_m - h2_m), 0.0);
 }
 
-// §14 (37), for a path of 1 km
+// The correction for the slope of a path of 1 km, §14 (37)
 template <class V>
 BORDERFIELD_INLINE V slope_at_1_km_db(V rise_squared_km2) {
     return -10 * lg_2 * log2(1.0 + rise_squared_km2);
@@ -209,7 +210,7 @@ BORDERFIELD_INLINE V location_spread_db(V f_mhz, V wa_m) {
     return mul_add(f_mhz, 0.024 / 1000, 0.52) * power(wa_m, 0.28);
 }
 
-// §17 (40)
+// The basic transmission loss, §17 (40)
 template <class V>
 BORDERFIELD_INLINE V basic_loss_db(V field_1kw_dbuvm, V log2_f) {
     return mul_add(log2_f, 20 * lg_2, 139.3) - field_1kw_dbuvm;

@@ -47,8 +47,10 @@ inline constexpr double above_zero = std::numeric_limits<double>::min();
 // Lengths that add up to 1000 km may do so with a rounding error.
 inline constexpr double longest_accepted_km = longest_path_km + 1e-9;
 
+// A required input may not be NaN, an optional one may, and a code must be a whole number.
 enum class Kind { required, optional, code };
 
+// The valid values of one input, and how an error message describes them.
 struct Range {
     const char* name;
     Kind kind;
@@ -97,7 +99,8 @@ BORDERFIELD_INLINE auto out_of_range(const Range& range, V x) {
     return outside || fabs(x - rounded(x)) > 0.0;
 }
 
-// The rules that tie inputs together. Each tells where it is broken; `get` reads an input.
+// The rules that tie inputs together, and their helpers. A rule is true for the paths that break
+// it. `get` reads an input, of one path or of a vector of them.
 
 template <class Get>
 BORDERFIELD_INLINE auto path_length_km(const Get& get) {

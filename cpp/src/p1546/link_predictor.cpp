@@ -1,3 +1,4 @@
+// Plans the kernel once for a search's shared inputs, and runs it on blocks of links.
 #include "p1546/link_predictor.hpp"
 
 #include <algorithm>

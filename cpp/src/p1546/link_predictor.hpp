@@ -16,7 +16,8 @@ struct LinkSetup {
     bool terrain_known;
 };
 
-// Inputs are taken as valid. NaN in an angle or a ground height means "not given".
+// The inputs that differ between paths, as columns. They are not validated. NaN in an angle or a
+// ground height means "not given".
 struct LinkBlock {
     static constexpr std::size_t capacity = 64;
 
@@ -34,6 +35,7 @@ struct LinkBlock {
     alignas(64) double field_dbuvm[capacity];  // the result, for 1 kW e.r.p.
 };
 
+// The kernel, prepared for one LinkSetup.
 class LinkPredictor {
 public:
     explicit LinkPredictor(const LinkSetup& setup);

@@ -1,3 +1,4 @@
+// Fits the patches to the tabulated figures.
 #include "p1546/patches.hpp"
 
 #include <cmath>
@@ -6,6 +7,7 @@
 namespace borderfield::p1546 {
 namespace {
 
+// The patch through the four nodes from distance `d` and height `h` to the next of each.
 Patch fit(const Figure& field, const double* x, const double* y, std::size_t d, std::size_t h) {
     const double near = (field[d][h + 1] - field[d][h]) / (y[h + 1] - y[h]);
     const double far = (field[d + 1][h + 1] - field[d + 1][h]) / (y[h + 1] - y[h]);

@@ -1,4 +1,8 @@
-// The figures in the form that the kernel reads: a bilinear function of logarithms for each patch.
+// The figures in the form that the kernel reads.
+//
+// A patch is the part of a figure between two neighbouring distances and two neighbouring heights.
+// There the interpolation of §4.1 and §5 is bilinear in the logarithms, so four coefficients do all
+// of it.
 #pragma once
 
 #include <cstddef>
@@ -17,7 +21,7 @@ struct alignas(64) PatchPair {
     Patch at_frequency[2];
 };
 
-// Steps through `PatchTable::patches`, which runs [lower
+// The strides of `PatchTable::patches`, whose order is [lower
 // frequency][surface][time][distance][height].
 inline constexpr std::size_t distance_step = height_count - 1;
 inline constexpr std::size_t time_step = (distance_count - 1) * distance_step;
@@ -25,8 +29,10 @@ inline constexpr std::size_t surface_step = 3 * time_step;
 inline constexpr std::size_t frequency_step = 3 * surface_step;
 inline constexpr std::size_t last_land_patch = frequency_step + surface_step - 1;
 
+// Every patch of every figure.
 struct PatchTable {
-    // The spare figure of zeros is for an invalid path, which may step a time on from any patch.
+    // A spare figure of zeros comes last. An invalid path may start from any patch, and the read
+    // for its upper nominal time must still lie inside the table.
     PatchPair patches[2 * frequency_step + time_step];
 
     PatchTable();

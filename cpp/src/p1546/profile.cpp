@@ -17,7 +17,7 @@ constexpr double edge_km = 1e-9;
 constexpr std::size_t resampled_count = 10;
 constexpr std::size_t profiles_per_task = 128;
 
-// Samples whose distances count from the first.
+// A view of a profile's samples, with distances counted from the first.
 struct Ground {
     const double* distance_km;
     const double* height_m;
@@ -38,6 +38,8 @@ struct Ground {
     }
 };
 
+// The mean ground of §3, by the trapezoid rule. It spans the samples in the window, or the window
+// itself if that holds fewer than two.
 double mean_height_m(const Ground& ground) {
     const double length_km = ground.length_km();
     double from_km = length_km < mean_to_km ? short_mean_from_share * length_km : mean_from_km;
@@ -141,6 +143,7 @@ void complete(Path& path, const Profile& profile) {
     const Ground ground{profile.distance_km, profile.height_m, profile.count};
     if (profile.count > 2) return add_heights_and_angles(path, ground);
 
+    // A profile of two points is first resampled along the straight line between them.
     double distance_km[resampled_count];
     double height_m[resampled_count];
     for (std::size_t i = 0; i < resampled_count; ++i) {

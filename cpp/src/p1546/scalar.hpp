@@ -17,7 +17,7 @@ namespace borderfield::p1546 {
 
 inline constexpr double lg_2 = 0.30102999566398120;
 inline constexpr double log2_e = 1.4426950408889634;
-// Stands in for 0 where a logarithm is taken.
+// This stands in for 0 where a logarithm is taken or a number is divided by it.
 inline constexpr double tiny = 1e-300;
 
 using std::exp2;
@@ -47,7 +47,7 @@ BORDERFIELD_INLINE auto mix(A a, B b, W weight) {
     return mul_add(b - a, weight, a);
 }
 
-// For x >= 0.
+// x to the power of `exponent`, for x >= 0.
 template <class V, class P>
 BORDERFIELD_INLINE V power(V x, P exponent) {
     return exp2(exponent * log2(max(x, tiny)));

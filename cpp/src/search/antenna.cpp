@@ -1,3 +1,4 @@
+// Antenna gain from beamwidths or from a pattern's cuts. docs/method.md has the formulas.
 #include "search/antenna.hpp"
 
 #include <algorithm>
@@ -13,10 +14,11 @@ using geo::Range;
 
 namespace {
 
-constexpr double loss_at_one_beamwidth_db = 12;  // at one beamwidth off the peak
+constexpr double loss_at_one_beamwidth_db = 12;
+// For an antenna given by its beamwidths, these are the maximum vertical and total losses.
 constexpr double side_lobe_attenuation_db = 20;
 constexpr double front_to_back_ratio_db = 25;
-// Straight up, and straight down from a receiver 1,000 km away.
+// From straight up to straight down, plus the earth's curvature over the longest path.
 constexpr Range any_depression_deg{-90, 94};
 
 bool given(double value) { return !std::isnan(value); }
@@ -26,7 +28,7 @@ double beam_loss_db(double off_peak_deg, double beamwidth_deg) {
     return loss_at_one_beamwidth_db * beamwidths * beamwidths;
 }
 
-// How far a range of angles is from 0°, round the circle either way.
+// The smallest and largest distance from 0°, either way round the circle, in a range of angles.
 Range off_axis_deg(Range angle_deg) {
     const double half_width = 0.5 * (angle_deg.max - angle_deg.min);
     const double middle = angle_deg.middle();
@@ -34,6 +36,8 @@ Range off_axis_deg(Range angle_deg) {
     return {std::max(off - half_width, 0.0), std::min(off + half_width, 180.0)};
 }
 
+// The angle below the horizontal to a receiver, with the earth's curvature. Its two terms take
+// separate distances, so that a bound can choose the extreme of each.
 double depression_deg(double rise_m, double rise_over_km, double curve_over_km) {
     return degrees_per_radian * (std::atan(rise_m / (1000 * rise_over_km)) +
                                  curve_over_km / (2 * p1546::effective_earth_radius_km));
@@ -85,6 +89,8 @@ Facing::Facing(const Antenna& antenna, Range bearing_deg) : antenna_(antenna) {
             horizontal_loss_db_ = beam_loss_db(off_deg.min, antenna.h_beamwidth_deg);
         }
     }
+    // Mechanical tilt counts in full straight ahead, and lifts the back lobe. Without an azimuth it
+    // may face any way.
     const double mechanical_deg = antenna.mechanical_tilt_deg;
     if (given(mechanical_deg) && mechanical_deg != 0) {
         tilt_deg_ = Range::of(mechanical_deg * std::cos(off_deg.min * radians_per_degree));

@@ -1,3 +1,4 @@
+// Turns a box's sea and ground into ranges of sea share, h1, slope and horizon angles.
 #include "search/box_bounds.hpp"
 
 #include <algorithm>
@@ -11,16 +12,19 @@ namespace {
 // One set of rings serves both the mean ground and the transmitter's horizon.
 static_assert(mean_to_km == tx_horizon_km);
 
-// More than the kernel's and the bounds' own rounding.
+// Every bound is raised by this, which is more than the rounding errors of the kernel and the
+// bound.
 constexpr double rounding_db = 1e-5;
 
-// The least slope to ground this far above the eye, somewhere in that range of distances.
+// A lower bound on the slope to ground at this height over an antenna, anywhere in the range.
 double min_slope_m_per_km(double above_antenna_m, Range distance_km) {
     return above_antenna_m / (above_antenna_m > 0 ? distance_km.max : distance_km.min);
 }
 
-// The lowest mean ground of §3 for any path in the range. Every such path averages over one core
-// of the profile, and some of them over more ground on either side of it.
+// A lower bound on the mean ground of §3, for every path whose length is in the range. All those
+// paths average over a common core of the profile, and some also over ground on either side of it.
+// The bound gives that ground its lowest height and, where it is below the core's mean, its
+// greatest weight.
 double min_mean_m(const std::vector<Wedge::Ring>& rings, Range distance_km, double step_km) {
     const double near_km = std::min<double>(distance_km.min, mean_to_km);
     const double far_km = std::min<double>(distance_km.max, mean_to_km);
@@ -61,6 +65,7 @@ PathRange BoxBounds::paths(const Box& box) const {
     return paths;
 }
 
+// Traces the coast out to the box's far end, unless the box is already known to be all land.
 void BoxBounds::trace_sea(Box& box) {
     Wedge& wedge = *box.wedge;
     const double far_km = box.distance_km.max;
@@ -94,6 +99,7 @@ double BoxBounds::bound_without_terrain(const Box& box) const {
     PathRange range = paths(box);
     Range h1_m = Range::of(h1_without_terrain_m(ha_m, heff_m, box.distance_km.min));
     h1_m.include(h1_without_terrain_m(ha_m, heff_m, box.distance_km.max));
+    // A path that is all sea takes its h1 from the effective height at any distance (§3).
     if (range.may_end_at_sea && range.sea_share_max > 1 - same_place_km) {
         h1_m.include(std::max(heff_m, lowest_sea_h1_m));
     }
@@ -103,7 +109,8 @@ double BoxBounds::bound_without_terrain(const Box& box) const {
                        {std::min(h1_m.min, highest_h1_m) - h2_m, h1_m.max - h2_m});
 }
 
-// The effective height, and the transmitter's horizon.
+// Lowers the box's bound on h1 and raises that on the transmitter's horizon angle, from the ground
+// within 15 km of the site.
 void BoxBounds::bound_h1_and_tx_horizon(Box& box) {
     const double antenna_m = site_.ground_m + probe_.transmitter().height_m;
     const auto [near_km, far_km] = box.distance_km;
@@ -111,7 +118,8 @@ void BoxBounds::bound_h1_and_tx_horizon(Box& box) {
     double mean_m = geo::infinity;
     Horizon ahead;
     if (wedge.ray) {
-        // A nearer box keeps what its wedge knew: each of its points has a mean of its own.
+        // Within 15 km each point of a ray has a mean ground of its own, so such a box keeps the
+        // bounds that it inherited.
         if (near_km <= mean_to_km + same_place_km) return;
         RayGround& ground = wedge.ray->ground;
         mean_m = ground.far_mean_ground().height_m;
@@ -122,7 +130,8 @@ void BoxBounds::bound_h1_and_tx_horizon(Box& box) {
         mean_m = min_mean_m(rings, box.distance_km, site_.lattice.step_km());
         for (int km = 0; km < count && km + 1 < near_km; ++km) {
             const Wedge::Ring& ring = rings[std::size_t(km)];
-            // The ring's first and last sample are both at least this high.
+            // The samples at both ends of the ring are at least this high, so the horizon is at
+            // least as steep as the slope to either.
             const double above_antenna_m = ring.min_m - antenna_m;
             if (!ring.has_unknown)
                 ahead.include(above_antenna_m, above_antenna_m > 0 ? std::max(km, 1) : km + 1);
@@ -132,6 +141,8 @@ void BoxBounds::bound_h1_and_tx_horizon(Box& box) {
     box.theta_eff1_min_deg = std::max(box.theta_eff1_min_deg, elevation_deg(ahead.slope_m_per_km));
 }
 
+// A bound that also uses the ground in the box, which limits the slope of the path, the antenna's
+// depression angle and the receiver's horizon. It is infinite if any of that ground is unknown.
 double BoxBounds::bound_with_receiver_ground(const Box& box) {
     PathRange range = paths(box);
     const auto [near_km, far_km] = box.distance_km;
@@ -143,7 +154,8 @@ double BoxBounds::bound_with_receiver_ground(const Box& box) {
     const double highest_antenna_m = ground.known_m.max + h2_m;
     range.rise_m = {tx_antenna_m - highest_antenna_m, tx_antenna_m - ground.known_m.min - h2_m};
 
-    // The farthest sample that a receiver looks back to is part of its horizon.
+    // A receiver's horizon is at least as steep as the slope to the farthest sample that it looks
+    // back to: the site itself, or else a sample about 16 km behind it.
     if (far_km <= rx_horizon_km) {
         range.theta_eff2_min_deg =
             elevation_deg(min_slope_m_per_km(site_.ground_m - highest_antenna_m, box.distance_km));
@@ -178,7 +190,8 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
         case Ground::terrain:
             box.h1_max_m =
                 std::min(box.h1_max_m, ha_m + site_.ground_m - geo::possible_ground_m.min);
-            // Until a horizon is known, no ground may have been read, and none may need to be.
+            // A box without a horizon may have had no ground read for it yet. Try first to rule it
+            // out without any.
             if (box.theta_eff1_min_deg == lowest_horizon_deg && is_enough(from_known())) return;
             bound_h1_and_tx_horizon(box);
             if (is_enough(from_known())) return;

@@ -1,4 +1,8 @@
-// Upper bounds on one transmitter's field over a box: a wedge, between two distances.
+// Upper bounds on one transmitter's field over a box: a wedge of rays, between two distances.
+//
+// What is known of the box's sea and ground becomes a range for each input of the propagation
+// model, and the model bounds the field over those ranges. The cheapest ranges come first, so a box
+// that is far too weak is ruled out before any terrain is read for it.
 #pragma once
 
 #include "search/probe.hpp"
@@ -6,28 +10,32 @@
 
 namespace borderfield::search {
 
-// A box starts as a copy of the one it was cut from, whose facts hold for it too.
+// A wedge between two distances, with what is known of all its paths. A box starts as a copy of the
+// one that it was cut from, since whatever holds for the whole holds for a part.
 struct Box {
     Wedge* wedge;
-    geo::Range distance_km;  // half-open
+    geo::Range distance_km;  // from min up to, but without, max
     double bound_dbuvm = geo::infinity;
     bool all_land = false;  // from the site to the far end
     double h1_max_m = geo::infinity;
     double theta_eff1_min_deg = lowest_horizon_deg;
 };
 
+// Works out the bounds of boxes, for the transmitter that the probe is on.
 class BoxBounds {
 public:
     BoxBounds(Site& site, Wedges& wedges, const Probe& probe)
         : site_(site), wedges_(wedges), probe_(probe) {}
 
-    // Lowers the box's bound by ever dearer means, until it is under `enough_dbuvm`.
+    // Lowers the box's bound in steps of rising cost, and stops once it is under `enough_dbuvm`.
     void tighten(Box& box, double enough_dbuvm);
 
-    // The bound, with the power and the antenna's gain. `rise_m` is as the antenna takes it.
+    // An upper bound on the field over these paths, with the power and the antenna's gain. `rise_m`
+    // is the height difference that sets the antenna's depression angle. Without terrain it comes
+    // from h1, and so differs from `paths.rise_m`.
     double bound_dbuvm(const Wedge& wedge, const PathRange& paths, geo::Range rise_m) const;
 
-    // What the box knows of its paths.
+    // The ranges that hold every path of the box, from what is known of it so far.
     PathRange paths(const Box& box) const;
 
 private:

@@ -1,3 +1,4 @@
+// The search's main loop: which box comes next, how it is cut, and when its points are evaluated.
 #include "search/branch_and_bound.hpp"
 
 #include <algorithm>
@@ -5,19 +6,20 @@
 namespace borderfield::search {
 namespace {
 
+// Without terrain, a box that could beat the best point by less than this is skipped.
 constexpr double tie_db = 1e-4;
 
-// These tune the speed alone.
-// The most points that are evaluated in one go.
+// The next four constants change the speed, but never an exact value. A box of one ray is evaluated
+// once it has no more points than this.
 constexpr double points_per_stretch = 6;
 constexpr double points_per_stretch_on_terrain = 24;
-// A wedge's box is cut across while it is longer than so many widths, and this share of its
-// distance.
+// A box of several rays is cut in distance while its length exceeds both this many times its width
+// and this share of its distance. After that its wedge is split.
 constexpr double max_aspect_ratio = 1.5;
 constexpr double min_length_share = 0.25;
 
-// For any ground the answer is only a bound, and one from a short box of 3°
-// is sharp enough.
+// With Ground::anything the result is only a bound. That of a short box under 3° wide is tight
+// enough, so the search ends there.
 bool is_settled(const Box& box) {
     return box.wedge->half_width_rad < 1.5 * radians_per_degree &&
            box.distance_km.max < (1 + min_length_share) * box.distance_km.min;
@@ -42,7 +44,8 @@ Peak BranchAndBound::find(std::size_t zone, Goal goal) {
 
     Wedge& circle = wedges_.whole_circle();
     offer({&circle, every_distance_km});
-    // The nearest points lie between the rays, where only the whole circle's bound covers them.
+    // The nearest point of a zone's edge may lie between two rays, where no narrower box covers it.
+    // So it is evaluated here, unless the whole circle is already ruled out.
     for (std::size_t inner = zone; inner < zone_count && !heap_.empty(); ++inner) {
         wedges_.nearest_km(circle, inner);
         if (circle.nearest[inner]) probe_.measure_nearest(*circle.nearest[inner]);
@@ -62,15 +65,15 @@ Peak BranchAndBound::find(std::size_t zone, Goal goal) {
     return as_bound(std::max(probe_.peak().dbuvm, ruled_out_dbuvm_));
 }
 
-// Without terrain the best point is often the nearest one, and the boxes around it have its own
-// value as their bound. They are not opened for less than the tie.
+// Without terrain the best point is often the nearest one, and the boxes around it have that
+// point's own field as their bound. Allowing for `tie_db` saves opening them all.
 bool BranchAndBound::is_beaten(const Box& box) const {
     const double best_dbuvm = probe_.peak().dbuvm;
     const bool takes_ties = site_.scene.ground == Ground::none && best_dbuvm >= goal_.floor_dbuvm;
     return box.bound_dbuvm < (takes_ties ? best_dbuvm + tie_db : to_beat_dbuvm());
 }
 
-// Moves the near end up to the zone. False if nothing of the zone is left in the box.
+// Moves the box's near end out to where the zone may begin. Returns false if that leaves nothing.
 bool BranchAndBound::clip_to_zone(Box& box) {
     double enters_km = geo::infinity;
     if (Ray* ray = box.wedge->ray) {
@@ -86,6 +89,7 @@ bool BranchAndBound::clip_to_zone(Box& box) {
     return box.distance_km.min < box.distance_km.max;
 }
 
+// Bounds a new box, and queues it unless it is ruled out.
 void BranchAndBound::offer(Box box) {
     if (!clip_to_zone(box)) return;
     bounds_.tighten(box, to_beat_dbuvm());
@@ -94,6 +98,7 @@ void BranchAndBound::offer(Box box) {
     std::push_heap(heap_.begin(), heap_.end(), by_bound);
 }
 
+// Evaluates a box if it is a short stretch of one ray, and otherwise offers its parts.
 void BranchAndBound::open(const Box& box) {
     const auto [near_km, far_km] = box.distance_km;
     const bool screens = site_.terrain && near_km > own_profile_km;
@@ -127,8 +132,9 @@ void BranchAndBound::evaluate(const Box& box) {
     probe_.measure(ray.azimuth_deg(), links_);
 }
 
-// Most points lie behind a slope. The bound says how steep a one is enough to rule a point out,
-// and so its horizon is rarely followed for more than a few samples.
+// Evaluates a stretch of one ray on terrain, where most receivers lie behind rising ground. The
+// bound is inverted into the horizon angle that rules a point out, so most horizons are followed
+// for only a few samples.
 void BranchAndBound::screen_on_terrain(const Box& box) {
     Ray& ray = *box.wedge->ray;
     const Transmitter& transmitter = probe_.transmitter();
@@ -138,6 +144,8 @@ void BranchAndBound::screen_on_terrain(const Box& box) {
     ray.find_points(wedges_.zones(), zone_, box.distance_km, points_km_);
     if (points_km_.empty()) return;
     PathRange paths = bounds_.paths(box);
+    // Within 15 km each point has a mean ground of its own, which gives a tighter h1 than the
+    // box's.
     const bool own_means = box.distance_km.min <= mean_to_km + same_place_km;
     if (own_means) paths.h1_max_m = -geo::infinity;
     paths.rise_m = geo::Range::empty();
@@ -162,6 +170,8 @@ void BranchAndBound::screen_on_terrain(const Box& box) {
         blocking_deg < 90 ? 1000 * std::tan(blocking_deg * radians_per_degree) : geo::infinity;
 
     for (const RayPoint& point : ray_points_) {
+        // A receiver at sea gets no clearance correction, so the blocking angle does not apply to
+        // it.
         const bool at_sea = paths.may_end_at_sea && ray.coast.at_sea(point.distance_km);
         const double enough_m_per_km = at_sea ? geo::infinity : blocking_m_per_km;
         Horizon behind;

@@ -1,5 +1,8 @@
-// The highest field of a transmitter in a zone. The box with the highest bound is cut in two until
-// it is a short stretch of one ray, whose points are evaluated. No box that is left can beat them.
+// Finds the highest field of a transmitter in a zone, without evaluating most of the zone's points.
+//
+// The zone is covered by boxes, each with an upper bound on its field. The box with the highest
+// bound is cut into parts, until it is a short stretch of one ray, whose points are evaluated. The
+// search ends when no box that is left could beat the best point, or reach the goal's floor.
 #pragma once
 
 #include <vector>
@@ -8,17 +11,20 @@
 
 namespace borderfield::search {
 
+// The queue of boxes and the loop over it. Each thread has one, and reuses its memory.
 class BranchAndBound {
 public:
     BranchAndBound(Site& site, Wedges& wedges, Probe& probe)
         : site_(site), wedges_(wedges), probe_(probe), bounds_(site, wedges, probe) {}
 
-    // For the transmitter that the probe has just started on.
+    // Searches a zone for the transmitter that the probe has just started on.
     Peak find(std::size_t zone, Goal goal);
 
 private:
     double to_beat_dbuvm() const { return std::max(probe_.peak().dbuvm, goal_.floor_dbuvm); }
     bool is_beaten(const Box& box) const;
+    // Records the bound of something that is skipped. The highest of these is needed as the result
+    // if no point reaches the floor.
     void rule_out(double bound_dbuvm) {
         ruled_out_dbuvm_ = std::max(ruled_out_dbuvm_, bound_dbuvm);
     }

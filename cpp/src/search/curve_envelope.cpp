@@ -1,3 +1,4 @@
+// Builds the monotonic tables from the Recommendation's figures, and interpolates in them.
 #include "search/curve_envelope.hpp"
 
 #include <algorithm>
@@ -13,6 +14,7 @@ using p1546::mix;
 
 namespace {
 
+// The logarithms of the tables' distances and heights, and the column of each whole km.
 struct Axes {
     std::array<double, distance_count> log2_km;
     std::array<double, height_count + 1> log2_m;
@@ -33,6 +35,7 @@ struct Axes {
 };
 const Axes axes;
 
+// The correction for a negative h1 at one nominal frequency, §4.3 b).
 double below_ground_db(std::size_t frequency, double h1_m) {
     return p1546::low_height_db(p1546::low_height_factor[frequency],
                                 p1546::low_height_angle_deg(h1_m));
@@ -59,6 +62,7 @@ CurveEnvelope::Table CurveEnvelope::tabulate(p1546::Surface surface) const {
                              (log2_m[height_count - 1] - log2_m[height_count - 2]);
     const double lowest_sea_share = std::log2(lowest_sea_h1_m / 10);
     Table table{};
+    // First mix the four figures around this frequency and time (§6 and §7).
     for (std::size_t part = 0; part < 4; ++part) {
         const std::size_t frequency = lower_frequency_ + part / 2;
         const double weight = frequency_weights_[part / 2] * time_weights_[part % 2];
@@ -75,13 +79,15 @@ CurveEnvelope::Table CurveEnvelope::tabulate(p1546::Surface surface) const {
             }
             const double at_0_m =
                 curves[0] + 0.5 * (curves[0] - curves[1] + at_minus_10_db);  // §4.2
-            // At sea a height of 3-10 m gives a mix of these three.
+            // At sea, an h1 of 3-10 m gives a mix of these three fields. Row 0 takes whichever
+            // makes the weighted sum highest.
             const auto [min_dbuvm, max_dbuvm] =
                 std::minmax({curves[0], mix(curves[0], curves[1], lowest_sea_share),
                              mix(at_0_m, curves[0], lowest_sea_h1_m / 10)});
             table[column][0] += weight * (!at_sea ? at_0_m : weight < 0 ? min_dbuvm : max_dbuvm);
         }
     }
+    // Then make the table rise with height and fall with distance.
     for (std::size_t column = distance_count; column-- > 0;) {
         for (std::size_t row = 0; row < rows; ++row) {
             double& dbuvm = table[column][row];
@@ -113,7 +119,8 @@ double CurveEnvelope::look_up(const Table& table, const Place& place) {
 
 double CurveEnvelope::land_dbuvm(const Place& place) const {
     double dbuvm = look_up(land_, place);
-    // The weighted sum falls with h1 from 30 to 4000 MHz, though one weight may be negative.
+    // One weight may be negative, but from 30 to 4000 MHz the weighted sum still falls as h1 does.
+    // So the highest h1 gives the bound.
     if (place.h1_m < 0) {
         dbuvm += frequency_weights_[0] * below_ground_db(lower_frequency_, place.h1_m) +
                  frequency_weights_[1] * below_ground_db(lower_frequency_ + 1, place.h1_m);

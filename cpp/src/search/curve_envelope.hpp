@@ -1,8 +1,9 @@
 // Upper bounds on step 1 of P.1546, the curves at one frequency and time.
 //
 // Short of the limits to Emax, the curves are bilinear in lg h1 and lg d between their nodes. Each
-// node here holds the most that any node at a lower height and a greater distance has. That table
-// is bilinear too, lies above the curves and is monotonic, so one corner of a range bounds it all.
+// node here holds the highest field of any node at a lower height and a greater distance. That
+// table is bilinear too, lies above the curves and is monotonic, so one corner of a range bounds it
+// all.
 #pragma once
 
 #include <array>
@@ -11,20 +12,25 @@
 
 namespace borderfield::search {
 
+// The monotonic tables for land and for cold sea, at one frequency and time percentage.
 class CurveEnvelope {
 public:
     CurveEnvelope(double frequency_mhz, double time_pct);
 
+    // A position in the tables: the node before it, and its share of the way to the next distance
+    // (`along`) and the next height (`up`).
     struct Place {
         std::size_t column, row;
         double along, up;
         double h1_m;
     };
-    // For every path of this length or more (from 1 km), and this h1 or less.
+    // The position whose field bounds every path of this length or more (from 1 km), with this h1
+    // or less.
     static Place locate(double distance_km, double log2_km, double h1_m);
 
     double land_dbuvm(const Place& place) const;
-    // With h1 under 10 m this holds only from `low_sea_km` on.
+    // With h1 under 10 m, this bound holds only from `low_sea_km` on. That is the longest D20 of
+    // §4.2, within which a low antenna at sea follows another rule.
     double sea_dbuvm(const Place& place) const { return look_up(sea_, place); }
     static double low_sea_km();
 
@@ -34,7 +40,7 @@ public:
     double negative_weight() const { return negative_weight_; }
 
 private:
-    // The figures' heights, after a row for 0 m and before one for 3000 m.
+    // There is a row for 0 m, one for each height of the figures, and one for 3000 m.
     static constexpr std::size_t rows = p1546::height_count + 2;
     using Table = std::array<std::array<double, rows>, p1546::distance_count>;
 

@@ -1,4 +1,7 @@
-// Neighbouring rays meet much the same edges, so their crossings are found together.
+// Finds where a few neighbouring rays cross the shore and the zones' edges.
+//
+// Neighbouring rays meet much the same edges, so one walk through an outline's tree serves them
+// all.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +14,8 @@ namespace borderfield::search {
 // A shore this near counts as running through the site.
 inline constexpr double on_shore_km = 1e-6;
 
-// All distances are in the site's plane, and ascend.
+// The crossings of up to `max_rays` rays, found when they are first asked for. All distances are in
+// the site's plane, and ascend.
 class Fan {
 public:
     static constexpr int max_rays = 16;
@@ -25,20 +29,23 @@ public:
 
     geo::Vec2 heading(int ray) const { return rays_.first[ray]; }
 
-    // At least up to that distance.
+    // Where a ray crosses the shore. The list is complete at least up to `plane_km`.
     const std::vector<double>& shores_km(int ray, double plane_km) {
-        // A fan that is asked about once is soon asked about a little farther out.
+        // The next question is usually about a little farther out, so trace 4 km more than is
+        // asked.
         if (plane_km > shores_.reached_km)
             extend(shores_, site_->scene.coast->shore(), plane_km + 4);
         return shores_.km[ray];
     }
 
+    // Where a ray crosses a zone's edge, at any distance.
     const std::vector<double>& zone_edges_km(int ray, const Zones& zones, std::size_t zone) {
         if (zones_[zone].reached_km == 0) extend(zones_[zone], *zones[zone], geo::infinity);
         return zones_[zone].km[ray];
     }
 
 private:
+    // Each ray's crossings of one outline, as far as they have been traced.
     struct Crossings {
         double reached_km;
         std::vector<double> km[max_rays];

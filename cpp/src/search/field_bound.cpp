@@ -1,3 +1,4 @@
+// The bound on each step of P.1546. Section numbers are those of Annex 5.
 #include "search/field_bound.hpp"
 
 #include <algorithm>
@@ -13,11 +14,12 @@ using p1546::mixed_path_scale_db;
 
 namespace {
 
-// What the sea adds to Emax at 1 % of time, rounded up: no figure is higher.
+// What the sea adds to Emax at 1 % of time, rounded up. No figure is further above free space.
 constexpr double max_sea_enhancement_db = 4.05;
 
-// §8 gives land + Δ·a^(1 + Δ/40), for a sea field Δ above the land's. That rises with the land
-// field and with a, but with Δ only up to −40 / ln a.
+// For a sea field Δ above the land's, §8 gives land + Δ·a^(1 + Δ/40), where a grows from 0 to 1
+// with the sea's share. That rises with the land field and with a, but with Δ only up to −40 / ln
+// a. So the bound limits Δ to that.
 double mixed_path_bound_dbuvm(double land_dbuvm, double sea_dbuvm, double sea_share) {
     if (sea_dbuvm <= land_dbuvm || sea_share >= 1) return std::max(land_dbuvm, sea_dbuvm);
     const double log2_a = std::log2(1 - p1546::power(1 - sea_share, p1546::mixed_path_exponent));
@@ -26,7 +28,9 @@ double mixed_path_bound_dbuvm(double land_dbuvm, double sea_dbuvm, double sea_sh
     return land_dbuvm + excess_db * std::exp2(log2_a * (1 + excess_db / mixed_path_scale_db));
 }
 
-// §15 mixes free space at 40 m with the field at 1 km, whose weight falls as the path steepens.
+// §15 mixes free space at 40 m with the field at 1 km. Free space is highest on the most level
+// path, and the weight of the field at 1 km is lowest on the steepest. The bound takes both, or the
+// field at 1 km if that is higher.
 double short_path_bound_dbuvm(double at_1_km_dbuvm, double distance_km, Range rise_m) {
     const auto log2_slant = [](double km, double m) { return std::log2(slant_km(km, m)); };
     const double start_dbuvm =
@@ -37,7 +41,7 @@ double short_path_bound_dbuvm(double at_1_km_dbuvm, double distance_km, Range ri
     return std::max(p1546::mix(start_dbuvm, at_1_km_dbuvm, std::max(weight, 0.0)), at_1_km_dbuvm);
 }
 
-// The v of a knife-edge loss J(v).
+// The inverse of the knife-edge loss J(v), §4.3 (12a).
 double knife_edge_parameter(double loss_db) {
     return p1546::knife_edge_shift +
            std::sinh((loss_db - p1546::knife_edge_base_db) / (20 * p1546::lg_2 * p1546::log2_e));
@@ -69,7 +73,8 @@ double FieldBound::sea_curves_dbuvm(const PathRange& paths, const CurveEnvelope:
     const double near_km = std::max(paths.distance_km.min, 1.0);
     const bool may_be_low = near_km < CurveEnvelope::low_sea_km();
     if (setup_.f_mhz < p1546::frequencies_mhz[0]) {
-        // §6 has a rule of its own within D600, which only the last limit to Emax holds down.
+        // Under 100 MHz, §6 has a rule of its own within D600, which the envelope does not cover. A
+        // huge field stands in there, and leaves the final limit to Emax as the bound.
         const double d600_km =
             p1546::d06_km(p1546::frequencies_mhz[1], std::min(paths.h1_max_m, highest_h1_m), 10.0);
         return may_be_low || near_km < d600_km ? 1000 : envelope_.sea_dbuvm(place);
@@ -99,7 +104,8 @@ FieldBound::Terms FieldBound::terms(const PathRange& paths) const {
                                                     paths.sea_share_max);
     }
 
-    // §14 loses 10 lg(1 + u), which is at least 10 lg(e) u / (1 + u).
+    // With u = (rise / run)², §14 loses 10 lg(1 + u). That is at least 10 lg(e) u / (1 + u), which
+    // needs no logarithm.
     const double rise_m = paths.rise_m.magnitude().min;
     const double rise_km2 = 1e-6 * rise_m * rise_m, run_km = std::max(far_km, 1.0);
     terms.slope_db = -10 * p1546::lg_2 * p1546::log2_e * (1 - envelope_.negative_weight()) *
@@ -131,7 +137,8 @@ double FieldBound::highest_dbuvm(const PathRange& paths, const Terms& terms) con
         dbuvm = received_dbuvm(terms.curves_dbuvm + clearance_db, height_gain_db_) + locations_db_;
     }
     if (paths.may_end_at_sea) {
-        // Under 10 m the gain is a loss, and less of it applies as h1 grows and the path shortens.
+        // For a receiver under 10 m the height gain is a loss. At sea less of it applies as h1
+        // grows and the path shortens (§9), so the highest h1 and the shortest path give the bound.
         const double h1_m = std::clamp(paths.h1_max_m, lowest_sea_h1_m, highest_h1_m);
         const double share =
             setup_.h2_m >= 10
@@ -149,7 +156,9 @@ double FieldBound::highest_dbuvm(const PathRange& paths) const {
 double FieldBound::blocking_horizon_deg(const PathRange& paths, double drop_db) const {
     if (!setup_.terrain_known || paths.distance_km.min < 1) return geo::infinity;
     const Terms known = terms(paths);
-    // Both the curves with their clearance and troposcatter must come under this.
+    // The field is the higher of the curves with their clearance correction (§11) and troposcatter
+    // (§13), so both must come under this level. Each is solved for the horizon angle that it
+    // needs.
     const double level_dbuvm =
         highest_dbuvm(paths, known) - drop_db - height_gain_db_ - known.slope_db - locations_db_;
 

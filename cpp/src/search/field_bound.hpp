@@ -1,4 +1,8 @@
-// An upper bound on P.1546 over a range of paths, step by step as the method goes.
+// An upper bound on P.1546 over a range of paths.
+//
+// It follows the method step by step, and gives each step the inputs in the range that raise the
+// field most. Different steps may take different ends of a range, so the bound tightens as the
+// range narrows. cpp/tests/test_field_bound.cpp holds it against the kernel.
 #pragma once
 
 #include "p1546/link_predictor.hpp"
@@ -7,23 +11,23 @@
 
 namespace borderfield::search {
 
-// A narrower range never has a higher bound.
+// The bound for one frequency, time and receiver. A narrower range never has a higher bound.
 class FieldBound {
 public:
     explicit FieldBound(const p1546::LinkSetup& setup);
 
-    // As in Propagation.
+    // Propagation describes these two. Fields are for 1 kW e.r.p.
     double highest_dbuvm(const PathRange& paths) const;
     double blocking_horizon_deg(const PathRange& paths, double drop_db) const;
 
 private:
-    // All that does not depend on the receiver's horizon.
+    // Upper bounds on the steps that do not depend on the receiver's horizon.
     struct Terms {
-        double near_km;  // from 1 km
+        double near_km;  // the shortest path, but at least 1 km
         double log2_km;
         double curves_dbuvm;
         double slope_db;
-        double cap_dbuvm;
+        double cap_dbuvm;  // Emax, with the slope's loss
     };
     Terms terms(const PathRange& paths) const;
     double highest_dbuvm(const PathRange& paths, const Terms& terms) const;
@@ -41,6 +45,7 @@ private:
     double locations_db_;
 };
 
+// The straight line between two antennas that differ in height by `rise_m`, §14.
 double slant_km(double distance_km, double rise_m);
 
 }  // namespace borderfield::search

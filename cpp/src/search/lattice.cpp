@@ -1,3 +1,4 @@
+// Lays out the rays and their points, and lists the points between two distances.
 #include "search/lattice.hpp"
 
 namespace borderfield::search {

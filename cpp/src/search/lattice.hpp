@@ -1,4 +1,7 @@
-// The points at which a site's field is looked at: rays, and distances along each.
+// The points at which a site's field is evaluated: evenly spaced rays, and distances along each.
+//
+// A ray has a point at each sample of its profile. Close to the site, where the field changes fast,
+// it has more points, in a geometric series.
 #pragma once
 
 #include <algorithm>
@@ -16,13 +19,15 @@ inline constexpr double shortest_path_km = 0.01;
 inline constexpr int profile_samples_per_km = 10;
 // A path up to this long has a profile of its own, as its ray's has too few samples.
 inline constexpr double own_profile_km = 1;
+// The geometric series of points ends here.
 inline constexpr double close_range_km = 2;
 // Distances closer than this are one and the same.
 inline constexpr double same_place_km = 1e-9;
 
+// The rays' headings and the points' distances, which are the same for every site.
 class Lattice {
 public:
-    // `refinement` divides every step.
+    // Every step, in azimuth and in distance, is divided by `refinement`.
     explicit Lattice(int refinement);
 
     int rays() const { return int(headings_.size()); }

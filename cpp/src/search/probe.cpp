@@ -1,3 +1,4 @@
+// Adds the power and the antenna's gain to the model's fields, and tracks the peak.
 #include "search/probe.hpp"
 
 #include <algorithm>
@@ -52,10 +53,11 @@ void Probe::measure(double azimuth_deg, std::vector<Link>& links) {
     const Facing facing(transmitter_->antenna, geo::Range::of(azimuth_deg));
     for (std::size_t i = 0; i < links.size(); ++i) {
         const double at_peak_gain_dbuvm = dbuvm_[i] + transmitter_->erp_dbkw;
+        // The gain is never above 0 dB, so it need not be worked out for a point that loses anyway.
         if (at_peak_gain_dbuvm <= peak_.dbuvm) continue;
         const double antenna_db = gain_db(facing, links[i]);
         const double dbuvm = at_peak_gain_dbuvm + antenna_db;
-        // A NaN would lose every comparison, and so pass for a quiet point.
+        // A NaN would lose every comparison, and so would pass for a weak field.
         if (std::isnan(dbuvm)) throw std::domain_error("a predicted field is not a number");
         if (dbuvm > peak_.dbuvm) {
             peak_ = {

@@ -1,4 +1,7 @@
-// The field of one transmitter at points of its rays, and the highest seen so far.
+// Evaluates the field of one transmitter at given points, and keeps the highest.
+//
+// The field is the propagation model's for 1 kW, plus the e.r.p. and the antenna's gain. Every way
+// of searching evaluates its points here, so they all agree on a point's field.
 #pragma once
 
 #include <vector>
@@ -8,6 +11,7 @@
 
 namespace borderfield::search {
 
+// One thread's evaluator, for the transmitters of the site that it is at.
 class Probe {
 public:
     explicit Probe(Site& site) : site_(site) {}
@@ -21,8 +25,9 @@ public:
 
     // Evaluates `links`, which all lie on the ray at this azimuth, and clears them.
     void measure(double azimuth_deg, std::vector<Link>& links);
+    // Evaluates a single point, on a ray of its own.
     void measure(double azimuth_deg, double distance_km);
-    // The nearest point of a zone's edge, as Outline::nearest gives it.
+    // Evaluates the nearest point of a zone's edge, as Outline::nearest gives it.
     void measure_nearest(geo::Vec2 point);
 
     // The ray of the last single point.
@@ -31,6 +36,7 @@ public:
 private:
     double gain_db(const Facing& facing, const Link& link) const;
 
+    // The model for one frequency. It is kept for later transmitters, as it has tables to build.
     struct CachedModel {
         double frequency_mhz;
         std::unique_ptr<Propagation> propagation;

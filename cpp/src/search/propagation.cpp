@@ -1,3 +1,4 @@
+// The two built-in propagation models: P.1546 and free space.
 #include "search/propagation.hpp"
 
 #include <algorithm>
@@ -9,6 +10,7 @@
 namespace borderfield::search {
 namespace {
 
+// P.1546, with fields from the kernel, a block of links at a time, and bounds from FieldBound.
 class P1546 final : public Propagation {
 public:
     explicit P1546(const p1546::LinkSetup& setup)
@@ -38,7 +40,8 @@ public:
     }
 
 private:
-    // The field does not always rise with h1, so unknown ground takes the bound, not the kernel.
+    // The paths that a link over unknown ground could be. The field does not always rise with h1,
+    // so such a link gets the bound over these, and not the kernel's field for the highest h1.
     PathRange possible_paths(const Link& link) const {
         PathRange paths{geo::Range::of(link.distance_km), link.heff_m,
                         link.sea_km / (link.land_km + link.sea_km), link.at_sea, !link.at_sea};
@@ -78,7 +81,7 @@ private:
     std::size_t sources_[p1546::LinkBlock::capacity]{};
 };
 
-// Along the straight line between the antennas.
+// Free space, along the straight line between the antennas.
 class FreeSpace final : public Propagation {
 public:
     explicit FreeSpace(double h2_m) : h2_m_(h2_m) {}

@@ -1,3 +1,4 @@
+// Finds a ray's points in a zone, and gathers the inputs of P.1546 for each.
 #include "search/ray.hpp"
 
 #include <algorithm>
@@ -28,7 +29,8 @@ const std::vector<geo::Range>& Ray::spans(const Zones& zones, std::size_t zone) 
     const geo::Frame& frame = site_->frame;
     const std::vector<double>& edges_km = fan_->zone_edges_km(ray_, zones, zone);
     spans_km.clear();
-    // The ray leaves at its last edge, and so an odd number puts the site in the zone.
+    // Past its last crossing the ray is outside the zone. So an odd number of crossings means that
+    // the site is inside.
     for (std::size_t leave = 1 - edges_km.size() % 2; leave < edges_km.size(); leave += 2) {
         const double enter_km = leave == 0 ? 0 : frame.ground_km(edges_km[leave - 1]);
         if (enter_km > longest_path_km) break;
@@ -42,6 +44,8 @@ const std::vector<geo::Range>& Ray::spans(const Zones& zones, std::size_t zone) 
 void Ray::find_points(const Zones& zones, std::size_t zone, geo::Range distance_km,
                       std::vector<double>& points_km) {
     points_km.clear();
+    // An inner zone adds only the points at which the ray enters and leaves it. Its other points
+    // are this zone's already.
     for (std::size_t inner = zone; inner < zone_count; ++inner) {
         for (const geo::Range span : spans(zones, inner)) {
             if (span.min >= distance_km.max) break;
@@ -82,6 +86,7 @@ Link Ray::link(const Transmitter& transmitter, const RayPoint& point, const Hori
     Link link = bare_link(transmitter, point.distance_km);
     const double antenna_m = site_->ground_m + transmitter.height_m;
     Horizon ahead = ground.transmitter_horizon(point.samples, antenna_m);
+    // The ground under a receiver this near is part of the transmitter's horizon.
     if (point.distance_km <= tx_horizon_km + same_place_km) {
         ahead.include(point.ground_m - antenna_m, point.distance_km);
     }

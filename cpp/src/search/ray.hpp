@@ -1,4 +1,6 @@
 // One azimuth from a site: where it runs through the zones, and the link to each of its points.
+//
+// All the points of a ray share one profile, so its coast and its ground are read only once.
 #pragma once
 
 #include <memory>
@@ -11,25 +13,27 @@ namespace borderfield::search {
 // The half-open range that holds every path.
 inline constexpr geo::Range every_distance_km{shortest_path_km, longest_path_km + same_place_km};
 
+// The samples of one path, from the site to the receiver.
 struct Profile {
     std::vector<double> distance_km;
     std::vector<double> height_m;  // NaN where unknown, and without terrain
     std::vector<bool> at_sea;
 };
 
+// Makes the links along one azimuth. It can be aimed again, and then reuses its memory.
 class Ray {
 public:
     Ray() = default;
     Ray(const Ray&) = delete;  // `ground` points to `coast`
     Ray& operator=(const Ray&) = delete;
 
-    // As one of the rays of a fan, or alone.
+    // Starts on a new azimuth, either as one of the rays of a fan or alone.
     void aim(Site& site, double azimuth_deg, Fan& fan, int ray);
     void aim(Site& site, double azimuth_deg);
 
     double azimuth_deg() const { return azimuth_deg_; }
 
-    // The stretches that lie in a zone, nearest first, held to the shortest and longest path.
+    // The stretches that lie in a zone, nearest first, clamped to the shortest and longest path.
     const std::vector<geo::Range>& spans(const Zones& zones, std::size_t zone);
 
     // Sets `points_km` to the zone's points in a half-open range, in no set order.
@@ -37,7 +41,7 @@ public:
                      std::vector<double>& points_km);
 
     Link link(const Transmitter& transmitter, double distance_km);
-    // The same for a point whose horizon has been looked for already.
+    // The link to a point on terrain whose receiver's horizon, `behind`, has already been found.
     Link link(const Transmitter& transmitter, const RayPoint& point, const Horizon& behind);
 
     // The samples that the link to this distance is made from.
@@ -47,7 +51,9 @@ public:
     RayGround ground;
 
 private:
+    // A link with its land and sea lengths, but no terrain.
     Link bare_link(const Transmitter& transmitter, double distance_km);
+    // A link of up to `own_profile_km` on terrain, from equally spaced samples of its own.
     Link short_link(const Transmitter& transmitter, double distance_km);
     void add_ground(Link& link, float rx_ground_m, MeanGround mean, const Horizon& ahead,
                     const Horizon& behind) const;
@@ -56,6 +62,7 @@ private:
     double azimuth_deg_ = 0;
     Fan* fan_ = nullptr;
     int ray_ = 0;
+    // The fan of a ray that is aimed alone.
     struct Alone {
         geo::Vec2 heading;
         Fan fan;

@@ -1,3 +1,4 @@
+// Traces a ray through the shore, and measures the land and sea of its paths.
 #include "search/ray_coast.hpp"
 
 #include <algorithm>
@@ -19,7 +20,8 @@ void RayCoast::assume_land_to(double distance_km) {
     traced_km_ = std::max(traced_km_, distance_km);
 }
 
-// From the very shore, some rays set out over land and some over sea.
+// From a site on the shore itself, some rays set out over land and some over sea. Every ray ends at
+// sea, so the number of crossings ahead tells which this one does.
 void RayCoast::start_on_the_shore() {
     const geo::Vec2 heading = fan_->heading(ray_);
     std::vector<double> ahead_km;
@@ -67,10 +69,10 @@ double RayCoast::sea_share_max(geo::Range distance_km) const {
     if (!any_sea({0, distance_km.max})) return 0;
     if (distance_km.min <= own_profile_km) return 1;
     const Lattice& lattice = site_->lattice;
-    // Sea samples count for a step at most, and the path's end for half a step.
+    // Each sample at sea counts for at most a step, and the path's end for at most half a step.
     const double sea_steps =
         sea_samples_before(lattice.samples_before(distance_km.max)) + 0.5 * any_sea(distance_km);
-    // Land samples count for a whole step, but for the first and the last.
+    // Each sample on land counts for a whole step, but the first and the last for at least half.
     const int samples = lattice.samples_before(distance_km.min);
     const double land_steps = std::max(samples - sea_samples_before(samples) - 1, 0);
     return sea_steps / std::max(distance_km.min / lattice.step_km(), sea_steps + land_steps);

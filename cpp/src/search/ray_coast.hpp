@@ -1,4 +1,7 @@
-// Land and sea along one ray, traced only as far as it is asked about.
+// Land and sea along one ray.
+//
+// The ray keeps the distances at which it crosses the shore, with a running count of its samples at
+// sea. A path's land and sea lengths then need no walk along its samples.
 #pragma once
 
 #include <vector>
@@ -7,11 +10,13 @@
 
 namespace borderfield::search {
 
+// The shore crossings of one ray, traced only as far out as they are needed.
 class RayCoast {
 public:
     void aim(const Site& site, Fan& fan, int ray);
 
-    // The queries below hold up to the distance last passed to one of these two.
+    // The queries below hold up to the greatest distance passed to `trace_to` or `assume_land_to`.
+    // The latter skips the tracing, for a caller that knows that there is no sea.
     void trace_to(double distance_km) {
         if (distance_km > traced_km_) extend(distance_km);
     }
@@ -19,7 +24,7 @@ public:
 
     bool at_sea(double distance_km) const { return is_sea(shores_within(distance_km)); }
     bool any_sea(geo::Range distance_km) const;
-    // Of any path that ends in the range.
+    // An upper bound on the sea's share of any path that ends in the range.
     double sea_share_max(geo::Range distance_km) const;
 
     // Sets the link's land_km, sea_km and at_sea from its distance.

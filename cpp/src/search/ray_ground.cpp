@@ -1,3 +1,4 @@
+// Reads a ray's profile from the terrain, and works out means and horizons over it.
 #include "search/ray_ground.hpp"
 
 #include <algorithm>
@@ -47,7 +48,7 @@ void RayGround::read(int chunk) {
     }
     if (chunk == 0) heights_m[0] = site_->ground_m;
 
-    // In four lanes, which do not wait for one another.
+    // Four separate sums and maxima let the processor work on four samples at once.
     constexpr int lanes = 4;
     float max_m[lanes];
     double sum_m[lanes] = {};
@@ -116,6 +117,7 @@ MeanGround RayGround::far_mean_ground() {
 MeanGround RayGround::mean_ground(const RayPoint& point) {
     if (point.distance_km >= mean_to_km) return far_mean_ground();
     const Lattice& lattice = site_->lattice;
+    // The trapezoid rule over the samples in the window, and then on to the point itself.
     const int first = lattice.samples_before(short_mean_from_share * point.distance_km);
     const int last = point.samples - 1;
     if (int(sums_m_.size()) <= last + 1) sum_through(last);

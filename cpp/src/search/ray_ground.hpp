@@ -1,4 +1,7 @@
-// The terrain profile of one ray, read in chunks as it is needed and shared by all its points.
+// The terrain profile of one ray, and the mean ground (§3) and horizons (§11, §13) of its points.
+//
+// The profile is read in chunks, only where a point needs it. Each chunk keeps its sum and its
+// highest ground, so that a mean or a horizon can often pass over it whole.
 #pragma once
 
 #include <optional>
@@ -12,7 +15,7 @@ inline double elevation_deg(double slope_m_per_km) {
     return std::atan(slope_m_per_km / 1000) * degrees_per_radian;
 }
 
-// The steepest slope to any known sample.
+// The steepest slope from an antenna to any known sample. It is `unsure` if a sample was unknown.
 struct Horizon {
     double slope_m_per_km = -geo::infinity;
     bool unsure = false;
@@ -24,19 +27,20 @@ struct Horizon {
     }
 };
 
-// Unknown ground counts as sea level.
+// The mean ground of §3. Unknown ground counts as sea level, and makes the mean `unsure`.
 struct MeanGround {
     double height_m;
     bool unsure;
 };
 
-// A point of the ray past own_profile_km.
+// A receiver's place on the ray, farther out than `own_profile_km`.
 struct RayPoint {
     double distance_km;
-    int samples;  // of the ray, short of the point
+    int samples;  // how many of the ray's samples lie short of the point
     float ground_m;
 };
 
+// The ground heights along one ray, shared by all its points. Heights are 0 m at sea.
 class RayGround {
 public:
     void aim(Site& site, RayCoast& coast, geo::Vec2 heading);
@@ -49,18 +53,22 @@ public:
     RayPoint point(double distance_km);
 
     MeanGround mean_ground(const RayPoint& point);
-    // For every path of mean_to_km or more.
+    // The mean ground that all paths of `mean_to_km` or more share.
     MeanGround far_mean_ground();
 
-    // From an antenna at `antenna_m` above sea level, over the samples short of this one.
+    // The horizon from `antenna_m` above sea level at the site, over the ray's first `samples`
+    // samples, but no farther than `tx_horizon_km`.
     Horizon transmitter_horizon(int samples, double antenna_m);
 
-    // Gives up once it is steeper than `enough`.
+    // The horizon from `antenna_m` above sea level at a point, looking back toward the site. The
+    // scan stops early once the slope is steeper than `enough_m_per_km`.
     Horizon receiver_horizon(const RayPoint& point, double antenna_m, double enough_m_per_km);
+    // The same horizon from every sample, with no short cuts.
     Horizon receiver_horizon_exhaustive(const RayPoint& point, double antenna_m);
 
 private:
     static constexpr int chunk_samples = geo::TerrainCursor::arc_samples;
+    // A summary of `chunk_samples` neighbouring samples, and the arc that they lie on.
     struct Chunk {
         bool loaded = false;
         bool has_unknown = false;
@@ -77,7 +85,8 @@ private:
     void read(int chunk);
     bool any_unknown(int first, int last);
     void sum_through(int last);
-    // Over the samples from `nearest` to `farthest`, as seen from that distance along the ray.
+    // The horizon over the samples from `nearest` to `farthest`, as seen from `from_km` along the
+    // ray. `step` is 1 to look outward and -1 to look back.
     template <int step>
     Horizon scan(int nearest, int farthest, double from_km, double antenna_m,
                  double enough_m_per_km);
@@ -90,9 +99,10 @@ private:
     geo::Vec2 heading_{};
     std::vector<Chunk> chunks_;
     std::vector<float> heights_m_;
-    // Of the known samples short of each index, as far as nearer points have needed them.
+    // Entry i is the sum of the known heights before sample i. It is filled only as far as needed.
     std::vector<double> sums_m_;
-    // What all points past mean_to_km share.
+    // All points past 15 km share their mean ground and the transmitter's horizon, so these are
+    // kept.
     std::optional<MeanGround> far_mean_;
     Horizon far_horizon_;
     double far_horizon_antenna_m_ = 0;

@@ -13,6 +13,7 @@
 
 namespace borderfield::search {
 
+// What the search takes the ground to be.
 enum class Ground {
     none,      // P.1546 without terrain
     terrain,   // from the terrain given
@@ -28,6 +29,7 @@ enum class Model { p1546, free_space, custom };
 using CustomModel = std::function<void(std::size_t transmitter, double azimuth_deg,
                                        const std::vector<Link>&, std::vector<double>& dbuvm)>;
 
+// What all transmitters of a search share: the geography, the receiver and the model.
 struct Scene {
     const geo::Coast* coast;
     geo::Terrain* terrain;  // with Ground::terrain
@@ -45,6 +47,7 @@ struct Scene {
 inline constexpr std::size_t zone_count = 2;
 using Zones = std::array<const geo::Outline*, zone_count>;
 
+// One cell, as the search sees it.
 struct Transmitter {
     geo::LatLon place;
     double height_m;
@@ -54,21 +57,23 @@ struct Transmitter {
     Antenna antenna;
 };
 
+// How exactly the highest field in a zone is needed. The less is asked, the sooner a search ends.
 struct Goal {
-    // Under this, any upper bound will do. NaN leaves the zone out.
+    // Under this level, an upper bound will do in place of the exact field. NaN skips the zone.
     double floor_dbuvm;
-    // Over this, any value that is reached will do.
+    // The search may stop at the first point above this level, though it is not the highest.
     double enough_dbuvm;
 };
 
+// The highest field in a zone, or an upper bound on it.
 struct Peak {
     double dbuvm = -geo::infinity;
     bool is_bound = false;
-    // Of the point, unless the value is a bound.
+    // The rest describes the point that has this field, and is not set for a bound.
     double azimuth_deg = geo::unknown;
     double distance_km = geo::unknown;
     double gain_db = geo::unknown;
-    bool partial = false;
+    bool partial = false;  // some of the path's terrain is missing
 };
 
 }  // namespace borderfield::search

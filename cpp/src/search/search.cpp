@@ -1,3 +1,4 @@
+// Shares the tasks among threads, a site at a time, and has the exhaustive search.
 #include "search/search.hpp"
 
 #include <algorithm>
@@ -12,10 +13,12 @@
 namespace borderfield::search {
 namespace {
 
-// More of one site's tasks than this are shared out, so that no thread is left waiting.
+// A job is the tasks of one site, which share what is learnt of its wedges. A site with more tasks
+// than this becomes several jobs, so that no thread is left waiting.
 constexpr std::size_t max_tasks_per_job = 64;
 
-// A Z-order curve: places that are near in this order are near on the ground.
+// A place's position on a Z-order curve. Places that are near in this order are mostly near on the
+// ground.
 std::uint64_t z_order(geo::LatLon place) {
     const auto spread = [](double degrees) {
         auto bits = std::uint64_t(std::clamp((degrees + 360) / 720, 0.0, 1.0) * 0xffffff);
@@ -48,7 +51,7 @@ std::vector<std::size_t> visiting_order(const std::vector<Task>& tasks) {
     return order;
 }
 
-// One thread's working state.
+// One thread's working state, which it reuses from site to site.
 class Searcher {
 public:
     Searcher(const Scene& scene, bool exhaustive, WorkerGroup& workers)
@@ -86,6 +89,7 @@ public:
     }
 
 private:
+    // The exhaustive search, which needs no bounds.
     Peak every_point(const Zones& zones, std::size_t zone) {
         for (std::size_t inner = zone; inner < zone_count; ++inner) {
             if (const auto point = zones[inner]->nearest(site_.frame))
@@ -113,6 +117,8 @@ private:
     BranchAndBound branch_and_bound_;
 };
 
+// Where a place lies from the frame's site. The distance is at least the shortest path, and is
+// infinite on the far half of the earth.
 Polar polar(const geo::Frame& frame, geo::LatLon place) {
     const geo::Vec3 point = geo::earth_centred(place);
     const geo::Vec2 offset = frame.project(point);

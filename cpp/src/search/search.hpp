@@ -1,4 +1,4 @@
-// The search over many transmitters, across threads, and a look at single points.
+// The entry points of the search: the highest fields of many transmitters, and single paths.
 #pragma once
 
 #include <functional>
@@ -8,12 +8,14 @@
 
 namespace borderfield::search {
 
+// One transmitter to search for, with its zones and the goal in each.
 struct Task {
     Transmitter transmitter;
     Zones zones;
     std::array<Goal, zone_count> goals;
 };
 
+// The answer to a task: the peak in each zone, and where it lies.
 struct Finding {
     std::array<Peak, zone_count> peaks;
     std::array<geo::LatLon, zone_count> places;
@@ -24,25 +26,28 @@ struct Finding {
 // An exception from it ends the search.
 using Poll = std::function<void(std::size_t done)>;
 
+// How a search is run.
 struct Options {
     unsigned threads = 1;
-    bool exhaustive = false;  // a custom model has no bounds, and is always searched so
+    bool exhaustive = false;  // evaluate every point; always so for a custom model
     Poll poll;
 };
 
-// A finding depends on its own task alone.
+// One finding for each task. It depends on that task alone: not on the others, or on the threads.
 std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tasks,
                                 const Options& options);
 
-// NaN past the longest path, and where the site has no height.
+// The field at each place. It is NaN past the longest path, and if the site has no height.
 std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter,
                               const std::vector<geo::LatLon>& places);
 
+// A place, as its azimuth and its distance over the ground from a site.
 struct Polar {
     double azimuth_deg;
     double distance_km;
 };
 
+// One path in full: its field, the model's inputs, and the profile that they came from.
 struct Trace {
     Peak point;
     Link link;

@@ -1,4 +1,4 @@
-// The place that a group of transmitters shares.
+// The place that a group of transmitters shares: its view of the earth, and its ground.
 #pragma once
 
 #include <optional>
@@ -7,6 +7,7 @@
 
 namespace borderfield::search {
 
+// The site that one thread is working on, with that thread's cursor into the terrain.
 class Site {
 public:
     explicit Site(const Scene& scene) : scene(scene), lattice(scene.lattice) {
@@ -37,7 +38,8 @@ public:
     float ground_m = 0;
 
 private:
-    // The coast is simplified, and a mast this little outside it may well stand on a cliff.
+    // The coast is simplified, so a mast just outside it may well stand on a cliff. Such a site
+    // keeps the terrain's height, where one farther out is at sea level.
     bool is_by_the_shore() const {
         constexpr double coast_tolerance_km = 0.2;
         const auto shore = scene.coast->shore().nearest(frame);

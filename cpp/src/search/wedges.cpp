@@ -1,3 +1,4 @@
+// Splits wedges, and finds their nearest points, their sea and their lowest ground.
 #include "search/wedges.hpp"
 
 #include <algorithm>
@@ -6,10 +7,11 @@
 namespace borderfield::search {
 namespace {
 
-// A wedge of fewer rays is split straight into them, as its halves would rule out little.
+// A wedge of fewer rays is split straight into single rays, as its halves would rule out little.
 constexpr int min_rays_to_halve = 9;
-// For a point that lies a little off the ground, far from its site.
+// Far from its site, Frame::point_at gives a point a little off the ground. This allows for that.
 constexpr double position_error_km = 0.05;
+// Where there may be sea, a stride is at least this long, and at least this share of its distance.
 constexpr double min_stride_km = 0.7;
 constexpr double min_stride_share = 0.03;
 constexpr double rounding_km = 1e-6;
@@ -21,7 +23,8 @@ void WedgeSea::clear() {
     stretches_km_.clear();
 }
 
-// Strides along the middle of the wedge, as far each time as the coast map vouches for.
+// Strides along the middle of the wedge. Where the coast's map shows land across its whole width, a
+// stride goes as far as that land surely does. Every other stride is recorded as possible sea.
 void WedgeSea::trace_to(const Site& site, geo::Vec2 middle, double half_width_rad,
                         double distance_km) {
     while (traced_km_ <= distance_km) {
@@ -129,6 +132,7 @@ double Wedges::nearest_km(Wedge& wedge, std::size_t zone) {
         const Lattice& lattice = site_.lattice;
         const geo::HeadingRange headings{lattice.heading(wedge.first_ray),
                                          lattice.heading(wedge.last_ray)};
+        // If the parent's nearest point lies in this wedge, it is the nearest here too.
         nearest = wedge.parent->nearest[zone];
         if (nearest && !headings.holds(*nearest)) nearest = outline.nearest(site_.frame, headings);
     }

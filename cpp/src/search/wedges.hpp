@@ -1,5 +1,8 @@
-// A site's rays, halved again and again into wedges. What is learnt of a wedge depends on the
-// site alone, so all its transmitters and both zones share it.
+// A site's rays, halved again and again into a tree of wedges.
+//
+// The search bounds the field over a whole wedge at once. For that it needs the zone's nearest
+// point, where there may be sea, and the lowest ground. These depend on the site alone, so they are
+// worked out when first needed, and all the site's transmitters share them.
 #pragma once
 
 #include <deque>
@@ -10,13 +13,15 @@
 
 namespace borderfield::search {
 
-// Where a wedge may hold sea. Everywhere else it is land, with half a step to spare.
+// The stretches of distance in which a wedge may hold sea. Everywhere else it is surely land, and
+// at least half a profile step from the shore.
 class WedgeSea {
 public:
     void clear();
     void trace_to(const Site& site, geo::Vec2 middle, double half_width_rad, double distance_km);
 
     bool any_sea(geo::Range distance_km) const;
+    // An upper bound on the sea's share of any path that ends in the range.
     double sea_share_max(geo::Range distance_km) const;
 
 private:
@@ -26,6 +31,7 @@ private:
     std::vector<geo::Range> stretches_km_;
 };
 
+// A run of neighbouring rays, and what has been learnt of the ground that they cover.
 struct Wedge {
     int first_ray;
     int last_ray;
@@ -34,27 +40,29 @@ struct Wedge {
 
     Wedge* parent;
     std::vector<Wedge*> parts;
-    Ray* ray;          // when it is a single one
+    Ray* ray;          // null unless the wedge is a single ray
     Wedge* fan_owner;  // the widest wedge around this one that is narrow enough for a fan
     Fan* fan;
 
+    // Each zone's nearest point in the wedge, once `Wedges::nearest_km` has looked for it.
     std::array<bool, zone_count> has_nearest;
     std::array<std::optional<geo::Vec2>, zone_count> nearest;
     std::array<double, zone_count> nearest_km;
 
     WedgeSea sea;
 
-    // The lowest ground of each km from the site, as far as it has been asked for.
+    // A lower bound on the ground in one km of the wedge. Unknown ground counts as sea level.
     struct Ring {
         double min_m;
         bool has_unknown;
     };
-    std::vector<Ring> rings;
+    std::vector<Ring> rings;  // from the site outward, as far as has been asked for
 
     int rays() const { return last_ray - first_ray + 1; }
 };
 
-// Items that stay where they are, and are used again with the memory that they hold.
+// Hands out items whose addresses never change. They are reused for the next site with the memory
+// that they hold, which saves allocating it again.
 template <class Item>
 class Pool {
 public:
@@ -69,26 +77,30 @@ private:
     std::size_t used_ = 0;
 };
 
+// The tree of wedges around one site. It grows as the search splits them.
 class Wedges {
 public:
     explicit Wedges(Site& site) : site_(site) {}
 
-    // Forgets the last site.
+    // Forgets the last site, and starts again with the whole circle as the only wedge.
     void reset(const Zones& zones);
 
     const Zones& zones() const { return zones_; }
     Wedge& whole_circle() { return wedges_.first(); }
     const std::vector<Wedge*>& split(Wedge& wedge);
 
-    // No point of the zone in the wedge is nearer than this.
+    // A lower bound on the distance to any point of the zone in the wedge. It must have been asked
+    // of the wedge's parent first.
     double nearest_km(Wedge& wedge, std::size_t zone);
 
     void trace_sea(Wedge& wedge, double distance_km) {
         wedge.sea.trace_to(site_, wedge.middle, wedge.half_width_rad, distance_km);
     }
 
-    // Holds every sample of the wedge in that range. `with_sea` if any of them may be at sea.
+    // Bounds the height of every sample of the wedge in the range. Pass `with_sea` if any of them
+    // may be at sea, and so at 0 m.
     geo::Relief relief(const Wedge& wedge, geo::Range distance_km, bool with_sea);
+    // The wedge's rings, of which at least `count` are filled.
     const std::vector<Wedge::Ring>& rings(Wedge& wedge, int count);
 
 private:
@@ -98,7 +110,8 @@ private:
 
     Site& site_;
     Zones zones_{};
-    // A site is on the same side of a zone's edge as any place nearer to it than that edge is.
+    // Whether an earlier site was inside a zone. The answer holds for any site that is nearer to
+    // that one than the zone's edge is, which saves testing each.
     struct Side {
         const geo::Outline* zone = nullptr;
         geo::Vec3 place{};

@@ -1,4 +1,7 @@
-// Runs jobs on the calling thread and on helpers, and lets the caller watch and interrupt.
+// Runs the search on several threads, while the calling thread reports progress and can cancel it.
+//
+// `run_tasks` would not do here. A worker keeps its state from one job to the next, and one job can
+// take so long that it must be cancelled midway, or polled for by a caller that has no work left.
 #pragma once
 
 #include <atomic>
@@ -14,6 +17,7 @@
 
 namespace borderfield::search {
 
+// The threads of one search. Only the thread that made the group calls `poll`.
 class WorkerGroup {
 public:
     explicit WorkerGroup(std::function<void()> poll) : poll_(std::move(poll)) {}
@@ -36,7 +40,8 @@ public:
         if (failure_) std::rethrow_exception(failure_);
     }
 
-    // Work calls this often. It unwinds the work once any thread has failed.
+    // Workers call this often. It throws once any thread has failed, which ends the worker. On the
+    // calling thread it also polls, when that is due.
     void checkpoint() {
         if (failed_.load(std::memory_order_relaxed)) throw Stopped{};
         if (!poll_ || std::this_thread::get_id() != caller_ || Clock::now() < next_poll_) return;
@@ -47,6 +52,7 @@ public:
 private:
     using Clock = std::chrono::steady_clock;
     static constexpr std::chrono::milliseconds poll_interval{50};
+    // Thrown to end a worker because another has failed.
     struct Stopped {};
 
     void guarded(const std::function<void()>& work) {

@@ -1,4 +1,5 @@
-// Finds the paths that break a rule of inputs.hpp. Cheap tests clear most blocks whole.
+// Finds the paths that break a rule of inputs.hpp. Cheap tests show most blocks to be valid as a
+// whole, so single paths are rarely tested.
 #pragma once
 
 #include "p1546/kernel/lanes.hpp"
@@ -6,7 +7,8 @@
 namespace borderfield::p1546 {
 namespace {
 
-// Notes, more cheaply than by their own ranges, whether some of `main_inputs` may be out of range.
+// Tracks the extremes of `main_inputs` while the kernel reads them anyway. Only if these look wrong
+// are the inputs tested against their own ranges.
 class Screen {
 public:
     template <class... Ids>

@@ -1,4 +1,4 @@
-// From the field of the curves to the result (§9-§17).
+// The last step: from the field of the curves to the result (§9-§17).
 #pragma once
 
 #include "p1546/kernel/geometry.hpp"
@@ -51,7 +51,7 @@ Vec corrected_dbuvm(Lanes at, const Workspace& work) {
            (at(term::rx_height_db) + at(term::tx_clutter_db));
 }
 
-// The field after §12 and its limit, as the quantity wanted.
+// Adds the correction for locations (§12), limits the field to Emax, and gives the quantity wanted.
 template <class Lanes>
 Vec result(Lanes at, const Workspace& work, Vec field_dbuvm, Quantity quantity) {
     const Vec field = min(field_dbuvm + at(term::location_db), at(work.max_dbuvm));

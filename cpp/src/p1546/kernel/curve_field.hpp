@@ -1,4 +1,4 @@
-// From the path's length and heights to the field that the curves give (§2-§8).
+// The second step: from the path's length and heights to the field that the curves give (§2-§8).
 #pragma once
 
 #include "p1546/kernel/geometry.hpp"
@@ -6,7 +6,7 @@
 namespace borderfield::p1546 {
 namespace {
 
-// For `between_figures`: the lines at the paths' own lengths and heights.
+// The `lines_at` argument of `between_figures`, for the paths' own lengths and heights.
 template <class Lanes>
 auto own_lines(Lanes at, const PatchPair* patches, const PatchOffset* offsets,
                const Workspace& work) {
@@ -15,7 +15,7 @@ auto own_lines(Lanes at, const PatchPair* patches, const PatchOffset* offsets,
     };
 }
 
-// h1 >= 10 m, §4.1
+// The field for h1 >= 10 m, §4.1
 template <class Lanes, class LinesAt>
 Vec ordinary_dbuvm(Lanes at, const LinesAt& lines_at, Vec log2_height, Vec max_dbuvm) {
     return between_figures(at, max_dbuvm, lines_at, [&](const HeightLine& line, int, int) {
@@ -31,7 +31,7 @@ Vec low_dbuvm(const HeightLine& line, Vec h1_m, Vec f_mhz, int frequency) {
     return mul_add(at_minus_10_m - line.per_doubling, mul_add(h1_m, -0.05, 0.5), line.at_10_m);
 }
 
-// h1 < 10 m, §4.2 and §4.3 b)
+// The land field for h1 < 10 m, §4.2 and §4.3 b)
 Vec low_land_dbuvm(Picked at, const PatchPair* patches, const Workspace& work) {
     const Vec h1 = at(work.h1_m);
     const Vec f = at(in::f_mhz);
@@ -56,7 +56,7 @@ Vec sea_max_dbuvm(Vec distance_km, Vec log2_distance, Vec lg_50_over_t) {
     return free_space_dbuvm(log2_distance) + sea_enhancement_db(distance_km, lg_50_over_t);
 }
 
-// 3 m <= h1 < 10 m, §4.2 (10) and (11)
+// The sea field for 3 m <= h1 < 10 m, §4.2 (10) and (11)
 BORDERFIELD_STAGE Vec low_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& work,
                                     const Vec& km, const Vec& log2_km) {
     const Vec h1 = max(at(work.h1_m), lowest_sea_h1_m);
@@ -104,7 +104,7 @@ BORDERFIELD_STAGE Vec low_sea_dbuvm(Picked at, const PatchPair* patches, const W
 
 Vec d600_km(Vec h1_m) { return d06_km(frequencies_mhz[1], max(h1_m, lowest_sea_h1_m), 10.0); }
 
-// Under 100 MHz and nearer than D600, §6 (15)
+// The sea field under 100 MHz and nearer than D600, §6 (15)
 Vec near_vhf_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& work) {
     const Vec h1 = at(work.h1_m);
     const Vec far_km = d600_km(h1);
@@ -175,7 +175,7 @@ BORDERFIELD_STAGE void find_land_field(const Block& block, const PatchPair* patc
     }
 }
 
-// Fills `curves_dbuvm`.
+// Fills `curves_dbuvm` with the land field, the sea field or their mix (§8).
 BORDERFIELD_STAGE void find_curve_field(const Block& block, const PatchPair* patches,
                                         Workspace& work) {
     const Selection over_sea(block, [](Run at) { return at(in::sea_km) > 0.0; });

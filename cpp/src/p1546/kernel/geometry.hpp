@@ -14,7 +14,7 @@ Vec distance_km(Lanes at, const Workspace& work) {
     return max(at(work.length_km), 1.0);
 }
 
-// §3, before its limits
+// The h1 of §3, before it is clamped to its limits
 Vec transmitter_height_m(Run at, Vec length_km, Mask has_land) {
     const Vec ha = at(in::ha_m);
     const Vec heff = given_or(at(in::heff_m), ha);
@@ -47,7 +47,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         screen.not_negative(at(in::ha_m) - above_zero);
         screen.not_huge(at, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m);
 
-        // A missing height counts as low, and so is looked into.
+        // A missing height becomes hugely negative. That sets `any_low`, which makes `find_invalid`
+        // test the block's paths.
         const Vec height_m =
             min(max_given(transmitter_height_m(at, length_km, has_land), -huge), highest_h1_m);
         shortest_km = min(shortest_km, length_km);

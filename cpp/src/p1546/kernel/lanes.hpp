@@ -21,7 +21,8 @@ bool varies(const Block& block, unsigned id) { return block.index_mask[id] != 0;
 
 enum Cache { level_2 = 2, level_1 = 3 };
 
-// The place may lie past the end of the array, so no pointer arithmetic is used.
+// The address may lie past the end of the array, where pointer arithmetic is undefined, so it is
+// worked out as an integer.
 template <Cache cache>
 void prefetch([[maybe_unused]] const void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef __GNUC__
@@ -61,7 +62,8 @@ void prefetch_piece(Upcoming& upcoming) {
     }
 }
 
-// The paths from `start` on.
+// A vector of neighbouring paths, from `start` on. `at(x)` loads a column, an input or a term for
+// them, and `at.put` stores to a column.
 struct Run {
     const Block& block;
     std::size_t start;
@@ -73,7 +75,7 @@ struct Run {
     }
     void put(double* column, Vec value) const { value.store(column + start); }
 
-    // Asks for the next few vectors, and for the same paths of the next block.
+    // Prefetches an input for the next few vectors, and for the same paths of the next block.
     void read_ahead(unsigned id) const {
         for (std::size_t lane = 0; lane < lanes; lane += 8) {
             const std::size_t place = (start + lane) & block.index_mask[id];
@@ -95,7 +97,8 @@ void for_all(const Block& block, const Step& step) {
     for (std::size_t start = 0; start < count; start += lanes) step(Run{block, start});
 }
 
-// The paths in a list. Plain loads beat the gather instructions, which microcode may slow further.
+// A vector of paths from a list, used as a Run is. It loads them one by one, which is faster than
+// the gather instructions, above all where a microcode update has slowed those.
 struct Picked {
     const Block& block;
     const std::uint8_t* paths;
@@ -174,7 +177,8 @@ void for_each_where(const Block& block, const Condition& condition, const Step& 
     for_each(block, Selection(block, condition), step);
 }
 
-// False only if no path can meet a condition on input `id`, since all share a value that fails it.
+// Whether some path may meet a condition on input `id`. It is false only if all paths share a value
+// that fails it.
 template <class Condition>
 bool may_hold(const Block& block, unsigned id, const Condition& condition) {
     return varies(block, id) || condition(block.values[id][0]);

@@ -7,16 +7,18 @@
 namespace borderfield::p1546 {
 namespace {
 
-// The distances step by 1, 5, 10 and then 25 km, so their index is the least of four straight
-// lines. The curves are continuous, so either patch will do for a point on an edge; the last line
-// is lowered by a hair, to keep 1000 km in the last patch.
+// The index of the patch for a distance, counted on from `first_patch`. The figures' distances step
+// by 1, 5, 10 and then 25 km, so the index is the minimum of four straight lines. The curves are
+// continuous, so either patch will do for a point on an edge. The last line is lowered very
+// slightly, to keep 1000 km in the last patch.
 Vec patch_at(Vec first_patch, Vec km) {
     const Vec middle = min(min(km - 1.5, mul_add(km, 0.2, 14.5)),
                            min(mul_add(km, 0.1, 24.5), mul_add(km, 0.04, 36.5 - 1e-10)));
     return mul_add(rounded(middle), distance_step, first_patch);
 }
 
-// The heights double from 37.5 m on.
+// The index of the patch for a height. From 37.5 m on each height of the figures is twice the last,
+// so the index follows from the logarithm.
 Vec height_patch(Vec log2_height) {
     const Vec middle = log2_height + (1.5 - log2(3.75));
     return select(log2_height < 1.0, 0.0, rounded(min(middle, height_count - 2)));
@@ -68,13 +70,14 @@ bool between_times(const Block& block) {
     return may_hold(block, term::time_weight, [](double weight) { return weight > 0; });
 }
 
-// The place of a patch, in bytes, in the low bits of a double. Whatever the inputs were, it lies
-// inside the table.
+// The offset of a patch in bytes, in the low bits of a double. It is clamped, so that it lies
+// inside the table even for invalid inputs.
 Vec patch_offset(Vec land_patch) {
     return mul_add(min(max_given(land_patch, 0.0), last_land_patch), sizeof(PatchPair), rounder);
 }
 
-// A path at a nominal time gets the same patch twice, which spares the cache.
+// Stores each path's offsets for its lower and upper nominal time. A path at a nominal time gets
+// the same patch twice, which spares the cache.
 template <class Lanes>
 void store_offsets(Lanes at, Vec lower, PatchOffset* to) {
     if (between_times(at.block)) {
@@ -90,7 +93,8 @@ void store_offsets(Lanes at, Vec lower, PatchOffset* to) {
     }
 }
 
-// Paths of many frequencies and times roam over more of the table than the cache holds.
+// Paths of many frequencies and times read more of the table than the cache holds, so their patches
+// are prefetched.
 template <class Lanes>
 void prefetch_patches(Lanes at, const PatchPair* patches, const PatchOffset* offsets) {
     if (!varies(at.block, term::first_patch)) return;
@@ -107,7 +111,7 @@ struct LinePair {
     HeightLine at_frequency[2];
 };
 
-// `time` is 0 for the lower nominal time and 1 for the upper. The places are volatile so that each
+// `time` is 0 for the lower nominal time and 1 for the upper. The offsets are volatile so that each
 // is loaded where it is needed: GCC would rather keep them all, in vector registers.
 template <class Lanes>
 LinePair look_up_lines(const PatchPair* table, int time, Lanes at,
@@ -131,7 +135,8 @@ LinePair look_up_lines(const PatchPair* table, int time, Lanes at,
     return lines;
 }
 
-// Sea patches other than those of the paths' own lengths.
+// The sea's patches at any given distance, which §4.2 and §6 need besides those at the path's
+// length.
 class SeaPatches {
 public:
     SeaPatches(Picked at, Vec first_patch, Vec km, Vec log2_km)

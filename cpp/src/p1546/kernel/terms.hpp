@@ -1,4 +1,5 @@
-// The terms that depend on few inputs: once for a call if all paths share those, else per block.
+// The terms that depend on few inputs. Each is worked out once for a call if all paths share those
+// inputs, and otherwise for each block.
 #pragma once
 
 #include "p1546/formulas.hpp"
@@ -15,7 +16,7 @@ Vec rise_squared_km2(Lanes at) {
     return mul_add(1e-6 * rise_m, rise_m, tiny);
 }
 
-// §11
+// The terrain clearance correction of §11, or 0 without its angle.
 template <class Lanes>
 Vec terrain_clearance_db(Lanes at) {
     const Vec tca = at(in::tca_deg);
@@ -42,7 +43,7 @@ struct AtUse {
 using Clearance = AtUse<term::clearance_db>;
 using RiseSquared = AtUse<term::rise_squared_km2>;
 
-// §12
+// The correction for the percentage of locations, §12.
 template <class Lanes>
 Vec location_db(Lanes at) {
     const Vec area = at(in::rx_area);
@@ -55,8 +56,8 @@ Vec location_db(Lanes at) {
     return at(term::location_deviate) * spread_db;
 }
 
-// False where the mast is so far above the clutter that J(v) of §10 is 0. This takes atan(x) for
-// 45 x degrees, which is no more than it up to x = 1; past that, v is under -2 at any frequency.
+// False where the mast is so far above the clutter that J(v) of §10 is 0. The test takes atan(x) as
+// 45 x degrees, which understates it up to x = 1. Past that, v is under -2 at any frequency.
 Mask near_tx_clutter(Run at) {
     const Vec above_m = at(in::ha_m) - at(in::r1_m);
     return above_m * fabs(above_m) * at(in::f_mhz) <
@@ -64,7 +65,7 @@ Mask near_tx_clutter(Run at) {
                (clutter_v_factor * clutter_v_factor * 45 / clutter_distance_m);
 }
 
-// A term that is 0 but where a condition holds, and is worked out only there.
+// A term that is 0 except where a condition holds, and is worked out only there.
 template <class Condition, class Formula>
 struct Sparse {
     Condition applies;
@@ -103,7 +104,8 @@ void fill(const Block& block, double* values, const Sparse<Condition, Formula>& 
 template <term::Term id>
 void fill(const Block&, double*, AtUse<id>) {}
 
-// Calls `define(term, what it depends on, formula)` for each term, in an order that works.
+// Calls `define(term, the inputs that it depends on, formula)` for each term. A term comes after
+// those that its formula reads.
 template <class Define>
 void define_terms(const Block& block, const Define& define) {
     define(term::log2_f, set_of(in::f_mhz), [](Run at) { return log2(at(in::f_mhz)); });
@@ -115,7 +117,8 @@ void define_terms(const Block& block, const Define& define) {
 
     define(term::lg_50_over_t, set_of(in::time_pct),
            [](Run at) { return lg_50_over(at(in::time_pct)); });
-    // 50 % starts from its own figure, so that no nominal time needs a second one.
+    // The index of the nominal time at or below t. Even 50 % has its own, so that no nominal time
+    // needs a second figure.
     define(term::time_index, set_of(in::time_pct), [](Run at) {
         const Vec time = at(in::time_pct);
         return select(time < times_pct[1], 0.0, select(time < times_pct[2], 1.0, 2.0));

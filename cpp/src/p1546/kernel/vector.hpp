@@ -63,6 +63,7 @@ constexpr std::size_t lanes = registers * Register::size;
     for (std::size_t r = 0; r < registers; ++r) result.part[r] = (expression); \
     return result
 
+// A truth value for each lane.
 struct Mask {
     Register::batch_bool_type part[registers];
 
@@ -74,6 +75,7 @@ struct Mask {
     }
 };
 
+// A double for each lane.
 struct Vec {
     Register part[registers];
 
@@ -114,7 +116,7 @@ BORDERFIELD_OPERATION Mask operator!(Mask a) { BORDERFIELD_EACH(Mask, ~a.part[r]
 BORDERFIELD_OPERATION Vec operator-(Vec a) { BORDERFIELD_EACH(Vec, -a.part[r]); }
 BORDERFIELD_OPERATION Vec fabs(Vec a) { BORDERFIELD_EACH(Vec, xsimd::abs(a.part[r])); }
 
-// What these two make of NaN differs between levels.
+// What min and max make of a NaN differs between SIMD levels.
 BORDERFIELD_OPERATION Vec min(Vec a, Vec b) {
     BORDERFIELD_EACH(Vec, xsimd::min(a.part[r], b.part[r]));
 }
@@ -130,7 +132,7 @@ BORDERFIELD_OPERATION Vec select(Mask condition, Vec a, Vec b) {
     BORDERFIELD_EACH(Vec, xsimd::select(condition.part[r], a.part[r], b.part[r]));
 }
 
-// As smaller and larger, but `other` is the result where `x` is NaN. The instructions of x86 do
+// As min and max, but `other` is the result where `x` is NaN. The instructions of x86 do
 // just that, but xsimd does not promise the order in which it passes them their operands.
 #if defined(BORDERFIELD_NARROW) || (defined(BORDERFIELD_X86) && defined(BORDERFIELD_BASELINE))
 #define BORDERFIELD_X86_CALL(name) _mm_##name##_pd
