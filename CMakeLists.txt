@@ -28,6 +28,9 @@ endfunction()
 
 if(BORDERFIELD_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  if(SKBUILD_STATE STREQUAL "editable")
+    include(cpp/cmake/editable.cmake)
+  endif()
   find_package(pybind11 CONFIG REQUIRED)
 endif()
 

@@ -1,4 +1,4 @@
-// The extension borderfield._kernel. Its only caller is the package's own Python.
+// The extension borderfield.p1546._kernel. Its only caller is the package's own Python.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -213,7 +213,8 @@ void translate_errors(std::exception_ptr thrown) {
     try {
         std::rethrow_exception(thrown);
     } catch (const std::invalid_argument& error) {
-        py::set_error(py::module_::import("borderfield._errors").attr("InputError"), error.what());
+        py::set_error(py::module_::import("borderfield._base.errors").attr("InputError"),
+                      error.what());
     }
 }
 
@@ -237,8 +238,6 @@ PYBIND11_MODULE(_kernel, module) {
     module.attr("LOCATION_RANGE_PCT") = limits(in::location_pct);
     module.attr("LONGEST_PATH_KM") = longest_path_km;
     module.attr("LOWEST_SEA_H2_M") = lowest_sea_h2_m;
-    module.attr("HIGHEST_H1_M") = highest_h1_m;
-    module.attr("MEAN_FROM_KM") = double(mean_from_km);
     module.attr("MEAN_TO_KM") = double(mean_to_km);
     module.attr("SHORT_MEAN_FROM_SHARE") = short_mean_from_share;
 

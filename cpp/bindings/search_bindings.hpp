@@ -1,4 +1,4 @@
-// The conversions that the two files of the module borderfield._search share.
+// The conversions that the files of the module _search share.
 #pragma once
 
 #include <pybind11/numpy.h>

@@ -1,4 +1,4 @@
-// The module borderfield._search: the search, for Python. _search.pyi describes it.
+// The module borderfield._engine._search: the search, for Python. _search.pyi describes it.
 #include <stdexcept>
 #include <string>
 
@@ -103,6 +103,12 @@ py::tuple to_arrays(const Profile& profile) {
                           column(profile.at_sea, [](bool sea) { return sea; }));
 }
 
+Model model_named(const std::string& name) {
+    if (name == "p1546") return Model::p1546;
+    if (name == "free_space") return Model::free_space;
+    throw std::invalid_argument("there is no model called '" + name + "'");
+}
+
 Scene make_scene(const geo::Coast& coast, geo::Terrain* terrain, bool any_ground, int refinement,
                  double time_pct, double location_pct, double receiver_height_m,
                  double area_width_m, py::object model) {
@@ -111,7 +117,7 @@ Scene make_scene(const geo::Coast& coast, geo::Terrain* terrain, bool any_ground
     Scene scene{&coast,       terrain,           ground,       Lattice(refinement), time_pct,
                 location_pct, receiver_height_m, area_width_m, Model::custom,       {}};
     if (py::isinstance<py::str>(model)) {
-        scene.model = model.cast<std::string>() == "free_space" ? Model::free_space : Model::p1546;
+        scene.model = model_named(model.cast<std::string>());
         return scene;
     }
     scene.custom_model = [model = std::move(model)](std::size_t row, double azimuth_deg,
@@ -212,14 +218,8 @@ py::tuple profile_to(const Scene& scene, double lat, double lon, double azimuth_
 
 PYBIND11_MODULE(_search, module) {
     // The Python package reads these numbers from here, so that each has one source.
-    module.attr("SHORTEST_PATH_KM") = shortest_path_km;
-    module.attr("LONGEST_PATH_KM") = longest_path_km;
     module.attr("OWN_PROFILE_KM") = own_profile_km;
-    module.attr("PROFILE_STEP_KM") = 1.0 / profile_samples_per_km;
     module.attr("SAME_PLACE_KM") = same_place_km;
-    module.attr("HIGHEST_ASSUMED_GROUND_M") = highest_assumed_ground_m;
-    module.attr("POSSIBLE_GROUND_M") =
-        py::make_tuple(geo::possible_ground_m.min, geo::possible_ground_m.max);
     module.attr("EQUATOR_RADIUS_KM") = geo::semi_major_km;
     module.attr("ECCENTRICITY_SQUARED") = geo::eccentricity2;
 

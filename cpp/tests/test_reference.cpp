@@ -1,4 +1,5 @@
-// The cases of the ITU's reference program, at every SIMD level. The argument is their CSV file.
+// The cases of the ITU's reference program, at every SIMD level. The arguments are their CSV file,
+// and the fewest cases that it should hold.
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
@@ -51,7 +52,7 @@ double worst_error(const std::vector<double>& found, const std::vector<double>& 
 }  // namespace
 
 int main(int count, char** arguments) {
-    std::ifstream file(count > 1 ? arguments[1] : "");
+    std::ifstream file(count > 2 ? arguments[1] : "");
     if (!file) {
         std::puts("the reference data is absent");
         const char* in_ci = std::getenv("CI");
@@ -65,7 +66,7 @@ int main(int count, char** arguments) {
         t["wa_m"],       t["tca_deg"],  t["theta_eff1_deg"], t["theta_eff2_deg"], t["tx_ground_m"],
         t["rx_ground_m"]};
     std::vector<double> field(t["e_dbuvm"].size()), loss(field.size());
-    EXPECT(field.size() >= 4000);
+    EXPECT(field.size() >= std::stoul(arguments[2]));
     for (SimdLevel level : available_simd_levels()) {
         p1546::Options options;
         options.simd = level;

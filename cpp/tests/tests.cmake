@@ -10,7 +10,10 @@ endfunction()
 
 borderfield_add_test(test_kernel borderfield::core)
 borderfield_add_test(test_reference borderfield::core
-                     "${PROJECT_SOURCE_DIR}/../shared/p1546/reference_paths.csv")
+                     "${PROJECT_SOURCE_DIR}/tests/p1546/reference_sample.csv" 300)
+add_test(NAME test_reference_in_full
+         COMMAND test_reference "${PROJECT_SOURCE_DIR}/../shared/p1546/reference_paths.csv" 4000)
+set_tests_properties(test_reference_in_full PROPERTIES SKIP_RETURN_CODE 77)
 
 if(BORDERFIELD_X86 AND NOT MSVC)
   foreach(level avx2 avx2_narrow avx512 avx512_narrow)

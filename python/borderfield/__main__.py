@@ -1,3 +1,5 @@
+"""`python -m borderfield`."""
+
 from borderfield._cli import main
 
 if __name__ == "__main__":

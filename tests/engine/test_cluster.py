@@ -139,3 +139,37 @@ def test_without_dask_the_extra_is_named(cells, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"pip install 'borderfield\[dask\]'"):
         borderfield.check(cells, client="never used")
+
+
+@pytest.fixture
+def small_cluster(monkeypatch):
+    monkeypatch.setattr(_cluster, "_POLL_S", 0.05)
+    monkeypatch.setattr(_cluster, "_LONGEST_WAIT_FOR_WORKERS_S", 1)
+    options = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "n_workers": 0}
+    with (
+        LocalCluster(**options, dashboard_address="127.0.0.1:0", threads_per_worker=1) as cluster,
+        Client(cluster, set_as_default=False) as connected,
+    ):
+        yield cluster, connected
+
+
+@pytest.mark.parametrize("by_address", [False, True])
+def test_a_cluster_without_workers_is_given_up(small_cluster, cells, caplog, by_address):
+    cluster, connected = small_cluster
+    with pytest.raises(InputError, match="has had no workers for 1 s"):
+        borderfield.check(cells, client=cluster.scheduler_address if by_address else connected)
+    assert "The Dask cluster has no workers" in caplog.text
+
+
+@pytest.mark.parametrize("lost", ["worker", "scheduler"])
+def test_losing_the_last_worker_or_the_scheduler_ends_the_run(small_cluster, tmp_path, lost):
+    cluster, connected = small_cluster
+    cluster.scale(1)
+    connected.wait_for_workers(1)
+
+    def lose(done, total):
+        if done and cluster.workers:
+            cluster.scale(0) if lost == "worker" else cluster.close()
+
+    with pytest.raises(InputError, match="Dask"):
+        borderfield.grid("NO", output=tmp_path / "g.tif", client=connected, progress=lose, **STRIP)

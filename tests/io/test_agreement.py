@@ -45,20 +45,20 @@ def test_extending_changes_only_what_is_named(load):
     assert (own.limits, own.receiver_height_m) == (load_agreement().limits, 3)
     assert own.pci_sets["LTE"] == (((0, 9),), load_agreement().pci_sets["LTE"][1])
     assert own.name == "own (extends parent (extends NO-SE 2.3 GHz (2018)))"
-    assert not own.is_builtin
+    assert not own.citations
 
 
 def test_printed_agreement_reads_back_as_the_builtin_one(load):
     printed = run_cli("agreement").stdout
     assert printed == borderfield.agreement_toml()
-    assert load(printed).is_builtin
+    assert load(printed).citations == load_agreement().citations
     assert load(printed).fingerprint == load_agreement().fingerprint
 
 
 def test_changed_terms_never_pass_under_the_builtin_name(load):
     own = load(borderfield.agreement_toml().replace("dbuvm = 30", "dbuvm = 40"))
     assert own.name == "NO-SE 2.3 GHz (2018), changed in own.toml"
-    assert not own.is_builtin
+    assert not own.citations
     assert own.fingerprint != load_agreement().fingerprint
 
 

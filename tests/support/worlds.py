@@ -41,7 +41,7 @@ def agreement_with(land=EVERYWHERE, *, border=None, depth_km=14, half_km=8, **te
     geography = Geography(
         ("NO", "SE"), shape(border, is_line=True), shape(land), territories, territories, inland
     )
-    return replace(load_agreement(None), geography=geography, is_builtin=False, **terms)
+    return replace(load_agreement(None), geography=geography, **terms)
 
 
 @dataclass(frozen=True)

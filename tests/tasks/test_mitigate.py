@@ -60,7 +60,7 @@ def test_no_smaller_turn_works_either_way(azimuth_deg):
     assert verdicts(cell.assign(azimuth_deg=azimuth_deg + turn_deg)) == {"clear"}
 
 
-def test_tilting_within_the_bound_leaves_the_least_cut():
+def test_tilting_within_the_range_leaves_the_least_cut():
     found = borderfield.mitigate(orje(), max_tilt_deg=2, remedy="tilt_and_power").iloc[0]
     assert np.isnan(found["remedy_extra_tilt_deg"])
     assert found["remedy_combined_tilt_deg"] == 2
@@ -100,11 +100,50 @@ def test_a_remedy_that_cannot_work_is_not_applied(tmp_path):
     assert "still needs coordination" in stuck["remedy_message"]
 
 
-def test_a_second_run_replaces_the_first_runs_columns():
-    once = borderfield.mitigate(EXAMPLE)
+def test_a_second_run_keeps_the_record_of_the_first():
+    once = borderfield.mitigate(EXAMPLE, remedy="synchronise")
     twice = borderfield.mitigate(once)
     assert list(twice.columns) == list(once.columns)
-    assert set(twice["remedy_applied"]) == {""}
+    assert sorted(filter(None, twice["remedy_applied"])) == ["power", "synchronise", "synchronise"]
+
+    stronger = borderfield.mitigate(twice.assign(eirp_dbm=80)).set_index("cell_id")
+    assert stronger.loc["halden-2", "remedy_applied"] == "power + power"
+
+
+@pytest.mark.parametrize(
+    ("remedy", "columns", "values"),
+    [
+        ("power", {"eirp_dbm": ""}, {"eirp_dbm": 66}),
+        ("power", {"eirp_dbm": ""}, {"erp_w": 2000}),
+        ("height", {"height_m": ""}, {"height_m": 40}),
+        ("azimuth", {"azimuth_deg": ""}, {"azimuth_deg": 170}),
+        ("tilt", {"electrical_tilt_deg": ""}, {"electrical_tilt_deg": 2}),
+        ("synchronise", {"operation": ""}, {"operation": "unsynchronised"}),
+    ],
+)
+def test_check_sees_a_remedy_to_a_column_that_was_set_aside(tmp_path, remedy, columns, values):
+    path, flags = tmp_path / "new.csv", {"columns": columns, "values": values}
+    new = borderfield.mitigate(EXAMPLE, remedy=remedy, output=path, **flags)
+    remedied = new["remedy_applied"] == remedy
+    assert remedied.any()
+    expected = list(new["remedy_verdict_before"].mask(remedied, "clear"))
+    assert list(borderfield.check(path, **flags)["verdict"]) == expected
+    assert list(borderfield.check(path)["verdict"]) == expected
+    assert not borderfield.mitigate(path, remedy=remedy)["remedy_applied"].str.contains("[+]").any()
+    (name,) = columns
+    assert pd.read_csv(path)[name].equals(pd.read_csv(EXAMPLE)[name])
+
+
+def test_the_checks_warnings_are_kept(tmp_path):
+    twins = pd.concat([orje(eirp_dbm=90, operation="synchronised")] * 2)
+    twins.to_csv(tmp_path / "twins.csv", index=False)
+    done = run_cli(
+        "mitigate", tmp_path / "twins.csv", "-o", tmp_path / "new.csv", "--remedy", "synchronise"
+    )
+    assert "Taken on trust for 2 cells" in done.stdout
+    message = pd.read_csv(tmp_path / "new.csv")["remedy_message"][0]
+    assert "still needs coordination" in message
+    assert "the cell_id is repeated" in message
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,10 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.table import as_text
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._tasks.account import row_errors
-from borderfield._tasks.mitigate.remedies import REMEDIES, run_mitigation
+from borderfield._tasks.mitigate.remedies import REMEDIES, joined, run_mitigation
 from borderfield._tasks.mitigate.trials import RemedyRanges
 
 
@@ -63,6 +64,10 @@ def mitigate(
 
     changed = table.changed(found.new_values).drop(columns=found.columns.columns, errors="ignore")
     mitigated = pd.concat([changed, found.columns], axis=1)
+    if "remedy_applied" in table.frame:
+        # The table still holds what an earlier run changed, so it must go on saying so.
+        earlier = pd.Series(as_text(table.frame["remedy_applied"]), dtype="str")
+        mitigated["remedy_applied"] = joined(earlier, mitigated["remedy_applied"], " + ")
     for path in study.outputs:
         write_table(mitigated, path, table)
     mitigated = indexed_as(mitigated, cells)

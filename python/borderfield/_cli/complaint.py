@@ -27,7 +27,7 @@ def run(
     ],
     output: flags.Outputs = None,
     synchronised: Annotated[
-        bool, typer.Option("--synchronised", help="Compare with the limit of clause 2.3.")
+        bool, typer.Option("--synchronised", help="Compare with the synchronised limit.")
     ] = False,
     country: Annotated[
         str | None, typer.Option(metavar="NO|SE", help="The country that complains.")
@@ -56,6 +56,7 @@ def run(
     values: flags.Values = None,
     sheet: flags.Sheet = None,
     antennas: flags.Antennas = None,
+    threads: flags.Threads = None,
 ) -> None:
     """Decide whether measurements can carry a complaint; -o FILE.html drafts the report."""
     from borderfield._api.complaint import complaint
@@ -74,6 +75,7 @@ def run(
             terrain=terrain,
             agreement=agreement,
             neighbour=neighbour,
+            threads=threads,
             progress=progress,
             **flags.reading(crs, column, values, sheet, antennas),
         )

@@ -64,10 +64,9 @@ def run(
             **flags.reading(crs, column, values, sheet, antennas),
         )
     _summarise(table, remedy)
+    say_assumptions(table.attrs["assumptions"])
     if terrain is None:
-        say_assumptions(["No terrain was used, and terrain can overturn these remedies."])
-    else:
-        say_assumptions(table.attrs["assumptions"])
+        say_assumptions(["Terrain can overturn these remedies too."])
     say_written(output)
     exit_on_row_errors(table.attrs["_row_errors"])
 

@@ -7,6 +7,11 @@ from numpy.typing import NDArray
 
 from borderfield._base.types import Bools, Floats, Ints, Progress
 
+EQUATOR_RADIUS_KM: float
+ECCENTRICITY_SQUARED: float
+OWN_PROFILE_KM: float
+SAME_PLACE_KM: float
+
 def available_threads() -> int: ...
 
 class Outline:

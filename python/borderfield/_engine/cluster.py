@@ -1,13 +1,16 @@
 """The search on a Dask cluster. Dask itself is imported only when one is used."""
 
 import io
+import logging
 import pickle
+import queue
 import threading
+import time
 import uuid
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import fields, replace
 from functools import cached_property
 from itertools import islice
@@ -33,7 +36,8 @@ if TYPE_CHECKING:
 Cluster: TypeAlias = "Client | str"
 
 _CONNECT_S = 10
-_FIRST_WORKER_S = 60
+_LONGEST_WAIT_FOR_WORKERS_S = 60.0
+_POLL_S = 1.0
 _MAX_TASKS_IN_FLIGHT = 2048
 # A table is cut into about this many batches, of at most so many cells.
 _BATCHES, _LARGEST_BATCH = 128, 2000
@@ -83,7 +87,7 @@ class ClusterEngine(Engine):
         arguments: Iterable[tuple[Any, ...]],
         progress_of: Callable[[int], Progress] | None = None,
     ) -> Generator[tuple[int, Result]]:
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
 
         # Dask runs a task on each of a worker's threads, so a task takes one unless told.
         options = self._options | {"threads": self._options["threads"] or 1}
@@ -94,7 +98,7 @@ class ClusterEngine(Engine):
         with _connected(self._cluster) as client:
             # A task and not scattered data, so that the scheduler can make it again if it is lost.
             setup = client.submit(_Setup, __version__, parcel, key=f"borderfield_setup-{run}")
-            finished = as_completed(loop=client.loop)
+            finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
             def submit(count: int) -> None:
                 for index, given in islice(waiting, count):
@@ -103,11 +107,12 @@ class ClusterEngine(Engine):
                         _run, setup, _Call(function, given), key=key, priority=-index
                     )
                     running[task] = index
-                    finished.add(task)
+                    task.add_done_callback(finished.put)
 
             try:
                 submit(_MAX_TASKS_IN_FLIGHT)
-                for task in finished:
+                while running:
+                    task = _next_finished(client, finished)
                     result = task.result()
                     yield running.pop(task), result
                     task.release()
@@ -130,7 +135,7 @@ class ClusterEngine(Engine):
         count = len(transmitters)
         if count == 0:
             return super()._find(transmitters, floors, enough, progress)
-        # Neighbours go together, so that they share terrain, and a site's sectors their rays.
+        # Neighbours go together, so that they share terrain, and a site's cells their rays.
         order = np.lexsort((transmitters.lat, transmitters.lon, np.floor(transmitters.lat)))
         batches = np.array_split(order, min(count, max(_BATCHES, count // _LARGEST_BATCH)))
         arguments = ((_batch(transmitters, r), floors[:, r], enough[:, r]) for r in batches)
@@ -146,6 +151,36 @@ class ClusterEngine(Engine):
             zone: _joined([found[index][zone] for index in range(len(batches))], place)
             for zone in ZONES
         }
+
+
+def _next_finished(client: "Client", finished: "queue.SimpleQueue[Any]") -> Any:
+    """Wait for a task while there are workers, or for a time in which some may start."""
+    give_up_at = None
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=_POLL_S)
+        if _has_workers(client):
+            give_up_at = None
+        elif give_up_at is None:
+            give_up_at = time.monotonic() + _LONGEST_WAIT_FOR_WORKERS_S
+            logging.getLogger("borderfield").warning(
+                "The Dask cluster has no workers. Waiting up to %g s for one.",
+                _LONGEST_WAIT_FOR_WORKERS_S,
+            )
+        elif time.monotonic() > give_up_at:
+            raise InputError(
+                f"the Dask cluster has had no workers for {_LONGEST_WAIT_FOR_WORKERS_S:g} s. "
+                "Start some, and run again"
+            )
+
+
+def _has_workers(client: "Client") -> bool:
+    if client.status in ("closing", "closed"):
+        raise InputError("the Dask client has closed, or has lost its scheduler")
+    try:
+        return client.status == "running" and bool(client.nthreads())
+    except OSError:
+        return False
 
 
 def _batch(transmitters: Transmitters, rows: Ints) -> Transmitters:
@@ -173,10 +208,6 @@ def _connected(cluster: Cluster) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {cluster!r}: {error}") from error
     with client:
-        try:
-            client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
-        except TimeoutError:
-            raise InputError(f"the Dask scheduler at {cluster} has no workers") from None
         yield client
 
 

@@ -15,7 +15,7 @@ from borderfield._engine import _search
 from borderfield._engine.findings import Peaks, Profile, Trace
 from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
-from borderfield._model.agreement import NO_SIDE, Agreement
+from borderfield._model.agreement import MODEL_NAMES, NO_SIDE, Agreement
 from borderfield._model.limits import ZONES, Zone
 from borderfield._model.shape import Shape
 from borderfield._model.terrain import Terrain
@@ -44,7 +44,11 @@ def _coast(land: Shape) -> _search.Coast:
 
 
 class Engine:
-    """`any_ground` stands for the worst terrain there could be; `refinement` divides each step."""
+    """Answers questions about places and fields, for one agreement and one terrain.
+
+    With `any_ground`, each field is the highest that any terrain could give. `refinement` divides
+    every step between the points that are searched.
+    """
 
     def __init__(
         self,
@@ -83,7 +87,7 @@ class Engine:
     def model_name(self) -> str:
         if self.model is not None:
             return f"model {model_name(self.model)}"
-        return "free space" if self.agreement.model == "free_space" else "P.1546-6"
+        return MODEL_NAMES[self.agreement.model]
 
     def index_coast(self) -> None:
         """Do now what the first search would otherwise wait for. It releases the GIL."""
@@ -145,7 +149,11 @@ class Engine:
     def trace_along(
         self, transmitters: Transmitters, row: int, azimuth_deg: float, distance_km: float
     ) -> Trace:
-        """For a peak, take this: a place on the shore can round to either side of it."""
+        """The whole path to a point, which is given as the search gives it.
+
+        A latitude and longitude would not do: rounding can move a point on the shore from sea to
+        land, and so change its field.
+        """
         one = transmitters.take([row])
         found = self._scene(one).trace(search_columns(one), azimuth_deg, distance_km)
         link = {name: values.item() for name, values in found["link"].items()}

@@ -9,10 +9,8 @@ from numpy.typing import ArrayLike
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats
+from borderfield._engine._search import OWN_PROFILE_KM, SAME_PLACE_KM
 from borderfield._engine.findings import Profile
-
-_OWN_PROFILE_KM = 1.0
-_SAME_PLACE_KM = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,11 +48,11 @@ class Paths:
     def profiles(self) -> list[Profile]:
         """The profile of each path: `distance_km`, `height_m` and `at_sea` of its samples."""
         ray = self._profile_to(float(self.distance_km.max()))
-        counts = np.searchsorted(ray.distance_km, self.distance_km - _SAME_PLACE_KM)
+        counts = np.searchsorted(ray.distance_km, self.distance_km - SAME_PLACE_KM)
         ends = zip(self.distance_km, self.rx_ground_m, self.at_sea, strict=True)
         return [
             self._profile_to(end[0])
-            if end[0] <= _OWN_PROFILE_KM
+            if end[0] <= OWN_PROFILE_KM
             else Profile._make(np.append(a[:count], b) for a, b in zip(ray, end, strict=True))
             for count, end in zip(counts, ends, strict=True)
         ]

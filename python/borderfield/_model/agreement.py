@@ -14,6 +14,9 @@ from borderfield._model.limits import Limit, Zone
 
 NO_SIDE = -1
 
+# The built-in propagation models: what a file and the search call each, and what results do.
+MODEL_NAMES = {"p1546": "P.1546-6", "free_space": "free space"}
+
 # Ranges of PCIs, both ends included, for each side.
 PciSets: TypeAlias = tuple[tuple[tuple[int, int], ...], ...]
 
@@ -44,18 +47,24 @@ class Agreement:
     # The keys of the file with all that it extends, and the files of the user's that were read.
     settings: Mapping[str, Any] = field(repr=False)
     files: tuple[Path, ...] = ()
-    is_builtin: bool = False
+    # The clauses that messages cite, by subject. Only a shipped agreement's text is known.
+    citations: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def fingerprint(self) -> str:
         """A hash of all that bears on results."""
-        elsewhere = ("geography", "settings", "files", "credits")
+        elsewhere = ("geography", "settings", "files", "credits", "citations")
         terms = [value for name, value in vars(self).items() if name not in elsewhere]
         return hashlib.sha256(f"{terms}{self.geography.fingerprint}".encode()).hexdigest()
 
     def distance_km(self, zone: Zone) -> float:
         """How far behind the line a zone begins."""
         return self.border_distance_km if zone == "border" else self.inland_distance_km
+
+    def citing(self, subject: str, statement: str) -> str:
+        """A statement, followed by the clause on its subject if that is known."""
+        clause = self.citations.get(subject)
+        return f"{statement} ({clause})" if clause else statement
 
     def grid_crs(self, country: str) -> str:
         """The projection of that country's site grids."""

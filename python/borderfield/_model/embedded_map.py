@@ -41,11 +41,28 @@ def embedded_geography(name: str) -> Geography:
     )
 
 
+def redrawn(name: str, border_km: float, inland_km: float, land: Shape) -> Geography:
+    """An embedded map with its zones at these distances behind the line, and with this coast."""
+    stored = embedded_geography(name)
+    if (border_km, inland_km) == (0, EMBEDDED_INLAND_KM):
+        return stored if land is stored.land else replace(stored, land=land)
+    # Drawing zones takes pyproj, which is slow to load.
+    from borderfield._model.corridor import beyond
+
+    def zones(distance_km: float) -> tuple[Shape, ...]:
+        ready = {0: stored.border_zones, EMBEDDED_INLAND_KM: stored.inland_zones}
+        return ready.get(distance_km) or beyond(stored.border, stored.territories, distance_km)
+
+    return replace(stored, land=land, border_zones=zones(border_km), inland_zones=zones(inland_km))
+
+
 def wider_reading(agreement: Agreement) -> Agreement | None:
     """The same terms with the border running on along the shelf line, if that reading is open."""
-    if not agreement.is_builtin:
+    if agreement.geography.embedded != TERRITORIAL_SEA:
         return None
-    return replace(agreement, geography=embedded_geography(SHELF_1968))
+    distances_km = agreement.border_distance_km, agreement.inland_distance_km
+    geography = redrawn(SHELF_1968, *distances_km, agreement.geography.land)
+    return replace(agreement, geography=geography.in_order_of(agreement.countries))
 
 
 def write_shapes(path: Path, shapes: Mapping[str, Shape], per_degree: int) -> None:

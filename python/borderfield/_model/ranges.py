@@ -1,8 +1,14 @@
 """The values that a base station can have. A reader refuses others, and no remedy gives one."""
 
 from borderfield._base.types import Range
+from borderfield.p1546 import _kernel
 
-P1546_RANGE_MHZ: Range = (30, 4000)
+P1546_RANGE_MHZ: Range = _kernel.FREQUENCY_RANGE_MHZ
+P1546_TIME_RANGE_PCT: Range = _kernel.TIME_RANGE_PCT
+P1546_LOCATION_RANGE_PCT: Range = _kernel.LOCATION_RANGE_PCT
+LONGEST_PATH_KM = _kernel.LONGEST_PATH_KM
+LONGEST_PATH = f"{LONGEST_PATH_KM:,g} km"
+LOWEST_RECEIVER_AT_SEA_M = _kernel.LOWEST_SEA_H2_M
 PCI_COUNTS = {"LTE": 504, "NR": 1008}
 # The PCIs of NR take in those of LTE.
 PCI_COUNT = PCI_COUNTS["NR"]

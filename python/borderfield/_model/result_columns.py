@@ -31,6 +31,8 @@ REMEDY_COLUMNS = frozenset(
 # The flags that the table was read with, so that its results need none.
 READ_WITH = "read_with"
 FLAGS_PREFIX = "flags: "  # A leading dash would need the guard against formulas.
+# Before a field's name: the column of its new values, where the flags set its own column aside.
+CHANGED_PREFIX = "changed_"
 # The text of a line that could not be split into the table's columns.
 UNREAD_LINE = "unread_line"
 # In GeoJSON, which has one layer only: "cell", or the kind of worst point.

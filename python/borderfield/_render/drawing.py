@@ -17,7 +17,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from pyproj import CRS, Transformer
 
 from borderfield._base.types import Extent
-from borderfield._model.outlines import inland_line, projected
+from borderfield._model.outlines import projected, zone_line
 
 if TYPE_CHECKING:
     from borderfield._model.agreement import Agreement
@@ -83,7 +83,7 @@ def _outlines_in(
         return shapely.simplify(projected(clipped, transformer), detail_m, preserve_topology=False)
 
     land = _polygon_path(visible(agreement.geography.land.geometry()))
-    inland = [visible(inland_line(agreement, country)) for country in inland_in]
+    inland = [visible(zone_line(agreement, "inland", country)) for country in inland_in]
     return land, visible(agreement.geography.border.geometry()), inland
 
 

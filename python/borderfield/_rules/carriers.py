@@ -2,20 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from borderfield._base.types import Bools, Floats, Ints
+from borderfield._engine._search import ECCENTRICITY_SQUARED, EQUATOR_RADIUS_KM
 from borderfield._model.agreement import Agreement
+from borderfield._model.cells import Cells
 
-if TYPE_CHECKING:
-    from borderfield._model.cells import Cells
-
-_EQUATOR_RADIUS_KM = 6378.137
-_ECCENTRICITY_SQUARED = 6.69437999014e-3
 _ROUNDING_MHZ = 1e-6
 _ROWS_PER_QUERY = 1024
 # Wider than the Earth and any reuse distance, so that each PCI has a map of its own.
@@ -31,9 +27,9 @@ class Carriers:
     @classmethod
     def of(cls, values: pd.DataFrame) -> "Carriers":
         lat, lon = (np.radians(values[name].to_numpy(np.float64)) for name in ("lat", "lon"))
-        radius = _EQUATOR_RADIUS_KM / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+        radius = EQUATOR_RADIUS_KM / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
         flat = radius * np.cos(lat)
-        north = radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(lat)
+        north = radius * (1 - ECCENTRICITY_SQUARED) * np.sin(lat)
         return cls(
             np.column_stack([flat * np.cos(lon), flat * np.sin(lon), north]),
             values["frequency_mhz"].to_numpy(np.float64),
@@ -54,7 +50,7 @@ def are_aligned(agreement: Agreement, offset_mhz: Floats) -> Bools:
     return np.abs(offset_mhz) <= agreement.alignment_mhz + _ROUNDING_MHZ
 
 
-def across_from(agreement: Agreement, neighbour: "Cells") -> tuple[Bools, Bools]:
+def across_from(agreement: Agreement, neighbour: Cells) -> tuple[Bools, Bools]:
     """For each side, the neighbour's base stations that are not on that same side."""
     values = neighbour.values
     unstated = (values["country"] == "").to_numpy(bool)

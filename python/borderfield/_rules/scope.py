@@ -123,7 +123,7 @@ def _is_covered(cells: Cells, engine: Engine, messages: RowMessages) -> Bools:
     sound = ~messages.failed
 
     terminal = sound & (cells.values["operation"] == "terminal").to_numpy()
-    messages.note(terminal, "terminals are not coordinated (§1.3)")
+    messages.note(terminal, engine.agreement.citing("terminals", "terminals are not coordinated"))
     outside = sound & ((centre_mhz + half_mhz <= low_mhz) | (centre_mhz - half_mhz >= high_mhz))
     messages.note(outside, f"the carrier lies outside {band}")
     covered = sound & ~terminal & ~outside

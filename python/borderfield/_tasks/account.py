@@ -44,17 +44,16 @@ def stated_limits(agreement: Agreement) -> str:
     """The limits in one line, class by class."""
 
     def place(zone: Zone) -> str:
-        return "at the border" if zone == "border" else f"at {agreement.distance_km(zone):g} km"
+        behind_km = agreement.distance_km(zone)
+        return f"at {behind_km:g} km" if behind_km else "at the border"
 
     parts: list[str] = []
     for station_class, label in STATION_CLASSES.items():
         limits = [limit for limit in agreement.limits if limit.applies_to == station_class]
-        if not limits or station_class == "non_preferential":
+        if not limits:
             continue
-        levels, places = (
-            [f"{limit.dbuvm:g}" for limit in limits],
-            [place(one.zone) for one in limits],
-        )
+        levels = [f"{limit.dbuvm:g}" for limit in limits]
+        places = [place(limit.zone) for limit in limits]
         if not parts:
             levels[0] += f" {FIELD_UNIT}"
         if not parts and places == ["at the border"]:

@@ -14,6 +14,7 @@ from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.embedded_map import wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
+from borderfield._model.ranges import LONGEST_PATH
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci
 from borderfield._rules.limits import (
@@ -96,10 +97,12 @@ def run_check(
         if engine.model is None and engine.terrain is None:
             any_ground = engine.under(agreement, any_ground=True)
             needs_terrain = overturned_by(any_ground, trying_any_ground)
-        if engine.model is None and (wider := wider_reading(agreement)):
+        if engine.model is None and clear.any() and (wider := wider_reading(agreement)):
             messages.note(
                 overturned_by(engine.under(wider), trying_wider_reading),
-                "needs coordination if the border runs on along the 1968 shelf line (§1.4)",
+                agreement.citing(
+                    "border", "needs coordination if the border runs on along the 1968 shelf line"
+                ),
             )
 
     pci_verdict = _pci_verdicts(agreement, values, scope, peaks, neighbour)
@@ -151,7 +154,7 @@ def _find_peaks(
     peaks = {zone: found[zone].spread(rows) for zone in ZONES}
     fail_rows(cells, scope.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
     scope.messages.note(
-        np.isneginf(peaks["border"].dbuvm), "the other country is over 1,000 km away"
+        np.isneginf(peaks["border"].dbuvm), f"the other country is over {LONGEST_PATH} away"
     )
     scope.messages.note(
         is_partial(peaks), "terrain is missing on the worst path; the field may be lower"

@@ -5,6 +5,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 INPUTS: tuple[str, ...]
+FREQUENCY_RANGE_MHZ: tuple[float, float]
+TIME_RANGE_PCT: tuple[float, float]
+LOCATION_RANGE_PCT: tuple[float, float]
+LONGEST_PATH_KM: float
+LOWEST_SEA_H2_M: float
+MEAN_TO_KM: float
+SHORT_MEAN_FROM_SHARE: float
 
 def predict_plain(
     inputs: tuple[object, ...],

@@ -5,9 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from borderfield._model.agreement import MODEL_NAMES
 from borderfield._model.embedded_map import EMBEDDED
 from borderfield._model.limits import StationClass, Zone
-from borderfield._model.ranges import P1546_RANGE_MHZ, PCI_COUNTS, REUSE_RANGE_KM
+from borderfield._model.ranges import (
+    P1546_LOCATION_RANGE_PCT,
+    P1546_RANGE_MHZ,
+    P1546_TIME_RANGE_PCT,
+    PCI_COUNTS,
+    REUSE_RANGE_KM,
+)
 
 FORMAT = 1
 NO_SEA = "everywhere"
@@ -125,10 +132,10 @@ KEYS = {
         "band_mhz",
     ),
     "prediction.model": Key(
-        _one_of("p1546", "free_space"), '"p1546" or "free_space".', "model", default="p1546"
+        _one_of(*MODEL_NAMES), '"p1546" or "free_space".', "model", default="p1546"
     ),
-    "prediction.time_pct": Key(_number(1, 50), "", "time_pct"),
-    "prediction.location_pct": Key(_number(1, 99), "", "location_pct"),
+    "prediction.time_pct": Key(_number(*P1546_TIME_RANGE_PCT), "", "time_pct"),
+    "prediction.location_pct": Key(_number(*P1546_LOCATION_RANGE_PCT), "", "location_pct"),
     "prediction.receiver_height_m": Key(_number(1, 100), "", "receiver_height_m"),
     "zones.border_distance_km": Key(
         _or(0.0, "0", _DISTANCE),

@@ -23,10 +23,10 @@ from borderfield._model.embedded_map import (
 )
 from borderfield._model.geography import Geography
 from borderfield._model.limits import Limit
-from borderfield._model.ranges import PCI_COUNTS
+from borderfield._model.ranges import LOWEST_RECEIVER_AT_SEA_M, PCI_COUNTS
 
 _OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
-_LOWEST_AT_SEA_M = 3.0
+_CITATIONS = {"terminals": "§1.3", "border": "§1.4", "measurements": "§3.1", "interference": "§3.2"}
 
 
 def load_agreement(source: FilePath | None = None) -> Agreement:
@@ -44,7 +44,7 @@ def agreement_text(agreement: Agreement) -> str:
 
 @cache
 def _shipped(name: str) -> Agreement:
-    return replace(_read(SHIPPED[name]), is_builtin=name == BUILT_IN)
+    return replace(_read(SHIPPED[name]), citations=_CITATIONS)
 
 
 def _named_truly(agreement: Agreement) -> Agreement:
@@ -127,10 +127,14 @@ def _validate_order(settings: Settings) -> None:
 def _validate_receiver(settings: Settings) -> None:
     name = "prediction.receiver_height_m"
     has_sea = settings.get("geography.land") != NO_SEA
-    if settings["prediction.model"] == "p1546" and has_sea and settings[name] < _LOWEST_AT_SEA_M:
+    if (
+        settings["prediction.model"] == "p1546"
+        and has_sea
+        and settings[name] < LOWEST_RECEIVER_AT_SEA_M
+    ):
         raise InputError(
             f"{name} is {settings[name]:g}; P.1546 takes no receiver under "
-            f"{_LOWEST_AT_SEA_M:g} m at sea, and the zones hold sea"
+            f"{LOWEST_RECEIVER_AT_SEA_M:g} m at sea, and the zones hold sea"
         )
 
 

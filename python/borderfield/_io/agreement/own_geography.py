@@ -15,6 +15,7 @@ from borderfield._io.agreement.settings import Settings
 from borderfield._model import embedded_map
 from borderfield._model.corridor import beyond
 from borderfield._model.geography import Geography
+from borderfield._model.limits import ZONES
 from borderfield._model.shape import Shape
 
 # How far a border and its territories, perhaps from different maps, may disagree.
@@ -25,32 +26,30 @@ _HAIR_DEG = 1e-6
 
 
 def own_geography(settings: Settings) -> Geography:
-    inland_km = settings["zones.inland_distance_km"]
-    if "geography.embedded" in settings:
-        base = embedded_map.embedded_geography(settings["geography.embedded"])
-        countries, border, territories = base.countries, base.border, base.territories
-        border_zones = base.border_zones
-        inland_zones = base.inland_zones if inland_km == embedded_map.EMBEDDED_INLAND_KM else None
+    border_km, inland_km = (settings[f"zones.{zone}_distance_km"] for zone in ZONES)
+    if name := settings.get("geography.embedded"):
+        territories = embedded_map.embedded_geography(name).territories
+        land = _land(settings.get("geography.land"), territories)
+        geography = embedded_map.redrawn(name, border_km, inland_km, land)
     else:
-        countries, inland_zones = settings["countries"], None
         border, territories = _read_border(settings)
-        border_zones = tuple(_with_line(territory, border) for territory in territories)
-    if border_km := settings["zones.border_distance_km"]:
-        border_zones = beyond(border, territories, border_km)
-        for country, zone in zip(countries, border_zones, strict=True):
-            if not len(zone.lon):
-                raise InputError(
-                    f"zones.border_distance_km is {border_km:g}, and no part of {country} lies "
-                    "that far from the border"
-                )
-    return Geography(
-        countries=countries,
-        border=border,
-        land=_land(settings.get("geography.land"), territories),
-        territories=territories,
-        border_zones=border_zones,
-        inland_zones=inland_zones or beyond(border, territories, inland_km),
-    )
+        geography = Geography(
+            countries=settings["countries"],
+            border=border,
+            land=_land(settings.get("geography.land"), territories),
+            territories=territories,
+            border_zones=beyond(border, territories, border_km)
+            if border_km
+            else tuple(_with_line(territory, border) for territory in territories),
+            inland_zones=beyond(border, territories, inland_km),
+        )
+    for country, zone in zip(geography.countries, geography.border_zones, strict=True):
+        if not len(zone.lon):
+            raise InputError(
+                f"zones.border_distance_km is {border_km:g}, and no part of {country} lies "
+                "that far from the border"
+            )
+    return geography
 
 
 def _read_key(name: str, path: Path | None, read: Callable[[Path], BaseGeometry]) -> BaseGeometry:

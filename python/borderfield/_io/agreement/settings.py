@@ -21,6 +21,7 @@ WIDER_READING = "no-se-2018-shelf"
 SHIPPED = {name: DATA / f"{name}.toml" for name in (BUILT_IN, WIDER_READING)}
 
 _LARGEST_FILE_BYTES = 1_000_000
+_ANNEX = "clauses.non_preferential"
 
 
 def read_text(path: Path, largest_bytes: int) -> str:
@@ -126,6 +127,9 @@ def _parse(name: str, value: Any, path: Path) -> Any:
 def _merge(inherited: Settings, own: Settings, path: Path) -> Settings:
     countries = own.get("countries") or inherited.get("countries", ())
     merged = inherited | own
+    if set(countries) != set(inherited.get("countries", ())) and _ANNEX not in own:
+        # The other clauses are given by country, so they fall away with their countries.
+        merged.pop(_ANNEX, None)
     for name in (name for name in merged if KEYS[name].by_country):
         if countries and (strangers := set(own.get(name, ())) - set(countries)):
             raise InputError(

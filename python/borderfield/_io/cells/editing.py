@@ -11,14 +11,17 @@ from numpy.typing import ArrayLike
 
 from borderfield._base.types import Bools, Floats
 from borderfield._io.cells.radio import POWER_FORMS
+from borderfield._io.tables.binding import recording_flags
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.numbers import format_numbers
-from borderfield._io.tables.table import as_text, is_numeric, mask_of, unused_name
+from borderfield._io.tables.table import as_text, is_numeric, mask_of
+from borderfield._model.result_columns import CHANGED_PREFIX
 
 _DECIMALS = 9
 
 
 def changed(columns: Columns, values: pd.DataFrame, new: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """The user's table with `new` values, where those differ from the `values` that were read."""
     frame = columns.table.frame.copy()
     for name, entries in new.items():
         if not is_numeric(values[name]):
@@ -48,13 +51,16 @@ def changed(columns: Columns, values: pd.DataFrame, new: Mapping[str, ArrayLike]
                         values["bandwidth_mhz"].to_numpy() / block_mhz
                     )
         _write_numbers(frame, columns, name, numbers, rows)
+    # Without the flags, a later check would read the column that they set aside.
+    if any(CHANGED_PREFIX + name in frame for name in columns.vocabulary.fields):
+        return recording_flags(frame, columns.table, columns.options)
     return frame
 
 
 def _column_for(frame: pd.DataFrame, columns: Columns, name: str, empty: Any) -> str:
     column = columns.column(name)
     if column is None:
-        column = unused_name(name, frame.columns)
+        column = columns.name_for_new(name)
         frame[column] = empty
     return column
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -20,10 +21,11 @@ from borderfield._io.tables.table import (
     frame_of,
     mask_of,
     trimmed,
+    unused_name,
     value_text,
 )
 from borderfield._io.tables.units import Unit
-from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH
+from borderfield._model.result_columns import CHANGED_PREFIX, FLAGS_PREFIX, READ_WITH
 
 _WORDS_TRIED = 200
 
@@ -39,6 +41,7 @@ class Source(NamedTuple):
 class Binding:
     columns: dict[str, Source]
     values: dict[str, Source]
+    set_aside: set[str]  # The fields for which a flag says to read no column.
 
 
 def header_score(row: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> int:
@@ -106,6 +109,16 @@ def recorded_flags(table: Table) -> set[str]:
     return {text.removeprefix(FLAGS_PREFIX) for text in entries if text.startswith(FLAGS_PREFIX)}
 
 
+def recording_flags(frame: pd.DataFrame, table: Table, options: ReadOptions) -> pd.DataFrame:
+    """`frame` with a last column of the flags that `table` was read with, if there were any."""
+    if recorded_flags(table):
+        frame = frame.drop(columns=READ_WITH)
+    if not (flags := options.as_flags()):
+        return frame
+    kept_as = unused_name(f"input_{READ_WITH}", frame.columns)
+    return frame.rename(columns={READ_WITH: kept_as}).assign(**{READ_WITH: FLAGS_PREFIX + flags})
+
+
 def with_recorded_flags(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> ReadOptions:
     """Add the flags that a results file records to those given now, which come first."""
     recorded = recorded_flags(table)
@@ -132,14 +145,16 @@ def with_recorded_flags(table: Table, vocabulary: Vocabulary, options: ReadOptio
 
 
 def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
-    binding = Binding({}, {})
+    binding = Binding({}, {}, set())
     settled: set[str] = set()
     for ours, theirs in (options.columns or {}).items():
         match = _ours(ours, vocabulary)
         if match.field.name in settled:
             raise InputError(f"--column gives {match.field.name} twice")
         settled.add(match.field.name)
-        if theirs not in ("", None):
+        if theirs in ("", None):
+            binding.set_aside.add(match.field.name)
+        else:
             column = _theirs(str(theirs), table)
             binding.columns[match.field.name] = Source(column, _mapped_unit(ours, match, column))
 
@@ -151,6 +166,9 @@ def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
             candidates.setdefault(found.field, []).append((column, found))
     for wanted, fitting in candidates.items():
         binding.columns[wanted.name] = _choose(wanted, fitting, table)
+    for name in vocabulary.fields.keys() - binding.columns.keys():
+        if CHANGED_PREFIX + name in table.frame:
+            binding.columns[name] = Source(CHANGED_PREFIX + name, _ours(name, vocabulary).unit)
 
     for ours, value in (options.values or {}).items():
         match = _ours(ours, vocabulary)

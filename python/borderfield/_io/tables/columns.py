@@ -28,6 +28,7 @@ from borderfield._io.tables.table import as_text, holds_any, is_blank, is_numeri
 from borderfield._io.tables.units import NUMBER, Unit
 from borderfield._model.messages import RowMessages
 from borderfield._model.result_columns import (
+    CHANGED_PREFIX,
     READ_WITH,
     REMEDY_COLUMNS,
     UNREAD_LINE,
@@ -79,6 +80,11 @@ class Columns:
         """The table's column for a field."""
         mapped = self._binding.columns.get(name)
         return mapped.text if mapped else None
+
+    def name_for_new(self, name: str) -> str:
+        """What to call a new column for a field, so that the same flags will read it."""
+        is_free = name not in self._binding.set_aside and name not in self.table.frame
+        return name if is_free else CHANGED_PREFIX + name
 
     def stated_unit(self, name: str) -> Unit | None:
         """The unit that a field's header, or the flag that maps it, names."""

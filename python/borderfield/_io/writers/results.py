@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from borderfield._io.cells import CellTable
-from borderfield._io.tables.binding import recorded_flags
+from borderfield._io.tables.binding import recording_flags
 from borderfield._io.tables.numbers import parse_numbers
 from borderfield._io.tables.table import as_text, is_numeric, trimmed, unused_name
-from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH, RESULT_COLUMNS
+from borderfield._model.result_columns import RESULT_COLUMNS
 
 DB_DECIMALS = 3
 POSITION_DECIMALS = 6
@@ -29,16 +29,13 @@ def with_user_columns(results: pd.DataFrame, source: CellTable) -> pd.DataFrame:
         )
     merged = [n for n in ("cell_id", "country") if n in results and source.columns.column(n) == n]
     own = own.drop(columns=merged)
-    flags = source.columns.options.as_flags()
-    if recorded_flags(source.columns.table):
-        own = own.drop(columns=READ_WITH)
-    reserved = {*results.columns, *RESULT_COLUMNS, *([READ_WITH] if flags else [])}
+    reserved = {*results.columns, *RESULT_COLUMNS}
     taken = [*reserved, *own.columns]
     own = own.rename(
         columns={n: unused_name(f"input_{n}", taken) for n in own.columns if n in reserved}
     )
     table = pd.concat([results, own], axis=1)
-    return table.assign(**{READ_WITH: FLAGS_PREFIX + flags}) if flags else table
+    return recording_flags(table, source.columns.table, source.columns.options)
 
 
 def decimals_of(name: str) -> int | None:

@@ -16,14 +16,18 @@ TextTable: TypeAlias = list[list[str]]
 _LISTED_SOURCES = 10
 _LISTED_MEASUREMENTS = 500
 _LISTED_VALUES = 6
+_ACTION_REQUESTED = "That all possible steps be taken to eliminate the interference"
 
 
 def headline(complaint: ComplaintCase) -> str:
+    clause = complaint._terms.citations.get("measurements")
+    under = f" under {clause}" if clause else ""
     if not complaint.admissible:
-        return "These measurements cannot yet carry a complaint under §3.1."
+        return f"These measurements cannot yet carry a complaint{under}."
     if complaint.exceeds_limit:
-        return "These measurements can carry a complaint under §3.1."
-    return "These measurements meet §3.1, but their median does not exceed the limit."
+        return f"These measurements can carry a complaint{under}."
+    met = f"meet {clause}" if clause else "are admissible"
+    return f"These measurements {met}, but their median does not exceed the limit."
 
 
 def comparison(complaint: ComplaintCase) -> str:
@@ -81,7 +85,7 @@ def draft_page(complaint: ComplaintCase) -> bytes:
         sources=source_table(complaint),
         measurements=_measurement_table(complaint),
         unlisted=max(0, len(complaint.measurements) - _LISTED_MEASUREMENTS),
-        credits=complaint._credits,
+        credits=complaint._terms.credits,
     )
 
 
@@ -146,7 +150,7 @@ def _known(complaint: ComplaintCase) -> dict[str, str]:
         "b": f"{frequency}; {when}" if frequency else "",
         "e": f"{_median(complaint)}, the median of {len(used):,} measurements; {when}",
         "i": f"At the border, {places} (WGS84), {_listed(used['height_m'], 'm')} above the ground",
-        "x": "That all possible steps be taken to eliminate the interference (§3.2).",
+        "x": complaint._terms.citing("interference", _ACTION_REQUESTED) + ".",
     }
     if complaint.sources is not None and len(complaint.sources):
         # A PCI that was decoded on the spot says more than any prediction.

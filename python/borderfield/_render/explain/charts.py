@@ -8,17 +8,15 @@ from borderfield._render.drawing import CLEAR, COAST, COORDINATE, INK, MUTED, RU
 from borderfield._tasks.explain.budget import plain
 from borderfield._tasks.explain.case import Case
 from borderfield._tasks.explain.survey import Survey
+from borderfield.p1546._kernel import MEAN_TO_KM, SHORT_MEAN_FROM_SHARE
 
 _GROUND, _GROUND_EDGE, _WATER = "#ddd5c0", "#8a7f63", "#7fb2d6"
-# P.1546 §3 takes the mean ground from 3 to 15 km, or from a fifth of a shorter path.
-_MEAN_TO_KM = 15.0
-_MEAN_FROM_SHARE = 0.2
 
 
 def draw_line_chart(axes: Axes, case: Case, survey: Survey) -> None:
     along_km, field_dbuvm, limit_dbuvm = survey.along_km, survey.line_dbuvm, case.limit_dbuvm
-    inland_km = case.run.agreement.inland_distance_km
-    name = "the border" if case.zone == "border" else f"the {inland_km:g} km line"
+    behind_km = case.run.agreement.distance_km(case.zone)
+    name = f"the {behind_km:g} km line" if behind_km else "the border"
     axes.plot(along_km, field_dbuvm, color=CLEAR, linewidth=1.2, label="On the line")
     axes.fill_between(
         along_km,
@@ -64,9 +62,11 @@ def draw_profile(axes: Axes, case: Case, survey: Survey) -> None:
     axes.plot(0, antenna_m, "^", color=INK, markersize=7)
     axes.plot(end_km, receiver_m, "o", markersize=5.5, mfc="white", mec=INK)
     if has_terrain or mean_m != 0:
-        to_km = min(end_km, _MEAN_TO_KM)
+        to_km = min(end_km, MEAN_TO_KM)
         label = f"Mean ground (heff {plain(inputs['heff_m'], 0)} m)"
-        axes.hlines(mean_m, _MEAN_FROM_SHARE * to_km, to_km, CLEAR, "dashed", label=label, lw=1.2)
+        axes.hlines(
+            mean_m, SHORT_MEAN_FROM_SHARE * to_km, to_km, CLEAR, "dashed", label=label, lw=1.2
+        )
     if len(survey.crossings_km):
         axes.vlines(survey.crossings_km, bottom_m, top_m, MUTED, "dashdot", label="Border", lw=0.9)
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from borderfield._base.types import Floats, Ints
-from borderfield._model.outlines import inland_line
+from borderfield._model.outlines import zone_line
 from borderfield._render.report.packing import Column, numbers, steps
 
 if TYPE_CHECKING:
@@ -24,7 +24,9 @@ _LONGEST_EDGE = 0.04
 def base_map_columns(agreement: "Agreement") -> dict[str, Column]:
     geography = agreement.geography
     first, second = map(geography.territory, agreement.countries)
-    inland = shapely.get_parts([inland_line(agreement, code) for code in agreement.countries])
+    inland = shapely.get_parts(
+        [zone_line(agreement, "inland", code) for code in agreement.countries]
+    )
     layers = {
         "land": _thinned(geography.land, geography.border),
         "first_country": _thinned(first, geography.border),

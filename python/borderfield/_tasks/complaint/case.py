@@ -33,7 +33,7 @@ class ComplaintCase:
     occasions: pd.DataFrame = field(repr=False)
     measurements: pd.DataFrame = field(repr=False)
     sources: pd.DataFrame | None = field(repr=False)
-    _credits: str = field(repr=False)
+    _terms: Agreement = field(repr=False)
 
     @property
     def admissible(self) -> bool:
@@ -69,7 +69,9 @@ def build_case(
             sources, left_out = rank_sources(places, neighbour, engine, country, ranking)
             notes += left_out
             if len(sources) and not synchronised and sources["operation"][0] != "unsynchronised":
-                notes.append("The likeliest source may be under §2.3's limit: see --synchronised.")
+                notes.append(
+                    "The likeliest source may be under the synchronised limit: see --synchronised."
+                )
 
     # The clause is that of the country whose base station is the source.
     sides = [side for side, code in enumerate(agreement.countries) if code != country]
@@ -89,7 +91,7 @@ def build_case(
         occasions=findings.occasions,
         measurements=table,
         sources=sources,
-        _credits=agreement.credits,
+        _terms=agreement,
     )
 
 
@@ -105,5 +107,5 @@ def _readings(agreement: Agreement, tolerances: Tolerances, zone: str) -> list[s
     ]
     if agreement.border_distance_km:
         behind = f"{agreement.border_distance_km:g} km behind the line"
-        readings.append(f"This agreement's limit holds from {behind}, not where §3.1 measures.")
+        readings.append(f"This agreement's limit holds from {behind}, not at the border.")
     return readings

@@ -7,6 +7,7 @@ from borderfield._base.types import Bools, Floats, Progress
 from borderfield._engine import Engine
 from borderfield._model.cells import Cells
 from borderfield._model.corridor import WGS84
+from borderfield._model.ranges import LONGEST_PATH
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.scope import find_scope
 
@@ -70,7 +71,9 @@ def rank_sources(
         operation=chosen["operation"],
     )
     if count := np.isnan(predicted).sum():
-        notes.append(f"Cells not ranked, as they are past 1,000 km or off the terrain: {count:,}.")
+        notes.append(
+            f"Cells not ranked, as they are past {LONGEST_PATH} or off the terrain: {count:,}."
+        )
     ranked = ranked.dropna(subset="predicted_dbuvm")
     if ranked["country"].nunique() > 1:
         notes.append("Cells of both countries are ranked; give --country to leave out your own.")

@@ -110,8 +110,8 @@ def _add_p1546(tally: _Sum, case: Case) -> None:
     if math.isnan(scatter_dbuvm):
         tally.add("Troposcatter, §13", "none: no horizon angles", math.nan)
     else:
-        floor = f"a floor of {plain(scatter_dbuvm)}"
-        tally.add("Troposcatter, §13", floor, max(up_to("troposcatter_dbuvm"), 0))
+        least = f"at least {plain(scatter_dbuvm)}"
+        tally.add("Troposcatter, §13", least, max(up_to("troposcatter_dbuvm"), 0))
 
     receiver = f"{inputs['h2_m']:g} m, {'at sea' if at_sea else 'rural'}"
     tally.add("Receiver height, §9", receiver, steps["rx_height_db"])
@@ -119,5 +119,5 @@ def _add_p1546(tally: _Sum, case: Case) -> None:
     short = f"{1000 * distance_km:.0f} m" if distance_km < 1 else "none: 1 km or more"
     tally.add("Short path, §15", short, up_to("short_path_dbuvm"))
     tally.add("Locations, §12", f"{inputs['location_pct']:g} %", steps["location_db"])
-    ceiling = f"a ceiling of {plain(steps['max_dbuvm'] + power_dbkw)}"
-    tally.add("Maximum field, §2", ceiling, up_to("e_1kw_dbuvm"))
+    most = f"at most {plain(steps['max_dbuvm'] + power_dbkw)}"
+    tally.add("Maximum field, §2", most, up_to("e_1kw_dbuvm"))

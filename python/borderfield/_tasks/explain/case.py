@@ -14,6 +14,7 @@ from borderfield._base.types import Progress
 from borderfield._engine import Engine, Trace
 from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES, StationClass, Zone
+from borderfield._model.ranges import LONGEST_PATH
 from borderfield._rules.limits import assess, lowest_limits
 from borderfield._tasks.check import CheckRun, run_check
 
@@ -120,7 +121,8 @@ def _exact_case(run: CheckRun, zone: Zone | None, progress: Progress) -> Case:
     peak = peaks[zone]
     if np.isneginf(peak.dbuvm[0]):
         raise InputError(
-            f"cell {name!r} has no path to explain: no part of the {zone} zone is within 1,000 km"
+            f"cell {name!r} has no path to explain: "
+            f"no part of the {zone} zone is within {LONGEST_PATH}"
         )
     trace = engine.trace_along(
         run.transmitters, 0, peak.azimuth_deg.item(), peak.distance_km.item()

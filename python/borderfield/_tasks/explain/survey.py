@@ -10,7 +10,7 @@ import shapely
 from pyproj import CRS, Transformer
 
 from borderfield._base.types import Bools, Extent, Floats
-from borderfield._model.outlines import inland_line, projected
+from borderfield._model.outlines import projected, zone_line
 from borderfield._tasks.explain.case import Case
 
 _MAP_POINTS = 220
@@ -44,7 +44,6 @@ def survey(case: Case) -> Survey:
     engine, agreement, trace = case.run.engine, case.run.agreement, case.trace
     crs = CRS(proj="aeqd", lat_0=case.cell["lat"], lon_0=case.cell["lon"], datum="WGS84")
     transformer = Transformer.from_crs(4326, crs, always_xy=True)
-    inland = case.zone == "inland"
     setback_km = agreement.distance_km(case.zone)
 
     def sample(points_m: Floats) -> tuple[Floats, Bools, Bools]:
@@ -70,7 +69,7 @@ def survey(case: Case) -> Survey:
     field_dbuvm, in_zone, at_sea = sample(grid_m)
 
     border = projected(agreement.geography.border.geometry(), transformer)
-    line = projected(inland_line(agreement, case.neighbour), transformer) if inland else border
+    line = projected(zone_line(agreement, case.zone, case.neighbour), transformer)
     along_m, line_m = _stretch(line, extent, worst_m)
     crossings = shapely.intersection(border, shapely.LineString(np.outer([0, 1.0001], worst_m)))
     return Survey(

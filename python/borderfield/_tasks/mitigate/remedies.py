@@ -50,7 +50,9 @@ def run_mitigation(
         failing = run.assessment.fails
         found = _find_remedies(run, failing, ranges, trying)
     applied = works(found, remedy)
-    stuck = f"still needs coordination: the remedy {remedy} does not work within the bounds"
+    stuck = f"still needs coordination: the remedy {remedy} does not work within its range"
+    where_stuck = pd.Series(np.where(failing & ~applied, stuck, ""), dtype="str")
+    messages = joined(where_stuck, run.results["message"], "; ")
     columns = pd.DataFrame(
         {
             "remedy_applied": np.where(applied, remedy, ""),
@@ -59,10 +61,15 @@ def run_mitigation(
             **dict(found.items()),
             "remedy_terrain": run.results["terrain"],
             "remedy_agreement": run.results["agreement"],
-            "remedy_message": run.results["message"].mask(failing & ~applied, stuck),
+            "remedy_message": messages,
         }
     )
     return Mitigation(run, columns, _new_values(remedy, run.transmitters, found, applied))
+
+
+def joined(first: "pd.Series[str]", second: "pd.Series[str]", separator: str) -> "pd.Series[str]":
+    """Two columns of text as one, with the separator only where a row has both."""
+    return first.mask((first != "") & (second != ""), first + separator) + second
 
 
 def works(table: pd.DataFrame, remedy: str) -> Bools:
