@@ -150,6 +150,9 @@ KEYS = {
         "reference_bandwidth_mhz",
     ),
     "limits.unsynchronised_dbuvm": Key(_FIELD, "In the border zone."),
+    "limits.unsynchronised_inland_dbuvm": Key(
+        _or(False, "false", _FIELD), "In the inland zone as well, or false.", default=False
+    ),
     "limits.synchronised_border_dbuvm": Key(
         _FIELD,
         "Synchronised, or downlink only on both sides: both of these must hold.",
@@ -208,6 +211,7 @@ KEYS = {
 # Its clause is that of the key `clauses.<class>`. A limit whose key is false is left out.
 LIMITS: tuple[tuple[str, Zone, StationClass], ...] = (
     ("limits.unsynchronised_dbuvm", "border", "unsynchronised"),
+    ("limits.unsynchronised_inland_dbuvm", "inland", "unsynchronised"),
     ("limits.synchronised_border_dbuvm", "border", "synchronised"),
     ("limits.synchronised_inland_dbuvm", "inland", "synchronised"),
     ("limits.non_preferential_dbuvm", "border", "non_preferential"),
