@@ -143,7 +143,7 @@ def test_without_dask_the_extra_is_named(cells, monkeypatch):
 
 @pytest.fixture
 def small_cluster(monkeypatch):
-    monkeypatch.setattr(_cluster, "_POLL_S", 0.05)
+    monkeypatch.setattr(_cluster, "_FIRST_POLL_S", 0.05)
     monkeypatch.setattr(_cluster, "_LONGEST_WAIT_FOR_WORKERS_S", 1)
     options = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "n_workers": 0}
     with (

@@ -37,7 +37,7 @@ Cluster: TypeAlias = "Client | str"
 
 _CONNECT_S = 10
 _LONGEST_WAIT_FOR_WORKERS_S = 60.0
-_POLL_S = 1.0
+_FIRST_POLL_S, _LONGEST_POLL_S = 1.0, 20.0
 _MAX_TASKS_IN_FLIGHT = 2048
 # A table is cut into about this many batches, of at most so many cells.
 _BATCHES, _LARGEST_BATCH = 128, 2000
@@ -112,8 +112,10 @@ class ClusterEngine(Engine):
             try:
                 submit(_MAX_TASKS_IN_FLIGHT)
                 while running:
-                    task = _next_finished(client, finished)
-                    result = task.result()
+                    task = _wait_for(finished.get, client)
+                    # A finished task's result is lost with its worker, and is then made again.
+                    has_failed = task.status == "error"
+                    result = task.result() if has_failed else _wait_for(task.result, client)
                     yield running.pop(task), result
                     task.release()
                     submit(1)
@@ -153,14 +155,15 @@ class ClusterEngine(Engine):
         }
 
 
-def _next_finished(client: "Client", finished: "queue.SimpleQueue[Any]") -> Any:
-    """Wait for a task while there are workers, or for a time in which some may start."""
-    give_up_at = None
+def _wait_for(get: Callable[..., Result], client: "Client") -> Result:
+    """Call `get(timeout=…)` until it answers, unless the cluster stays without workers."""
+    give_up_at, timeout_s = None, _FIRST_POLL_S
     while True:
-        with suppress(queue.Empty):
-            return finished.get(timeout=_POLL_S)
+        with suppress(queue.Empty, TimeoutError):
+            return get(timeout=timeout_s)
         if _has_workers(client):
-            give_up_at = None
+            # A slow network needs more time to bring a result.
+            give_up_at, timeout_s = None, min(2 * timeout_s, _LONGEST_POLL_S)
         elif give_up_at is None:
             give_up_at = time.monotonic() + _LONGEST_WAIT_FOR_WORKERS_S
             logging.getLogger("borderfield").warning(
