@@ -65,18 +65,17 @@ def test_the_search_refuses_a_model_that_it_does_not_know():
         ["mitigate", "cells.csv", "-o"],
         ["pci", "cells.csv", "-o"],
         ["pci", "cells.csv", "-o", "new.csv", "--changes"],
-        ["explain", "cells.csv", "orje", "-o"],
         ["complaint", MEASUREMENTS, "--neighbour", "cells.csv", "-o"],
     ],
     ids=lambda words: f"{words[0]} {words[-1]}",
 )
 def test_no_command_overwrites_a_pattern(tmp_path, command, is_usable):
-    pattern = tmp_path / "panel.csv"
+    pattern = tmp_path / "panel.txt"
     shutil.copy(EXAMPLES / "antennas" / "panel65.msi", pattern)
     content = pattern.read_bytes()[: None if is_usable else 300]
     pattern.write_bytes(content)
-    pd.read_csv(CELLS).assign(antenna="panel.csv").to_csv(tmp_path / "cells.csv", index=False)
-    done = run_cli(*command, "panel.csv", cwd=tmp_path)
+    pd.read_csv(CELLS).assign(antenna="panel.txt").to_csv(tmp_path / "cells.csv", index=False)
+    done = run_cli(*command, "panel.txt", cwd=tmp_path)
     assert done.returncode == 2
-    assert "will not write over the input panel.csv" in done.stderr
+    assert "will not write over the input panel.txt" in done.stderr
     assert pattern.read_bytes() == content

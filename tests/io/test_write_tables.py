@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import borderfield
 from borderfield import InputError
 from borderfield._io.cells import read_cell_table
 from borderfield._io.outputs import atomic_output, validate_outputs
@@ -233,10 +234,10 @@ def test_a_change_touches_nothing_else(tmp_path):
 def test_a_change_overrides_a_value_that_was_set():
     options = ReadOptions(values={"eirp_w": 1000})
     frame = read_cell_table(one_cell("eirp_dbm"), options).changed({"eirp_dbm": [55]})
-    assert read_cell_table(frame, options).values.eirp_dbm[0] == 55
+    assert read_cell_table(frame, options).cells.values.eirp_dbm[0] == 55
 
 
-def test_outputs_are_vetted(tmp_path):
+def test_outputs_are_validated(tmp_path):
     source = saved(tmp_path, CLEAN)
     (tmp_path / "link.csv").symlink_to(source)
     (tmp_path / "folder.csv").mkdir()
@@ -248,9 +249,9 @@ def test_outputs_are_vetted(tmp_path):
         (["r.csv", "r.csv"], "named twice"),
     ]:
         with pytest.raises(InputError, match=expected):
-            validate_outputs([tmp_path / name for name in names], [source, None], TABLE_SUFFIXES)
+            validate_outputs([tmp_path / name for name in names], [source], TABLE_SUFFIXES)
     with pytest.raises(InputError, match="will not write over the input"):
-        written(source, source)
+        borderfield.check(source, output=source)
 
 
 def test_output_is_whole_or_absent(tmp_path):

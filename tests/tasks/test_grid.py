@@ -235,7 +235,7 @@ def test_terrain_of_another_place_is_refused(tmp_path, ground):
 
 
 def test_a_log_gets_the_time_left_now_and_then(monkeypatch, capsys):
-    with terminal.progress_bar("Sweeping") as progress:
+    with terminal.running("Sweeping") as progress:
         for now_s, done in ((0, 50), (5, 55), (20, 60), (25, 61)):
             monkeypatch.setattr(terminal, "monotonic", lambda now_s=now_s: now_s)
             progress(done, 100)
