@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from borderfield._base.errors import InputError
 
-# UTF-32 first: its little-endian mark begins with that of UTF-16.
+# UTF-32 is tested first, because its little-endian byte-order mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,7 +40,7 @@ def decode_with_encoding(data: bytes, name: str) -> tuple[str, str]:
             raise InputError(
                 f"{name} is not whole {encoding.upper()} text: byte {error.start} is damaged"
             ) from None
-        if _UTF8_LETTER.search(data):  # Pasted together from files of both kinds.
+        if _UTF8_LETTER.search(data):  # The file mixes UTF-8 with Windows-1252.
             text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         else:
             encoding = "windows-1252"
@@ -73,7 +73,7 @@ def key(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """A user's text as a message shows it."""
+    """A user's text in quotes, shortened if need be, for use in a message."""
     return repr(text if len(text) <= _QUOTED_LENGTH else text[:_QUOTED_LENGTH] + "…")
 
 

@@ -91,7 +91,7 @@ def _cut(
     distinct, counts = np.unique(angle, return_counts=True)
     if counts.max() > 1:
         raise InputError(f"{name}: the {word} cut gives {distinct[counts.argmax()]:g}° twice")
-    # Where 0° and 360° are both given, the lesser loss holds.
+    # Where 0° and 360° are both given, the lower loss is kept, as it gives the higher field.
     angle = np.round(angle, 9) % 360
     order = np.lexsort((loss, angle))
     angle, first = np.unique(angle[order], return_index=True)
@@ -130,7 +130,7 @@ class PatternFolder:
         path = self.folder / name.replace("\\", "/")
         try:
             return [path] if path.suffix.lower() in _SUFFIXES and path.is_file() else []
-        except OSError:  # Such as a name too long for a file.
+        except OSError:  # The name may be too long for the file system, for example.
             return []
 
     @cached_property

@@ -13,7 +13,8 @@ WGS84 = Geod(ellps="WGS84")
 _EDGES_PER_PLANE = 32
 _ARC_SAG_M = 0.5
 _PLANE_EDGE_M = 500.0
-# Covers what straight edges in degrees, the plane and rounding can add to the width.
+# The radius is reduced by this much, because the projection, rounding and edges that are straight
+# in degrees can each widen the corridor a little.
 _SLACK_M = 0.15
 
 
@@ -37,7 +38,7 @@ def _from_plane(points_m: Floats, centre: tuple[float, float]) -> Floats:
 def _around_stretch(lon: Floats, lat: Floats, radius_m: float) -> BaseGeometry:
     centre = (float(lon[len(lon) // 2]), float(lat[len(lat) // 2]))
     points = to_plane(lon, lat, centre)
-    # Edge by edge, as GEOS straightens a longer line by 1 % of the radius before it buffers.
+    # Each edge is buffered alone, as GEOS first simplifies a longer line by 1 % of the radius.
     edges = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
     chords = max(2, int(np.ceil(np.pi / 2 / np.sqrt(8 * _ARC_SAG_M / radius_m))))
     around = shapely.union_all(shapely.buffer(edges, radius_m, quad_segs=chords))
@@ -46,7 +47,7 @@ def _around_stretch(lon: Floats, lat: Floats, radius_m: float) -> BaseGeometry:
 
 
 def corridor(border: Shape, distance_m: float) -> BaseGeometry:
-    """All within the distance of the border, less at most a metre: never more."""
+    """The area within `distance_m` of the border. It may be a metre too narrow, never too wide."""
     stretches = [
         slice(start, min(start + _EDGES_PER_PLANE + 1, end))
         for first, end in zip(border.offsets[:-1], border.offsets[1:], strict=True)

@@ -11,7 +11,7 @@ from borderfield._base.types import Bools, Ints, Rows
 
 
 class RowMessages:
-    """Errors and notes for the rows of one table. Rows without any cost next to nothing."""
+    """Errors and notes for the rows of one table. Only rows with a message store any text."""
 
     def __init__(self, count: int) -> None:
         self.failed: Bools = np.zeros(count, dtype=bool)

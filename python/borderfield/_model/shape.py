@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 LONGEST_EDGE_KM = 1.0
-_LONGEST_DEGREE_KM = 111.7  # of latitude, at the poles
+_LONGEST_DEGREE_KM = 111.7  # A degree of latitude is this long at the poles.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,10 @@ class Shape:
 
 
 def _divide_edges(points: Floats, offsets: Ints) -> tuple[Floats, Ints]:
-    """Symmetric in the two ends of an edge, so that rings that share one still share it."""
+    """Divide the edges that are longer than LONGEST_EDGE_KM.
+
+    The formula is symmetric in an edge's two ends, so rings that share an edge get the same points.
+    """
     following = np.roll(points, -1, axis=0)
     following[offsets[1:] - 1] = points[offsets[1:] - 1]
     dlon, dlat = (following - points).T

@@ -14,7 +14,8 @@ from borderfield._model.cells import Cells
 
 _ROUNDING_MHZ = 1e-6
 _ROWS_PER_QUERY = 1024
-# Wider than the Earth and any reuse distance, so that each PCI has a map of its own.
+# The spatial index shifts each carrier by its PCI times this. It exceeds the Earth's diameter plus
+# any reuse distance, so a query finds only carriers with the same PCI.
 _PCI_SPACING_KM = 20_000.0
 
 
@@ -42,7 +43,7 @@ class Carriers:
 
 
 def uses_pci(values: pd.DataFrame) -> Bools:
-    """A blank technology exempts nothing."""
+    """Whether each cell is an LTE or NR base station. A blank technology is assumed to be one."""
     return ((values["technology"] != "other") & (values["operation"] != "terminal")).to_numpy(bool)
 
 
@@ -58,14 +59,16 @@ def across_from(agreement: Agreement, neighbour: Cells) -> tuple[Bools, Bools]:
 
     def outside(country: str, other: str) -> Bools:
         at_home = (values["country"] == country).to_numpy(bool, copy=True)
-        if at_home.any():  # A wrong country must not hide an aligned carrier.
+        # A cell that stands in the other country counts as across, whatever country it states, so
+        # that a wrong entry cannot hide an aligned carrier.
+        if at_home.any():
             lon, lat = values.loc[at_home, ["lon", "lat"]].to_numpy(np.float64).T
             abroad = agreement.geography.territory(other).geometry()
             at_home[np.flatnonzero(at_home)] = ~shapely.contains_xy(abroad, lon, lat)
         if unstated.any():
             lon, lat = values.loc[unstated, ["lon", "lat"]].to_numpy(np.float64).T
             territory = agreement.geography.territory(country).geometry()
-            # A site this near the line may be either side's.
+            # A site within 0.001° of the line may be either side's, so it counts for both.
             at_home[unstated] = shapely.contains_xy(territory.buffer(-0.001), lon, lat)
         across: Bools = is_base_station & ~at_home
         return across
@@ -83,7 +86,7 @@ def collisions(
     """
 
     def on_maps(carriers: Carriers, rows: Ints) -> "np.typing.NDArray[np.object_]":
-        # Seen from above the pole no distance grows, so the query misses nothing.
+        # Projecting onto the equatorial plane lengthens no distance, so the query misses no pair.
         x_km, y_km, _ = carriers.position_km[rows].T
         return np.asarray(shapely.points(x_km + carriers.pci[rows] * _PCI_SPACING_KM, y_km))
 

@@ -25,7 +25,7 @@ _COLLISIONS_NAMED = 10
 def preferential_table(agreement: Agreement) -> Bools:
     """Whether a PCI is preferential, by [side, kind of technology, PCI].
 
-    With a blank technology it must be so in each technology that has that PCI.
+    For a blank technology, the PCI must be preferential in each of LTE and NR that has it.
     """
     table = np.zeros((2, 3, PCI_COUNT), dtype=bool)
     for kind, technology in ((_LTE, "LTE"), (_NR, "NR")):
@@ -55,7 +55,7 @@ def is_preferential(agreement: Agreement, values: pd.DataFrame, side: Ints) -> B
 
 
 def assignable(agreement: Agreement, values: pd.DataFrame, side: Ints) -> tuple[Bools, Ints]:
-    """Rows of the PCIs that a cell may be given, and the row for each cell.
+    """Masks of the PCIs that may be assigned, one per side and technology, and each cell's index.
 
     A blank technology gets a PCI that LTE has too, unless its old one shows it to be NR.
     """

@@ -24,7 +24,7 @@ def wants_nan(errors: str) -> bool:
 
 
 def thread_count(threads: int | None) -> int:
-    """The count as the extension takes it, where 0 is every core."""
+    """The validated number of threads for the extension, to which 0 means all cores."""
     if threads is None:
         return 0
     if operator.index(threads) < 1:
@@ -94,7 +94,7 @@ def as_numbers(name: str, value: Any, nan_on_error: bool = False) -> NDArray[Any
         raise
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a number or an array of numbers: {error}") from None
-    # Tested by attribute, since importing numpy.ma takes longer than importing this package.
+    # A masked array is recognised by its attributes, since numpy.ma is slow to import.
     if hasattr(value, "filled") and hasattr(value, "mask"):
         return np.where(value.mask, np.nan, array)
     return array
@@ -122,7 +122,7 @@ def _validate_out(out: object, shape: tuple[int, ...]) -> None:
 
 
 def _is_overwritten_early(array: NDArray[Any], out: NDArray[Any]) -> bool:
-    """Whether a result could land on an input of another path, before that has been read."""
+    """Whether writing one path's result to `out` could overwrite another path's unread input."""
     if not np.may_share_memory(array, out):
         return False
     if array.__array_interface__ == out.__array_interface__:

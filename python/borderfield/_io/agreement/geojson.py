@@ -85,7 +85,7 @@ def _geometries(node: Any) -> Iterator[Any]:
 
 
 def _to_degrees(parts: Any, crs: str, path: Path) -> Any:
-    """QGIS and GDAL name a projection in a `crs` member."""
+    """Convert to WGS84 from the system that the file's `crs` member names, as QGIS writes it."""
     try:
         transformer = Transformer.from_crs(crs, 4326, always_xy=True)
     except ProjError:

@@ -19,7 +19,7 @@ from borderfield._model.ranges import (
 FORMAT = 1
 NO_SEA = "everywhere"
 
-# Returns the value in the form that we use, or raises ValueError with what is wanted.
+# A parser returns the validated value, or raises a ValueError that says what was expected.
 Parser: TypeAlias = Callable[[Any], Any]
 
 
@@ -28,7 +28,7 @@ class Key:
     parse: Parser
     comment: str
     attribute: str = ""  # The field of `Agreement` that takes the value as it is, if any.
-    default: Any = None  # What holds if neither the file nor what it extends gives the key.
+    default: Any = None  # Used if neither the file nor one that it extends gives the key.
     required: bool = True
     by_country: bool = False  # The key is a table with one value for each country.
 

@@ -1,4 +1,4 @@
-"""From settings to an `Agreement`: what must hold between keys, and the geography."""
+"""Builds an `Agreement` from settings: validates keys against each other and loads the map."""
 
 from dataclasses import replace
 from functools import cache
@@ -48,7 +48,7 @@ def _shipped(name: str) -> Agreement:
 
 
 def _named_truly(agreement: Agreement) -> Agreement:
-    """Changed terms must not give results in the name of a shipped agreement."""
+    """Rename an agreement that has a shipped one's name but other terms, lest results mislead."""
     for name in SHIPPED:
         shipped, _ = read_settings(SHIPPED[name])
         if agreement.settings == shipped:
@@ -92,7 +92,7 @@ def _read(path: Path) -> Agreement:
 
 
 def _fill_in(settings: Settings) -> None:
-    """Put in the defaults, and refuse what is still missing."""
+    """Put in the defaults, and raise an error if a required key is still missing."""
     countries = settings.get("countries", ())
     missing = []
     for name, key in KEYS.items():

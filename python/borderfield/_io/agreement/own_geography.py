@@ -20,7 +20,7 @@ from borderfield._model.shape import Shape
 
 # How far a border and its territories, perhaps from different maps, may disagree.
 _MISMATCH_M = 200.0
-# Farther than any path can bend away from the territories.
+# Where there is no sea, land extends this far round the territories, so that no path leaves it.
 _LAND_MARGIN_DEG = 20.0
 _HAIR_DEG = 1e-6
 
@@ -68,7 +68,7 @@ def _read_border(settings: Settings) -> tuple[Shape, tuple[Shape, ...]]:
     names = {code: f"geography.territories.{code}" for code in settings["countries"]}
     areas = [_read_key(name, paths.get(code), read_polygons) for code, name in names.items()]
 
-    # Rough metres are enough to tell a slip of the pen from another line.
+    # A flat scaling to metres is accurate enough to tell a small mismatch from the wrong line.
     scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(border.lat.mean())), 1])
     areas_m = [shapely.transform(area, lambda points: points * scale) for area in areas]
     border_m = shapely.points(np.column_stack([border.lon, border.lat]) * scale)
@@ -89,7 +89,7 @@ def _read_border(settings: Settings) -> tuple[Shape, tuple[Shape, ...]]:
 
 
 def _with_line(territory: Shape, border: Shape) -> Shape:
-    """The border zone takes in the line, also where the territory falls short of it."""
+    """The territory plus any part of the border outside it, since the limit holds on the line."""
     area = territory.geometry()
     outside = border.geometry().difference(area.buffer(_HAIR_DEG, quad_segs=1))
     if outside.is_empty:

@@ -36,7 +36,7 @@ def read_text(path: Path, largest_bytes: int) -> str:
 
 
 def read_settings(path: Path, descendants: tuple[Path, ...] = ()) -> tuple[Settings, list[Path]]:
-    """The file's settings over those of what it extends, and the user's files among these."""
+    """The file's settings merged over those it extends, and the user's files that were read."""
     if path.resolve() in descendants:
         raise InputError(f"{path} extends itself")
     is_shipped = path in SHIPPED.values()
@@ -128,7 +128,8 @@ def _merge(inherited: Settings, own: Settings, path: Path) -> Settings:
     countries = own.get("countries") or inherited.get("countries", ())
     merged = inherited | own
     if set(countries) != set(inherited.get("countries", ())) and _ANNEX not in own:
-        # The other clauses are given by country, so they fall away with their countries.
+        # An inherited clause name does not apply to other countries. The clauses that are given
+        # by country are dropped below; this one is not, so it is dropped here.
         merged.pop(_ANNEX, None)
     for name in (name for name in merged if KEYS[name].by_country):
         if countries and (strangers := set(own.get(name, ())) - set(countries)):
@@ -146,7 +147,7 @@ def _merge(inherited: Settings, own: Settings, path: Path) -> Settings:
         merged.pop("geography.border", None)
         merged.pop("geography.territories", None)
     elif own_shapes and merged.pop("geography.embedded", None):
-        # What described the embedded border says nothing of this one.
+        # The credits and projections of the embedded border do not apply to the user's own.
         for name in {"geography.credits", "geography.grid_crs"} - own.keys():
             merged.pop(name, None)
     return merged

@@ -34,7 +34,7 @@ def changed(columns: Columns, values: pd.DataFrame, new: Mapping[str, ArrayLike]
         numbers, old = np.asarray(entries, dtype=float), values[name].to_numpy()
         rows = ~np.isnan(numbers) & (numbers != old)
         if name == "eirp_dbm":
-            # Each form of the power moves by the same decibels.
+            # Every power column (e.i.r.p., e.r.p., amplifier) changes by the same number of dB.
             unwritten = rows.copy()
             for form in filter(columns.readings.__contains__, POWER_FORMS):
                 reading = columns.readings[form]
@@ -51,7 +51,8 @@ def changed(columns: Columns, values: pd.DataFrame, new: Mapping[str, ArrayLike]
                         values["bandwidth_mhz"].to_numpy() / block_mhz
                     )
         _write_numbers(frame, columns, name, numbers, rows)
-    # Without the flags, a later check would read the column that they set aside.
+    # A new column may stand in for one that a flag excluded. The flags are then recorded in the
+    # table, or a later check would read the excluded column instead.
     if any(CHANGED_PREFIX + name in frame for name in columns.vocabulary.fields):
         return recording_flags(frame, columns.table, columns.options)
     return frame
@@ -104,7 +105,7 @@ def _write_words(
     words: pa.Array,
     rows: Bools,
 ) -> None:
-    """Spell each word as the table does where it has it already."""
+    """Write `words` into `rows`, in the table's own spelling where another row has that meaning."""
     if not rows.any():
         return
     column = _column_for(frame, columns, name, "")

@@ -162,7 +162,7 @@ CELL_FIELDS = (
         ANGLES,
         PLAUSIBLE["mechanical_tilt_deg"],
     ),
-    # Never read: it does not say which tilt it is.
+    # A bare "tilt" may be electrical or mechanical. It is recognised only to ask the user which.
     Field("tilt", "tilt, downtilt, total tilt, nedtilt, lutning, helning", "", DEGREE, ANGLES),
     Field(
         "antenna",
@@ -227,7 +227,7 @@ _BANDS = (
     *(f"{word}{band}" for word in ("b", "n", "band") for band in (1, 3, 7, 8, 20, 28, 38, 40, 78)),
 )
 TECHNOLOGIES |= {word + band: meaning for word, meaning in TECHNOLOGIES.items() for band in _BANDS}
-# A carrier that is both is as one with a blank technology: the rules of each apply to it.
+# A carrier shared by LTE and NR is treated as a blank technology, so the rules of both apply.
 TECHNOLOGIES |= dict.fromkeys(map(key, ("DSS", "4G/5G", "LTE/NR", "NR/LTE")), "")
 OPERATIONS = _words(
     unsynchronised="unsynchronized, unsync, unsynced, async, asynchronous, not synchronised, "
@@ -239,7 +239,7 @@ OPERATIONS = _words(
     "endast nedlänk, nedlänk",
     terminal="UE, user equipment, CPE, brukerutstyr",
 )
-# Only under a header that asks whether the cell is synchronised.
+# These words are accepted only under a header such as "sync", where yes and no have a meaning.
 YES_OR_NO = _words(
     synchronised="yes, y, true, 1, ja, sann, sant",
     unsynchronised="no, n, false, 0, nei, nej, usann, falskt",

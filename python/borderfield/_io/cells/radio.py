@@ -37,9 +37,10 @@ _CHANNELS = (
     (2016667, 2279165, 24250.08, 0.06),
 )
 _MOBILE_BANDS_MHZ = ((380, 7125), (24250, 71000))
-_WIDEST_CARRIER_MHZ = 100  # Of LTE and NR, below the millimetre waves.
+_WIDEST_CARRIER_MHZ = 100  # This holds for LTE and NR below the millimetre-wave bands.
 _SAME_POWER_DB = 0.5
-# Reference-signal powers are per resource element: some 30 dB under the carrier's.
+# These headers give the power of only part of a carrier, and are refused. A reference-signal power,
+# for example, is per resource element and some 30 dB under the carrier's.
 _PART_OF_CARRIER = re.compile(
     r"(\bper|\bpr|/)[ .]*(re|p?rb|resource|sub.?carrier|port|branch)\b"
     r"|\b(epre|c?rs|ssb|sss|pbch|pilot|reference signal)\b"
@@ -49,7 +50,7 @@ _PART_OF_CARRIER = re.compile(
 def read_carrier(
     columns: Columns, band_mhz: tuple[float, float] | None, *, needs_bandwidth: bool
 ) -> tuple[Floats, Floats]:
-    """Centre frequency and bandwidth. `band_mhz` is plausible, whatever else is."""
+    """Centre frequency and bandwidth in MHz. A frequency in or near `band_mhz` is always valid."""
     bandwidth = columns.numbers("bandwidth_mhz", required=needs_bandwidth)
     forms = {}
     for name in filter(columns.has, FREQUENCY_FORMS):
@@ -76,7 +77,7 @@ def read_carrier(
 
 
 def _channel_mhz(columns: Columns, name: str, channel: Floats) -> Floats:
-    """EARFCNs and NR-ARFCNs do not overlap, and mixed networks keep both in one column."""
+    """Channel numbers as MHz. One column may mix EARFCNs and NR-ARFCNs, whose ranges differ."""
     mhz = np.full(len(channel), np.nan)
     for first, last, first_mhz, step_mhz in _CHANNELS:
         rows = (channel >= first) & (channel <= last) & (channel % 1 == 0)
@@ -93,7 +94,7 @@ def _channel_mhz(columns: Columns, name: str, channel: Floats) -> Floats:
 def _plausible_frequency(
     columns: Columns, name: str, mhz: Floats, band_mhz: tuple[float, float] | None
 ) -> Floats:
-    """A frequency in the wrong unit must not pass for one outside the agreement's band."""
+    """Fail implausible frequencies, or one in the wrong unit would pass as merely out of band."""
 
     def between(low: float, high: float) -> Bools:
         return (mhz >= low) & (mhz <= high)
@@ -121,7 +122,7 @@ def _plausible_frequency(
 
 
 def _first_given(columns: Columns, forms: Mapping[str, Floats]) -> Floats:
-    """For each row, the first form that the table gives; failing that, one that was set."""
+    """Each row's value from the first of the alternative columns that has one, else from --set."""
     value = np.full(columns.count, np.nan)
     unsettled = np.ones(columns.count, dtype=bool)
     for in_table in (True, False):
@@ -140,7 +141,8 @@ def read_eirp(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats)
     forms: dict[str, Floats] = {}
     covered = np.zeros(columns.count, dtype=bool)
     for name in filter(columns.has, POWER_FORMS):
-        # A second form is read if it has a unit, and can fill rows or be compared with the first.
+        # A further power column is read only if it has a unit, and either can fill rows that are
+        # still empty or is an e.r.p. that can be compared with the e.i.r.p.
         can_fill = not covered.all() and any(map(columns.has, ("antenna_gain_dbi", "antenna")))
         is_unitless = columns.column(name) is not None and not columns.stated_unit(name)
         if forms and (is_unitless or not (name == "erp_dbm" or can_fill)):

@@ -32,7 +32,7 @@ _RADIATION = (
     *("height_m", "effective_height_m", "antenna", "azimuth_deg", "tilt", *_BEAM),
     *(*POWER_FORMS, "antenna_gain_dbi", "feeder_loss_db"),
 )
-# Numbers under such a header pass for ours, but are not.
+# These headers name a different quantity, whose numbers would look plausible and be misread.
 _OTHER_QUANTITIES = (
     ("bandwidth_mhz", r"\b(n?p?rbs?|resource blocks?)\b", "counts resource blocks, and not MHz"),
     (
@@ -47,7 +47,7 @@ _NO_OPTIONS = ReadOptions()
 
 @dataclass(frozen=True, eq=False)
 class CellTable:
-    """Cells with the table that they were read from. Only what writes that table back needs it."""
+    """Cells with the table that they were read from, which is needed to write that table back."""
 
     cells: Cells
     columns: Columns
@@ -127,7 +127,7 @@ def read_cell_table(
         }
     )
     refuse_second_table(table, columns.vocabulary, columns.messages.failed)
-    if columns.stale:  # An earlier check wrote these too, unless they are what is read now.
+    if columns.stale:  # Drop an earlier check's cell_id and country too, unless they were read.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
     angles_deg = {name: values[name].to_numpy() for name in ANGLES}
     cells = Cells(
@@ -176,7 +176,7 @@ def _read_ids(columns: Columns) -> "pd.Series[str]":
 
 
 def _read_effective_heights(columns: Columns) -> Floats:
-    """The range takes in a mark that tools write for "none", and it would lower the field."""
+    """Fail -999, which tools write for "no value": it is within range and would lower the field."""
     height_m = columns.numbers("effective_height_m")
     is_mark = height_m == _NO_VALUE_MARK
     columns.fail("effective_height_m", is_mark, "looks like a mark for no value. Leave it empty")

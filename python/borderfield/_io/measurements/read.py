@@ -21,7 +21,7 @@ from borderfield._model.ranges import PLAUSIBLE
 NORDIC_ZONE = "Europe/Oslo"
 
 _DBUVM = Unit(FIELD_UNIT)
-# `key` turns the micro sign into a Greek mu.
+# Units are looked up as `text.key` spells them, which turns the micro sign into "u".
 _FIELD_UNITS = {
     **dict.fromkeys(["dbuvm", "dbμvm", "dbuvperm", "dbμvperm", "dbu"], _DBUVM),
     "dbmvm": Unit("dB(mV/m)", offset=60),
@@ -126,7 +126,7 @@ def _zone(columns: Columns, timezone: str | None) -> tzinfo:
 def _time_texts(columns: Columns) -> list[str]:
     """Each row's date and time as one text, from one column or from two."""
     time, date = columns.text("time"), columns.text("date")
-    # Spreadsheets give a date a midnight, and a time of day a date at the start of their calendar.
+    # Spreadsheets add 00:00 to a bare date, and their epoch's date to a bare time. Strip both.
     date = date.str.replace(r"[ T]00:00(:00(\.0+)?)?$", "", regex=True)
     clock = time.str.replace(r"^(1899-12-3\d|190[04]-01-0\d)[ T]", "", regex=True)
     has_own_date = clock.str.contains(r"\d{4}[-./]\d|\d[-./]\d+[-./]\d+[ T,]+\w*\.? ?\d")

@@ -45,9 +45,9 @@ _NUMBER = re.compile(r"([0-9]{5}|[0-9]{10})([.,][0-9]+)?")
 
 @dataclass(frozen=True)
 class _Reading:
-    """What a text can mean: a day under each order of its numbers, and the time of day."""
+    """A parsed text: its date under each possible order of day, month and year, and its time."""
 
-    days: dict[str, date]  # under "" if the order is beyond doubt
+    days: dict[str, date]  # The key is one of DATE_ORDERS, or "" if the order is unambiguous.
     clock: timedelta | None
     zone: tzinfo | None = None
 
@@ -67,7 +67,7 @@ def parse_times(
     zone: tzinfo,
     date_order: str | None,
 ) -> pd.Series:
-    """Moments in UTC. A row that cannot be read fails; an unsettled order of dates stops all."""
+    """Times in UTC. An unreadable row fails alone, but an ambiguous date order raises an error."""
     if date_order not in (None, *DATE_ORDERS):
         raise InputError(f"the date order is {date_order}; it must be {' or '.join(DATE_ORDERS)}")
     codes, distinct = pd.factorize(np.array(texts, dtype=object))

@@ -14,7 +14,7 @@ from borderfield._model.sg3 import Measurement, Sg3File
 
 MAX_BYTES = 64 << 20
 SEA_RADIO_MET_CODES = (1, 3)
-# Clutter heights by coverage code, for an empty ground-cover column.
+# These clutter heights, by coverage code, are used where the ground cover height is empty.
 _CLUTTER_M = {1: 10.0, 2: 10.0, 3: 10.0, 4: 15.0, 5: 20.0}
 _RURAL, _SUBURBAN = 2, 3
 _POINT_FIELDS = 5
@@ -49,7 +49,7 @@ class _Line(NamedTuple):
 
 
 def _split(text: str, name: str) -> list[_Line]:
-    """The lines that hold something. The first sample of the profile shows the separator."""
+    """The fields of each line of data. The separator is detected from the first profile point."""
     sample = re.search(r"(?im)^\W*[0-9][^\r\n]*", text[max(text.lower().find("{begin of p"), 0) :])
     separator = next((mark for mark in ";\t" if sample and _separates(mark, sample[0])), ",")
     lines = []
@@ -61,7 +61,7 @@ def _split(text: str, name: str) -> list[_Line]:
 
 
 def _separates(mark: str, line: str) -> bool:
-    # A tab beside a comma is padding.
+    # A line with white space beside a comma is comma-separated, and its tabs are only padding.
     return mark in line and not (mark == "\t" and re.search(r",\s|\s,", line))
 
 
@@ -127,7 +127,7 @@ def _samples(lines: list[_Line], name: str) -> tuple[list[_Line], Floats]:
 
 
 def _surroundings(line: _Line, *, transmitter: bool) -> tuple[int, float]:
-    """The area and clutter height at one end."""
+    """The area type (rural, urban and so on) and the clutter height at one end of the path."""
     code = line.value(2, "the coverage code", required=False)
     cover_m = line.value(3, "the ground cover height", required=False)
     if cover_m < 0:
@@ -139,7 +139,7 @@ def _surroundings(line: _Line, *, transmitter: bool) -> tuple[int, float]:
 
 
 def _validate_headings(lines: list[_Line]) -> None:
-    """Fields are read by their place, so a column added or removed must not pass unseen."""
+    """Fields are read by position, so the headings must show that no column has moved."""
     for line in lines:
         if line.starts("Frequency") and len(line.fields) > _POINT_FIELDS:
             for index, heading in _HEADINGS.items():

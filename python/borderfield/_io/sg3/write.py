@@ -57,7 +57,7 @@ Basic transmission loss
 {f_mhz},{ha_m},,{h2_m},,,,,,,,,{erp_dbw},,{time_pct},,{e_dbuvm},{lb_db}
 {{End of Measurements}}
 """
-# Coverage code, ground cover height and radio-met code.
+# These are a profile point's coverage code, ground cover height and radio-meteorological code.
 _SEA, _OPEN_LAND = "1,0,1", "2,0,4"
 
 

@@ -45,7 +45,7 @@ class Binding:
 
 
 def header_score(row: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> int:
-    """How many fields a row names, were it the header."""
+    """How many of the wanted fields a row would name if it were the header."""
     mapped = {key(str(theirs)) for theirs in (options.columns or {}).values()} - {""}
     named: set[object] = set()
     for entry in filter(None, map(str.strip, row)):
@@ -82,7 +82,7 @@ def absorb_unit_row(table: Table, vocabulary: Vocabulary) -> None:
 
 
 def refuse_second_table(table: Table, vocabulary: Vocabulary, failed: Bools) -> None:
-    """Under another header, the rows may be in other units or in another order."""
+    """Raise an error at a second, different header: its rows may have other units or columns."""
     rows = np.flatnonzero(failed)
     if not len(rows):
         return
@@ -120,7 +120,7 @@ def recording_flags(frame: pd.DataFrame, table: Table, options: ReadOptions) -> 
 
 
 def with_recorded_flags(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> ReadOptions:
-    """Add the flags that a results file records to those given now, which come first."""
+    """Merge the flags recorded in a results file with those given now, which take precedence."""
     recorded = recorded_flags(table)
     place = f"{table.name}, column {READ_WITH!r}"
     if not recorded:
@@ -200,7 +200,10 @@ def _theirs(name: str, table: Table) -> str:
 
 
 def _mapped_unit(ours: str, match: Match, column: str) -> Unit | None:
-    """The header's own unit holds, unless the flag takes the trouble to name another."""
+    """The unit of a column mapped by --column: the header's, else the flag's.
+
+    A flag that names a conflicting unit is an error, unless it only adds a "per MHz" block.
+    """
     theirs = stated_unit(column, match.field)
     if theirs and match.unit and match.unit.label.startswith(f"{theirs.label} per "):
         return match.unit
@@ -213,7 +216,7 @@ def _mapped_unit(ours: str, match: Match, column: str) -> Unit | None:
 
 
 def _choose(wanted: Field, fitting: list[tuple[str, Match]], table: Table) -> Source:
-    """One of the columns that fit a field, if it cannot matter which."""
+    """The best of the columns that fit a field; an error if an equally good one differs from it."""
     fitting.sort(key=lambda pair: (pair[1].is_vague, pair[1].rank))
     column, best = fitting[0]
     rivals = [

@@ -36,7 +36,8 @@ from borderfield._model.result_columns import (
 )
 
 MISSING = "is empty, and a value is needed"
-# Punctuation that does count: neither "sync?" nor "!sync" is "sync", and −1 is not 1.
+# Words are compared without punctuation, but these marks change the meaning: neither "sync?" nor
+# "!sync" is "sync", and −1 is not 1.
 _DOUBT_OR_DENIAL = re.compile(r"[?!~¬≠]|<>|^[-−]\d")
 
 
@@ -163,7 +164,7 @@ class Columns:
     ) -> Floats:
         """A field's numbers in our unit, within its plausible range; NaN where not given or bad.
 
-        `other_form` is given the rows that are no plain numbers, and returns those it can read.
+        `other_form` parses the rows that are not plain numbers, and gives NaN where it cannot.
         """
         wanted = self.vocabulary.fields[name]
         reading = self._read(wanted, other_form)
@@ -252,7 +253,7 @@ class Columns:
         if column is None:
             return plain_numbers(np.full(self.count, np.nan))
         series = self.table.frame[column]
-        # Narrow floats go by their text: as a float32, 2300.1 is 2300.10009765625.
+        # A float32 is parsed from its text, since widening 2300.1 would give 2300.10009765625.
         if is_numeric(series) and not str(series.dtype).lower().startswith("float32"):
             return plain_numbers(series.to_numpy(dtype=float, na_value=np.nan))
         decimal = "." if is_numeric(series) else self.decimal_mark
@@ -302,7 +303,7 @@ class Columns:
         )
 
     def _settle_thousands(self, wanted: Field, value: Floats, thousands: Floats) -> None:
-        """Take 2,350 as thousands where only that is plausible; fail it where both are."""
+        """Read "2,350" as 2350 if only that is plausible; fail the row if 2.35 is plausible too."""
         usual = wanted.usual or wanted.plausible
         possible = _within(thousands, usual)
         if not possible.any():
@@ -347,7 +348,7 @@ class Columns:
         return float(value[0]), unit
 
     def _fail_unread_lines(self) -> None:
-        """A line that was not split rightly has its values in the wrong columns: read none."""
+        """Fail the lines that did not split properly, as their values may be in other columns."""
         causes = dict(self.table.unread_rows)
         if UNREAD_LINE in self.table.frame:
             for row in np.flatnonzero(~is_blank(self.table.frame[UNREAD_LINE])).tolist():

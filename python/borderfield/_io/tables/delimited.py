@@ -1,4 +1,4 @@
-"""CSV and its kin. Arrow splits regular files; in the others, odd lines go one by one."""
+"""CSV and other delimited text. Arrow splits the regular lines, and Python the irregular ones."""
 
 import csv
 import re
@@ -37,7 +37,7 @@ _GUARDED = r"^'('*\s*[-=+@\t\r])"
 
 
 class _Record(NamedTuple):
-    first_line: int  # From 0.
+    first_line: int  # Lines are counted from 0 here, but from 1 in messages.
     line_count: int
     fields: list[str]
     fault: str = ""
@@ -53,7 +53,8 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
     delimiter, header = _find_layout(head, declared[1] if declared else present or ",", score)
     refuse_oversize(name, columns=len(header.fields))
     above = _records(head, delimiter, range(header.first_line))
-    if delimiter != " ":  # Split at spaces, any title with a date has numbers enough.
+    # If split at spaces, a title with a date has enough numbers to be mistaken for a row of data.
+    if delimiter != " ":
         refuse_rows_above(name, ((f"line {row.first_line + 1}", row.fields) for row in above))
     headers = [re.sub(_GUARDED, r"\1", field.strip()) for field in header.fields]
 
@@ -136,7 +137,7 @@ def _split_irregular(
     lines = body.split("\n")
     width = len(headers)
     named_width = max((index + 1 for index, header in enumerate(headers) if header), default=0)
-    # Only the odd lines need Python.
+    # For speed, Python splits only the lines with quotes or with the wrong number of fields.
     text = pa.array(lines, pa.large_string())
     is_plain = pc.count_substring(text, delimiter).to_numpy() == width - 1
     is_plain &= ~mask_of(pc.match_substring(text, '"')) & (delimiter != " ")
@@ -182,7 +183,8 @@ def _is_comment(record: _Record, width: int) -> bool:
 
 
 def _miscount(count: int, width: int, delimiter: str) -> str:
-    cause = f"{count} field{'s' * (count != 1)} where the header has {width}"
+    noun = "field" if count == 1 else "fields"
+    cause = f"{count} {noun} where the header has {width}"
     if count > width and delimiter == ",":
         return f"{cause} (a decimal comma or a comma in a name needs quotes)"
     return cause

@@ -21,13 +21,14 @@ class Field:
 
     name: str
     names: str = ""
-    vague_names: str = ""  # These count only where no header has one of the others.
-    unit: Unit | None = None  # What a number without a unit is in; None: it must have one.
-    units: Units = field(default_factory=dict)  # Ours first. With neither, the field is text.
-    plausible: Range = (-float("inf"), float("inf"))  # In our unit.
-    filler: str = ""  # A regular expression for words in a header's key that change nothing.
-    is_label: bool = False  # If several headers fit, the likeliest will do.
-    # A narrower range, if one is needed to tell whether 2,350 is over two or over two thousand.
+    vague_names: str = ""  # These are used only if no header matches one of `names`.
+    unit: Unit | None = None  # The default unit. If None, the header or the entry must state one.
+    # The accepted units, with the one used internally first. A text field has no unit or units.
+    units: Units = field(default_factory=dict)
+    plausible: Range = (-float("inf"), float("inf"))  # In the unit used internally.
+    filler: str = ""  # A regular expression for words to ignore in a header, such as "max".
+    is_label: bool = False  # If several headers fit, the likeliest is taken without an error.
+    # The range that decides whether "2,350" means 2.35 or 2350, if `plausible` is too wide for it.
     usual: Range | None = None
 
     @property
@@ -43,7 +44,7 @@ class Match(NamedTuple):
 
 
 class Vocabulary:
-    """The headers by which some fields go."""
+    """Matches a table's headers to the fields that a command wants."""
 
     def __init__(self, fields: Sequence[Field]) -> None:
         self.fields = {field.name: field for field in fields}

@@ -26,7 +26,7 @@ from borderfield._model.result_columns import CELLS_LAYER, FEATURE_KIND, WORST_P
 
 
 def read_geojson(data: bytes, name: str) -> Table:
-    """Parsed as plain JSON, since GDAL turns ids that look like dates into dates."""
+    """The file is parsed as plain JSON, since GDAL turns ids that look like dates into dates."""
     text = decode(data, name)
     try:
         document = json.loads(text)
@@ -80,7 +80,8 @@ def read_geopackage(data: bytes, name: str, score: HeaderScore, layer: str | Non
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    # From a copy, so that what is read is what the checksum covers, on standard input too.
+    # GDAL reads a temporary copy of the bytes already loaded. The table then matches the recorded
+    # checksum even if the file changes, and standard input works too.
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         path = Path(folder, "table.gpkg")

@@ -16,14 +16,14 @@ _NUMBER_AND_UNIT = (
     r"^(?P<sign>[-+]?) ?(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?[.,]?)(?P<exponent>[eE][-+]?\d{1,3})?"
     r" ?(?P<unit>(?:[\pL°˚].*)?)$"
 )
-# One mark before three digits: 1,234 is either a little over one or over a thousand.
+# A single mark before three digits is ambiguous: "1,234" may mean 1.234 or 1234.
 _EITHER = r"^[1-9]\d{0,2}[.,]\d{3}$"
 
 
 class Numbers(NamedTuple):
     value: Floats  # NaN where not given or not a number.
     is_bad: Bools
-    # Where a mark may group thousands and not be the decimal one: that reading; else NaN.
+    # For an ambiguous entry such as "1,234", its value as thousands (1234); NaN for the others.
     as_thousands: Floats
     # Each entry's unit, as an index into the spellings; the first is "".
     unit_index: np.ndarray
@@ -43,7 +43,7 @@ def plain_numbers(value: Floats) -> Numbers:
 
 
 def decimal_marks(text: pa.Array) -> set[str]:
-    """The marks that these entries use where no thousands separator could stand."""
+    """The decimal marks in use: those found where a thousands separator could not stand."""
     proof = r"(^|\D)0M\d|M\d{1,2}(\D*$)|M\d{4}|\d{4}M\d|\d[^\dM]\d{3}M\d"
     return {
         mark
@@ -58,7 +58,7 @@ def is_not_given(text: pa.Array) -> Bools:
 
 
 def tidy(text: pa.Array) -> pa.Array:
-    """With one kind of space and one kind of minus."""
+    """The text with Unicode spaces and dashes replaced by an ASCII space and minus."""
     return pc.replace_substring_regex(pc.replace_substring_regex(text, _SPACES, " "), _MINUS, "-")
 
 
@@ -94,7 +94,7 @@ def _parse_freely(text: pa.Array, decimal: str | None) -> Numbers:
     nothing = pa.scalar("", text.type)
     value = np.full(len(text), np.nan)
     for mark, group in ((".", "[, '’]"), (",", "[. '’]")):
-        # Groups must be of three, so that "20 40" and "59.7.28" are no numbers.
+        # Digits must be grouped in threes, so that "20 40" and "59.7.28" are not read as numbers.
         form = rf"^(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)(\{mark}(\d{{3}} )*\d*)?$"
         fits = pc.and_(pc.match_substring_regex(digits, form), pc.not_equal(digits, ""))
         bare = pc.replace_substring(pc.replace_substring_regex(digits, group, ""), mark, ".")
@@ -118,7 +118,7 @@ def _parse_freely(text: pa.Array, decimal: str | None) -> Numbers:
 
 
 def format_numbers(value: Floats, decimal: str) -> pa.Array:
-    """Text that reads back as these numbers, whatever else the table holds."""
+    """Numbers as text. 1.234 is written as 1.2340, so that it cannot be read back as 1234."""
     text = pa.array(value + 0.0).cast(pa.large_string())
     text = pc.replace_substring_regex(text, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10")
     return pc.replace_substring(text, ".", decimal)

@@ -56,7 +56,7 @@ _SAME_PLACE_M = 100
 
 
 def lies_in_nordics(lat: Floats, lon: Floats) -> Bools:
-    """With the shelf, Svalbard and, further west, Jan Mayen."""
+    """Whether each point is in a box round Scandinavia, Finland, Svalbard and Jan Mayen."""
     return (lat >= 54) & (lat <= 82) & (lon <= 36) & (lon >= np.where(lat >= 70, -10, -2))
 
 
@@ -103,7 +103,7 @@ def read_positions(columns: Columns, is_nordic: bool) -> tuple[Floats, Floats]:
         swapped = _to_degrees(east, north, crs)
         other_way = _makes_sense(*swapped, crs, is_nordic)
         if names == ("y", "x") and other_way.sum() > sensible.sum():
-            # In Nordic surveying X is north.
+            # Nordic surveyors call the northing X, so x and y are swapped if more rows fit then.
             names, as_named, sensible, other_way = ("x", "y"), swapped, other_way, sensible
         _fail_senseless(columns, names, given & ~sensible, other_way, crs, is_nordic)
     if crs is not None or names[0] != "lat":
@@ -201,8 +201,8 @@ def _fail_senseless(
 def _sexagesimal(columns: Columns, name: str, rows: Bools) -> Floats:
     """Degrees from entries such as 59°07′28.2″N, N 59 7.47 and 59.1245N; else NaN."""
     text = pc.replace_substring(tidy(columns.entries(name).filter(pa.array(rows))), ",", ".")
-    text = pc.replace_substring_regex(text, r"(m ?[\d.]+) ?s", r"\1")  # Seconds, and not south.
-    text = pc.replace_substring_regex(  # Written without marks, as in 590728N.
+    text = pc.replace_substring_regex(text, r"(m ?[\d.]+) ?s", r"\1")  # In 7m28s, s is not south.
+    text = pc.replace_substring_regex(  # Split the compact form, as in 590728N.
         pc.utf8_upper(text), r"^(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])$", r"\1 \2 \3\4"
     )
     text = pc.replace_substring_regex(text, r"^(\d{1,3}) ?([NSEW]) ?(\d.*)$", r"\2\1 \3")
@@ -233,7 +233,7 @@ def _sexagesimal(columns: Columns, name: str, rows: Bools) -> Floats:
 
 
 def _geometry_degrees(columns: Columns, points: Points, crs: "CRS | None") -> tuple[Floats, Floats]:
-    """The layer's own system holds, where it has one that suits its numbers."""
+    """The geometry in WGS84, converted from the layer's system if that fits, else from --crs."""
     is_projected = _is_projected(points.y, points.x)
     own = None if points.crs is None else _parse_crs(points.crs, columns.table.name)
     system = next((c for c in (own, crs) if c is not None and c.is_projected == is_projected), None)
@@ -262,7 +262,7 @@ def _from_geometry_alone(
     columns: Columns, points: Points, crs: "CRS | None", is_nordic: bool
 ) -> tuple[Floats, Floats]:
     lat, lon = _geometry_degrees(columns, points, crs)
-    # As columns, the positions go on into results of any format.
+    # The positions are added as columns, so that formats without geometry keep them in results.
     for name, degrees in (("lat", lat), ("lon", lon)):
         columns.add(name, unused_name(name, columns.table.frame.columns), np.round(degrees, 9))
     columns.table.notes.append("Positions are from the geometry.")
@@ -278,7 +278,10 @@ def _reconcile(
     geometry: tuple[Floats, Floats],
     is_nordic: bool,
 ) -> None:
-    """Fill empty coordinates from the geometry. A point moved in a GIS leaves stale ones."""
+    """Fill empty coordinates from the geometry, and fail the rows where the two disagree.
+
+    Moving a point in a GIS changes its geometry, but leaves its coordinate columns as they were.
+    """
     with np.errstate(invalid="ignore"):
         apart_deg = np.hypot(lat - geometry[0], (lon - geometry[1]) * np.cos(np.radians(lat)))
     moved = apart_deg * METRES_PER_DEGREE > _SAME_PLACE_M

@@ -23,7 +23,7 @@ HEADER_SEARCH_ROWS = 200
 SURE_HEADER_SCORE = 5
 _NUMBER = re.compile(r"[-+−]?\d[\d .,]*")
 
-# How many of the wanted columns a row names, were it the header.
+# A function that tells how many of the wanted columns a row would name if it were the header.
 HeaderScore: TypeAlias = Callable[[Sequence[str]], int]
 
 
@@ -98,7 +98,7 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int,
     if not merits:
         return 0, (0, 0)
     best = max(merits)
-    # The first that will do, so that another header further down hides no rows.
+    # Take the first row that is good enough: a better one further down would hide the rows above.
     enough = min(best[0], SURE_HEADER_SCORE)
     index = next(i for i, merit in enumerate(merits) if merit[0] >= enough > 0 or merit == best)
     if index + 1 < len(merits) and merits[index + 1][0] > merits[index][0]:
@@ -107,7 +107,7 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int,
 
 
 def refuse_rows_above(name: str, rows: Iterable[tuple[str, Sequence[str]]]) -> None:
-    """What stands above the header is skipped as a title, and sorting a sheet puts rows there."""
+    """Refuse data rows that sorting has put above the header, or they would pass for a title."""
     for place, row in rows:
         entries = list(filter(None, map(str.strip, row)))
         numbers = list(filter(_NUMBER.fullmatch, entries))
@@ -165,18 +165,18 @@ def value_text(value: Any) -> str:
 
 
 def trimmed(text: pa.Array) -> pa.Array:
-    """Without the spaces at either end, the invisible ones of pasted text among them."""
+    """The entries stripped of white space, including the invisible characters of pasted text."""
     return pc.utf8_trim(text, " \t\n\r\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\ufeff")
 
 
 def holds_any(text: pa.Array, characters: str) -> bool:
-    """Whether any entry of large strings has one of these ASCII characters: one scan for all."""
+    """Whether any entry of a `large_string` array holds one of these ASCII characters."""
     content = bytes(content_of(text))
     return any(character in content for character in characters.encode())
 
 
 def content_of(text: pa.Array) -> memoryview:
-    """The entries of large strings, end to end, in UTF-8."""
+    """The UTF-8 bytes of a `large_string` array's entries, end to end and without a copy."""
     if not len(text):
         return memoryview(b"")
     _, offsets, content = text.buffers()

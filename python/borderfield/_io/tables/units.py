@@ -12,13 +12,16 @@ from borderfield._base.units import DIPOLE_GAIN_DBI, KILOWATT_DBM, WATT_DBM
 
 @dataclass(frozen=True)
 class Unit:
-    """Ours = theirs · scale + offset; for a linear power, 10 lg(theirs) + offset."""
+    """Converts the table's unit (theirs) to the one used internally (ours).
+
+    Ours = theirs · scale + offset; for a linear power, ours = 10 lg(theirs) + offset.
+    """
 
     label: str
     scale: float = 1.0
     offset: float = 0.0
     is_linear_power: bool = False
-    per_mhz: float = np.nan  # The block that a power is given for, if not the whole carrier.
+    per_mhz: float = np.nan  # The bandwidth that a power is given for; NaN for the whole carrier.
 
     def to_ours(self, theirs: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -117,7 +117,7 @@ def _read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, list[l
 
 
 def _rows(sheet: Any) -> list[list[Any]]:
-    """A number merged down over the sectors of a site holds for each of them."""
+    """The sheet's rows. A number merged over several rows, such as a site's, is copied to each."""
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         if top < len(rows) and left < len(rows[top]) and re.search(r"\d", str(rows[top][left])):
@@ -127,7 +127,7 @@ def _rows(sheet: Any) -> list[list[Any]]:
 
 
 def _restore_errors(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any]]]) -> None:
-    """Calamine gives #REF! and its like as empty entries, which would pass for "not given"."""
+    """Put back errors such as #REF!, which Calamine reads as empty and so as "not given"."""
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):

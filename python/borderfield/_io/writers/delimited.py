@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 from borderfield._io.tables.table import content_of, holds_any, is_numeric
 from borderfield._io.writers.entries import blocks_of, entry_text, joined
 
-# What a spreadsheet would run. Apostrophes before it count, so that the guard can be undone.
+# Text that a spreadsheet would run as a formula gets a leading apostrophe. So does such text that
+# already has apostrophes, so that the reader can always remove exactly one.
 _FORMULA = r"^'*\s*[-=+@\t\r]"
 _NUMBER = r"^\s*[-+]?[\d.,\s\x{a0}]*([eE][-+]?\d+)?$"
 
@@ -21,7 +22,7 @@ _NUMBER = r"^\s*[-+]?[\d.,\s\x{a0}]*([eE][-+]?\d+)?$"
 def write_delimited(
     frame: pd.DataFrame, path: Path, delimiter: str, encoding: str = "utf-8"
 ) -> None:
-    """Text that the encoding cannot hold makes it UTF-8 with a byte-order mark."""
+    """Write the table in `encoding`, or in UTF-8 with a byte-order mark if that cannot hold it."""
     try:
         is_zipped = path.suffix.lower() == ".gz"
         with gzip.GzipFile(path, "wb", 3, mtime=0) if is_zipped else path.open("wb") as file:
@@ -33,7 +34,7 @@ def write_delimited(
 
 
 def with_decimal_commas(frame: pd.DataFrame) -> pd.DataFrame:
-    """A Nordic spreadsheet would take 8.5 for a date."""
+    """Floats as text with decimal commas, since a Nordic spreadsheet would take 8.5 for a date."""
     return frame.assign(
         **{
             str(name): pd.Series(pc.replace_substring(entry_text(column), ".", ","), dtype="str")

@@ -27,7 +27,7 @@ def literal(text: str) -> pa.Scalar:
 
 
 def joined(*parts: str | pa.Array, between: str = "") -> pa.Array:
-    """Entry by entry, the parts end to end."""
+    """The parts concatenated row by row. A plain string is repeated in every row."""
     typed = (literal(part) if isinstance(part, str) else part for part in parts)
     return pc.binary_join_element_wise(*typed, literal(between))
 
@@ -50,7 +50,7 @@ def is_flag(column: "pd.Series[Any]") -> bool:
 
 
 def entry_text(column: "pd.Series[Any]") -> pa.Array:
-    """Empty where there is no value. Results have all their decimals, and flags are lower case."""
+    """A column as text: "" for no value, fixed decimals for results, true or false for flags."""
     if is_flag(column):
         return as_text(column.astype("boolean"))
     if (decimals := decimals_of(str(column.name))) and column.dtype == float:
@@ -61,12 +61,15 @@ def entry_text(column: "pd.Series[Any]") -> pa.Array:
 
 
 def finite_text(column: "pd.Series[Any]") -> pa.Array:
-    """For formats that have no infinity."""
+    """As `entry_text`, but infinities are left empty, for formats that cannot hold them."""
     return entry_text(column.mask(column.abs() == np.inf) if column.dtype.kind == "f" else column)
 
 
 def _with_decimals(value: Floats, decimals: int) -> pa.Array | None:
-    """None if the numbers have more decimals than that. Five times as fast as shortest digits."""
+    """The numbers as text with exactly `decimals` decimals; None if any would not fit that form.
+
+    Formatting scaled integers is five times as fast as finding each float's shortest digits.
+    """
     empty = np.isnan(value)
     given = np.where(empty, 0, value)
     if not (np.abs(given) < 1e9).all():

@@ -120,7 +120,7 @@ def write_geopackage(
                 geometry_type="Point",
                 crs="EPSG:4326",
                 layer_metadata=dict(about) or None,
-                # Older QGIS warns of later versions.
+                # Older releases of QGIS show a warning for GeoPackage versions after 1.2.
                 dataset_options={"VERSION": "1.2"},
                 layer_options={"FID": fid, "GEOMETRY_NAME": geometry},
             )

@@ -20,7 +20,7 @@ def with_user_columns(results: pd.DataFrame, source: CellTable) -> pd.DataFrame:
     results = results.reset_index(drop=True)
     own = source.frame
     if "country" in results:
-        # A country that was not understood stays, so that the row fails again when read again.
+        # A rejected country is written as the user gave it, so that a new check fails the row too.
         stated = pd.Series(source.columns.entries("country"), dtype="str")
         read = source.cells.values["country"]
         refused = (stated != "") & ((read == "") | (read != results["country"]))

@@ -9,7 +9,8 @@ from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES
 from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET
 
-# What the other administration needs to repeat the calculation; none of the user's own columns.
+# The coordination sheet goes to the other administration. It holds what is needed to repeat the
+# calculation, and none of the user's own columns.
 _SENT_VALUES = (
     *("lat", "lon", "height_m", "effective_height_m", "frequency_mhz", "bandwidth_mhz", "eirp_dbm"),
     *("azimuth_deg", "h_beamwidth_deg", "v_beamwidth_deg", "electrical_tilt_deg"),

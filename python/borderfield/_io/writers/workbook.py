@@ -50,7 +50,7 @@ _STYLES: dict[str, Mapping[str, object]] = {
     **{f"{n} decimals": {"num_format": "0." + "0" * n} for n in (DB_DECIMALS, POSITION_DECIMALS)},
     **{verdict: {**style, "indent": 1} for verdict, style in _VERDICT_STYLES.items()},
 }
-# What XML cannot hold, and text that would pass for Excel's escape of it.
+# Characters that XML cannot hold are escaped as _xHHHH_, and so is text that looks like an escape.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _NEEDS_ESCAPE = r"[&<>\x00-\x1f\x{fffe}\x{ffff}]|_x"
 
@@ -83,7 +83,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 
 def _fit_for_excel(frame: pd.DataFrame, name: str) -> pd.DataFrame:
-    """With text for all that Excel has no exact number for."""
+    """Validate Excel's size limits, and turn into text what it cannot hold as a number or flag."""
     if len(frame) > MAX_SHEET_ROWS:
         raise InputError(
             f"cannot write {name}: an Excel sheet holds {MAX_SHEET_ROWS:,} rows, and there are "
@@ -109,7 +109,7 @@ def _longest(column: "pd.Series[Any]") -> int:
 
 
 def _empty_workbook(sheets: Mapping[str, pd.DataFrame]) -> io.BytesIO:
-    """Each sheet holds only a row of samples, from which the numbers of the styles are read."""
+    """A workbook without data. Each sheet has one blank entry per style, to show its index."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         styles = [book.add_format(dict(style)) for style in _STYLES.values()]
@@ -144,7 +144,7 @@ def _rows(frame: pd.DataFrame, styles: Mapping[str, str], *, wraps: bool) -> Ite
 
 
 def _row_heights(paragraphs: "pd.Series[str]") -> pa.Array:
-    """Not every spreadsheet fits a row to its wrapped text."""
+    """Explicit row heights, since not every spreadsheet program fits a row to its wrapped text."""
     lines = paragraphs.str.len() // _WIDEST_COLUMN + paragraphs.str.count("\n") + 1
     points = (lines * _LINE_POINTS).clip(upper=_HIGHEST_ROW_POINTS)
     return joined(' ht="', as_text(points), '" customHeight="1"')

@@ -82,7 +82,7 @@ def draw_field_map(axes: Axes, case: Case, survey: Survey) -> None:
 
 
 def _bands(case: Case) -> tuple[Floats, Floats]:
-    """Levels that meet at the limit, with pale yellows under it and darker oranges over it."""
+    """Contour levels, one of them at the limit, and colours: yellow under it and orange over it."""
     under = max(3, int(np.ceil(case.margin_db / _BAND_DB)) + 2)
     over = max(2, int(np.ceil(-case.margin_db / _BAND_DB)))
     levels = case.limit_dbuvm + _BAND_DB * np.arange(-under, over + 1.0)

@@ -1,4 +1,4 @@
-"""The case as one picture, and as a page."""
+"""One cell's explanation as a PNG picture or an HTML page."""
 
 import base64
 import io
@@ -78,7 +78,7 @@ def png_picture(case: Case, survey: Survey) -> bytes:
 
 @contextmanager
 def _own_style() -> Iterator[None]:
-    """The same look whatever the user's settings, and no noise over letters that the font lacks."""
+    """Override the user's Matplotlib settings, and silence warnings about missing glyphs."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield

@@ -1,4 +1,8 @@
-"""The worst path as an ITU SG3 file, whose power makes up for all that the format cannot say."""
+"""The worst path as an ITU SG3 file.
+
+What the format cannot express, such as antenna gain, is folded into the e.r.p., so that another
+implementation of P.1546 arrives at the same field.
+"""
 
 import math
 from typing import Any
@@ -20,7 +24,7 @@ _LEAST_STATED_DB = 5e-7
 def sg3_text(case: Case) -> str:
     trace, inputs = case.trace, case.trace.inputs
     height_m, ha_m, profile_note = _ground_and_mast(case)
-    # The inputs that a reader of the file arrives at.
+    # These are the P.1546 inputs that another program will derive from the file.
     from_file = inputs | p1546.from_profile(
         trace.profile.distance_km,
         height_m,
@@ -69,12 +73,12 @@ def sg3_text(case: Case) -> str:
         e_dbuvm=trace.dbuvm,
         lb_db=steps["lb_db"],
     )
-    # Last, in ASCII and without commas, where no other reader trips over them.
+    # The notes come last, in ASCII and without commas, so that other SG3 readers still parse it.
     return text + "".join(f"# {note}\n" for note in notes)
 
 
 def _ground_and_mast(case: Case) -> tuple[Floats, float, str]:
-    """The heights to write, which must all be numbers, and what they are."""
+    """The ground heights (without NaN) and antenna height to write, and a note on them."""
     inputs, profile = case.trace.inputs, case.trace.profile
     ha_m = inputs["ha_m"]
     if inputs["terrain_known"]:
@@ -100,7 +104,10 @@ def _ground_and_mast(case: Case) -> tuple[Floats, float, str]:
 
 
 def _folded_db(case: Case, from_file: dict[str, Any]) -> dict[str, float]:
-    """Turn our inputs into the file's, a few at a time, and note what each change takes away."""
+    """The corrections in dB to add to the e.r.p., by their cause.
+
+    Our inputs are replaced by the file's a few at a time; each correction is the drop in the field.
+    """
     inputs = case.trace.inputs
     if not inputs["terrain_known"]:
         why = "none without terrain"

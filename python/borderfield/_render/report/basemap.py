@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _DETAILED_REACH = 0.35
 _FINE_TOLERANCE = 0.0002
 _COARSE_TOLERANCE = 0.003
-# An edge that is straight in degrees bends on the map.
+# Longer edges are divided, because an edge that is straight in degrees is curved on the map.
 _LONGEST_EDGE = 0.04
 
 
@@ -64,7 +64,7 @@ def _thinned(area: "Shape", border: "Shape") -> tuple[Floats, Ints]:
     ring = _part_of(area.offsets)
     starts = (np.diff(ring, prepend=-1) != 0) | np.diff(near, prepend=False)
     stretch = np.cumsum(starts) - 1
-    # A line needs two points, so each first one is given twice.
+    # A stretch may have a single point and a line needs two, so each first point is repeated.
     twice = np.repeat(np.arange(len(points)), starts + 1)
     stretches = shapely.simplify(
         np.asarray(shapely.linestrings(points[twice], indices=stretch[twice])),

@@ -1,4 +1,4 @@
-"""What the report knows of each cell. The user's other columns stay out, since it gets mailed."""
+"""The report's data on each cell. The user's other columns are left out, as reports get shared."""
 
 from typing import TYPE_CHECKING
 

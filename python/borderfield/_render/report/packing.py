@@ -41,13 +41,14 @@ def steps(column: Column) -> Column:
 
 
 def pack(columns: Mapping[str, Column]) -> str:
-    """Base64 of zlib of: a line of JSON that describes the columns, and then their codes."""
+    """A line of JSON that describes the columns, then their codes, as zlib data in Base64."""
     codes = [np.asarray(column.codes).astype("<i4") for column in columns.values()]
     header = [
         {"name": name, "length": len(values), **column.meaning}
         for (name, column), values in zip(columns.items(), codes, strict=True)
     ]
-    # Zigzag coding and a plane for each byte leave the high bytes as long runs of zeros.
+    # Zigzag coding makes small negative codes small positive ones. Grouping the bytes by
+    # significance then gives long runs of zeros, which compress well.
     planes = [((v << 1) ^ (v >> 31)).view(np.uint8).reshape(-1, 4).T.tobytes() for v in codes]
     stream = b"".join([json.dumps(header, separators=(",", ":")).encode(), b"\n", *planes])
     return base64.b64encode(zlib.compress(stream)).decode()

@@ -17,7 +17,8 @@ def locate(border: Shape, lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
         border.lon[start], border.lat[start], border.lon[start + 1], border.lat[start + 1]
     )[2]
 
-    # A plane finds the edge and the share of it; the lengths are the ellipsoid's.
+    # The nearest edge, and the fraction along it, are found in a local plane. The distances are
+    # then measured on the ellipsoid.
     middle = np.argsort(lat)[len(lat) // 2]
     centre = (float(lon[middle]), float(lat[middle]))
     corners = to_plane(border.lon, border.lat, centre)
@@ -35,7 +36,7 @@ def locate(border: Shape, lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
 
 
 def range_along_m(along_m: Floats, lat: Floats, lon: Floats) -> float:
-    """The stretch of border that the places cover.
+    """The length of the stretch of border that the places cover.
 
     Inside a bend the nearest point of the border leaps ahead, so no step from one place to the
     next counts for more than the distance between the two.

@@ -1,4 +1,4 @@
-"""Whether measurements meet §3.1, and their medians."""
+"""Whether measurements meet §3.1 of the agreement, and the median field of each occasion."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ _OCCASION_COLUMNS = ["occasion", "start", "end", "count", "range_m", "median_dbu
 
 @dataclass(frozen=True)
 class Tolerances:
-    """What §3.1 leaves open."""
+    """The tolerances that are needed to apply §3.1, and that the agreement does not state."""
 
     height_tolerance_m: float
     border_tolerance_m: float
@@ -60,7 +60,8 @@ def judge(
     messages.note(off_border, not_at_border)
     table["used"] = read & ~off_height & ~off_border
 
-    # A pause is one in all that was measured: rows set aside do not split a visit in two.
+    # A long pause starts a new occasion. Pauses are found among all rows, used or not, so that
+    # setting rows aside cannot make one visit count as two occasions.
     pause = table["time"].dropna().sort_values().diff()
     gap = pd.Timedelta(hours=tolerances.occasion_gap_hours)
     visit = ((pause >= gap) & (pause > pd.Timedelta(0))).cumsum().reindex(table.index)
@@ -96,7 +97,7 @@ def _spread(metres: pd.Series) -> str:
 
 
 def _occasion(rows: pd.DataFrame) -> tuple[object, ...]:
-    # To the metre: no position is known better.
+    # The range is rounded to whole metres, since no measured position is more accurate than that.
     range_m = round(range_along_m(*rows[["along_m", "lat", "lon"]].to_numpy(np.float64).T))
     return (
         int(rows["occasion"].iloc[0]),

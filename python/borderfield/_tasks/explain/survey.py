@@ -16,7 +16,8 @@ from borderfield._tasks.explain.case import Case
 _MAP_POINTS = 220
 _LINE_POINTS = 700
 _NARROWEST_MAP_M = 3000.0
-# The map widens to show where the limit is exceeded, but not until the worst path is lost in it.
+# The map widens to show where the limit is exceeded. So that the worst path stays visible, it looks
+# only this many path lengths from the site, or the distance below if that is more.
 _EXCESS_REACH_PATHS = 5
 _LEAST_EXCESS_REACH_M = 20_000.0
 

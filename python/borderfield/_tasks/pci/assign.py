@@ -12,7 +12,8 @@ from borderfield._rules.carriers import Carriers, are_aligned
 # A group is three consecutive PCIs, one for each sector of a site. They differ in PCI mod 3.
 _GROUP_SIZE = 3
 _SAME_SITE_KM = 0.05
-# The free PCI whose nearest user is farthest is taken. Users count within so many reuse distances.
+# Of the free PCIs, the one that is reused farthest away is chosen. The search for cells with the
+# same PCI reaches this many reuse distances.
 _LOOK_PAST_REUSE = 1.5
 
 
@@ -62,7 +63,7 @@ def _sites(carriers: Carriers, rows: Ints, kind: Ints) -> Iterator[Ints]:
 
 
 def _choose(room_km: Floats, old: Ints, on_site: Ints) -> Ints:
-    """PCIs of one group if it has room for all, each with its PCI mod 3; -1 where none is free.
+    """New PCIs for a site, from one group if possible, keeping each PCI mod 3; -1 if none is free.
 
     `room_km` is the distance to each PCI's nearest user, by [group, PCI mod 3], and −1 where the
     PCI may not be taken. A cell without a PCI gets the remainder that is least used on its site.
