@@ -8,8 +8,6 @@ add_library(
   src/geo/coast.cpp
   src/geo/frame.cpp
   src/geo/outline.cpp
-  src/geo/terrain.cpp
-  src/geo/terrain_tile.cpp
   src/search/antenna.cpp
   src/search/box_bounds.cpp
   src/search/branch_and_bound.cpp
@@ -22,7 +20,15 @@ add_library(
   src/search/ray_coast.cpp
   src/search/ray_ground.cpp
   src/search/search.cpp
-  src/search/wedges.cpp)
+  src/search/wedges.cpp
+  src/terrain/cursor.cpp
+  src/terrain/gaps.cpp
+  src/terrain/sheet.cpp
+  src/terrain/stack.cpp
+  src/terrain/terrain.cpp
+  src/terrain/tile.cpp
+  src/terrain/tile_folder.cpp
+  src/terrain/zeros.cpp)
 borderfield_target_defaults(borderfield_search)
 # As one unit it compiles sooner, and its many small functions are inlined across files.
 set_target_properties(borderfield_search PROPERTIES
@@ -31,7 +37,8 @@ target_include_directories(borderfield_search PUBLIC src)
 target_link_libraries(borderfield_search PUBLIC borderfield_core)
 
 if(BORDERFIELD_PYTHON)
-  pybind11_add_module(_search NO_EXTRAS bindings/search_geo.cpp bindings/search_module.cpp)
+  pybind11_add_module(_search NO_EXTRAS
+    bindings/search_geo.cpp bindings/search_module.cpp bindings/search_terrain.cpp)
   borderfield_target_defaults(_search)
   target_link_libraries(_search PRIVATE borderfield_search)
   install(TARGETS _search DESTINATION borderfield/_engine)

@@ -30,5 +30,6 @@ auto column(const Items& items, Pick pick) {
 }
 
 void bind_geo(py::module_& module);
+void bind_terrain(py::module_& module);
 
 }  // namespace borderfield::bindings

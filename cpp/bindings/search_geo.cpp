@@ -1,9 +1,8 @@
-// Outlines, the coast and terrain, for Python.
+// Outlines and the coast, for Python.
 #include <algorithm>
 #include <stdexcept>
 
 #include "geo/coast.hpp"
-#include "geo/terrain.hpp"
 #include "parallel.hpp"
 #include "search_bindings.hpp"
 
@@ -42,22 +41,6 @@ auto at_places(const Array<double>& lat_deg, const Array<double>& lon_deg, unsig
                   });
     }
     return answers;
-}
-
-std::unique_ptr<geo::Terrain> make_terrain(double south_deg, double west_deg, double lat_step_deg,
-                                           double lon_step_deg, long rows, long columns,
-                                           py::function read, std::size_t cache_bytes) {
-    const geo::TerrainLattice lattice{
-        {south_deg, west_deg}, 1 / lon_step_deg, 1 / lat_step_deg, columns, rows};
-    // The terrain is made and destroyed by Python, and only calls `read` from other threads.
-    auto read_tile = [read = std::move(read)](long column, long row) {
-        const py::gil_scoped_acquire acquire;
-        const py::object tile = read(column, row, geo::TerrainTile::nodes, geo::TerrainTile::nodes);
-        if (tile.is_none()) return std::vector<float>{};
-        const auto heights_m = tile.cast<Array<float>>();
-        return std::vector<float>(heights_m.data(), heights_m.data() + heights_m.size());
-    };
-    return std::make_unique<geo::Terrain>(lattice, std::move(read_tile), cache_bytes);
 }
 
 }  // namespace
@@ -105,10 +88,6 @@ void bind_geo(py::module_& module) {
             return at_places(lat, lon, threads,
                              [&](const geo::Frame& frame) { return coast.on_land(frame); });
         });
-
-    py::class_<geo::Terrain>(module, "Terrain")
-        .def(py::init(&make_terrain), py::kw_only(), "south_deg"_a, "west_deg"_a, "lat_step_deg"_a,
-             "lon_step_deg"_a, "rows"_a, "columns"_a, "read"_a, "cache_bytes"_a);
 }
 
 }  // namespace borderfield::bindings

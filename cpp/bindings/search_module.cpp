@@ -109,8 +109,8 @@ Model model_named(const std::string& name) {
     throw std::invalid_argument("there is no model called '" + name + "'");
 }
 
-Scene make_scene(const geo::Coast& coast, geo::Terrain* terrain, bool any_ground, int refinement,
-                 double time_pct, double location_pct, double receiver_height_m,
+Scene make_scene(const geo::Coast& coast, terrain::Terrain* terrain, bool any_ground,
+                 int refinement, double time_pct, double location_pct, double receiver_height_m,
                  double area_width_m, py::object model) {
     if (refinement < 1 || refinement > 8) throw std::invalid_argument("refinement is from 1 to 8");
     const Ground ground = any_ground ? Ground::anything : terrain ? Ground::terrain : Ground::none;
@@ -224,6 +224,7 @@ PYBIND11_MODULE(_search, module) {
     module.attr("ECCENTRICITY_SQUARED") = geo::eccentricity2;
 
     bind_geo(module);
+    bind_terrain(module);
     module.def("available_threads", &available_threads);
     py::class_<Scene>(module, "Scene")
         .def(py::init(&make_scene), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), "coast"_a,

@@ -40,8 +40,8 @@ int main() {
     const geo::Coast coast(ellipse({62, 11.9}, 0.16, 0.3));
     const geo::Outline border = ellipse({62, 12.2}, 0.03, 0.1),
                        inland = ellipse({62, 12.2}, 0.01, 0);
-    geo::Terrain terrain({{61.7, 11.3}, 333, 666, 310, 400}, hills_with_a_gap,
-                         2 * geo::TerrainTile::bytes());
+    terrain::Terrain terrain({{61.7, 11.3}, 333, 666, 310, 400}, hills_with_a_gap,
+                             2 * geo::TerrainTile::bytes());
     const Pattern pattern{Cut({0, 90, 200}, {0, 9, 25}, {0, 360}),
                           Cut({5, 300}, {1, 20}, {-90, 90})};
 

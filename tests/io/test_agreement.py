@@ -165,11 +165,14 @@ def test_zones_of_a_straight_border(own_border, inland_km):
     agreement = load_agreement(own_border)
     geography = agreement.geography
     for country, azimuth_deg in (("WL", 270), ("EL", 90)):
-        for zone, km in ((geography.inland_zone, inland_km), (geography.border_zone, 0.2)):
+        for zone, km in (("inland", inland_km), ("border", 0.2)):
             for lat in (45.1, 45.2873, 45.9):
                 for short_m, inside in ((0, True), (1, False)):
                     lon_lat = Geod(ellps="WGS84").fwd(20, lat, azimuth_deg, km * 1000 - short_m)[:2]
-                    assert shapely.contains_xy(zone(country).geometry(), *lon_lat) == inside
+                    assert (
+                        shapely.contains_xy(geography.zone(zone, country).geometry(), *lon_lat)
+                        == inside
+                    )
     assert agreement.grid_crs("EL") == "EPSG:32634"
     assert agreement.credits == ""
 

@@ -58,4 +58,8 @@ inline constexpr double scatter_loss_db_per_deg = 10;
 // §15: a path up to this long has the free-space field.
 inline constexpr double free_space_km = 0.04;
 
+// No ground on earth lies outside these. Other heights are marks for voids, such as -9999.
+inline constexpr double lowest_ground_m = -500;
+inline constexpr double highest_ground_m = 9000;
+
 }  // namespace borderfield::p1546

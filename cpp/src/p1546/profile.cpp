@@ -128,6 +128,10 @@ std::optional<InvalidInput> find_error(const Path& path, const Profile& profile)
         if (!(fabs(profile.height_m[i]) <= huge)) {
             return at_sample(i, wrong_value("height_m", profile.height_m[i], "a finite height"));
         }
+        if (profile.height_m[i] < lowest_ground_m || profile.height_m[i] > highest_ground_m) {
+            return at_sample(i, wrong_value("height_m", profile.height_m[i],
+                                            "from -500 to 9000 m; is it a mark for a void?"));
+        }
     }
     const double length_km = km[profile.count - 1] - km[0];
     if (length_km < 1e-6 || length_km > longest_accepted_km) {

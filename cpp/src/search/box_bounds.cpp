@@ -146,7 +146,8 @@ void BoxBounds::bound_h1_and_tx_horizon(Box& box) {
 double BoxBounds::bound_with_receiver_ground(const Box& box) {
     PathRange range = paths(box);
     const auto [near_km, far_km] = box.distance_km;
-    const geo::Relief ground = wedges_.relief(*box.wedge, box.distance_km, range.may_end_at_sea);
+    const terrain::Relief ground =
+        wedges_.relief(*box.wedge, box.distance_km, range.may_end_at_sea);
     if (ground.has_unknown) return geo::infinity;
 
     const double h2_m = site_.scene.receiver_height_m;
@@ -162,7 +163,8 @@ double BoxBounds::bound_with_receiver_ground(const Box& box) {
     } else if (near_km > rx_horizon_km + site_.lattice.step_km()) {
         const Range back_km{rx_horizon_km - site_.lattice.step_km(), rx_horizon_km};
         const Range behind_km{near_km - back_km.max - same_place_km, far_km - back_km.min};
-        const geo::Relief behind = wedges_.relief(*box.wedge, behind_km, any_sea(box, behind_km));
+        const terrain::Relief behind =
+            wedges_.relief(*box.wedge, behind_km, any_sea(box, behind_km));
         if (!behind.has_unknown) {
             range.theta_eff2_min_deg =
                 elevation_deg(min_slope_m_per_km(behind.known_m.min - highest_antenna_m, back_km));
@@ -189,7 +191,7 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
             return;
         case Ground::terrain:
             box.h1_max_m =
-                std::min(box.h1_max_m, ha_m + site_.ground_m - geo::possible_ground_m.min);
+                std::min(box.h1_max_m, ha_m + site_.ground_m - terrain::possible_ground_m.min);
             // A box without a horizon may have had no ground read for it yet. Try first to rule it
             // out without any.
             if (box.theta_eff1_min_deg == lowest_horizon_deg && is_enough(from_known())) return;

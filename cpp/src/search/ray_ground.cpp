@@ -52,7 +52,7 @@ void RayGround::read(int chunk) {
     constexpr int lanes = 4;
     float max_m[lanes];
     double sum_m[lanes] = {};
-    std::fill_n(max_m, lanes, float(geo::possible_ground_m.min));
+    std::fill_n(max_m, lanes, float(terrain::possible_ground_m.min));
     for (int i = 0; i < chunk_samples; i += lanes) {
         for (int lane = 0; lane < lanes; ++lane) {
             max_m[lane] = heights_m[i + lane] > max_m[lane] ? heights_m[i + lane] : max_m[lane];
@@ -67,7 +67,7 @@ void RayGround::read(int chunk) {
 
 float RayGround::height_at_m(double distance_km) {
     const double chunks = distance_km * site_->lattice.samples_per_km() * (1.0 / chunk_samples);
-    const geo::Arc& arc = load(int(chunks)).arc;
+    const terrain::Arc& arc = load(int(chunks)).arc;
     return coast_->at_sea(distance_km) ? 0 : site_->terrain->height_m(arc.at(chunks - int(chunks)));
 }
 

@@ -67,14 +67,14 @@ public:
     Horizon receiver_horizon_exhaustive(const RayPoint& point, double antenna_m);
 
 private:
-    static constexpr int chunk_samples = geo::TerrainCursor::arc_samples;
+    static constexpr int chunk_samples = terrain::Cursor::arc_samples;
     // A summary of `chunk_samples` neighbouring samples, and the arc that they lie on.
     struct Chunk {
         bool loaded = false;
         bool has_unknown = false;
         float max_m = 0;
         double sum_m = 0;
-        geo::Arc arc;
+        terrain::Arc arc;
     };
 
     const Chunk& load(int chunk) {

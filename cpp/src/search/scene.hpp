@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "geo/coast.hpp"
-#include "geo/terrain.hpp"
 #include "search/antenna.hpp"
 #include "search/lattice.hpp"
 #include "search/link.hpp"
+#include "terrain/cursor.hpp"
 
 namespace borderfield::search {
 
@@ -32,7 +32,7 @@ using CustomModel = std::function<void(std::size_t transmitter, double azimuth_d
 // What all transmitters of a search share: the geography, the receiver and the model.
 struct Scene {
     const geo::Coast* coast;
-    geo::Terrain* terrain;  // with Ground::terrain
+    terrain::Terrain* terrain;  // with Ground::terrain
     Ground ground;
     Lattice lattice;
     double time_pct;

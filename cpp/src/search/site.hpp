@@ -20,19 +20,19 @@ public:
         if (!terrain) return;
         ground_m = 0;
         if (!on_land && !is_by_the_shore()) return;
-        ground_m = terrain->height_m(terrain->lattice().locate(place));
+        ground_m = terrain->height_m(terrain->locate(place));
         if (!on_land && ground_m < 0) ground_m = 0;
     }
 
     bool lacks_height() const { return terrain && std::isnan(ground_m); }
 
-    geo::GridPoint grid_point(geo::Vec2 heading, double distance_km) const {
-        return terrain->lattice().locate(frame.place_at(heading, distance_km));
+    terrain::GridPoint grid_point(geo::Vec2 heading, double distance_km) const {
+        return terrain->locate(frame.place_at(heading, distance_km));
     }
 
     const Scene& scene;
     const Lattice& lattice;
-    std::optional<geo::TerrainCursor> terrain;
+    std::optional<terrain::Cursor> terrain;
     geo::Frame frame;
     bool on_land = false;
     float ground_m = 0;

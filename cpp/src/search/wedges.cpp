@@ -141,15 +141,15 @@ double Wedges::nearest_km(Wedge& wedge, std::size_t zone) {
                nearest ? site_.frame.ground_km(nearest->length()) - rounding_km : geo::infinity;
 }
 
-geo::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, bool with_sea) {
+terrain::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, bool with_sea) {
     return relief(wedge, distance_km, site_.frame.place_at(wedge.middle, distance_km.min),
                   site_.frame.place_at(wedge.middle, distance_km.max), with_sea);
 }
 
-geo::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
-                           geo::LatLon far, bool with_sea) {
-    geo::Relief relief = site_.terrain->relief(near, far, distance_km.max - distance_km.min,
-                                               (wedge.half_width_rad + 1e-5) * distance_km.max);
+terrain::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
+                               geo::LatLon far, bool with_sea) {
+    terrain::Relief relief = site_.terrain->relief(near, far, distance_km.max - distance_km.min,
+                                                   (wedge.half_width_rad + 1e-5) * distance_km.max);
     if (with_sea) relief.known_m.include(0);
     return relief;
 }
@@ -162,7 +162,8 @@ const std::vector<Wedge::Ring>& Wedges::rings(Wedge& wedge, int count) {
         const geo::Range ring_km{double(km), km + 1.0};
         const geo::LatLon near =
             std::exchange(far, site_.frame.place_at(wedge.middle, ring_km.max));
-        const geo::Relief ground = relief(wedge, ring_km, near, far, wedge.sea.any_sea(ring_km));
+        const terrain::Relief ground =
+            relief(wedge, ring_km, near, far, wedge.sea.any_sea(ring_km));
         wedge.rings.push_back(
             {ground.has_unknown ? std::min(ground.known_m.min, 0.0) : ground.known_m.min,
              ground.has_unknown});

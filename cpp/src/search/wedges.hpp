@@ -99,13 +99,13 @@ public:
 
     // Bounds the height of every sample of the wedge in the range. Pass `with_sea` if any of them
     // may be at sea, and so at 0 m.
-    geo::Relief relief(const Wedge& wedge, geo::Range distance_km, bool with_sea);
+    terrain::Relief relief(const Wedge& wedge, geo::Range distance_km, bool with_sea);
     // The wedge's rings, of which at least `count` are filled.
     const std::vector<Wedge::Ring>& rings(Wedge& wedge, int count);
 
 private:
-    geo::Relief relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
-                       geo::LatLon far, bool with_sea);
+    terrain::Relief relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
+                           geo::LatLon far, bool with_sea);
     Wedge& add(int first_ray, int last_ray, Wedge* parent);
 
     Site& site_;

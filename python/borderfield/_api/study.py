@@ -21,6 +21,7 @@ from borderfield._io.measurements.read import read_measurements
 from borderfield._io.outputs import STANDARD_INPUT, validate_outputs
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import lies_in_nordics
+from borderfield._io.terrain import open_terrain
 from borderfield._model.cells import Cells
 from borderfield._model.measurements import Measurements
 from borderfield._model.terrain import Terrain
@@ -104,9 +105,6 @@ class Study:
     def _open_terrain(self, paths: list[Path]) -> Terrain | None:
         if not paths:
             return None
-        # GDAL takes long to load, and most runs on flat ground need none of it.
-        from borderfield._io.terrain import open_terrain
-
         terrain = open_terrain(paths)
         self._add_inputs(*terrain.files)
         return terrain

@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -26,16 +27,19 @@ class Coast:
 class Terrain:
     def __init__(
         self,
+        files: object,
+        coast: Coast,
         *,
-        south_deg: float,
-        west_deg: float,
-        lat_step_deg: float,
-        lon_step_deg: float,
-        rows: int,
-        columns: int,
-        read: Callable[[int, int, int, int], NDArray[np.float32] | None],
-        cache_bytes: int,
+        salt: int,
+        folder: Path | None,
+        disk_bytes: int,
+        memory_bytes: int,
     ) -> None: ...
+    def heights_at(
+        self, lat: Floats, lon: Floats, threads: int, places_per_task: int, /
+    ) -> NDArray[np.float32]: ...
+    def used_tiles(self) -> dict[tuple[float, float, float, float], str]: ...
+    def failed_to_keep(self) -> bool: ...
 
 class Scene:
     def __init__(

@@ -27,7 +27,7 @@ from borderfield._engine.models import Model
 from borderfield._model.agreement import Agreement
 from borderfield._model.embedded_map import EMBEDDED, embedded_coast, embedded_geography
 from borderfield._model.limits import ZONES, Zone
-from borderfield._model.terrain import Terrain
+from borderfield._model.terrain import Area, Terrain
 from borderfield._model.transmitters import Transmitters
 
 if TYPE_CHECKING:
@@ -79,7 +79,9 @@ class ClusterEngine(Engine):
 
     def under(self, agreement: Agreement, *, any_ground: bool = False) -> Engine:
         options = self._options | {"exhaustive": False, "any_ground": any_ground}
-        return ClusterEngine(self._cluster, agreement, self.terrain, **options)
+        other = ClusterEngine(self._cluster, agreement, self.terrain, **options)
+        other.ground = self.ground
+        return other
 
     def map(
         self,
@@ -115,7 +117,9 @@ class ClusterEngine(Engine):
                     task = _wait_for(finished.get, client)
                     # A finished task's result is lost with its worker, and is then made again.
                     has_failed = task.status == "error"
-                    result = task.result() if has_failed else _wait_for(task.result, client)
+                    result, doubts = task.result() if has_failed else _wait_for(task.result, client)
+                    if self.ground:
+                        self.ground.add_doubts(doubts)
                     yield running.pop(task), result
                     task.release()
                     submit(1)
@@ -237,17 +241,19 @@ class _Setup:
     def engine(self) -> Engine:
         agreement, terrain, options = _Unpickler(io.BytesIO(zlib.decompress(self._parcel))).load()
         engine = Engine(agreement, terrain, **options)
-        engine._tiles  # noqa: B018 (made now, so that all of the worker's threads share one cache)
+        engine.ground  # noqa: B018 (made now, so that all of the worker's threads share one cache)
         return engine
 
 
-def _run(setup: _Setup, call: _Call) -> Any:
+def _run(setup: _Setup, call: _Call) -> tuple[Any, dict[Area, str]]:
+    """The call's result, and this worker's doubts about the terrain."""
     with setup.lock:
         engine = setup.engine
     # A user's model need not be safe across threads.
     with nullcontext() if engine.model is None else setup.lock:
         try:
-            return call.function(engine, *call.arguments, None)
+            result = call.function(engine, *call.arguments, None)
+            return result, engine.ground.doubts_by_tile() if engine.ground else {}
         except InputError as error:
             message = str(error)
     raise InputError(message)  # Without its cause, as GDAL's errors cannot be pickled.

@@ -1,6 +1,7 @@
 """An agreement's geography and a terrain, set up for the C++ search."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._engine import _search
 from borderfield._engine.findings import Peaks, Profile, Trace
+from borderfield._engine.ground import Ground
 from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
 from borderfield._model.agreement import MODEL_NAMES, NO_SIDE, Agreement
@@ -23,7 +25,7 @@ from borderfield._model.transmitters import Transmitters
 
 Result = TypeVar("Result")
 
-TERRAIN_CACHE_BYTES = 640 * 2**20
+TERRAIN_CACHE_BYTES = 768 * 2**20
 # The side of the square that a location percentage other than 50 refers to, as in P.1546 §12.
 AREA_WIDTH_M = 500.0
 
@@ -80,7 +82,7 @@ class Engine:
         other = Engine(
             agreement, self.terrain, threads=self.threads, model=self.model, any_ground=any_ground
         )
-        other._tiles = self._tiles
+        other.ground = self.ground
         return other
 
     @property
@@ -126,7 +128,33 @@ class Engine:
             [np.broadcast_to(floor_dbuvm.get(zone, np.nan), count) for zone in ZONES], np.float64
         )
         enough = floors if stop_above_floor else np.full_like(floors, np.inf)
-        return self._find(transmitters, floors, enough, progress)
+        peaks = self._find(transmitters, floors, enough, progress)
+        if self.ground:
+            self.ground.tell_if_not_kept()
+        return peaks
+
+    def bound_where_no_height(
+        self,
+        peaks: dict[Zone, Peaks],
+        transmitters: Transmitters,
+        floor_dbuvm: Mapping[Zone, Floats],
+    ) -> dict[Zone, Peaks]:
+        """Give each site that the terrain has no height for an upper bound over any ground."""
+        rows = peaks["border"].no_site_height
+        if self.model is not None or not rows.any():
+            return peaks
+        floors = {zone: dbuvm[rows] for zone, dbuvm in floor_dbuvm.items()}
+        found = self.under(self.agreement, any_ground=True).highest_fields(
+            transmitters.take(rows), floors
+        )
+        return {
+            zone: replace(
+                peak,
+                dbuvm=np.where(rows, found[zone].spread(rows).dbuvm, peak.dbuvm),
+                is_bound=peak.is_bound | rows,
+            )
+            for zone, peak in peaks.items()
+        }
 
     def map(
         self,
@@ -206,19 +234,11 @@ class Engine:
         }
 
     @cached_property
-    def _tiles(self) -> _search.Terrain | None:
-        if (terrain := self.terrain) is None:
+    def ground(self) -> Ground | None:
+        if self.terrain is None:
             return None
-        return _search.Terrain(
-            south_deg=terrain.south_deg,
-            west_deg=terrain.west_deg,
-            lat_step_deg=terrain.lat_step_deg,
-            lon_step_deg=terrain.lon_step_deg,
-            rows=terrain.rows,
-            columns=terrain.columns,
-            read=terrain.read,
-            cache_bytes=self._cache_bytes,
-        )
+        land = self.agreement.geography.land
+        return Ground(self.terrain, land, _coast(land), self._cache_bytes)
 
     def _scene(self, transmitters: Transmitters) -> _search.Scene:
         if self.model is None:
@@ -230,7 +250,7 @@ class Engine:
     ) -> _search.Scene:
         return _search.Scene(
             _coast(self.agreement.geography.land),
-            self._tiles,
+            self.ground.tiles if self.ground else None,
             any_ground=self._any_ground,
             refinement=self._refinement,
             time_pct=self.agreement.time_pct,

@@ -124,6 +124,7 @@ def passes(
 ) -> Bools:
     """Whether each transmitter keeps its limits. This is quicker than finding by how much."""
     peaks = engine.highest_fields(transmitters, limits.dbuvm, progress, stop_above_floor=True)
+    peaks = engine.bound_where_no_height(peaks, transmitters, limits.dbuvm)
     return assess(peaks, limits).passes
 
 

@@ -36,7 +36,7 @@ def about_engine(engine: Engine) -> dict[str, str]:
         "Search": "exhaustive" if engine.exhaustive or engine.model else "branch and bound",
         "Terrain": "none" if terrain is None else terrain.description,
         "Terrain files": "" if terrain is None else ", ".join(file.name for file in terrain.files),
-        "Data": agreement.credits,
+        "Data": "; ".join(filter(None, [agreement.credits, terrain.credit if terrain else ""])),
     }
 
 
@@ -76,6 +76,9 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
         notes.append(
             f"Terrain is partial for {_cells(partial)}: the worst possible ground was assumed."
         )
+    if engine.terrain is not None and (off_terrain := (results["terrain"] == "none").sum()):
+        notes.append(f"Clear on any ground, with no height at the site: {_cells(off_terrain)}.")
+    notes += terrain_warnings(engine)
     judged = clear | (results["verdict"] == "coordinate")
     on_trust = judged & cells.is_synchronised
     if on_trust.any():
@@ -84,6 +87,14 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
             "country's networks, or downlink only on both sides."
         )
     return notes
+
+
+def terrain_warnings(engine: Engine) -> list[str]:
+    """The files that were not read, and the doubts about the ground that has been used."""
+    if engine.terrain is None or engine.ground is None:
+        return []
+    doubts = [f"Doubtful terrain: {doubt}." for doubt in engine.ground.doubts()]
+    return [*doubts, *engine.terrain.warnings]
 
 
 def unread_neighbours(neighbour: Cells | None) -> list[str]:

@@ -14,6 +14,7 @@ from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.embedded_map import wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
+from borderfield._model.messages import RowMessages
 from borderfield._model.ranges import LONGEST_PATH
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci
@@ -82,7 +83,7 @@ def run_check(
     transmitters = Transmitters.from_cells(cells, side)
 
     with stages(progress, 8, 1, 1) as (searching, trying_any_ground, trying_wider_reading):
-        peaks = _find_peaks(cells, engine, transmitters, scope, searching)
+        peaks = _find_peaks(cells, engine, transmitters, scope, limits, searching)
         judged = scope.covered & ~messages.failed
         assessment = assess(peaks, limits)
         clear = judged & assessment.passes
@@ -110,7 +111,8 @@ def run_check(
     verdict = _labels(
         "coordinate", {"clear": clear, "not_applicable": ~judged, "error": messages.failed}
     )
-    terrain = _labels("used", {"partial": is_partial(peaks), "": ~judged})
+    no_height = peaks["border"].no_site_height
+    terrain = _labels("used", {"partial": is_partial(peaks), "none": no_height, "": ~judged})
     country = _labels("", {code: side == index for index, code in enumerate(agreement.countries)})
     results = pd.DataFrame(
         {
@@ -142,32 +144,62 @@ def _find_peaks(
     engine: Engine,
     transmitters: Transmitters,
     scope: Scope,
+    limits: CellLimits,
     progress: Progress | None,
 ) -> dict[Zone, Peaks]:
     """The highest fields of the covered cells, with a message where the search found none."""
-    rows = scope.covered
     lowest = lowest_limits(engine.agreement, scope.side, cells.values["bandwidth_mhz"].to_numpy())
     floor_dbuvm = {zone: dbuvm - EXACT_WITHIN_DB for zone, dbuvm in lowest.dbuvm.items()}
+    rows = scope.covered
     found = engine.highest_fields(
         transmitters.take(rows), {zone: floor_dbuvm[zone][rows] for zone in ZONES}, progress
     )
     peaks = {zone: found[zone].spread(rows) for zone in ZONES}
-    fail_rows(cells, scope.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
-    scope.messages.note(
+    peaks = engine.bound_where_no_height(peaks, transmitters, floor_dbuvm)
+    no_height = peaks["border"].no_site_height
+    unjudged = no_height & ~assess(peaks, limits).passes
+
+    messages = scope.messages
+    fail_rows(cells, messages, unjudged, NO_SITE_HEIGHT)
+    messages.note(
+        no_height & ~unjudged, "the terrain has no height at the site, but no ground could fail it"
+    )
+    messages.note(
         np.isneginf(peaks["border"].dbuvm), f"the other country is over {LONGEST_PATH} away"
     )
-    scope.messages.note(
-        is_partial(peaks), "terrain is missing on the worst path; the field may be lower"
-    )
+    messages.note(is_partial(peaks), "terrain is missing on the worst path; the field may be lower")
+    _note_terrain_doubts(engine, transmitters, peaks, unjudged, messages)
+
     for zone, peak in peaks.items():
         # A zone that is out of reach has no field, so the floor stands in as its upper bound.
         out_of_reach = np.isneginf(peak.dbuvm)
+        dbuvm = np.where(out_of_reach, floor_dbuvm[zone], peak.dbuvm)
         peaks[zone] = replace(
             peak,
-            dbuvm=np.where(out_of_reach, floor_dbuvm[zone], peak.dbuvm),
-            is_bound=peak.is_bound | out_of_reach,
+            dbuvm=np.where(unjudged, np.nan, dbuvm),
+            is_bound=(peak.is_bound | out_of_reach) & ~unjudged,
         )
     return peaks
+
+
+def _note_terrain_doubts(
+    engine: Engine,
+    transmitters: Transmitters,
+    peaks: dict[Zone, Peaks],
+    unjudged: Bools,
+    messages: RowMessages,
+) -> None:
+    """Name any doubtful files where a row lacks ground: at its site, or at its worst point."""
+    rows = unjudged | is_partial(peaks)
+    if engine.ground is None or not rows.any():
+        return
+    lat, lon = transmitters.lat, transmitters.lon
+    for peak in peaks.values():
+        lat, lon = np.where(peak.partial, (peak.lat, peak.lon), (lat, lon))
+    doubts = np.full(len(rows), "", dtype=object)
+    doubts[rows] = engine.ground.doubts_at(lat[rows], lon[rows])
+    for doubt in set(doubts[rows]) - {""}:
+        messages.note(doubts == doubt, doubt)
 
 
 def _pci_verdicts(

@@ -101,11 +101,15 @@ def sweep_tile(
         agreement, side, bandwidth_mhz, dict.fromkeys(_CLASS_OF_BAND.values(), True)
     )
     peaks = engine.highest_fields(transmitters, lowest.dbuvm, progress)
+    peaks = engine.bound_where_no_height(peaks, transmitters, lowest.dbuvm)
+    no_height = peaks["border"].no_site_height
     for band, station_class in _CLASS_OF_BAND.items():
         found = assess(peaks, limits_for(agreement, side, bandwidth_mhz, {station_class: True}))
-        cut_db = np.where(found.passes, 0, found.margin_db - ROUNDING_DB)
+        # Without a height, a site has a power only if the cap is clear on any ground.
+        cut_db = np.where(no_height, np.nan, found.margin_db - ROUNDING_DB)
+        cut_db[found.passes] = 0
         bands[band, sites.where] = float32_below(settings.cap_dbm + cut_db)
-    lacking = is_partial(peaks) | peaks["border"].no_site_height | (engine.terrain is None)
+    lacking = is_partial(peaks) | no_height | (engine.terrain is None)
     bands[TERRAIN_COMPLETE, sites.where] = ~lacking
     return bands
 

@@ -26,7 +26,7 @@ from borderfield._io.tables.table import (
 from borderfield._model.result_columns import COORDINATE_SHEET, RESULTS_SHEET
 
 # An entry of an .xlsx sheet that holds an error, or a formula that was never calculated.
-_VALUELESS_CELL = re.compile(
+_VALUELESS_ENTRY = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:[^>]*\bt="e"[^>]*(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
     rb'|(?![^>]*\bt="str")[^>]*><f[^>]*>[^<]*</f>(?:<v\s*/>|<v></v>)?</c>)'
 )
@@ -138,7 +138,7 @@ def _restore_errors(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any]]]
         content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
         if b't="e"' not in content and b"</f>" not in content:
             continue
-        for letters, number, error in _VALUELESS_CELL.findall(content):
+        for letters, number, error in _VALUELESS_ENTRY.findall(content):
             column = sum((code - 64) * 26**power for power, code in enumerate(letters[::-1])) - 1
             if int(number) <= len(rows) and column < len(rows[0]):
                 rows[int(number) - 1][column] = error.decode() or "#UNCALCULATED"

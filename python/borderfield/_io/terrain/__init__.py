@@ -1,5 +1,5 @@
-"""Terrain files of any kind, seen as one lattice of heights in degrees."""
+"""Terrain files of any kind, local or fetched, read as sheets for the search to prepare."""
 
-from borderfield._io.terrain.model import Terrain, open_terrain
+from borderfield._io.terrain.model import FileTerrain, open_terrain
 
-__all__ = ["Terrain", "open_terrain"]
+__all__ = ["FileTerrain", "open_terrain"]

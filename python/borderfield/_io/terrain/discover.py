@@ -1,46 +1,40 @@
-"""From the paths that a user gives to the rasters in them."""
+"""From the paths that a user gives to the rasters in them. No raster is opened here."""
 
 import os
 import re
+import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._io.terrain.gdal import DRIVERS, driver_for
-from borderfield._io.terrain.source import Source, describe
-from borderfield._io.terrain.vrt import describe_vrt
+from borderfield._io.terrain.formats import DRIVERS, driver_for, is_zip, refusal, why_unsupported
 
 # Quality layers and previews that come in the same download as Copernicus, ASTER and ALOS tiles.
 _COMPANION = re.compile(r"_(ACM|EDM|FLM|HEM|WBM|QL|QL_ABS|QL_REL|NUM|MSK|STK)\.tiff?$", re.I)
+_MAX_ZIP_DEPTH = 3
 
 
-def discover(paths: Sequence[FilePath]) -> tuple[list[Source], list[Path]]:
-    """The rasters in the order given, and every file that they are read from."""
-    if not paths:
-        raise InputError("terrain: no file or folder is given")
-    candidates: dict[Path, tuple[Path, bool]] = {}
-    for given in paths:
-        path = _existing(given)
-        is_folder = path.is_dir()
-        for file in _rasters_in(path) if is_folder else [path]:
-            candidates.setdefault(file.resolve(), (file, is_folder))
+@dataclass
+class Discovery:
+    """Each raster in the order given, with whether it was found in a folder or a zip."""
 
-    vrts = {file: describe_vrt(file) for file, _ in candidates.values() if _is_vrt(file)}
-    members = {member.resolve(): member for _, files in vrts.values() for member in files}
-    sources: list[Source] = []
-    for real_path, (file, was_in_folder) in candidates.items():
-        # The VRT beside a tile may be what gives the tile its CRS or scale.
-        if not (was_in_folder and real_path in members):
-            sources += vrts[file][0] if file in vrts else [describe(file)]
-    if not sources:
-        raise InputError(f"terrain {os.fspath(paths[0])}: it holds no heights")
-    files = members | {real_path: file for real_path, (file, _) in candidates.items()}
-    return sources, sorted(files.values())
+    rasters: dict[Path, bool] = field(default_factory=dict)
+    # Each archive or file that may hold heights but is not read, with the cause.
+    skipped: dict[Path, str] = field(default_factory=dict)
 
 
-def _is_vrt(path: Path) -> bool:
-    return driver_for(path) == "VRT"
+def discover(paths: Sequence[FilePath]) -> Discovery:
+    found, real_paths = Discovery(), set()
+    for path in map(_existing, paths):
+        is_container = path.is_dir() or is_zip(path)
+        for file in _rasters_in(path, found.skipped) if is_container else [path]:
+            if (real_path := file.resolve()) not in real_paths:
+                real_paths.add(real_path)
+                found.rasters[file] = is_container
+    return found
 
 
 def _existing(given: FilePath) -> Path:
@@ -50,18 +44,35 @@ def _existing(given: FilePath) -> Path:
         return path
     if re.match(r"/vsi|[a-z][a-z0-9+]+:/", name, re.I):
         raise InputError(f"terrain {name}: only local files are read; download or unpack it first")
-    raise InputError(f"terrain {name}: there is no such file or folder")
+    cause = "there is no such file or folder"
+    if "copernicus" in path.name.lower():
+        cause += "; the sources that are fetched are copernicus and copernicus-30"
+    raise InputError(f"terrain {name}: {cause}")
 
 
-def _rasters_in(folder: Path) -> list[Path]:
-    files = list(_walk(folder, set()))
-    rasters = [file for file in files if driver_for(file) and not _COMPANION.search(file.name)]
+def _rasters_in(container: Path, skipped: dict[Path, str]) -> list[Path]:
+    rasters: list[Path] = []
+    left_out: dict[Path, str] = {}
+    for file in _walk(container, set()) if container.is_dir() else [container]:
+        members = list(_zip_members(file)) if is_zip(file) else [file]
+        before = len(rasters) + len(left_out)
+        for member in members:
+            if member != file and member.name.lower().endswith((".vrt", ".hgt.gz")):
+                left_out[member] = "it cannot be read inside a zip; unpack it first"
+            elif cause := why_unsupported(member):
+                left_out[member] = cause
+            elif driver_for(member) and not _COMPANION.search(member.name):
+                rasters.append(member)
+        if is_zip(file) and len(rasters) + len(left_out) == before:
+            left_out[file] = "it holds no terrain files"
     if not rasters:
-        has_archives = any(file.suffix.lower() in (".zip", ".tar", ".gz", ".7z") for file in files)
-        advice = "; unpack the archives first" if has_archives else ""
+        kind = "folder" if container.is_dir() else "zip"
+        causes = [f". {file.name}: {why}" for file, why in left_out.items() if file != container]
         raise InputError(
-            f"terrain {folder}: the folder has no terrain files ({', '.join(DRIVERS)}){advice}"
+            f"terrain {container}: the {kind} has no terrain files ({', '.join(DRIVERS)})"
+            + "".join(causes[:3])
         )
+    skipped |= left_out
     return rasters
 
 
@@ -78,3 +89,30 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
             yield from _walk(entry, seen)
         else:
             yield entry
+
+
+def _zip_members(path: Path) -> Iterator[Path]:
+    """The files in a zip, and in the zips within it. Nothing is unpacked."""
+
+    def members(archive: zipfile.ZipFile, at: Path, depth: int) -> Iterator[Path]:
+        for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+            member = at / entry.filename.replace("\\", "/").lstrip("/")
+            if entry.is_dir() or member.name.startswith("."):
+                continue
+            if entry.flag_bits & 1:
+                raise refusal(at, "it is encrypted; unpack it first")
+            if ".." in member.relative_to(at).parts:
+                raise refusal(at, f"it holds {entry.filename!r}, which leads out of it")
+            if not is_zip(member):
+                yield member
+            elif depth == _MAX_ZIP_DEPTH:
+                raise refusal(path, "its zips are nested too deeply; unpack it first")
+            else:
+                with archive.open(entry) as stream, zipfile.ZipFile(stream) as inner:
+                    yield from members(inner, member, depth + 1)
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield from members(archive, path, 1)
+    except (zipfile.BadZipFile, OSError, EOFError, zlib.error, NotImplementedError) as error:
+        raise refusal(path, f"it is damaged, or not a zip that can be read ({error})") from error

@@ -1,50 +1,34 @@
-"""Opening rasters: local files of known formats, with bounded handles and memory."""
+"""Using GDAL: on local files of known formats alone, with limited handles and memory."""
 
 import os
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
 import rasterio
 from rasterio._err import CPLE_BaseError
+from rasterio.crs import CRS
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
+from rasterio.warp import transform
 
-from borderfield._base.errors import InputError
+from borderfield._base.types import Floats
+from borderfield._io.terrain.formats import driver_for, is_zip, on_disk, refusal
+from borderfield._io.terrain.source import Source
 
-# The driver is always named, so that a file that describes a web service is never followed.
-DRIVERS = {
-    ".tif": "GTiff",
-    ".tiff": "GTiff",
-    ".hgt": "SRTMHGT",
-    ".hgt.zip": "SRTMHGT",
-    ".hgt.gz": "SRTMHGT",
-    ".vrt": "VRT",
-    ".dem": "USGSDEM",
-    ".asc": "AAIGrid",
-    ".bil": "EHdr",
-    ".img": "HFA",
-    ".dt0": "DTED",
-    ".dt1": "DTED",
-    ".dt2": "DTED",
-}
+Coordinate = TypeVar("Coordinate", float, Floats)
+
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
 MAX_IDLE_HANDLES = 64
-GDAL_CACHE_BYTES = 192 << 20
+GDAL_CACHE_BYTES = 96 << 20
 
 _warning_filters = threading.Lock()
-
-
-def driver_for(path: Path) -> str | None:
-    name = path.name.lower()
-    return next((driver for suffix, driver in DRIVERS.items() if name.endswith(suffix)), None)
-
-
-def refusal(path: Path, cause: str) -> InputError:
-    return InputError(f"terrain file {path}: {cause}")
+_projecting = threading.Lock()
 
 
 @contextmanager
@@ -77,36 +61,61 @@ def open_raster(
     options: dict[str, int | str] = {} if overview is None else {"overview_level": overview}
     if pixels_only and driver == "GTiff":
         options["georef_sources"] = "NONE"  # Looking up the CRS is most of the cost of opening.
-    name = f"/vsigzip/{path}" if path.name.lower().endswith(".hgt.gz") else path
     with _warning_filters, warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        return DatasetReader(name, driver=driver, sharing=False, **options)
+        return DatasetReader(_gdal_name(path), driver=driver, sharing=False, **options)
+
+
+def _gdal_name(path: Path) -> str | Path:
+    file = on_disk(path)
+    if file == path:
+        return f"/vsigzip/{path}" if path.name.lower().endswith(".hgt.gz") else path
+    name = str(file)
+    for part in path.relative_to(file).parts:
+        name = f"/vsizip/{{{name}}}/{part}" if is_zip(Path(name)) else f"{name}/{part}"
+    return name
+
+
+def validate_pixels(path: Path) -> None:
+    """Decode a whole raster, to find any damage in it now."""
+    with blaming(path), open_raster(path, pixels_only=True) as file:
+        file.read(1)
+
+
+@lru_cache(maxsize=64)
+def parse_crs(text: str) -> CRS:
+    return CRS.from_user_input(text)
+
+
+def project(source_crs: str, target_crs: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """This goes through GDAL, as pyproj keeps state for each thread, and the search's lose it."""
+    if source_crs == target_crs:
+        return x, y
+    with _projecting:
+        moved = transform(parse_crs(source_crs), parse_crs(target_crs), x.tolist(), y.tolist())
+    return np.array(moved[0]), np.array(moved[1])
+
+
+def apply(affine: Sequence[float], x: Coordinate, y: Coordinate) -> tuple[Coordinate, Coordinate]:
+    a, b, c, d, e, f = affine
+    return a * x + b * y + c, d * x + e * y + f
 
 
 class HandlePool:
     """Open files, each lent to one thread at a time. The longest idle are closed."""
 
     def __init__(self) -> None:
-        self._start_afresh()
-
-    def _start_afresh(self) -> None:
         self._idle: list[tuple[tuple[Path, int | None], DatasetReader]] = []
         self._lock = threading.Lock()
-        self._process = os.getpid()
-
-    def __reduce__(self) -> tuple[type["HandlePool"], tuple[()]]:
-        return HandlePool, ()
 
     @contextmanager
-    def borrow(self, path: Path, overview: int | None, size_bytes: int) -> Iterator[DatasetReader]:
-        if self._process != os.getpid():  # A forked child shares its parent's file positions.
-            self._start_afresh()
-        key = path, overview
+    def borrow(self, source: Source) -> Iterator[DatasetReader]:
+        key = path, overview = source.path, source.overview
         with self._lock:
             found = next((i for i, (idle, _) in enumerate(self._idle) if idle == key), None)
             dataset = None if found is None else self._idle.pop(found)[1]
         if dataset is None:
-            if path.stat().st_size != size_bytes:
+            if on_disk(path).stat().st_size != source.size_bytes:
                 raise refusal(path, "it is not the same file as when the run began")
             dataset = open_raster(path, overview, pixels_only=True)
         try:

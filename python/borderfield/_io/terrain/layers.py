@@ -1,149 +1,170 @@
-"""Sorting rasters into layers: those that share a CRS and a lattice of pixels form one mosaic."""
+"""Sorting rasters into layers, and cutting a sheet out of one.
+
+A layer is the rasters that lie side by side on one lattice of pixels. Rasters that overlap go in
+different layers, so that the search can hold them against each other.
+"""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from rasterio.transform import Affine
 
 from borderfield._base.types import Floats
-from borderfield._io.terrain.gaps import MAX_VOID_PIXELS
-from borderfield._io.terrain.gdal import GDAL_ERRORS, refusal
-from borderfield._io.terrain.lattice import (
-    DEGREES,
-    METRES_PER_DEGREE,
-    METRES_PER_DEGREE_EAST,
-    Block,
-    parse_crs,
-    project,
-)
-from borderfield._io.terrain.source import Source, compose, pixel_size
+from borderfield._base.units import METRES_PER_DEGREE
+from borderfield._io.terrain.gdal import apply, blaming, project
+from borderfield._io.terrain.pixels import PixelReader
+from borderfield._io.terrain.source import DEGREES, Source
+from borderfield._model.terrain import Area, Piece, Sheet
 
 _ALIGNED_PIXELS = 0.01
-# ETRS89 and SWEREF 99 count as WGS84; older datums are much further off.
-_SAME_PLACE_DEG = 2e-5
-_SIDE = np.linspace(0, 1, 9)
-_OUTLINE = np.array(
-    [np.r_[_SIDE, _SIDE, 0 * _SIDE, 0 * _SIDE + 1], np.r_[0 * _SIDE, 0 * _SIDE + 1, _SIDE, _SIDE]]
-)
+# Marks for voids that a scale factor could turn into possible heights.
+_VOID_MARKS = (-32768, -32767, -9999, 32767, 65535)
+# The search needs three pixels past a tile's edge, and its map is a little off the control points'.
+_SPARE_PIXELS = 4
+
+# The control points of an area, as shares of its sides, and the terms of the cubic through them.
+_EAST, _NORTH = np.reshape(np.meshgrid(*[np.linspace(0, 1, 5)] * 2), (2, -1))
+_POWERS = [(degree - north, north) for degree in range(4) for north in range(degree + 1)]
+_FIT = np.linalg.pinv(np.column_stack([_EAST**east * _NORTH**north for east, north in _POWERS]))
 
 
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """A lattice of pixels. `transform` takes whole numbers to their centres."""
-
-    crs: str
-    transform: Affine
-    lon_size_deg: float
-    lat_size_deg: float
-    fineness_m: float  # The side of a square as large as a pixel at full resolution.
-
-    @property
-    def is_in_degrees(self) -> bool:
-        return self.crs == DEGREES and self.transform.b == self.transform.d == 0
-
-    @property
-    def longer_side_m(self) -> float:
-        east_m = self.lon_size_deg * METRES_PER_DEGREE_EAST
-        return max(east_m, self.lat_size_deg * METRES_PER_DEGREE)
-
-
-@dataclass(frozen=True, slots=True)
-class Tile:
-    """A raster's place in its layer, and a box in degrees around all that it bears on."""
+class Member(NamedTuple):
+    """A raster, its name, and the layer's column and row of its first pixel."""
 
     source: Source
-    layer: Layer
-    pixels: Block
-    box: tuple[float, float, float, float]
+    name: str
+    col: int
+    row: int
+
+    def overlaps(self, other: "Member") -> bool:
+        """Sharing the pixels of one edge, as .hgt tiles do, does not count."""
+        ours, theirs = self.source, other.source
+        width = min(self.col + ours.width, other.col + theirs.width) - max(self.col, other.col)
+        height = min(self.row + ours.height, other.row + theirs.height) - max(self.row, other.row)
+        return width > 1 and height > 1
 
 
-def arrange(sources: Sequence[Source]) -> list[Tile]:
-    """Tiles in order of precedence: the finer layer first, and else as they were given."""
-    crs_of: dict[str, str] = {}
-    by_crs = defaultdict(list)
-    for position, source in enumerate(sources):
-        if source.crs_wkt not in crs_of:
-            crs_of[source.crs_wkt] = DEGREES if _is_wgs84(source) else source.crs_wkt
-        by_crs[crs_of[source.crs_wkt]].append(position)
-    ranked = []
-    for crs, positions in by_crs.items():
-        for members, origins in _aligned_groups([sources[position] for position in positions]):
-            group = [sources[positions[member]] for member in members]
-            layer = _layer(crs, group[0])
-            tiles = [
-                Tile(source, layer, Block(col, row, source.width, source.height), _box(crs, source))
-                for source, (col, row) in zip(group, origins, strict=True)
-            ]
-            ranked.append((layer.fineness_m, positions[members[0]], tiles))
-    return [tile for *_, tiles in sorted(ranked) for tile in tiles]
+@dataclass
+class Layer:
+    """Pixels count from the origin of the CRS, so their numbers do not depend on the tiling."""
+
+    first: Source
+    to_pixel: tuple[float, ...]  # From the CRS to the corners of pixels.
+    members: list[Member] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, source: Source) -> "Layer":
+        a, b, c, d, e, f = tuple(~Affine(*source.transform))[:6]
+        # Corners often lie on whole or half pixels, where rounding must not decide the count.
+        return cls(source, (a, b, c - math.floor(c + 0.25), d, e, f - math.floor(f + 0.25)))
+
+    def placed(self, source: Source, name: str) -> Member | None:
+        """The raster as a member, if its pixels lie on this lattice."""
+        if source.crs != self.first.crs:
+            return None
+        a, b, c, d, e, f = source.transform
+        col, row = (round(place) for place in apply(self.to_pixel, c, f))
+        for across, down in ((0, 0), (source.width, 0), (0, source.height)):
+            x, y = apply(self.to_pixel, a * across + b * down + c, d * across + e * down + f)
+            if max(abs(x - col - across), abs(y - row - down)) > _ALIGNED_PIXELS:
+                return None
+        return Member(source, name, col, row)
+
+    def pixel_map(self, area: Area) -> Floats:
+        """The cubics that give the column and the row, with whole numbers at pixel centres."""
+        west, south, east, north = area
+        if self.first.crs == DEGREES:
+            cubics = np.zeros((2, len(_POWERS)))
+            cubics[:, 0] = apply(self.to_pixel, west, south)
+            cubics[:, 1:3] = np.reshape(self.to_pixel, (2, 3))[:, :2] * (east - west, north - south)
+        else:
+            lon, lat = west + _EAST * (east - west), south + _NORTH * (north - south)
+            with blaming(self.first.path):
+                places = np.array(apply(self.to_pixel, *project(DEGREES, self.first.crs, lon, lat)))
+            # Large numbers would lose digits in the fit.
+            cubics = (places - places[:, :1]) @ _FIT.T
+            cubics[:, 0] += places[:, 0]
+        cubics[:, 0] -= 0.5
+        return cubics
 
 
-def apply(transform: Affine, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    a, b, c, d, e, f = tuple(transform)[:6]
-    return a * x + b * y + c, d * x + e * y + f
+class View:
+    """A layer as it lies around one area."""
+
+    def __init__(self, layer: Layer, area: Area) -> None:
+        self.layer = layer
+        self._cubics = layer.pixel_map(area)
+        terms = np.array([_EAST**east * _NORTH**north for east, north in _POWERS])
+        self._places = self._cubics @ terms
+        west, south, east, north = area
+        parallel_scale = max(math.cos(math.radians((south + north) / 2)), 0.05)
+        sides_m = METRES_PER_DEGREE * np.array([(east - west) * parallel_scale, north - south])
+        # The middle points of the west and east sides, and of the south and north ones.
+        per_m = (self._places[:, [14, 22]] - self._places[:, [10, 2]]) / sides_m
+        self._pixel_m = np.linalg.norm(np.linalg.inv(per_m), axis=0)
+
+    @property
+    def fineness_m(self) -> float:
+        """To two digits, so that a projection's scale error does not rank two 10 m models."""
+        return float(f"{math.sqrt(self._pixel_m.prod()) / self.layer.first.reduction:.2g}")
+
+    def sheet(self, reader: PixelReader, spacing_m: float, margin_m: float) -> Sheet:
+        """The pixels within `margin_m` of the area, thinned to no closer than `spacing_m`."""
+        step = np.ceil(spacing_m / self._pixel_m)
+        margin = np.ceil(margin_m / (step * self._pixel_m)) + _SPARE_PIXELS
+        first = np.floor(self._places.min(axis=1) / step) - margin
+        end = np.ceil(self._places.max(axis=1) / step) + margin + 1
+        cubics = self._cubics / step[:, None]
+        cubics[:, 0] -= first
+        cols, rows = (
+            range(*map(int, ends)) for ends in zip(first * step, end * step, step, strict=True)
+        )
+        pieces = [
+            piece for member in self.layer.members for piece in _pieces(member, reader, cols, rows)
+        ]
+        return Sheet(len(cols), len(rows), cubics, pieces)
 
 
-def _aligned_groups(sources: Sequence[Source]) -> Iterator[tuple[list[int], list[list[int]]]]:
-    """Which rasters share a lattice, and the column and row at which each begins in it."""
-    transforms = [source.upright for source in sources]
-    sizes = np.array([[[0, source.width, 0], [0, 0, source.height]] for source in sources], float)
-    corners = np.array([apply(t, *size) for t, size in zip(transforms, sizes, strict=True)])
-    left = np.arange(len(sources))
-    while len(left):
-        pixels = np.stack(apply(~transforms[left[0]], corners[left, 0], corners[left, 1]), axis=1)
-        origins = np.round(pixels[:, :, :1])
-        aligned = np.abs(pixels - origins - sizes[left]).max(axis=(1, 2)) <= _ALIGNED_PIXELS
-        aligned[0] = True
-        yield left[aligned].tolist(), origins[aligned, :, 0].astype(int).tolist()
-        left = left[~aligned]
+def arrange(named: Iterable[tuple[Source, str]]) -> list[Layer]:
+    """The layers of these rasters, in the order given."""
+    layers: list[Layer] = []
+    for source, name in named:
+        # A raster may not come before one that was given earlier and overlaps it.
+        home = None
+        for layer in layers:
+            if member := layer.placed(source, name):
+                is_free = not any(map(member.overlaps, layer.members))
+                home = (home or layer) if is_free else None
+        if home is None:
+            layers.append(home := Layer.of(source))
+        home.members += filter(None, [home.placed(source, name)])
+    return layers
 
 
-def _to_degrees(crs: str, source: Source, col: Floats, row: Floats) -> tuple[Floats, Floats]:
-    try:
-        lon, lat = project(crs, DEGREES, *apply(source.transform, col, row))
-        if np.all(np.abs(lon) <= 370) and np.all(np.abs(lat) <= 100):
-            return lon, lat
-    except GDAL_ERRORS:
-        pass
-    raise refusal(source.path, "its coordinates do not fit its coordinate reference system")
+def _pieces(member: Member, reader: PixelReader, cols: range, rows: range) -> Iterator[Piece]:
+    source = member.source
+    first_col, own_cols = _within(cols, member.col, source.width)
+    first_row, own_rows = _within(rows, member.row, source.height)
+    is_scaled = (source.scale, source.offset_m) != (1, 0)
+    for col, row, chunk in reader.read(source, own_cols, own_rows):
+        yield Piece(
+            path=str(source.path),
+            name=member.name,
+            col=first_col + col,
+            row=first_row + row,
+            numbers=chunk.numbers,
+            mask=chunk.mask,
+            scale=source.scale,
+            offset_m=source.offset_m,
+            void_marks=source.nodata + (_VOID_MARKS if is_scaled else ()),
+        )
 
 
-def _is_wgs84(source: Source) -> bool:
-    if not parse_crs(source.crs_wkt).is_geographic:
-        return False
-    centre = np.array([source.width / 2]), np.array([source.height / 2])
-    moved = np.subtract(
-        _to_degrees(source.crs_wkt, source, *centre), apply(source.transform, *centre)
-    )
-    return bool(np.abs(moved).max() < _SAME_PLACE_DEG)
-
-
-def _layer(crs: str, first: Source) -> Layer:
-    transform = compose(first.upright, Affine.translation(0.5, 0.5))
-    col, row = first.width / 2 + np.array([0.0, 1, 0]), first.height / 2 + np.array([0.0, 0, 1])
-    lon, lat = _to_degrees(crs, first, col, row)
-    east_m = (lon[1:] - lon[0]) * METRES_PER_DEGREE * math.cos(math.radians(lat[0]))
-    sides_m = np.hypot(east_m, (lat[1:] - lat[0]) * METRES_PER_DEGREE)
-    # Two digits, so that a projection's scale error does not rank two 10 m models.
-    full_resolution = first.pixel_size / pixel_size(first.transform)
-    fineness_m = float(f"{math.sqrt(sides_m.prod()) * full_resolution:.2g}")
-    if crs == DEGREES and transform.b == transform.d == 0:
-        return Layer(crs, transform, transform.a, transform.e, fineness_m)
-    east, north = (float(f"{side:.2g}") for side in sides_m)
-    if transform.b or transform.d:
-        east = north = min(east, north)
-    return Layer(
-        crs, transform, east / METRES_PER_DEGREE_EAST, north / METRES_PER_DEGREE, fineness_m
-    )
-
-
-def _box(crs: str, source: Source) -> tuple[float, float, float, float]:
-    size = np.array([[source.width], [source.height]])
-    # Room for voids that it helps to fill, and for its sides' bulge between the points tried.
-    margin = MAX_VOID_PIXELS + 2 + (0 if crs == DEGREES else size.max() / 200)
-    lon, lat = _to_degrees(crs, source, *(_OUTLINE * (size + 2 * margin) - margin))
-    lat = np.clip(lat, -90, 90)
-    return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
+def _within(wanted: range, start: int, size: int) -> tuple[int, range]:
+    """Where a raster begins among the layer's `wanted` pixels, and which of its own they are."""
+    skipped = len(range(wanted.start, start, wanted.step))
+    first = wanted.start + skipped * wanted.step - start
+    return skipped, range(first, min(wanted.stop - start, size), wanted.step)

@@ -1,118 +1,174 @@
-"""The terrain of a run."""
+"""The terrain of a run: the user's files and any fetched source, as one list of rasters."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-import shapely
 
+from borderfield._base.errors import InputError
 from borderfield._base.text import listed
 from borderfield._base.types import FilePath
+from borderfield._io.terrain import cache, copernicus
 from borderfield._io.terrain.discover import discover
-from borderfield._io.terrain.gdal import HandlePool, gdal_settings
-from borderfield._io.terrain.lattice import METRES_PER_DEGREE, Block, Lattice
-from borderfield._io.terrain.layers import Layer, Tile, arrange
-from borderfield._io.terrain.sampling import SEAM_MARGIN_NODES, mosaic, resample
-from borderfield._io.terrain.source import Heights
+from borderfield._io.terrain.formats import BadTerrainFile
+from borderfield._io.terrain.index import Index, index_of
+from borderfield._io.terrain.source import REACH_M, Source
+from borderfield._model.terrain import Area, CacheLimits, Sheet
 
-_FINEST_OWN_LATTICE_M = 24.0
+if TYPE_CHECKING:
+    from borderfield._io.terrain.layers import View
+    from borderfield._io.terrain.pixels import PixelReader
+
+Result = TypeVar("Result")
+
+# Finer pixels are thinned to at least this far apart. A profile has a sample only every 100 m.
+_CLOSEST_PIXELS_M = 9.5
+# One model alone needs only enough margin to fill its own voids.
+_MARGIN_FOR_VOIDS_M = 350.0
+# Tiles are 28 km across, but 7 km if so fine a model spans so many that they would crowd memory.
+_TILES_PER_LAT_DEG, _SMALL_TILES_PER_LAT_DEG = 4, 16
+_FINE_PIXEL_M, _MAX_FINE_TILES = 15.0, 12
+_FILES_NAMED = 5
 
 
-class Terrain:
-    """Heights on one lattice of nodes in WGS84 degrees, read from the files on demand.
+class FileTerrain:
+    """A `Terrain` whose heights are in files. Those of a fetched source come when they are read."""
 
-    Node (col, row) lies at `west_deg + col * lon_step_deg`, `south_deg + row * lat_step_deg`.
-    It can be pickled, and read from many threads at once.
-    """
-
-    def __init__(self, tiles: Sequence[Tile], files: Sequence[Path]) -> None:
-        self.files = tuple(files)
-        self._tiles = tiles
-        self._handles = HandlePool()
-        boxes = np.array([tile.box for tile in tiles])
-        self._index = shapely.STRtree(shapely.box(*boxes.T))
-
-        layers = {tile.layer for tile in tiles}
-        finest = tiles[0].layer
-        self._is_resampled = not (
-            len(layers) == 1
-            and finest.is_in_degrees
-            and finest.lat_size_deg * METRES_PER_DEGREE >= _FINEST_OWN_LATTICE_M
+    def __init__(
+        self, index: Index, fetched: Sequence[copernicus.Dataset], skipped: dict[Path, str]
+    ) -> None:
+        self._sources, self._names, self._fetched = index.sources, index.names, fetched
+        self._reader: PixelReader | None = None
+        self.files = tuple(index.files)
+        self.is_fetched = bool(fetched)
+        own_areas = np.reshape([source.area for source in index.sources], (-1, 4))
+        self.areas = np.concatenate([own_areas, *(dataset.areas for dataset in fetched)])
+        own = map(_digest, zip(index.sources, index.stamps, self._names, strict=True))
+        self.digests = np.concatenate(
+            [np.array(list(own), np.uint64), *(dataset.digests for dataset in fetched)]
         )
-        if self._is_resampled:
-            self._lattice = Lattice.for_pixels(
-                min(layer.lon_size_deg for layer in layers),
-                min(layer.lat_size_deg for layer in layers),
-            )
-            self._extent = self._lattice.covering(*boxes[:, :2].min(0), *boxes[:, 2:].max(0))
-        else:
-            own = finest.transform
-            self._lattice = Lattice(own.c, own.f, own.a, own.e)
-            blocks = np.array([tile.pixels for tile in tiles])
-            first, end = blocks[:, :2].min(0), (blocks[:, :2] + blocks[:, 2:]).max(0)
-            self._extent = Block(*first.tolist(), *(end - first).tolist())
+        self.fingerprint = hashlib.sha256(self.digests.tobytes()).hexdigest()
+        self.tiles_per_lat_deg = _tiling_for(index.sources)
 
-        self.west_deg, self.south_deg, _, _ = self._lattice.box(self._extent)
-        self.lon_step_deg = self._lattice.lon_step_deg
-        self.lat_step_deg = self._lattice.lat_step_deg
-        self.columns, self.rows = self._extent.width, self._extent.height
-        self.fingerprint = self._fingerprint()
-        self.description = self._describe()
+        parts = [_describe(index)] if index.sources else []
+        self.description = "; ".join([*parts, *(dataset.description for dataset in fetched)])
+        file_names = [source.path.name for source in index.sources]
+        self.credit = "; ".join(copernicus.credits_for(file_names, fetched))
+        self.warnings = _skipped_warnings(skipped)
 
-    def read(self, col: int, row: int, width: int, height: int) -> Heights | None:
-        """Metres at a block of nodes, rows running north; NaN if unknown, None if no file is near.
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_reader": None}
 
-        A node's height does not depend on the block that it is read in.
-        """
-        nodes = Block(self._extent.col + col, self._extent.row + row, width, height)
-        tiles = self._tiles_near(nodes.grown(SEAM_MARGIN_NODES if self._is_resampled else 0))
-        if not tiles:
-            return None
+    def cache_limits(self) -> CacheLimits:
+        return CacheLimits(cache.cache_folder() / cache.PREPARED, cache.limit_bytes())
+
+    def sheets(self, tile: Area) -> list[Sheet]:
+        def read(reader: "PixelReader") -> list[Sheet]:
+            views = self._views(tile)
+            margin_m = REACH_M if len(views) > 1 else _MARGIN_FOR_VOIDS_M
+            return [view.sheet(reader, _CLOSEST_PIXELS_M, margin_m) for view in views]
+
+        return self._reading(read)
+
+    def surroundings(self, tile: Area, model: int, area: Area, spacing_m: float) -> Sheet:
+        from borderfield._io.terrain.layers import View
+
+        def read(reader: "PixelReader") -> Sheet:
+            layer = self._views(tile)[model].layer
+            # The layer's own rasters come first. Any others on its lattice fill in around them.
+            others = filter(None, (layer.placed(*named) for named in self._near(area)))
+            members = list(dict.fromkeys([*layer.members, *others]))
+            return View(replace(layer, members=members), area).sheet(reader, spacing_m, 0)
+
+        return self._reading(read)
+
+    def _reading(self, read: Callable[["PixelReader"], Result]) -> Result:
+        # GDAL takes long to load, and a run on prepared terrain needs none of it.
+        from borderfield._io.terrain.gdal import gdal_settings
+        from borderfield._io.terrain.pixels import PixelReader
+
+        self._reader = self._reader or PixelReader()
         with gdal_settings():
-            if self._is_resampled:
-                return resample(tiles, self._handles, self._lattice, nodes)
-            return np.ascontiguousarray(mosaic(tiles, self._handles, nodes))
+            while True:
+                try:
+                    return read(self._reader)
+                except BadTerrainFile as error:
+                    if not any(dataset.discard(error.path) for dataset in self._fetched):
+                        raise
+                    self._reader = PixelReader()
 
-    def _tiles_near(self, nodes: Block) -> list[Tile]:
-        found = self._index.query(shapely.box(*self._lattice.box(nodes)))
-        return [self._tiles[index] for index in sorted(found)]
+    def _views(self, tile: Area) -> list["View"]:
+        """The layers around a tile: the finer first, and else as they were given."""
+        from borderfield._io.terrain.layers import View, arrange
 
-    def _fingerprint(self) -> str:
-        """Changes with any file's size or time, and with what side files say of it."""
-        digest = hashlib.sha256()
-        for tile in self._tiles:
-            digest.update(ascii(tile.source).encode())
-            digest.update(ascii(tuple(tile.source.transform)).encode())
-        for file in self.files:
-            status = file.stat()
-            digest.update(ascii((file, status.st_size, status.st_mtime_ns)).encode())
-        return digest.hexdigest()
+        views = [View(layer, tile) for layer in arrange(self._near(tile))]
+        return sorted(views, key=lambda view: view.fineness_m)
 
-    def _describe(self) -> str:
-        kinds = list(dict.fromkeys(_pixel_text(tile.layer) for tile in self._tiles))
-        what = self.files[0].name if len(self.files) == 1 else f"{len(self.files):,} files"
-        use = (
-            f"resampled to {_arcsec_text(self.lat_step_deg, self.lon_step_deg)}"
-            if self._is_resampled
-            else "used as they are"
-        )
-        return f"{what}; pixels of {listed(kinds, 6)}, {use}"
+    def _near(self, area: Area) -> Iterator[tuple[Source, str]]:
+        starts_before = (self.areas[:, :2] < area[2:]).all(axis=1)
+        for number in np.flatnonzero(starts_before & (self.areas[:, 2:] > area[:2]).all(axis=1)):
+            yield self._source(int(number))
 
-
-def _arcsec_text(lat_deg: float, lon_deg: float) -> str:
-    return f"{lat_deg * 3600:.3g}″ × {lon_deg * 3600:.3g}″"
+    def _source(self, number: int) -> tuple[Source, str]:
+        if number < len(self._sources):
+            return self._sources[number], self._names[number]
+        number -= len(self._sources)
+        for dataset in self._fetched:
+            if number < len(dataset.areas):
+                break
+            number -= len(dataset.areas)
+        source = dataset.source(number)
+        return source, source.path.name
 
 
-def _pixel_text(layer: Layer) -> str:
-    if layer.is_in_degrees:
-        return _arcsec_text(layer.lat_size_deg, layer.lon_size_deg)
-    return f"{layer.fineness_m:g} m"
+def open_terrain(paths: FilePath | Sequence[FilePath]) -> FileTerrain:
+    """Index terrain files, folders, zips and fetched sources by name. No height is read yet."""
+    given = [paths] if isinstance(paths, str | PathLike) else list(paths)
+    if not given:
+        raise InputError("terrain: no file or folder is given")
+    cache.limit_bytes()  # A wrong setting is refused before any work.
+    names = {path: copernicus.name_in(path) for path in given}
+    found = discover([path for path in given if not names[path]])
+    index = index_of(found.rasters) if found.rasters else Index([], [], [])
+    fetched = [copernicus.Dataset(name) for name in dict.fromkeys(names.values()) if name]
+    return FileTerrain(index, fetched, found.skipped)
 
 
-def open_terrain(paths: FilePath | Sequence[FilePath]) -> Terrain:
-    """Index terrain files, folders and VRTs. No heights are read yet."""
-    with gdal_settings():
-        sources, files = discover([paths] if isinstance(paths, str | PathLike) else list(paths))
-        return Terrain(arrange(sources), files)
+def _digest(value: object) -> int:
+    return int.from_bytes(hashlib.blake2b(ascii(value).encode(), digest_size=8).digest())
+
+
+def _tiling_for(sources: Sequence[Source]) -> int:
+    per_deg = np.array([0.5, 1, 0.5, 1]) * _TILES_PER_LAT_DEG
+    tiles: set[tuple[int, int]] = set()
+    for source in (source for source in sources if source.pixel_m < _FINE_PIXEL_M):
+        west, south, east, north = np.floor(source.area * per_deg).astype(int).tolist()
+        tiles |= {(x, y) for x in range(west, east + 1) for y in range(south, north + 1)}
+        if len(tiles) > _MAX_FINE_TILES:
+            return _SMALL_TILES_PER_LAT_DEG
+    return _TILES_PER_LAT_DEG
+
+
+def _describe(index: Index) -> str:
+    finest_first = sorted(index.sources, key=lambda source: source.pixel_m / source.reduction)
+    kinds = list(dict.fromkeys(source.pixel_text for source in finest_first))
+    what = index.files[0].name if len(index.files) == 1 else f"{len(index.files):,} files"
+    is_thinned = finest_first[0].pixel_m / finest_first[0].reduction < _CLOSEST_PIXELS_M
+    use = "the finest thinned to 10 m or more" if is_thinned else "used as they are"
+    return f"{what}; pixels of {listed(kinds, 6)}, {use}"
+
+
+def _skipped_warnings(skipped: dict[Path, str]) -> list[str]:
+    by_cause: dict[str, list[str]] = {}
+    for file, cause in skipped.items():
+        by_cause.setdefault(cause, []).append(file.name)
+    return [
+        f"Not read as terrain: {listed(names, _FILES_NAMED)}"
+        + (f" ({len(names):,} files)" if len(names) > _FILES_NAMED else "")
+        + f": {cause}."
+        for cause, names in by_cause.items()
+    ]

@@ -8,18 +8,18 @@ from xml.etree.ElementTree import Element
 from rasterio.io import DatasetReader
 from rasterio.transform import Affine
 
-from borderfield._io.terrain.gdal import blaming, driver_for, open_raster, refusal
-from borderfield._io.terrain.source import (
-    Source,
+from borderfield._io.terrain.formats import driver_for, refusal
+from borderfield._io.terrain.gdal import blaming, open_raster
+from borderfield._io.terrain.headers import (
     compose,
     declared_nodata,
     describe,
     has_mask,
-    pixel_size,
     scaling_to_metres,
     validate_length,
     validate_reference,
 )
+from borderfield._io.terrain.source import Source
 
 _PLAIN_SOURCES = {"SimpleSource", "ComplexSource", "AveragedSource"}
 _PLAIN_SETTINGS = {
@@ -149,11 +149,10 @@ def _describe_part(
         return Source(
             path=member,
             size_bytes=member.stat().st_size,
-            crs_wkt=crs_wkt,
-            transform=transform,
+            crs=crs_wkt,
+            transform=transform[:6],
             width=width,
             height=height,
-            pixel_size=pixel_size(transform),
             scale=scale * ratio,
             offset_m=offset_m + scale * shift,
             nodata=declared_nodata(

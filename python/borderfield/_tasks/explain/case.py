@@ -108,6 +108,9 @@ def _exact_case(run: CheckRun, zone: Zone | None, progress: Progress) -> Case:
     if verdict not in ("clear", "coordinate"):
         raise InputError(f"cell {name!r} has no field to explain ({verdict}): {message}")
 
+    if run.peaks["border"].no_site_height[0]:
+        raise InputError(f"cell {name!r} is clear, and has no path to explain: {message}")
+
     shown = {each: run.limits for each in ZONES if not np.isnan(run.limits.dbuvm[each][0])}
     if zone is not None and zone not in shown:
         shown[zone] = lowest_limits(

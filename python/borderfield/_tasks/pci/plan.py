@@ -14,7 +14,9 @@ from borderfield._model.ranges import REUSE_RANGE_KM
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci as rules
 from borderfield._rules.carriers import Carriers, uses_pci
+from borderfield._rules.limits import assess
 from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows, find_scope
+from borderfield._tasks.account import terrain_warnings
 from borderfield._tasks.pci.assign import assign
 
 
@@ -71,6 +73,7 @@ def plan_assumptions(engine: Engine) -> list[str]:
     notes = []
     if engine.terrain is None:
         notes.append("No terrain was used: with it, other cells may be in the border area.")
+    notes += terrain_warnings(engine)
     if any(limit.applies_to == "non_preferential" for limit in engine.agreement.limits):
         notes.append("A new PCI lifts the limit for non-preferential PCIs: check the cells again.")
     return notes
@@ -91,8 +94,10 @@ def _must_change(
     searched = engine.highest_fields(
         transmitters, limits.take(lacking).dbuvm, progress, stop_above_floor=True
     )
+    searched = engine.bound_where_no_height(searched, transmitters, limits.take(lacking).dbuvm)
     peaks = {zone: peak.spread(lacking) for zone, peak in searched.items()}
-    fail_rows(cells, scope.messages, peaks["border"].no_site_height, NO_SITE_HEIGHT)
+    unjudged = peaks["border"].no_site_height & ~assess(peaks, limits).passes
+    fail_rows(cells, scope.messages, unjudged, NO_SITE_HEIGHT)
     inside = rules.in_border_area(agreement, scope.border_distance_km, peaks, limits)
     return lacking & inside & ~scope.messages.failed
 

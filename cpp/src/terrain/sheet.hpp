@@ -1,0 +1,62 @@
+// The heights of one terrain model around one area, as they are put together from its files.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "terrain/raster.hpp"
+
+namespace borderfield::terrain {
+
+// A file's numbers are not what it says they are.
+struct BadFile : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+// A table of numbers in someone else's memory. The steps count numbers, and may be negative.
+template <class Number>
+struct Strided {
+    const Number* first;
+    std::ptrdiff_t column_step, row_step;
+
+    Number at(int column, int row) const { return first[column * column_step + row * row_step]; }
+};
+
+// Where a part of a file goes on a sheet, and how its numbers become metres.
+struct Piece {
+    std::string path;  // for errors
+    std::string name;  // for results, which are handed on
+    Window window;
+    double scale, offset_m;
+    std::vector<double> void_marks;
+    std::optional<Strided<std::uint8_t>> mask;  // 0 in a void
+};
+
+// One model's pixels around an area. They share a lattice, whichever files they come from.
+struct Sheet {
+    Sheet(int columns, int rows, const PixelMap& map, const Area& area);
+
+    // Fills the unknown pixels of a piece's window. A value that no ground can have is a void, but
+    // many such values mean that the unit is wrong, and throw BadFile.
+    template <class Number>
+    void paste(const Piece& piece, Strided<Number> numbers);
+
+    // The name of the file that gave a pixel, or of one nearby.
+    const std::string& file_at(GridPoint pixel) const;
+    // The inverse of `map`, as shares east and north. `guess` should be within the area or near it.
+    GridPoint shares_at(GridPoint pixel, GridPoint guess) const;
+    // The pixels within `margin` pixels of a part of the area, which is given by shares.
+    Window window(geo::Range east, geo::Range north, double margin) const;
+
+    double longer_side_m() const { return std::max(column_m, row_m); }
+
+    Raster raster;
+    PixelMap map;
+    double column_m, row_m;  // from one pixel to the next
+    std::vector<std::pair<Window, std::string>> files;
+};
+
+}  // namespace borderfield::terrain
