@@ -111,11 +111,16 @@ Model model_named(const std::string& name) {
 
 Scene make_scene(const geo::Coast& coast, terrain::Terrain* terrain, bool any_ground,
                  int refinement, double time_pct, double location_pct, double receiver_height_m,
-                 double area_width_m, py::object model) {
+                 double area_width_m, py::object model,
+                 const std::optional<std::array<double, 3>>& only_within) {
     if (refinement < 1 || refinement > 8) throw std::invalid_argument("refinement is from 1 to 8");
     const Ground ground = any_ground ? Ground::anything : terrain ? Ground::terrain : Ground::none;
     Scene scene{&coast,       terrain,           ground,       Lattice(refinement), time_pct,
                 location_pct, receiver_height_m, area_width_m, Model::custom,       {}};
+    if (only_within) {
+        const auto [lat_deg, lon_deg, radius_km] = *only_within;
+        scene.only_within = Disc{to_place(lat_deg, lon_deg), radius_km};
+    }
     if (py::isinstance<py::str>(model)) {
         scene.model = model_named(model.cast<std::string>());
         return scene;
@@ -134,7 +139,8 @@ Scene make_scene(const geo::Coast& coast, terrain::Terrain* terrain, bool any_gr
 
 py::dict find(const Scene& scene, const py::object& table, const Array<std::int64_t>& side,
               const std::vector<Zones>& zones, Doubles floor_dbuvm, Doubles enough_dbuvm,
-              unsigned threads, bool exhaustive, const py::object& progress) {
+              double within_db_of_outer, unsigned threads, bool exhaustive,
+              const py::object& progress) {
     const Transmitters transmitters(table);
     const std::size_t count = transmitters.rows.size();
     if (std::size_t(side.size()) != count ||
@@ -147,7 +153,7 @@ py::dict find(const Scene& scene, const py::object& table, const Array<std::int6
         tasks[i] = {transmitters.rows[i], zones.at(std::size_t(side.data()[i])), {}};
         for (std::size_t zone = 0; zone < zone_count; ++zone) {
             tasks[i].goals[zone] = {floor_dbuvm.data()[zone * count + i],
-                                    enough_dbuvm.data()[zone * count + i]};
+                                    enough_dbuvm.data()[zone * count + i], within_db_of_outer};
         }
     }
     const Poll poll = [&](std::size_t done) {
@@ -191,6 +197,23 @@ Array<double> field_at(const Scene& scene, const py::object& table, Doubles lat,
     return Array<double>(py::ssize_t(dbuvm.size()), dbuvm.data());
 }
 
+Array<double> field_toward(const Scene& scene, const py::object& table, Doubles azimuth_deg,
+                           Doubles distance_km, unsigned threads) {
+    const Transmitters transmitters(table);
+    std::vector<Polar> points(transmitters.rows.size());
+    if (std::size_t(azimuth_deg.size()) != points.size() ||
+        distance_km.size() != azimuth_deg.size())
+        throw std::invalid_argument("each transmitter needs a point");
+    for (std::size_t i = 0; i < points.size(); ++i)
+        points[i] = {azimuth_deg.data()[i], distance_km.data()[i]};
+    std::vector<double> dbuvm;
+    {
+        const py::gil_scoped_release release;
+        dbuvm = fields_toward(scene, transmitters.rows, points, threads);
+    }
+    return Array<double>(py::ssize_t(dbuvm.size()), dbuvm.data());
+}
+
 py::dict trace_to(const Scene& scene, const py::object& table, double azimuth_deg,
                   double distance_km) {
     const Transmitters transmitters(table);
@@ -229,9 +252,10 @@ PYBIND11_MODULE(_search, module) {
     py::class_<Scene>(module, "Scene")
         .def(py::init(&make_scene), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), "coast"_a,
              "terrain"_a, py::kw_only(), "any_ground"_a, "refinement"_a, "time_pct"_a,
-             "location_pct"_a, "receiver_height_m"_a, "area_width_m"_a, "model"_a)
+             "location_pct"_a, "receiver_height_m"_a, "area_width_m"_a, "model"_a, "only_within"_a)
         .def("find", &find)
         .def("field_at", &field_at)
+        .def("field_toward", &field_toward)
         .def("trace", &trace_to)
         .def("profile", &profile_to);
 }

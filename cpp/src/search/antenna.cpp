@@ -23,6 +23,9 @@ constexpr Range any_depression_deg{-90, 94};
 
 bool given(double value) { return !std::isnan(value); }
 
+// Without SSE4.1 the library's rounding is a call, and a conversion is much quicker.
+double nearest_whole(double value) { return double(long(value + std::copysign(0.5, value))); }
+
 double beam_loss_db(double off_peak_deg, double beamwidth_deg) {
     const double beamwidths = off_peak_deg / beamwidth_deg;
     return loss_at_one_beamwidth_db * beamwidths * beamwidths;
@@ -32,7 +35,7 @@ double beam_loss_db(double off_peak_deg, double beamwidth_deg) {
 Range off_axis_deg(Range angle_deg) {
     const double half_width = 0.5 * (angle_deg.max - angle_deg.min);
     const double middle = angle_deg.middle();
-    const double off = std::abs(middle - 360 * std::floor(middle / 360 + 0.5));
+    const double off = std::abs(middle - 360 * nearest_whole(middle * (1.0 / 360)));
     return {std::max(off - half_width, 0.0), std::min(off + half_width, 180.0)};
 }
 

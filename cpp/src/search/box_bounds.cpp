@@ -92,6 +92,17 @@ double BoxBounds::bound_dbuvm(const Wedge& wedge, const PathRange& paths, Range 
     return probe_.propagation().highest_dbuvm(paths) + transmitter.erp_dbkw + gain_db + rounding_db;
 }
 
+double BoxBounds::bound_toward_dbuvm(const Box& box, double azimuth_deg) const {
+    const Transmitter& transmitter = probe_.transmitter();
+    PathRange range = paths(box);
+    if (site_.scene.ground == Ground::none)
+        range.h1_max_m =
+            std::max({transmitter.height_m, transmitter.effective_height_m, lowest_sea_h1_m});
+    const Facing facing(transmitter.antenna, Range::of(azimuth_deg));
+    return probe_.propagation().highest_dbuvm(range) + transmitter.erp_dbkw +
+           facing.gain_at_any_height_db() + rounding_db;
+}
+
 double BoxBounds::bound_without_terrain(const Box& box) const {
     const Transmitter& transmitter = probe_.transmitter();
     const double ha_m = transmitter.height_m, heff_m = transmitter.effective_height_m;
@@ -121,6 +132,7 @@ void BoxBounds::bound_h1_and_tx_horizon(Box& box) {
         // Within 15 km each point of a ray has a mean ground of its own, so such a box keeps the
         // bounds that it inherited.
         if (near_km <= mean_to_km + same_place_km) return;
+        box.has_exact_start = true;
         RayGround& ground = wedge.ray->ground;
         mean_m = ground.far_mean_ground().height_m;
         ahead = ground.transmitter_horizon(site_.lattice.samples_before(near_km), antenna_m);
@@ -195,8 +207,10 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
             // A box without a horizon may have had no ground read for it yet. Try first to rule it
             // out without any.
             if (box.theta_eff1_min_deg == lowest_horizon_deg && is_enough(from_known())) return;
-            bound_h1_and_tx_horizon(box);
-            if (is_enough(from_known())) return;
+            if (!box.has_exact_start) {
+                bound_h1_and_tx_horizon(box);
+                if (is_enough(from_known())) return;
+            }
             is_enough(bound_with_receiver_ground(box));
     }
 }

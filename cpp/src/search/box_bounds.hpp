@@ -19,6 +19,7 @@ struct Box {
     bool all_land = false;  // from the site to the far end
     double h1_max_m = geo::infinity;
     double theta_eff1_min_deg = lowest_horizon_deg;
+    bool has_exact_start = false;  // these two are the very values of all its paths
 };
 
 // Works out the bounds of boxes, for the transmitter that the probe is on.
@@ -34,6 +35,9 @@ public:
     // is the height difference that sets the antenna's depression angle. Without terrain it comes
     // from h1, and so differs from `paths.rise_m`.
     double bound_dbuvm(const Wedge& wedge, const PathRange& paths, geo::Range rise_m) const;
+
+    // An upper bound on the field of the box's paths at one azimuth, from what is known so far.
+    double bound_toward_dbuvm(const Box& box, double azimuth_deg) const;
 
     // The ranges that hold every path of the box, from what is known of it so far.
     PathRange paths(const Box& box) const;

@@ -6,9 +6,6 @@
 namespace borderfield::search {
 namespace {
 
-// Without terrain, a box that could beat the best point by less than this is skipped.
-constexpr double tie_db = 1e-4;
-
 // The next four constants change the speed, but never an exact value. A box of one ray is evaluated
 // once it has no more points than this.
 constexpr double points_per_stretch = 6;
@@ -23,13 +20,6 @@ constexpr double min_length_share = 0.25;
 bool is_settled(const Box& box) {
     return box.wedge->half_width_rad < 1.5 * radians_per_degree &&
            box.distance_km.max < (1 + min_length_share) * box.distance_km.min;
-}
-
-Peak as_bound(double dbuvm) {
-    Peak peak;
-    peak.dbuvm = dbuvm;
-    peak.is_bound = true;
-    return peak;
 }
 
 bool by_bound(const Box& a, const Box& b) { return a.bound_dbuvm < b.bound_dbuvm; }
@@ -48,7 +38,7 @@ Peak BranchAndBound::find(std::size_t zone, Goal goal) {
     // So it is evaluated here, unless the whole circle is already ruled out.
     for (std::size_t inner = zone; inner < zone_count && !heap_.empty(); ++inner) {
         wedges_.nearest_km(circle, inner);
-        if (circle.nearest[inner]) probe_.measure_nearest(*circle.nearest[inner]);
+        if (circle.nearest[inner]) measure_nearest(inner, heap_.front());
     }
 
     while (!heap_.empty()) {
@@ -65,12 +55,41 @@ Peak BranchAndBound::find(std::size_t zone, Goal goal) {
     return as_bound(std::max(probe_.peak().dbuvm, ruled_out_dbuvm_));
 }
 
+// What is known of the whole circle holds for its nearest point too, and often rules that out.
+void BranchAndBound::measure_nearest(std::size_t zone, const Box& circle) {
+    const geo::Vec2 point = *circle.wedge->nearest[zone];
+    const double distance_km = std::max(site_.frame.ground_km(point.length()), shortest_path_km);
+    // The circle's distances are those of the zone, unless a disc has cut them shorter.
+    if (distance_km < circle.distance_km.min || distance_km >= circle.distance_km.max) return;
+    Ray& ray = wedges_.ray_to_nearest(zone);
+    Box box = circle;
+    box.distance_km = geo::Range::of(distance_km);
+    const double bound_dbuvm = bounds_.bound_toward_dbuvm(box, ray.azimuth_deg());
+    if (bound_dbuvm < to_beat_dbuvm()) return rule_out(bound_dbuvm);
+    links_.push_back(ray.link(probe_.transmitter(), distance_km));
+    probe_.measure(ray.azimuth_deg(), links_);
+}
+
 // Without terrain the best point is often the nearest one, and the boxes around it have that
 // point's own field as their bound. Allowing for `tie_db` saves opening them all.
 bool BranchAndBound::is_beaten(const Box& box) const {
     const double best_dbuvm = probe_.peak().dbuvm;
     const bool takes_ties = site_.scene.ground == Ground::none && best_dbuvm >= goal_.floor_dbuvm;
     return box.bound_dbuvm < (takes_ties ? best_dbuvm + tie_db : to_beat_dbuvm());
+}
+
+// Cuts the box down to the distances of the scene's disc. Returns false if it misses the disc.
+bool BranchAndBound::clip_to_disc(Box& box) const {
+    if (!site_.scene.only_within) return true;
+    const double radius_km = site_.scene.only_within->radius_km;
+    const double plane_km = site_.disc_centre.length(), km = site_.frame.ground_km(plane_km);
+    const Wedge& wedge = *box.wedge;
+    box.distance_km.min = std::max(box.distance_km.min, km - radius_km);
+    box.distance_km.max = std::min(box.distance_km.max, km + radius_km);
+    if (!(box.distance_km.min < box.distance_km.max)) return false;
+    if (plane_km <= radius_km) return true;
+    const double cosine = std::clamp(wedge.middle.dot(site_.disc_centre) / plane_km, -1.0, 1.0);
+    return std::acos(cosine) <= wedge.half_width_rad + std::asin(radius_km / plane_km);
 }
 
 // Moves the box's near end out to where the zone may begin. Returns false if that leaves nothing.
@@ -91,7 +110,7 @@ bool BranchAndBound::clip_to_zone(Box& box) {
 
 // Bounds a new box, and queues it unless it is ruled out.
 void BranchAndBound::offer(Box box) {
-    if (!clip_to_zone(box)) return;
+    if (!clip_to_disc(box) || !clip_to_zone(box)) return;
     bounds_.tighten(box, to_beat_dbuvm());
     if (is_beaten(box)) return rule_out(box.bound_dbuvm);
     heap_.push_back(box);

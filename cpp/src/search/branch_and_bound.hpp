@@ -11,6 +11,9 @@
 
 namespace borderfield::search {
 
+// Without terrain, a box that could beat the best point by less than this is skipped.
+inline constexpr double tie_db = 1e-4;
+
 // The queue of boxes and the loop over it. Each thread has one, and reuses its memory.
 class BranchAndBound {
 public:
@@ -29,6 +32,8 @@ private:
         ruled_out_dbuvm_ = std::max(ruled_out_dbuvm_, bound_dbuvm);
     }
 
+    void measure_nearest(std::size_t zone, const Box& circle);
+    bool clip_to_disc(Box& box) const;
     bool clip_to_zone(Box& box);
     void offer(Box box);
     void open(const Box& box);

@@ -27,6 +27,16 @@ public:
     // An upper bound on the sea's share of any path that ends in the range.
     double sea_share_max(geo::Range distance_km) const;
 
+    // Calls visit(from, end) for each run of samples at sea among those from `first` up to `end`.
+    template <class Visit>
+    void for_sea_samples(int first, int end, Visit visit) const {
+        for (std::size_t run = shores_within(site_->lattice.sample_km(first));
+             run < runs_.size() && runs_[run].first_sample < end; ++run) {
+            const int next = run + 1 < runs_.size() ? runs_[run + 1].first_sample : end;
+            if (is_sea(run)) visit(std::max(first, runs_[run].first_sample), std::min(next, end));
+        }
+    }
+
     // Sets the link's land_km, sea_km and at_sea from its distance.
     void measure(Link& link) const;
 

@@ -6,6 +6,9 @@
 namespace borderfield::search {
 namespace {
 
+constexpr int chunks_per_track = 5;
+constexpr double rounding_m = 1e-6;
+
 double or_sea_level(float height_m) { return std::isnan(height_m) ? 0.0 : height_m; }
 
 }  // namespace
@@ -15,9 +18,24 @@ void RayGround::aim(Site& site, RayCoast& coast, geo::Vec2 heading) {
     coast_ = &coast;
     heading_ = heading;
     chunks_.clear();
+    track_number_ = blocking_sample_ = -1;
+    has_unknown_ = false;
     sums_m_.clear();
     far_mean_.reset();
     far_horizon_antenna_m_ = geo::unknown;
+}
+
+terrain::Arc RayGround::arc_of(int chunk) {
+    const int number = chunk / chunks_per_track;
+    if (number != track_number_) {
+        const double length_km = chunks_per_track * chunk_samples * site_->lattice.step_km();
+        track_ = site_->track(heading_, number * length_km, length_km);
+        track_number_ = number;
+    }
+    const auto place = [&](double share) {
+        return track_.at((chunk % chunks_per_track + share) * (1.0 / chunks_per_track));
+    };
+    return {place(0), place(0.5), place(1)};
 }
 
 void RayGround::read(int chunk) {
@@ -30,22 +48,15 @@ void RayGround::read(int chunk) {
     }
     float* heights_m = &heights_m_[std::size_t(first)];
 
-    // A parabola through three exact places is true to a millimetre over a chunk.
     const geo::Range reach_km{lattice.sample_km(first), lattice.sample_km(first + chunk_samples)};
     Chunk& summary = chunks_[index];
-    const auto place = [&](double km) { return site_->grid_point(heading_, km); };
-    const bool follows = index > 0 && chunks_[index - 1].loaded;
-    summary.arc = {follows ? chunks_[index - 1].arc.end : place(reach_km.min),
-                   place(reach_km.middle()),
-                   chunks_[index + 1].loaded ? chunks_[index + 1].arc.start : place(reach_km.max)};
+    summary.arc = arc_of(chunk);
     site_->terrain->arc_heights_m(summary.arc, heights_m);
 
     coast_->trace_to(reach_km.max);
-    if (coast_->any_sea(reach_km)) {
-        for (int i = 0; i < chunk_samples; ++i) {
-            if (coast_->at_sea(lattice.sample_km(first + i))) heights_m[i] = 0;
-        }
-    }
+    coast_->for_sea_samples(first, first + chunk_samples, [&](int from, int end) {
+        std::fill(heights_m + (from - first), heights_m + (end - first), 0.0f);
+    });
     if (chunk == 0) heights_m[0] = site_->ground_m;
 
     // Four separate sums and maxima let the processor work on four samples at once.
@@ -62,6 +73,7 @@ void RayGround::read(int chunk) {
     summary.max_m = *std::max_element(max_m, max_m + lanes);
     summary.sum_m = (sum_m[0] + sum_m[1]) + (sum_m[2] + sum_m[3]);
     summary.has_unknown = std::isnan(summary.sum_m);
+    has_unknown_ |= summary.has_unknown;
     summary.loaded = true;
 }
 
@@ -121,11 +133,12 @@ MeanGround RayGround::mean_ground(const RayPoint& point) {
     const int first = lattice.samples_before(short_mean_from_share * point.distance_km);
     const int last = point.samples - 1;
     if (int(sums_m_.size()) <= last + 1) sum_through(last);
-    const double ends_m = or_sea_level(sample_m(first)) + or_sea_level(sample_m(last));
+    const double last_m = or_sea_level(heights_m_[std::size_t(last)]);
+    const double ends_m = or_sea_level(heights_m_[std::size_t(first)]) + last_m;
     const double sum_m = sums_m_[std::size_t(last + 1)] - sums_m_[std::size_t(first)];
-    const MeanGround area{(sum_m - 0.5 * ends_m) * lattice.step_km(), any_unknown(first, last)};
-    const double end_area_m_km = 0.5 *
-                                 (or_sea_level(sample_m(last)) + or_sea_level(point.ground_m)) *
+    const MeanGround area{(sum_m - 0.5 * ends_m) * lattice.step_km(),
+                          has_unknown_ && any_unknown(first, last)};
+    const double end_area_m_km = 0.5 * (last_m + or_sea_level(point.ground_m)) *
                                  (point.distance_km - lattice.sample_km(last));
     return {(area.height_m + end_area_m_km) / (point.distance_km - lattice.sample_km(first)),
             area.unsure || std::isnan(point.ground_m)};
@@ -150,8 +163,13 @@ Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenn
         double slope = horizon.slope_m_per_km;
         if (top_m > slope * away_km(top_m > 0 ? nearest : last)) {
             for (int sample = nearest; sample != last + step; sample += step) {
-                slope = std::max(slope, (heights_m[sample] - antenna_m) / away_km(sample));
-                if (slope > enough_m_per_km) return {slope, false};
+                const double above_m = heights_m[sample] - antenna_m;
+                if (!(above_m > slope * away_km(sample))) continue;
+                slope = above_m / away_km(sample);
+                if (slope > enough_m_per_km) {
+                    blocking_sample_ = sample;
+                    return {slope, false};
+                }
             }
         }
         horizon.slope_m_per_km = slope;
@@ -172,8 +190,15 @@ Horizon RayGround::transmitter_horizon(int samples, double antenna_m) {
 
 Horizon RayGround::receiver_horizon(const RayPoint& point, double antenna_m,
                                     double enough_m_per_km) {
-    return scan<-1>(point.samples - 1, first_in_horizon(point), point.distance_km, antenna_m,
-                    enough_m_per_km);
+    const int first = first_in_horizon(point);
+    // The ridge that hid the last receiver often hides this one too, or else the next sample does.
+    for (const int sample : {blocking_sample_, point.samples - 1}) {
+        if (sample < first || sample >= point.samples) continue;
+        const double above_m = sample_m(sample) - antenna_m;
+        const double away_km = point.distance_km - site_->lattice.sample_km(sample);
+        if (above_m > enough_m_per_km * away_km + rounding_m) return {above_m / away_km, false};
+    }
+    return scan<-1>(point.samples - 1, first, point.distance_km, antenna_m, enough_m_per_km);
 }
 
 Horizon RayGround::receiver_horizon_exhaustive(const RayPoint& point, double antenna_m) {

@@ -83,6 +83,7 @@ private:
         return chunks_[index];
     }
     void read(int chunk);
+    terrain::Arc arc_of(int chunk);
     bool any_unknown(int first, int last);
     void sum_through(int last);
     // The horizon over the samples from `nearest` to `farthest`, as seen from `from_km` along the
@@ -98,6 +99,11 @@ private:
     RayCoast* coast_ = nullptr;
     geo::Vec2 heading_{};
     std::vector<Chunk> chunks_;
+    // The track that was used last, which the next chunk is likely to be on.
+    terrain::Track track_;
+    int track_number_ = -1;
+    int blocking_sample_ = -1;  // the last that ended a scan early
+    bool has_unknown_ = false;  // in any chunk that has been read
     std::vector<float> heights_m_;
     // Entry i is the sum of the known heights before sample i. It is filled only as far as needed.
     std::vector<double> sums_m_;

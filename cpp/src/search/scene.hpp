@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "geo/coast.hpp"
@@ -29,6 +30,12 @@ enum class Model { p1546, free_space, custom };
 using CustomModel = std::function<void(std::size_t transmitter, double azimuth_deg,
                                        const std::vector<Link>&, std::vector<double>& dbuvm)>;
 
+// The ground within some distance of a place.
+struct Disc {
+    geo::LatLon centre;
+    double radius_km;
+};
+
 // What all transmitters of a search share: the geography, the receiver and the model.
 struct Scene {
     const geo::Coast* coast;
@@ -41,6 +48,8 @@ struct Scene {
     double area_width_m;
     Model model;
     CustomModel custom_model;
+    // If this is set, points outside it may be skipped. The fields are then no bounds on the zones.
+    std::optional<Disc> only_within{};
 };
 
 // Each zone lies inside the one before it, and so its points are points of that one too.
@@ -63,6 +72,8 @@ struct Goal {
     double floor_dbuvm;
     // The search may stop at the first point above this level, though it is not the highest.
     double enough_dbuvm;
+    // The floor rises to this far under the field of the zone around this one, if that is higher.
+    double within_db_of_outer = geo::infinity;
 };
 
 // The highest field in a zone, or an upper bound on it.
@@ -75,5 +86,7 @@ struct Peak {
     double gain_db = geo::unknown;
     bool partial = false;  // some of the path's terrain is missing
 };
+
+inline Peak as_bound(double dbuvm) { return {dbuvm, true}; }
 
 }  // namespace borderfield::search

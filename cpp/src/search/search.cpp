@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "search/branch_and_bound.hpp"
+#include "search/job_queue.hpp"
 #include "search/worker_group.hpp"
 
 namespace borderfield::search {
@@ -31,9 +32,12 @@ std::uint64_t z_order(geo::LatLon place) {
     return spread(2 * place.lat_deg) << 1 | spread(place.lon_deg);
 }
 
+bool same_place(geo::LatLon a, geo::LatLon b) {
+    return a.lat_deg == b.lat_deg && a.lon_deg == b.lon_deg;
+}
+
 bool same_site(const Task& a, const Task& b) {
-    const geo::LatLon &one = a.transmitter.place, &other = b.transmitter.place;
-    return one.lat_deg == other.lat_deg && one.lon_deg == other.lon_deg && a.zones == b.zones;
+    return same_place(a.transmitter.place, b.transmitter.place) && a.zones == b.zones;
 }
 
 // The tasks in an order that keeps terrain in cache and a site's transmitters together.
@@ -79,8 +83,12 @@ public:
             }
             workers_.checkpoint();
             probe_.start(task.transmitter, index);
+            // A search that stopped at a point that was enough has no bound to pass on.
+            const bool has_outer =
+                zone > 0 && finding.peaks[zone - 1].dbuvm <= task.goals[zone - 1].enough_dbuvm;
+            const double outer_dbuvm = has_outer ? finding.peaks[zone - 1].dbuvm : geo::unknown;
             peak = exhaustive_ ? every_point(task.zones, zone)
-                               : branch_and_bound_.find(zone, task.goals[zone]);
+                               : bounded(zone, task.goals[zone], outer_dbuvm);
             if (std::isnan(peak.distance_km)) continue;
             finding.places[zone] =
                 site_.frame.place_at(geo::Vec2::heading(peak.azimuth_deg), peak.distance_km);
@@ -89,6 +97,16 @@ public:
     }
 
 private:
+    // A zone lies inside the one before it, whose field, if it was sought, is a bound on its own.
+    Peak bounded(std::size_t zone, Goal goal, double outer_dbuvm) {
+        if (std::isnan(outer_dbuvm)) return branch_and_bound_.find(zone, goal);
+        // Without terrain the outer search may have skipped a point that beats its own by a hair.
+        const double bound_dbuvm = outer_dbuvm + tie_db;
+        if (bound_dbuvm < goal.floor_dbuvm) return as_bound(bound_dbuvm);
+        goal.floor_dbuvm = std::max(goal.floor_dbuvm, outer_dbuvm - goal.within_db_of_outer);
+        return branch_and_bound_.find(zone, goal);
+    }
+
     // The exhaustive search, which needs no bounds.
     Peak every_point(const Zones& zones, std::size_t zone) {
         for (std::size_t inner = zone; inner < zone_count; ++inner) {
@@ -127,10 +145,16 @@ Polar polar(const geo::Frame& frame, geo::LatLon place) {
     return {offset.azimuth_deg(), std::max(distance_km, shortest_path_km)};
 }
 
-Site site_for_path(const Scene& scene, geo::LatLon place, Polar to) {
-    if (!(to.distance_km >= shortest_path_km && to.distance_km <= longest_path_km)) {
-        throw std::invalid_argument("a path must be from 10 m to 1,000 km long");
+void validate(Polar to) {
+    if (!(to.distance_km >= shortest_path_km && to.distance_km <= longest_path_km) ||
+        !std::isfinite(to.azimuth_deg)) {
+        throw std::invalid_argument(
+            "a path must have an azimuth, and be from 10 m to 1,000 km long");
     }
+}
+
+Site site_for_path(const Scene& scene, geo::LatLon place, Polar to) {
+    validate(to);
     Site site(scene);
     site.move_to(place);
     if (site.lacks_height()) throw std::invalid_argument("the terrain has no height at the site");
@@ -154,15 +178,16 @@ std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tas
     job_starts.push_back(order.size());
 
     std::vector<Finding> findings(tasks.size());
-    std::atomic<std::size_t> next_job{0}, done{0};
+    std::atomic<std::size_t> done{0};
     WorkerGroup workers([&] {
         if (options.poll) options.poll(done);
     });
     // A custom model is user code, which need not be safe across threads.
     const std::size_t threads = scene.model == Model::custom ? 1 : options.threads;
+    JobQueue queue(jobs, std::min(threads, jobs));
     workers.run(unsigned(std::min(threads, jobs)), [&] {
         Searcher searcher(scene, exhaustive, workers);
-        for (std::size_t job; (job = next_job++) < jobs;) {
+        for (std::size_t lane = queue.join(), job; queue.take(lane, job);) {
             searcher.move_to(tasks[order[job_starts[job]]]);
             for (std::size_t i = job_starts[job]; i < job_starts[job + 1]; ++i) {
                 findings[order[i]] = searcher.search(tasks[order[i]], order[i]);
@@ -187,6 +212,41 @@ std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter
         probe.measure(to.azimuth_deg, to.distance_km);
         dbuvm[i] = probe.peak().dbuvm;
     }
+    return dbuvm;
+}
+
+std::vector<double> fields_toward(const Scene& scene, const std::vector<Transmitter>& transmitters,
+                                  const std::vector<Polar>& points, unsigned threads) {
+    constexpr std::size_t points_per_task = 4096;
+    std::vector<double> dbuvm(points.size(), geo::unknown);
+    const auto evaluate = [&](std::size_t begin, std::size_t end) {
+        Site site(scene);
+        Probe probe(site);
+        Ray ray;
+        Link link;
+        std::vector<Link> links;
+        for (std::size_t i = begin; i < end; ++i) {
+            const Transmitter &now = transmitters[i], &before = transmitters[i - (i > begin)];
+            const Polar to = points[i], last = points[i - (i > begin)];
+            const bool has_moved = i == begin || !same_place(now.place, before.place);
+            const bool has_turned = has_moved || to.azimuth_deg != last.azimuth_deg;
+            if (has_moved) site.move_to(now.place);
+            if (site.lacks_height()) continue;
+            if (has_turned) ray.aim(site, to.azimuth_deg);
+            if (has_turned || to.distance_km != last.distance_km ||
+                now.height_m != before.height_m ||
+                now.effective_height_m != before.effective_height_m) {
+                link = ray.link(now, to.distance_km);
+            }
+            probe.start(now, i);
+            links.assign(1, link);
+            probe.measure(to.azimuth_deg, links);
+            dbuvm[i] = probe.peak().dbuvm;
+        }
+    };
+    std::for_each(points.begin(), points.end(), validate);
+    run_tasks(points.size(), points_per_task, scene.model == Model::custom ? 1 : threads, {},
+              evaluate);
     return dbuvm;
 }
 

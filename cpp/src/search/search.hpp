@@ -47,6 +47,11 @@ struct Polar {
     double distance_km;
 };
 
+// The field of each transmitter at a point of its own. It is quickest where those in a row share
+// their site and their point.
+std::vector<double> fields_toward(const Scene& scene, const std::vector<Transmitter>& transmitters,
+                                  const std::vector<Polar>& points, unsigned threads);
+
 // One path in full: its field, the model's inputs, and the profile that they came from.
 struct Trace {
     Peak point;

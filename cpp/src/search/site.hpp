@@ -14,8 +14,11 @@ public:
         if (scene.ground == Ground::terrain) terrain.emplace(*scene.terrain);
     }
 
-    void move_to(geo::LatLon place) {
+    void move_to(geo::LatLon to) {
+        place = to;
         frame = geo::Frame(place);
+        if (scene.only_within)
+            disc_centre = frame.project(geo::earth_centred(scene.only_within->centre));
         on_land = scene.coast->on_land(frame);
         if (!terrain) return;
         ground_m = 0;
@@ -30,10 +33,21 @@ public:
         return terrain->locate(frame.place_at(heading, distance_km));
     }
 
+    // The places of a stretch of a ray.
+    terrain::Track track(geo::Vec2 heading, double from_km, double length_km) const {
+        const auto at = [&](double share) {
+            return grid_point(heading, from_km + share * length_km);
+        };
+        return terrain::Track(
+            {from_km == 0 ? terrain->locate(place) : at(0), at(1.0 / 3), at(2.0 / 3), at(1)});
+    }
+
     const Scene& scene;
     const Lattice& lattice;
     std::optional<terrain::Cursor> terrain;
+    geo::LatLon place{};
     geo::Frame frame;
+    geo::Vec2 disc_centre{};  // of the scene's disc
     bool on_land = false;
     float ground_m = 0;
 

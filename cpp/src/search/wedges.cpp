@@ -9,12 +9,18 @@ namespace {
 
 // A wedge of fewer rays is split straight into single rays, as its halves would rule out little.
 constexpr int min_rays_to_halve = 9;
+constexpr int min_rays_to_halve_on_terrain = 17;
 // Far from its site, Frame::point_at gives a point a little off the ground. This allows for that.
 constexpr double position_error_km = 0.05;
 // Where there may be sea, a stride is at least this long, and at least this share of its distance.
 constexpr double min_stride_km = 0.7;
 constexpr double min_stride_share = 0.03;
 constexpr double rounding_km = 1e-6;
+// One cubic follows a wedge's middle this far, to within this error, up to this latitude.
+constexpr double track_km = 150;
+constexpr double track_error_km = 0.01;
+constexpr double polemost_track_deg = 78;
+constexpr double min_earth_radius_km = 6335;
 
 }  // namespace
 
@@ -72,6 +78,7 @@ void Wedges::reset(const Zones& zones) {
     wedges_.return_all();
     fans_.return_all();
     rays_.return_all();
+    is_aimed_at_nearest_.fill(false);
     add(0, site_.lattice.rays() - 1, nullptr);
 }
 
@@ -89,6 +96,7 @@ Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
     wedge.has_nearest.fill(false);
     wedge.sea.clear();
     wedge.rings.clear();
+    wedge.track.reset();
     wedge.fan_owner = parent ? parent->fan_owner : nullptr;
     if (!wedge.fan_owner && wedge.rays() <= Fan::max_rays) {
         wedge.fan_owner = &wedge;
@@ -106,7 +114,8 @@ Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
 
 const std::vector<Wedge*>& Wedges::split(Wedge& wedge) {
     if (!wedge.parts.empty()) return wedge.parts;
-    const int parts = wedge.rays() < min_rays_to_halve ? wedge.rays() : 2;
+    const int min_rays = site_.terrain ? min_rays_to_halve_on_terrain : min_rays_to_halve;
+    const int parts = wedge.rays() < min_rays ? wedge.rays() : 2;
     for (int part = 0; part < parts; ++part) {
         wedge.parts.push_back(&add(wedge.first_ray + part * wedge.rays() / parts,
                                    wedge.first_ray + (part + 1) * wedge.rays() / parts - 1,
@@ -141,15 +150,42 @@ double Wedges::nearest_km(Wedge& wedge, std::size_t zone) {
                nearest ? site_.frame.ground_km(nearest->length()) - rounding_km : geo::infinity;
 }
 
-terrain::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, bool with_sea) {
-    return relief(wedge, distance_km, site_.frame.place_at(wedge.middle, distance_km.min),
-                  site_.frame.place_at(wedge.middle, distance_km.max), with_sea);
+Ray& Wedges::ray_to_nearest(std::size_t zone) {
+    if (!std::exchange(is_aimed_at_nearest_[zone], true))
+        rays_to_nearest_[zone].aim(site_, whole_circle().nearest[zone]->azimuth_deg());
+    return rays_to_nearest_[zone];
 }
 
-terrain::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
-                               geo::LatLon far, bool with_sea) {
-    terrain::Relief relief = site_.terrain->relief(near, far, distance_km.max - distance_km.min,
-                                                   (wedge.half_width_rad + 1e-5) * distance_km.max);
+terrain::GridPoint Wedges::on_middle(Wedge& wedge, double distance_km) {
+    if (distance_km > track_km || std::abs(site_.place.lat_deg) > polemost_track_deg)
+        return site_.grid_point(wedge.middle, distance_km);
+    if (!wedge.track) wedge.track = site_.track(wedge.middle, 0, track_km);
+    return wedge.track->at(distance_km * (1 / track_km));
+}
+
+terrain::Relief Wedges::relief(Wedge& wedge, geo::Range distance_km, bool with_sea) {
+    const Reach reach = reach_within(distance_km.max);
+    if (reach.is_polar) return terrain::Relief::anything();
+    return relief(wedge, distance_km, on_middle(wedge, distance_km.min),
+                  on_middle(wedge, distance_km.max), reach, with_sea);
+}
+
+Wedges::Reach Wedges::reach_within(double distance_km) const {
+    const double polemost_deg =
+        std::abs(site_.place.lat_deg) + distance_km * (1 / terrain::min_km_per_degree);
+    if (polemost_deg > 88) return {true, {}, 0};
+    const terrain::GridPoint per_km = site_.terrain->blocks_per_km(polemost_deg);
+    // The ratio of the two is an upper bound on 1 / (2 cos latitude).
+    return {false, per_km, per_km.column / (per_km.row * 2 * min_earth_radius_km)};
+}
+
+terrain::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, terrain::GridPoint near,
+                               terrain::GridPoint far, const Reach& reach, bool with_sea) {
+    const double length_km = distance_km.max - distance_km.min;
+    const double margin_km = (wedge.half_width_rad + 1e-5) * distance_km.max +
+                             reach.bow_per_km * length_km * length_km + track_error_km;
+    terrain::Relief relief = site_.terrain->relief(
+        near, far, {margin_km * reach.blocks_per_km.column, margin_km * reach.blocks_per_km.row});
     if (with_sea) relief.known_m.include(0);
     return relief;
 }
@@ -157,13 +193,14 @@ terrain::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, geo::
 const std::vector<Wedge::Ring>& Wedges::rings(Wedge& wedge, int count) {
     if (int(wedge.rings.size()) >= count) return wedge.rings;
     trace_sea(wedge, count);
-    geo::LatLon far = site_.frame.place_at(wedge.middle, double(wedge.rings.size()));
+    const Reach reach = reach_within(mean_to_km);
+    terrain::GridPoint far = on_middle(wedge, double(wedge.rings.size()));
     for (int km = int(wedge.rings.size()); km < count; ++km) {
         const geo::Range ring_km{double(km), km + 1.0};
-        const geo::LatLon near =
-            std::exchange(far, site_.frame.place_at(wedge.middle, ring_km.max));
+        const terrain::GridPoint near = std::exchange(far, on_middle(wedge, ring_km.max));
         const terrain::Relief ground =
-            relief(wedge, ring_km, near, far, wedge.sea.any_sea(ring_km));
+            reach.is_polar ? terrain::Relief::anything()
+                           : relief(wedge, ring_km, near, far, reach, wedge.sea.any_sea(ring_km));
         wedge.rings.push_back(
             {ground.has_unknown ? std::min(ground.known_m.min, 0.0) : ground.known_m.min,
              ground.has_unknown});

@@ -50,6 +50,7 @@ struct Wedge {
     std::array<double, zone_count> nearest_km;
 
     WedgeSea sea;
+    std::optional<terrain::Track> track;  // of its middle
 
     // A lower bound on the ground in one km of the wedge. Unknown ground counts as sea level.
     struct Ring {
@@ -93,19 +94,31 @@ public:
     // of the wedge's parent first.
     double nearest_km(Wedge& wedge, std::size_t zone);
 
+    // The ray to the zone's nearest point, which lies between the lattice's rays.
+    Ray& ray_to_nearest(std::size_t zone);
+
     void trace_sea(Wedge& wedge, double distance_km) {
         wedge.sea.trace_to(site_, wedge.middle, wedge.half_width_rad, distance_km);
     }
 
     // Bounds the height of every sample of the wedge in the range. Pass `with_sea` if any of them
     // may be at sea, and so at 0 m.
-    terrain::Relief relief(const Wedge& wedge, geo::Range distance_km, bool with_sea);
+    terrain::Relief relief(Wedge& wedge, geo::Range distance_km, bool with_sea);
     // The wedge's rings, of which at least `count` are filled.
     const std::vector<Wedge::Ring>& rings(Wedge& wedge, int count);
 
 private:
-    terrain::Relief relief(const Wedge& wedge, geo::Range distance_km, geo::LatLon near,
-                           geo::LatLon far, bool with_sea);
+    // What turns km into places on the terrain, anywhere within some distance of the site.
+    struct Reach {
+        bool is_polar;  // too near a pole for the rest to hold
+        terrain::GridPoint blocks_per_km;
+        // A stretch of a ray bows toward the pole by less than this times its length squared.
+        double bow_per_km;
+    };
+    Reach reach_within(double distance_km) const;
+    terrain::GridPoint on_middle(Wedge& wedge, double distance_km);
+    terrain::Relief relief(const Wedge& wedge, geo::Range distance_km, terrain::GridPoint near,
+                           terrain::GridPoint far, const Reach& reach, bool with_sea);
     Wedge& add(int first_ray, int last_ray, Wedge* parent);
 
     Site& site_;
@@ -119,6 +132,8 @@ private:
         bool inside = false;
     };
     std::array<Side, zone_count> sides_;
+    std::array<Ray, zone_count> rays_to_nearest_;
+    std::array<bool, zone_count> is_aimed_at_nearest_{};
     Pool<Wedge> wedges_;
     Pool<Fan> fans_;
     Pool<Ray> rays_;

@@ -2,12 +2,11 @@
 #include "terrain/cursor.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 namespace borderfield::terrain {
 namespace {
 
-constexpr double min_km_per_degree = 110.5;
-constexpr double min_earth_radius_km = 6335;
 constexpr double height_rounding_m = 0.01;
 // `relief` uses the finest level of the pyramid at which its area is at most this many blocks wide.
 // It then reads at most one block more than this each way.
@@ -24,21 +23,44 @@ void Cursor::fetch(CachedTile& cached, long column, long row) {
 }
 
 // The arc is a parabola among the tile's pixels too, to well within a millimetre.
-void Cursor::read_in_tile(const CachedTile& tile, const Arc& arc, int first, int end,
-                          float* heights_m) {
+inline void Cursor::read_in_tile(const CachedTile& tile, const Arc& arc, int first, int end,
+                                 float* heights_m) {
     const Arc among_pixels(tile.pixel(arc.start), tile.pixel(arc.at(0.5)), tile.pixel(arc.end));
     const RasterView raster = tile.tile->raster;
-    // Places and heights are found in separate loops, so that the compiler can vectorise the first.
+    // Counted from a pixel just short of the arc, its places are positive and fit in floats.
+    const GridPoint start = among_pixels.start, last = among_pixels.end;
+    const double spare = among_pixels.bow() + 2;
+    const long first_column = long(std::min(start.column, last.column) - spare);
+    const long first_row = long(std::min(start.row, last.row) - spare);
+    const auto along_arc = [](double from, double pace, double bend) {
+        return [from = float(from), pace = float(pace), bend = float(bend)](float share) {
+            return from + share * (pace + share * bend);
+        };
+    };
+    const GridPoint pace = among_pixels.pace, bend = among_pixels.bend;
+    const auto column_at = along_arc(start.column - double(first_column), pace.column, bend.column);
+    const auto row_at = along_arc(start.row - double(first_row), pace.row, bend.row);
+
+    // Places, pixels and heights have separate loops, so that the first and last are vectorised.
     int pixels[arc_samples];
     float along[arc_samples], up[arc_samples];
-    for (int i = first; i < end; ++i) {
-        const GridPoint at = among_pixels.at(i * (1.0 / arc_samples));
-        const int column = int(at.column), row = int(at.row);
-        pixels[i] = row * raster.columns + column;
-        along[i] = float(at.column - column);
-        up[i] = float(at.row - row);
+    for (int i = 0; i < arc_samples; ++i) {
+        const float share = float(i) * (1.0f / arc_samples);
+        const float column = column_at(share), row = row_at(share);
+        const int whole_column = int(column), whole_row = int(row);
+        pixels[i] = whole_row * raster.columns + whole_column;
+        along[i] = column - float(whole_column);
+        up[i] = row - float(whole_row);
     }
-    for (int i = first; i < end; ++i) heights_m[i] = raster.in_square(pixels[i], along[i], up[i]);
+    const long origin = first_row * raster.columns + first_column;
+    float below_m[2 * arc_samples], above_m[2 * arc_samples];
+    for (int i = first; i < end; ++i) {
+        const float* pixel = raster.heights_m + (origin + pixels[i]);
+        std::memcpy(below_m + 2 * i, pixel, 2 * sizeof(float));
+        std::memcpy(above_m + 2 * i, pixel + raster.columns, 2 * sizeof(float));
+    }
+    for (int i = first; i < end; ++i)
+        heights_m[i] = bilinear(below_m + 2 * i, above_m + 2 * i, along[i], up[i]);
 }
 
 void Cursor::arc_heights_m(const Arc& arc, float* heights_m) {
@@ -61,47 +83,56 @@ void Cursor::arc_heights_m(const Arc& arc, float* heights_m) {
     }
 }
 
-Relief Cursor::relief(geo::LatLon from, geo::LatLon to, double length_km, double margin_km) {
-    const auto [south_deg, north_deg] = std::minmax(from.lat_deg, to.lat_deg);
-    const auto [west_deg, east_deg] = std::minmax(from.lon_deg, to.lon_deg);
-    const double polemost_deg =
-        std::max(north_deg, -south_deg) + (margin_km + length_km) * (1 / min_km_per_degree);
-    if (polemost_deg > 88) return Relief::anything();
+GridPoint Cursor::blocks_per_km(double polemost_deg) const {
     // `parallel_scale` is a lower bound on the cosine of that latitude, so the margins err wide.
     const double colatitude = (90 - polemost_deg) * radians_per_degree;
     const double parallel_scale = colatitude * (1 - colatitude * colatitude / 6);
-
-    // A geodesic bows toward the pole, by less than `bow_km`.
-    const double bow_km = length_km * length_km / (4 * min_earth_radius_km * parallel_scale);
-    const double lat_margin_deg = (margin_km + bow_km) * (1 / min_km_per_degree);
-    const double lon_margin_deg = lat_margin_deg / parallel_scale;
-    const GridPoint low = locate({south_deg - lat_margin_deg, west_deg - lon_margin_deg});
-    const GridPoint high = locate({north_deg + lat_margin_deg, east_deg + lon_margin_deg});
-    return relief({low.column, high.column}, {low.row, high.row});
+    const double rows = tiling_.tiles_per_lat_deg * Tile::blocks_across * (1 / min_km_per_degree);
+    return {0.5 * rows / parallel_scale, rows};
 }
 
-Relief Cursor::relief(geo::Range columns, geo::Range rows) {
-    const long west = long(columns.min), east = long(columns.max);
-    const long south = long(rows.min), north = long(rows.max);
+Relief Cursor::relief(GridPoint from, GridPoint to, GridPoint margin) {
+    const long west = long(std::min(from.column, to.column) - margin.column);
+    const long east = long(std::max(from.column, to.column) + margin.column);
+    const long south = long(std::min(from.row, to.row) - margin.row);
+    const long north = long(std::max(from.row, to.row) + margin.row);
     int level = 0;
-    while (std::max(east - west, north - south) > long(widest_in_blocks) << level) {
-        if (++level > Tile::top_level) return Relief::anything();
-    }
+    const long width = std::max(east - west, north - south);
+    for (int finer = 0; finer <= Tile::top_level; ++finer)
+        level += width > long(widest_in_blocks) << finer;
+    if (level > Tile::top_level) return Relief::anything();
+
+    int twice_min_m = INT16_MAX, max_m = INT16_MIN, all_known = 1;
+    const auto include = [&](const Tile::Block& block) {
+        twice_min_m = std::min<int>(twice_min_m, block.twice_min_m);
+        max_m = std::max<int>(max_m, block.max_m);
+        all_known &= block.twice_min_m;
+    };
     const int to_tile = Tile::top_level - level;
     const long within = (1L << to_tile) - 1;
-    int min_m = INT16_MAX, max_m = INT16_MIN;
-    bool has_unknown = false;
-    for (long row = south >> level; row <= north >> level; ++row) {
-        for (long column = west >> level; column <= east >> level; ++column) {
-            const Tile& here = *tile(column >> to_tile, row >> to_tile).tile;
-            const Tile::Block block = here.block(level, int(column & within), int(row & within));
-            min_m = std::min(min_m, block.min_m());
-            max_m = std::max<int>(max_m, block.max_m);
-            has_unknown |= block.has_unknown();
+    if (((west ^ east) | (south ^ north)) < Tile::blocks_across) {
+        // Reading some blocks twice is quicker than loops whose lengths cannot be predicted.
+        const Tile& here = *tile(west >> Tile::top_level, south >> Tile::top_level).tile;
+        const Tile::Block* corner =
+            &here.block(level, int(west >> level & within), int(south >> level & within));
+        const long last_column = (east >> level) - (west >> level);
+        const long last_row = (north >> level) - (south >> level);
+        for (long row = 0; row <= widest_in_blocks; ++row) {
+            const Tile::Block* line = corner + (std::min(row, last_row) << to_tile);
+            for (long column = 0; column <= widest_in_blocks; ++column)
+                include(line[std::min(column, last_column)]);
+        }
+    } else {
+        for (long row = south >> level; row <= north >> level; ++row) {
+            for (long column = west >> level; column <= east >> level; ++column) {
+                const Tile& here = *tile(column >> to_tile, row >> to_tile).tile;
+                include(here.block(level, int(column & within), int(row & within)));
+            }
         }
     }
+    const int min_m = twice_min_m >> 1;
     if (min_m > max_m) return {geo::Range::empty(), true};
-    return {{min_m - height_rounding_m, max_m + height_rounding_m}, has_unknown};
+    return {{min_m - height_rounding_m, max_m + height_rounding_m}, !all_known};
 }
 
 }  // namespace borderfield::terrain

@@ -5,6 +5,8 @@
 
 namespace borderfield::terrain {
 
+inline constexpr double min_km_per_degree = 110.5;
+
 // Bounds on the known ground in some area, and whether any of its ground is unknown.
 struct Relief {
     geo::Range known_m;  // empty where nothing is known
@@ -21,21 +23,44 @@ public:
     Arc(GridPoint first, GridPoint middle, GridPoint last)
         : start(first),
           end(last),
-          bend_{2 * (start.column + end.column) - 4 * middle.column,
-                2 * (start.row + end.row) - 4 * middle.row},
-          pace_{end.column - start.column - bend_.column, end.row - start.row - bend_.row} {}
+          bend{2 * (start.column + end.column) - 4 * middle.column,
+               2 * (start.row + end.row) - 4 * middle.row},
+          pace{end.column - start.column - bend.column, end.row - start.row - bend.row} {}
 
     GridPoint at(double share) const {
-        return {start.column + share * (pace_.column + share * bend_.column),
-                start.row + share * (pace_.row + share * bend_.row)};
+        return {start.column + share * (pace.column + share * bend.column),
+                start.row + share * (pace.row + share * bend.row)};
     }
     // An upper bound on how far the arc strays from the straight line between its ends.
-    double bow() const { return std::abs(bend_.column) + std::abs(bend_.row); }
+    double bow() const { return std::abs(bend.column) + std::abs(bend.row); }
 
-    GridPoint start{}, end{};
+    GridPoint start{}, end{}, bend{}, pace{};
+};
+
+// The cubic through four evenly spaced places, from share 0 at the first to 1 at the last. Over 16
+// km of a ray it is true to a millimetre, and so gives the places of five arcs.
+class Track {
+public:
+    Track() = default;
+    explicit Track(const std::array<GridPoint, 4>& places) {
+        // These are Newton's forward differences.
+        const auto differences = [&](double GridPoint::* axis) {
+            const double a = places[0].*axis, b = places[1].*axis - a, c = places[2].*axis - a;
+            return std::array{a, b, (c - 2 * b) / 2, (places[3].*axis - a - 3 * (c - b)) / 6};
+        };
+        column_ = differences(&GridPoint::column);
+        row_ = differences(&GridPoint::row);
+    }
+
+    GridPoint at(double share) const {
+        const auto value = [steps = 3 * share](const std::array<double, 4>& d) {
+            return d[0] + steps * (d[1] + (steps - 1) * (d[2] + (steps - 2) * d[3]));
+        };
+        return {value(column_), value(row_)};
+    }
 
 private:
-    GridPoint bend_{}, pace_{};
+    std::array<double, 4> column_{}, row_{};
 };
 
 // It keeps the tiles that it used last, so it rarely locks the terrain. Its places are those that
@@ -57,9 +82,12 @@ public:
     static constexpr int arc_samples = 32;
     void arc_heights_m(const Arc& arc, float* heights_m);
 
-    // Bounds every height within `margin_km` of the geodesic between two places that are
-    // `length_km` apart. An area that is many tiles wide is not read, and gets Relief::anything().
-    Relief relief(geo::LatLon from, geo::LatLon to, double length_km, double margin_km);
+    // Upper bounds on the columns and rows in a km, anywhere up to this latitude.
+    GridPoint blocks_per_km(double polemost_deg) const;
+
+    // Bounds every height in the rectangle between two places, widened by a margin. An area that is
+    // many tiles wide is not read, and gets Relief::anything().
+    Relief relief(GridPoint from, GridPoint to, GridPoint margin);
 
 private:
     static constexpr int cached_across = 8;
@@ -87,7 +115,6 @@ private:
     void fetch(CachedTile& cached, long column, long row);
     static void read_in_tile(const CachedTile& tile, const Arc& arc, int first, int end,
                              float* heights_m);
-    Relief relief(geo::Range columns, geo::Range rows);
 
     Terrain& terrain_;
     Tiling tiling_;

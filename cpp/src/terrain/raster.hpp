@@ -56,19 +56,17 @@ struct PixelMap {
     }
 };
 
+// The height in a square of four pixels, at these shares of its sides.
+inline float bilinear(const float* below_m, const float* above_m, float along, float up) {
+    const float first_m = below_m[0] + (above_m[0] - below_m[0]) * up;
+    const float second_m = below_m[1] + (above_m[1] - below_m[1]) * up;
+    return first_m + (second_m - first_m) * along;
+}
+
 // Heights that something else owns, row by row. They are NaN where the ground is unknown.
 struct RasterView {
     const float* heights_m;
     int columns, rows;
-
-    // The bilinear height in the square that starts at a pixel, at these shares of its sides.
-    float in_square(int pixel, float along, float up) const {
-        const float* below = heights_m + pixel;
-        const float* above = below + columns;
-        const float first_m = below[0] + (above[0] - below[0]) * up;
-        const float second_m = below[1] + (above[1] - below[1]) * up;
-        return first_m + (second_m - first_m) * along;
-    }
 
     // The bilinear height, or NaN outside the raster and where a pixel that counts is unknown.
     float at(GridPoint place) const {
@@ -78,20 +76,19 @@ struct RasterView {
         }
         const int column = int(place.column), row = int(place.row);
         const float along = float(place.column - column), up = float(place.row - row);
-        const float height_m = in_square(row * columns + column, along, up);
-        return std::isnan(height_m) ? on_a_side(row * columns + column, along, up) : height_m;
+        const float* below = heights_m + (row * columns + column);
+        const float height_m = bilinear(below, below + columns, along, up);
+        return std::isnan(height_m) ? on_a_side(below, below + columns, along, up) : height_m;
     }
 
 private:
     // A place on the side of a square does not depend on the pixels across from it.
-    float on_a_side(int pixel, float along, float up) const {
+    static float on_a_side(const float* below, const float* above, float along, float up) {
         constexpr float near = 1e-4f;
         const auto between = [](float first_m, float second_m, float share) {
             if (share < near) return first_m;
             return share > 1 - near ? second_m : first_m + (second_m - first_m) * share;
         };
-        const float* below = heights_m + pixel;
-        const float* above = below + columns;
         return between(between(below[0], above[0], up), between(below[1], above[1], up), along);
     }
 };

@@ -54,6 +54,7 @@ class Scene:
         receiver_height_m: float,
         area_width_m: float,
         model: str | Callable[[int, float, dict[str, Any]], Floats],
+        only_within: tuple[float, float, float] | None,
     ) -> None: ...
     def find(
         self,
@@ -62,6 +63,7 @@ class Scene:
         zones_by_side: Sequence[tuple[Outline, ...]],
         floor_dbuvm: Floats,
         enough_dbuvm: Floats,
+        within_db_of_outer: float,
         threads: int,
         exhaustive: bool,
         progress: Progress | None,
@@ -69,6 +71,14 @@ class Scene:
     ) -> dict[str, Any]:
         """The goals have a row for each zone and a column for each transmitter."""
     def field_at(self, transmitter: SimpleNamespace, lat: Floats, lon: Floats, /) -> Floats: ...
+    def field_toward(
+        self,
+        transmitters: SimpleNamespace,
+        azimuth_deg: Floats,
+        distance_km: Floats,
+        threads: int,
+        /,
+    ) -> Floats: ...
     def trace(
         self, transmitter: SimpleNamespace, azimuth_deg: float, distance_km: float, /
     ) -> dict[str, Any]: ...

@@ -26,6 +26,7 @@ from borderfield._engine.findings import Peaks
 from borderfield._engine.models import Model
 from borderfield._model.agreement import Agreement
 from borderfield._model.embedded_map import EMBEDDED, embedded_coast, embedded_geography
+from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES, Zone
 from borderfield._model.terrain import Area, Terrain
 from borderfield._model.transmitters import Transmitters
@@ -77,8 +78,14 @@ class ClusterEngine(Engine):
         self._cluster = cluster
         self._options = options
 
-    def under(self, agreement: Agreement, *, any_ground: bool = False) -> Engine:
-        options = self._options | {"exhaustive": False, "any_ground": any_ground}
+    def under(
+        self, agreement: Agreement, *, any_ground: bool = False, only_within: Disc | None = None
+    ) -> Engine:
+        options = self._options | {
+            "exhaustive": False,
+            "any_ground": any_ground,
+            "only_within": only_within,
+        }
         other = ClusterEngine(self._cluster, agreement, self.terrain, **options)
         other.ground = self.ground
         return other
@@ -136,15 +143,22 @@ class ClusterEngine(Engine):
                     task.release()
 
     def _find(
-        self, transmitters: Transmitters, floors: Floats, enough: Floats, progress: Progress | None
+        self,
+        transmitters: Transmitters,
+        floors: Floats,
+        enough: Floats,
+        inland_within_db: float,
+        progress: Progress | None,
     ) -> dict[Zone, Peaks]:
         count = len(transmitters)
         if count == 0:
-            return super()._find(transmitters, floors, enough, progress)
+            return super()._find(transmitters, floors, enough, inland_within_db, progress)
         # Neighbours go together, so that they share terrain, and a site's cells their rays.
         order = np.lexsort((transmitters.lat, transmitters.lon, np.floor(transmitters.lat)))
         batches = np.array_split(order, min(count, max(_BATCHES, count // _LARGEST_BATCH)))
-        arguments = ((_batch(transmitters, r), floors[:, r], enough[:, r]) for r in batches)
+        arguments = (
+            (_batch(transmitters, r), floors[:, r], enough[:, r], inland_within_db) for r in batches
+        )
         found, done = {}, 0
         with closing(self.map(Engine._find, arguments)) as results:
             for index, peaks in results:

@@ -18,6 +18,7 @@ from borderfield._engine.ground import Ground
 from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
 from borderfield._model.agreement import MODEL_NAMES, NO_SIDE, Agreement
+from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES, Zone
 from borderfield._model.shape import Shape
 from borderfield._model.terrain import Terrain
@@ -49,7 +50,8 @@ class Engine:
     """Answers questions about places and fields, for one agreement and one terrain.
 
     With `any_ground`, each field is the highest that any terrain could give. `refinement` divides
-    every step between the points that are searched.
+    every step between the points that are searched. With `only_within`, the search may skip the
+    points outside that disc.
     """
 
     def __init__(
@@ -61,6 +63,7 @@ class Engine:
         exhaustive: bool = False,
         model: Model | None = None,
         any_ground: bool = False,
+        only_within: Disc | None = None,
         refinement: int = 1,
         cache_bytes: int = TERRAIN_CACHE_BYTES,
     ) -> None:
@@ -74,13 +77,21 @@ class Engine:
         self.exhaustive = exhaustive
         self.model = model
         self._any_ground = any_ground
+        self._only_within = only_within
         self._refinement = refinement
         self._cache_bytes = cache_bytes
 
-    def under(self, agreement: Agreement, *, any_ground: bool = False) -> "Engine":
+    def under(
+        self, agreement: Agreement, *, any_ground: bool = False, only_within: Disc | None = None
+    ) -> "Engine":
         """A bounded search on the same terrain and cache, for another agreement or any ground."""
         other = Engine(
-            agreement, self.terrain, threads=self.threads, model=self.model, any_ground=any_ground
+            agreement,
+            self.terrain,
+            threads=self.threads,
+            model=self.model,
+            any_ground=any_ground,
+            only_within=only_within,
         )
         other.ground = self.ground
         return other
@@ -116,19 +127,21 @@ class Engine:
         progress: Progress | None = None,
         *,
         stop_above_floor: bool = False,
+        inland_within_db: float = np.inf,
     ) -> dict[Zone, Peaks]:
         """Each transmitter's highest field in each of the neighbour's zones.
 
         A field is exact from its floor up. Under the floor, a proven upper bound stands in, which
         is much quicker to find. A zone whose floor is NaN or absent is not searched. With
         `stop_above_floor`, the first field found above the floor will do in place of the highest.
+        An inland field more than `inland_within_db` under the border zone's need not be exact.
         """
         count = len(transmitters)
         floors = np.array(
             [np.broadcast_to(floor_dbuvm.get(zone, np.nan), count) for zone in ZONES], np.float64
         )
         enough = floors if stop_above_floor else np.full_like(floors, np.inf)
-        peaks = self._find(transmitters, floors, enough, progress)
+        peaks = self._find(transmitters, floors, enough, inland_within_db, progress)
         if self.ground:
             self.ground.tell_if_not_kept()
         return peaks
@@ -174,6 +187,13 @@ class Engine:
         one = transmitters.take([row])
         return self._scene(one).field_at(search_columns(one), lat, lon).reshape(np.shape(lat))
 
+    def field_toward(
+        self, transmitters: Transmitters, azimuth_deg: Floats, distance_km: Floats
+    ) -> Floats:
+        """Each transmitter's field at a point of its own, which is given as the search gives it."""
+        scene, columns = self._scene(transmitters), search_columns(transmitters)
+        return scene.field_toward(columns, azimuth_deg, distance_km, self.threads)
+
     def trace_along(
         self, transmitters: Transmitters, row: int, azimuth_deg: float, distance_km: float
     ) -> Trace:
@@ -211,7 +231,12 @@ class Engine:
         )
 
     def _find(
-        self, transmitters: Transmitters, floors: Floats, enough: Floats, progress: Progress | None
+        self,
+        transmitters: Transmitters,
+        floors: Floats,
+        enough: Floats,
+        inland_within_db: float,
+        progress: Progress | None,
     ) -> dict[Zone, Peaks]:
         geography = self.agreement.geography
         zones = [
@@ -224,6 +249,7 @@ class Engine:
             zones,
             floors,
             enough,
+            inland_within_db,
             self.threads,
             self.exhaustive,
             progress,
@@ -258,6 +284,7 @@ class Engine:
             receiver_height_m=self.agreement.receiver_height_m,
             area_width_m=AREA_WIDTH_M,
             model=model,
+            only_within=self._only_within,
         )
 
     def _adapted(

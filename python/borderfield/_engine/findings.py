@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from borderfield._base.types import Bools, Floats
+from borderfield._base.types import Bools, Floats, Rows
 from borderfield._model.limits import Zone
 
 
@@ -28,6 +28,9 @@ class Peaks:
     gain_db: Floats
     partial: Bools
     no_site_height: Bools
+
+    def take(self, rows: Rows) -> "Peaks":
+        return Peaks(**{name: values[rows] for name, values in vars(self).items()})
 
     def spread(self, rows: Bools) -> "Peaks":
         """These peaks at the selected rows of a longer table, with NaN or False at the others."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from borderfield._model.agreement import Agreement
-from borderfield._model.geography import Geography
+from borderfield._model.geography import Disc, Geography
 from borderfield._model.shape import Shape
 
 DATA = Path(__file__).resolve().parent.parent / "data"
@@ -19,6 +19,8 @@ EMBEDDED = (TERRITORIAL_SEA, SHELF_1968)
 EMBEDDED_COUNTRIES = ("NO", "SE")
 EMBEDDED_INLAND_KM = 6.0
 EMBEDDED_COAST_BOX = (3.0, 54.0, 32.5, 72.0)
+# This holds the shelf line and the sea that it adds to each territory.
+_SHELF = Disc(58.45, 10.0, 70.0)
 
 
 @cache
@@ -63,6 +65,11 @@ def wider_reading(agreement: Agreement) -> Agreement | None:
     distances_km = agreement.border_distance_km, agreement.inland_distance_km
     geography = redrawn(SHELF_1968, *distances_km, agreement.geography.land)
     return replace(agreement, geography=geography.in_order_of(agreement.countries))
+
+
+def shelf_area(agreement: Agreement) -> Disc:
+    """Outside this, the zones of the two readings are the same."""
+    return _SHELF._replace(radius_km=_SHELF.radius_km + agreement.inland_distance_km)
 
 
 def write_shapes(path: Path, shapes: Mapping[str, Shape], per_degree: int) -> None:

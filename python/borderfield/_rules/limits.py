@@ -5,7 +5,7 @@ agreement has, so a new one needs no change in them.
 """
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -65,6 +65,17 @@ def limits_for(
 def lowest_limits(agreement: Agreement, side: Ints, bandwidth_mhz: ArrayLike) -> CellLimits:
     """The lowest limit of each zone, whatever class a cell is in."""
     return limits_for(agreement, side, bandwidth_mhz, dict.fromkeys(STATION_CLASSES, True))
+
+
+def inland_decides_within_db(agreement: Agreement, classes: Iterable[StationClass]) -> float:
+    """An inland field further than this under the border zone's decides for none of the classes."""
+    one_side = np.zeros(1, np.int64)
+    gaps_db = []
+    for station_class in classes:
+        limits = limits_for(agreement, one_side, 1.0, {station_class: True}).dbuvm
+        if not np.isnan(limits["inland"][0]):
+            gaps_db.append(np.nan_to_num(limits["border"][0] - limits["inland"][0], nan=np.inf))
+    return float(max(gaps_db, default=0.0))
 
 
 class Fields(Protocol):
@@ -128,7 +139,9 @@ def passes(
     return assess(peaks, limits).passes
 
 
-class _StoredFields(NamedTuple):
+class StoredFields(NamedTuple):
+    """`Fields` that come from elsewhere than a search."""
+
     dbuvm: Floats
     is_bound: Bools
 
@@ -136,7 +149,7 @@ class _StoredFields(NamedTuple):
 def assess_results(results: pd.DataFrame) -> Assessment:
     """The same from the columns of a check's results."""
     fields = {
-        zone: _StoredFields(
+        zone: StoredFields(
             results[f"{zone}_dbuvm"].to_numpy(), results[f"{zone}_is_bound"].to_numpy()
         )
         for zone in ZONES

@@ -12,7 +12,7 @@ from borderfield._base.units import ROUNDING_DB
 from borderfield._engine import Engine, Peaks, is_partial
 from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
-from borderfield._model.embedded_map import wider_reading
+from borderfield._model.embedded_map import shelf_area, wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
 from borderfield._model.messages import RowMessages
 from borderfield._model.ranges import LONGEST_PATH
@@ -100,7 +100,9 @@ def run_check(
             needs_terrain = overturned_by(any_ground, trying_any_ground)
         if engine.model is None and clear.any() and (wider := wider_reading(agreement)):
             messages.note(
-                overturned_by(engine.under(wider), trying_wider_reading),
+                overturned_by(
+                    engine.under(wider, only_within=shelf_area(agreement)), trying_wider_reading
+                ),
                 agreement.citing(
                     "border", "needs coordination if the border runs on along the 1968 shelf line"
                 ),

@@ -23,7 +23,7 @@ from borderfield._model.grid_layout import (
 )
 from borderfield._model.limits import StationClass
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.limits import assess, limits_for
+from borderfield._rules.limits import assess, inland_decides_within_db, limits_for
 
 _CLASS_OF_BAND: dict[int, StationClass] = {
     UNSYNCHRONISED: "unsynchronised",
@@ -100,7 +100,8 @@ def sweep_tile(
     lowest = limits_for(
         agreement, side, bandwidth_mhz, dict.fromkeys(_CLASS_OF_BAND.values(), True)
     )
-    peaks = engine.highest_fields(transmitters, lowest.dbuvm, progress)
+    within_db = inland_decides_within_db(agreement, _CLASS_OF_BAND.values())
+    peaks = engine.highest_fields(transmitters, lowest.dbuvm, progress, inland_within_db=within_db)
     peaks = engine.bound_where_no_height(peaks, transmitters, lowest.dbuvm)
     no_height = peaks["border"].no_site_height
     for band, station_class in _CLASS_OF_BAND.items():

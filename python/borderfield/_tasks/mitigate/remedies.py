@@ -82,7 +82,8 @@ def _find_remedies(
     run: CheckRun, failing: Bools, ranges: RemedyRanges, progress: Progress
 ) -> pd.DataFrame:
     cells = run.transmitters.take(failing)
-    trials = Trials(run.engine, cells, run.limits.take(failing), ranges)
+    peaks = {zone: peak.take(failing) for zone, peak in run.peaks.items()}
+    trials = Trials(run.engine, cells, run.limits.take(failing), peaks, ranges)
     cut_db = least_cut_db(run.assessment.margin_db[failing])
     can_cut = changes.is_plausible(changes.weakened(cells, cut_db))
     tilt_deg, cut_after_tilt_db = trials.tilt_and_cut()

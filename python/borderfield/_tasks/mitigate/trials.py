@@ -1,19 +1,22 @@
 """The least change of each kind that makes a failing cell clear.
 
-The field is not monotonic in tilt, azimuth or height, so every step is searched, smallest first.
+The field is not monotonic in tilt, azimuth or height, so no step may be passed over. But a step
+that fails at a point which is already known needs no search. So each search's worst point is tried
+for all the other steps, and the next search is of the step that still looks best.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 
 from borderfield._base.errors import InputError
-from borderfield._base.types import Floats, Ints
-from borderfield._engine import Engine
+from borderfield._base.types import Bools, Floats, Ints
+from borderfield._engine import Engine, Peaks
+from borderfield._model.limits import Zone
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.limits import CellLimits, assess, passes
+from borderfield._rules.limits import Assessment, CellLimits, StoredFields, assess
 from borderfield._tasks.mitigate.changes import is_plausible, lowered, tilted, turned, weakened
 
 POWER_STEPS_PER_DB = 10
@@ -21,8 +24,9 @@ TILT_STEP_DEG = 0.5
 TURN_STEP_DEG = 1.0
 HEIGHT_STEP_M = 1.0
 _ROUNDING = 1e-9
-_STEPS_AT_ONCE = 32
-_CELLS_AT_ONCE = 4096
+_TRIALS_AT_ONCE = 500_000
+
+Change: TypeAlias = Callable[[Transmitters, Floats], Transmitters]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,67 +55,115 @@ def least_cut_db(margin_db: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Trials:
-    """Failing cells with their limits. Each answer is NaN where no step works."""
+    """Failing cells with their limits and peaks. Each answer is NaN where no step works."""
 
     engine: Engine
     cells: Transmitters
     limits: CellLimits
+    peaks: dict[Zone, Peaks]
     ranges: RemedyRanges
 
     def turn_deg(self) -> Floats:
         either_way = np.outer(_steps(TURN_STEP_DEG, self.ranges.max_turn_deg), [1, -1]).ravel()
         can_turn = self.cells.antennas.can_turn
-        return self._first_clear(turned, either_way, np.where(can_turn, np.inf, 0))
+        return self._best_step(turned, either_way, np.where(can_turn, np.inf, 0), may_cut=False)[0]
 
     def lower_by_m(self) -> Floats:
         room_m = self.cells.height_m - self.ranges.min_height_m
-        return self._first_clear(lowered, _steps(HEIGHT_STEP_M, room_m.max(initial=0)), room_m)
+        steps_m = _steps(HEIGHT_STEP_M, room_m.max(initial=0))
+        return self._best_step(lowered, steps_m, room_m, may_cut=False)[0]
 
     def tilt_and_cut(self) -> tuple[Floats, Floats]:
         """The least power cut at any extra tilt, and the least tilt that gives it."""
-        cells = self.cells
         tilts_deg = np.append(0, _steps(TILT_STEP_DEG, self.ranges.max_tilt_deg))
-        cuts_db = np.full((len(cells), len(tilts_deg)), np.inf)
-        untilted = _pairs(np.arange(len(cells)), np.arange(1))
-        tilting = _pairs(np.flatnonzero(cells.antennas.can_tilt), np.arange(1, len(tilts_deg)))
-        for rows, steps in chain(untilted, tilting):
-            trial = tilted(cells.take(rows), tilts_deg[steps])
-            limits = self.limits.take(rows)
-            peaks = self.engine.highest_fields(trial, limits.dbuvm)
-            cut_db = least_cut_db(assess(peaks, limits).margin_db)
-            usable = is_plausible(weakened(trial, cut_db))
-            cuts_db[rows, steps] = np.where(usable, cut_db, np.inf)
-        least_db = cuts_db.min(axis=1)
-        works = np.isfinite(least_db)
-        tilt_deg = tilts_deg[cuts_db.argmin(axis=1)]
-        return np.where(works, tilt_deg, np.nan), np.where(works, least_db, np.nan)
+        room_deg = np.where(self.cells.antennas.can_tilt, np.inf, 0)
+        return self._best_step(tilted, tilts_deg, room_deg, may_cut=True)
 
-    def _first_clear(
+    def _best_step(
+        self, change: Change, amounts: Floats, room: Floats, *, may_cut: bool
+    ) -> tuple[Floats, Floats]:
+        """The first of `amounts` that leaves each cell the least power cut, and that cut.
+
+        Only those within the cell's `room` for change count, and without `may_cut` only those that
+        leave no cut at all.
+        """
+        best_amount, best_cut_db = np.full((2, len(self.cells)), np.nan)
+        cells_at_once = max(_TRIALS_AT_ONCE // max(len(amounts), 1), 1)
+        for start in range(0, len(self.cells) if len(amounts) else 0, cells_at_once):
+            rows = np.arange(start, min(start + cells_at_once, len(self.cells)))
+            fits = np.abs(amounts) <= room[rows, None] + _ROUNDING
+            table = _TrialTable(self, rows, change, amounts, fits, may_cut=may_cut)
+            steps, cut_db = table.solve()
+            works = np.isfinite(cut_db)
+            best_amount[rows[works]], best_cut_db[rows[works]] = (
+                amounts[steps[works]],
+                cut_db[works],
+            )
+        return best_amount, best_cut_db
+
+
+class _TrialTable:
+    """Some cells by every step of one change, with a lower bound on the cut that each leaves."""
+
+    def __init__(
         self,
-        change: Callable[[Transmitters, Floats], Transmitters],
+        trials: Trials,
+        rows: Ints,
+        change: Change,
         amounts: Floats,
-        room: Floats,
-    ) -> Floats:
-        """The first of `amounts` that clears each cell, of those within its `room` for change."""
-        first = np.full(len(self.cells), len(amounts))
-        for start in range(0, len(amounts), _STEPS_AT_ONCE):
-            batch = np.arange(start, min(start + _STEPS_AT_ONCE, len(amounts)))
-            for all_rows, all_steps in _pairs(np.flatnonzero(first == len(amounts)), batch):
-                fits = np.abs(amounts[all_steps]) <= room[all_rows] + _ROUNDING
-                rows, steps = all_rows[fits], all_steps[fits]
-                trial = change(self.cells.take(rows), amounts[steps])
-                clear = is_plausible(trial) & passes(self.engine, trial, self.limits.take(rows))
-                np.minimum.at(first, rows[clear], steps[clear])
-        least: Floats = np.append(amounts, np.nan)[first]
-        return least
+        fits: Bools,
+        *,
+        may_cut: bool,
+    ) -> None:
+        self._engine, self._cells = trials.engine, trials.cells.take(rows)
+        self._limits, self._peaks = trials.limits.take(rows), trials.peaks
+        self._rows, self._change, self._amounts, self._may_cut = rows, change, amounts, may_cut
+        # It is infinite for a step that is ruled out.
+        self._cut_db = np.where(fits, 0.0, np.inf)
+        self._is_searched = np.zeros(fits.shape, dtype=bool)
+
+    def solve(self) -> tuple[Ints, Floats]:
+        cells = np.arange(len(self._cells))
+        self._try_points(cells, {zone: peak.take(self._rows) for zone, peak in self._peaks.items()})
+        while True:
+            best = self._cut_db.argmin(axis=1)
+            least_db = self._cut_db[cells, best]
+            # A searched step whose cut is under every other step's lower bound is the answer.
+            unsolved = np.flatnonzero(np.isfinite(least_db) & ~self._is_searched[cells, best])
+            if not len(unsolved):
+                return best, least_db
+            self._try_points(unsolved, self._search(unsolved, best[unsolved]))
+
+    def _search(self, cells: Ints, steps: Ints) -> dict[Zone, Peaks]:
+        trial, limits = self._trial(cells, steps), self._limits.take(cells)
+        peaks = self._engine.highest_fields(trial, limits.dbuvm)
+        self._cut_db[cells, steps] = self._cut_for(trial, assess(peaks, limits))
+        self._is_searched[cells, steps] = True
+        return peaks
+
+    def _try_points(self, cells: Ints, peaks: dict[Zone, Peaks]) -> None:
+        """Raise the bounds of these cells' other steps by their fields at the worst points."""
+        for zone, peak in peaks.items():
+            has_point = ~np.isnan(peak.distance_km + self._limits.dbuvm[zone][cells])
+            is_open = np.isfinite(self._cut_db[cells]) & ~self._is_searched[cells]
+            among, steps = np.nonzero(is_open & has_point[:, None])
+            rows = cells[among]
+            trial = self._trial(rows, steps)
+            dbuvm = self._engine.field_toward(
+                trial, peak.azimuth_deg[among], peak.distance_km[among]
+            )
+            at_point = {zone: StoredFields(dbuvm, np.zeros(len(rows), dtype=bool))}
+            cut_db = self._cut_for(trial, assess(at_point, self._limits.only(zone).take(rows)))
+            self._cut_db[rows, steps] = np.maximum(self._cut_db[rows, steps], cut_db)
+
+    def _trial(self, cells: Ints, steps: Ints) -> Transmitters:
+        return self._change(self._cells.take(cells), self._amounts[steps])
+
+    def _cut_for(self, trial: Transmitters, assessment: Assessment) -> Floats:
+        cut_db = least_cut_db(assessment.margin_db)
+        is_allowed = ~np.isnan(cut_db) if self._may_cut else assessment.passes
+        return np.where(is_allowed & is_plausible(weakened(trial, cut_db)), cut_db, np.inf)
 
 
 def _steps(step: float, last: float) -> Floats:
     return step * np.arange(1, int(last / step + _ROUNDING) + 1, dtype=np.float64)
-
-
-def _pairs(rows: Ints, steps: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """Every row with every step, a part at a time to limit the memory."""
-    for start in range(0, len(rows), _CELLS_AT_ONCE):
-        part = rows[start : start + _CELLS_AT_ONCE]
-        yield np.repeat(part, len(steps)), np.tile(steps, len(part))
