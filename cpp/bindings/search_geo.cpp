@@ -36,7 +36,9 @@ auto at_places(const Array<double>& lat_deg, const Array<double>& lon_deg, unsig
         run_tasks(places.size(), places_per_task, std::max(threads, 1u), {},
                   [&](std::size_t begin, std::size_t end) {
                       for (std::size_t i = begin; i < end; ++i) {
-                          answer[i] = ask(geo::Frame(places[i]));
+                          // The cells of a site usually come one after another.
+                          const bool is_repeated = i > begin && places[i] == places[i - 1];
+                          answer[i] = is_repeated ? answer[i - 1] : ask(geo::Frame(places[i]));
                       }
                   });
     }

@@ -1,4 +1,4 @@
-// The whole search across threads, with a terrain cache too small for it. This is for the
+// The whole search across threads, with terrain caches too small for it. This is for the
 // sanitizers; the search's answers are tested in depth from Python.
 #include <cmath>
 #include <stdexcept>
@@ -23,15 +23,26 @@ geo::Outline ellipse(geo::LatLon centre, double radius_deg, double ripple) {
     return {points, {0, points.size()}};
 }
 
-std::vector<float> hills_with_a_gap(long column, long row) {
-    if (column == 256 && row == 128) return {};
-    std::vector<float> heights_m;
-    for (long north = row; north < row + geo::TerrainTile::nodes; ++north) {
-        for (long east = column; east < column + geo::TerrainTile::nodes; ++east) {
-            heights_m.push_back(float(400 + 300 * std::sin(east / 9.0) * std::cos(north / 13.0)));
+// Two models on lattices that are turned against each other, with voids, zeros and a dispute.
+std::vector<terrain::Sheet> hills_with_gaps(const terrain::Area& area) {
+    if (area.west == 11.5 && area.south == 62.0625) return {};
+    std::vector<terrain::Sheet> sheets;
+    for (const int size : {90, 60}) {
+        const double side = size - 30, turn = size == 90 ? 0 : 5;
+        terrain::Sheet& sheet = sheets.emplace_back(
+            size, size, terrain::PixelMap{{12, side, turn}, {15, -turn, side}}, area);
+        std::vector<float> heights_m;
+        for (int pixel = 0; pixel < size * size; ++pixel) {
+            const double east = pixel % size, north = pixel / size;
+            const bool is_void = pixel % 97 == 0 || (size == 90 && east > 60 && north > 60);
+            const double wave_m =
+                (east < 16 ? 300 : 30) * std::sin(east / 9) * std::cos(north / 13);
+            heights_m.push_back(is_void ? -9999 : north < 14 ? 0 : float(400 + wave_m));
         }
+        sheet.paste<float>({"a", "a", {0, 0, size, size}, 1, 0, {}, {}},
+                           {heights_m.data(), 1, size});
     }
-    return heights_m;
+    return sheets;
 }
 
 }  // namespace
@@ -40,8 +51,13 @@ int main() {
     const geo::Coast coast(ellipse({62, 11.9}, 0.16, 0.3));
     const geo::Outline border = ellipse({62, 12.2}, 0.03, 0.1),
                        inland = ellipse({62, 12.2}, 0.01, 0);
-    terrain::Terrain terrain({{61.7, 11.3}, 333, 666, 310, 400}, hills_with_a_gap,
-                             2 * geo::TerrainTile::bytes());
+    const auto folder = std::filesystem::current_path() / "test_search_tiles";
+    std::filesystem::remove_all(folder);
+    const auto surroundings = [](auto&, std::size_t, const terrain::Area& area, double) {
+        return hills_with_gaps(area).front();
+    };
+    terrain::Terrain terrain({16}, {{{11.3, 61.7, 12.3, 62.3}, 1}}, 0,
+                             {hills_with_gaps, surroundings}, coast, {folder, 2'000'000, 300'000});
     const Pattern pattern{Cut({0, 90, 200}, {0, 9, 25}, {0, 360}),
                           Cut({5, 300}, {1, 20}, {-90, 90})};
 
@@ -84,5 +100,6 @@ int main() {
         }
         EXPECT(stopped);
     }
+    EXPECT(!terrain.failed_to_keep());
     return failures != 0;
 }

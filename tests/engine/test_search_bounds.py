@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import worlds
 from borderfield._engine import Engine
+from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES
 from worlds import Ground, agreement_with, cells_at, exact_fields, exceeds, highest
 
@@ -43,6 +44,30 @@ def test_random_worlds(seed, terrain):
     if terrain == "holes":
         ground = ground.with_holes(rng)
     assert_same_as_exhaustive(agreement, ground, worlds.random_cells(rng, 8), rng)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("terrain", ["none", "whole", "holes"])
+def test_sites_far_from_the_zone(seed, terrain):
+    rng = np.random.default_rng([seed, len(terrain), 300])
+    agreement = worlds.random_agreement(rng, west_km=-300)
+    ground = None if terrain == "none" else worlds.random_ground(rng, west_km=-310, step_km=0.25)
+    if terrain == "holes":
+        ground = ground.with_holes(rng, 40)
+    assert_same_as_exhaustive(agreement, ground, worlds.random_cells(rng, 8, (61, 301)), rng)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_search_within_a_disc_finds_a_peak_that_lies_in_it(seed):
+    rng = np.random.default_rng(seed)
+    agreement, cells = worlds.random_agreement(rng), worlds.random_cells(rng, 12)
+    engine = Engine(agreement, worlds.random_ground(rng) if seed % 2 else None)
+    whole = highest(engine, cells, -np.inf)
+    for row in range(len(cells)):
+        disc = Disc(whole.lat[row] + 0.01, whole.lon[row], 1.5)
+        within = highest(engine.under(agreement, only_within=disc), cells, -np.inf)
+        assert within.dbuvm[row] == pytest.approx(whole.dbuvm[row], abs=1e-3)
+        assert (within.dbuvm <= whole.dbuvm + 1e-3).all()
 
 
 def test_a_lone_peak_far_behind_the_border_is_the_worst_point():
@@ -94,7 +119,7 @@ def test_no_terrain_gives_more_than_any_ground_allows(seed):
     rng = np.random.default_rng(seed)
     agreement, cells = worlds.random_agreement(rng), worlds.random_cells(rng, 16)
     worst_ground = Engine(agreement, None, any_ground=True)
-    plateau = Ground.of(lambda east, north: np.where(east < rng.uniform(-50, -5), 2500, 0))
+    plateau = Ground.of(lambda east, north: np.where(east < rng.uniform(-50, -5), 2500, 0.5))
     for ground in (worlds.random_ground(rng), worlds.random_ground(rng).with_holes(rng), plateau):
         border, inland = np.nan_to_num(exact_fields(Engine(agreement, ground), cells), nan=-200)
         assert exceeds(worst_ground, cells, border - 1e-4, np.nan).all()
@@ -117,7 +142,7 @@ def test_results_depend_on_neither_threads_nor_order_nor_cache():
 
 def test_the_border_zone_takes_in_the_inland_zone():
     # The beam is aimed over all but a crest on the 6 km line.
-    ridge = Ground.of(lambda east, north: np.maximum(0, 2000 - 2000 * abs(east - 6)), step_km=0.1)
+    ridge = Ground.of(lambda east, north: np.maximum(1, 2000 - 2000 * abs(east - 6)), step_km=0.1)
     places = np.random.default_rng(2).uniform([-40, -7], [-20, 7], (20, 2))
     cells = cells_at(places, v_beamwidth_deg=3.0, electrical_tilt_deg=-5.0)
     border, inland = exact_fields(Engine(agreement_with(), ridge), cells)
@@ -129,19 +154,19 @@ def test_far_cells_read_no_terrain_but_their_own():
     read = []
 
     class Watched(Ground):
-        def read(self, col, row, width, height):
-            read.append((col, row))
-            return super().read(col, row, width, height)
+        def sheets(self, tile):
+            read.append(tile)
+            return super().sheets(tile)
 
     ground = Watched.of(lambda east, north: 100, west_km=-290)
     peak = highest(Engine(agreement_with(), ground), cells_at([-280, 0]), 20)
     assert peak.is_bound.all()
-    assert read == [(0, 0)]
+    assert read == [(6.5, 62, 7, 62.25)]
 
 
 def test_an_error_in_reading_terrain_ends_the_search():
     class Broken(Ground):
-        def read(self, col, row, width, height):
+        def sheets(self, tile):
             raise OSError("the disk is gone")
 
     engine = Engine(agreement_with(), Broken.of(lambda east, north: 0), threads=2)

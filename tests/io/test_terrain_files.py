@@ -16,11 +16,12 @@ from borderfield import InputError
 from borderfield._io.terrain import open_terrain
 from terrain_support import (
     around,
+    engine_on,
     heights_of,
     hills,
     north_up,
-    read_all,
     read_box,
+    read_pixels,
     slope,
     write_ground,
     write_raster,
@@ -39,7 +40,7 @@ def write(path, values=METRES, crs=WGS84, transform=GRID, **profile):
 
 
 def heights(paths):
-    return read_all(open_terrain(paths))[::-1]
+    return read_pixels(paths, WGS84, GRID, METRES.shape)
 
 
 def setting(**attributes):
@@ -130,7 +131,7 @@ def test_packed_hgt(tmp_path):
     (tmp_path / "N59E011.hgt.gz").write_bytes(gzip.compress(content, 1))
     with zipfile.ZipFile(tmp_path / "N59E012.SRTMGL3.hgt.zip", "w") as archive:
         archive.writestr("N59E012.hgt", content)
-    assert_array_equal(heights(tmp_path), np.full((1201, 2401), 321))
+    assert (read_box(tmp_path, 11, 59, 13, 60)[2] == 321).all()
 
 
 def test_a_folder_is_searched_in_depth_for_heights_only(tmp_path):
@@ -203,7 +204,7 @@ def test_a_warped_vrt_needs_a_nodata_value(tmp_path, nodata):
         with refused(path, "would read as 0 m"):
             open_terrain(path)
     else:
-        lon, lat, found = read_box(open_terrain(path), 11.99, 62.99, 12.01, 63.01)
+        lon, lat, found = read_box(path, 11.99, 62.99, 12.01, 63.01)
         assert_allclose(found, slope(lon, lat), atol=0.5, rtol=0)
 
 
@@ -254,7 +255,7 @@ def test_undeclared_centimetres_are_refused(tmp_path):
         heights(path)
 
 
-@pytest.mark.parametrize("name", ["a.tif", "N63E012.hgt", "a.vrt", "a.dem", "a.laz"])
+@pytest.mark.parametrize("name", ["a.tif", "N63E012.hgt", "a.vrt", "a.dem"])
 @pytest.mark.parametrize("content", [b"", b"<html>404 Not Found", b"II*\0" + b"\xff" * 99])
 def test_what_is_no_raster_is_refused_by_name(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)
@@ -272,29 +273,29 @@ def test_a_download_cut_short_is_refused_at_once(tmp_path):
 def test_damage_found_later_is_refused_by_name(tmp_path, capfd):
     path = write(tmp_path / "a.tif", compress="deflate")
     path.write_bytes(path.read_bytes()[:-900] + b"\xff" * 900)
-    terrain = open_terrain(path)
+    open_terrain(path)
     with refused(path, "damaged"):
-        read_all(terrain)
+        heights(path)
     assert capfd.readouterr().err == ""
 
 
 def test_a_file_that_changes_during_a_run_is_refused(tmp_path):
     path = write(tmp_path / "a.tif")
-    terrain = open_terrain(path)
+    engine, place = engine_on(path), (np.array([62.99]), np.array([12.01]))
     write(path, METRES[:20])
     with refused(path, "not the same file"):
-        read_all(terrain)
+        engine.heights_at(*place)
     path.unlink()
     with refused(path, "cannot be read"):
-        read_all(terrain)
+        engine.heights_at(*place)
 
 
 def test_paths_that_lead_nowhere(tmp_path):
-    (tmp_path / "dtm10.zip").touch()
+    (tmp_path / "dtm10.7z").touch()
     for path, cause in [
         (tmp_path / "gone", "no such file or folder"),
         ("", "no such file or folder"),
-        (tmp_path, "no terrain files .* unpack the archives first"),
+        (tmp_path, "no terrain files .* dtm10.7z: .* unpack it first"),
         ("/vsimem/a.tif", "only local files"),
         ("zip://a.zip!a.tif", "only local files"),
     ]:
@@ -310,3 +311,67 @@ def test_the_fingerprint_follows_the_files_behind_a_vrt(tmp_path):
     write(tile, METRES + 1)
     os.utime(tile, (1e9, 1e9))
     assert open_terrain(vrt).fingerprint != before
+
+
+def test_undeclared_decimetres_are_refused_by_their_summits(tmp_path):
+    summit = 9200 - 30 * np.hypot(*np.indices((200, 200)) - 100)
+    wide = np.maximum(summit, 9200 - 30 * abs(np.arange(200) - 100) - 170)
+    with refused(write(tmp_path / "a.tif", wide.astype("f4")), "not heights in metres"):
+        read_box(tmp_path, 12, 62.8, 12.2, 63)
+
+
+def test_a_few_junk_pixels_are_voids(tmp_path):
+    values, expected = METRES.copy(), METRES.copy()
+    values[10:17, 10:17] = np.arange(12_000, 36_500, 500).reshape(7, 7)
+    expected[10:17, 10:17] = np.nan
+    assert_array_equal(heights(write(tmp_path / "a.tif", values)), expected)
+
+
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return path
+
+
+@pytest.mark.parametrize("given", ["the zip", "its folder", "a zip of it"])
+def test_a_zipped_delivery(tmp_path, given):
+    files = write_tiles(tmp_path / "loose", METRES, WGS84, GRID, 20)
+    rasterio.shutil.copy(files.pop(), tmp_path / "loose" / "last.asc", driver="AAIGrid")
+    files += (tmp_path / "loose").glob("last.*")
+    members = {f"høyde data/{file.name}": file.read_bytes() for file in files}
+    (tmp_path / "in").mkdir()
+    path = zipped(tmp_path / "in" / "Basisdata.ZIP", members | {"__MACOSX/._a.tif": "fork"})
+    if given == "a zip of it":
+        path = zipped(tmp_path / "order.zip", {"parts/1.zip": path.read_bytes()})
+    assert_array_equal(heights(path.parent if given == "its folder" else path), METRES)
+    assert open_terrain(path).files == (path,)
+
+
+def test_no_archive_or_other_format_is_skipped_in_silence(tmp_path):
+    write(tmp_path / "a.tif")
+    for name in ("b.7z", "c.tar.gz", "d.laz", "readme.txt"):
+        (tmp_path / name).write_text("content")
+    zipped(tmp_path / "e.zip", {"metadata.xml": "<a/>"})
+    zipped(tmp_path / "f.zip", {"g.xyz": "1 2 3"})
+    said = " ".join(open_terrain(tmp_path).warnings)
+    for words in ("b.7z, c.tar.gz: it is an archive", "d.laz: it is a point", "e.zip", "g.xyz"):
+        assert words in said
+    assert "readme" not in said
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.laz", b"LASF", "a point cloud, a format that is not supported"),
+        ("a.xyz", b"1 2 3", "XYZ points, a format that is not supported"),
+        ("a.gpkg", b"SQLite", "a GeoPackage, a format that is not supported"),
+        ("a.tif", b"\x89PNG\r\n", "a PNG picture, a format that is not supported"),
+        ("a.heights", b"12 13 14", "its format is not supported"),
+        ("a.zip", b"PK\3\4 cut short", "damaged, or not a zip"),
+    ],
+)
+def test_an_unsupported_format_is_named(tmp_path, name, content, cause):
+    (tmp_path / name).write_bytes(content)
+    with refused(tmp_path / name, cause):
+        open_terrain(tmp_path / name)

@@ -1,6 +1,7 @@
 """The embedded border, territories, zones and coast."""
 
 import gzip
+import itertools
 import json
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pyproj import Geod, Transformer
 from shapely.geometry import shape
 
 from borderfield._io.agreement import load_agreement
+from borderfield._model import embedded_map
 from borderfield._model.shape import Shape
 from support import shared
 
@@ -149,3 +151,15 @@ def test_builtin_agreement_needs_only_numpy():
         "sys.exit(bool({'shapely', 'pyproj', 'pandas'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_two_readings_differ_only_in_the_shelf_area():
+    narrow = load_agreement()
+    lat, lon, radius_km = embedded_map.shelf_area(narrow)
+    wide = embedded_map.wider_reading(narrow)
+    for zone, country in itertools.product(("border", "inland"), narrow.countries):
+        shapes = (one.geography.zone(zone, country).geometry() for one in (narrow, wide))
+        # Each inland zone was simplified on its own, so the two differ by slivers everywhere.
+        changed = shapely.get_coordinates(shapely.symmetric_difference(*shapes).buffer(-1e-4))
+        metres = Geod(ellps="WGS84").inv(*changed.T, *np.full((len(changed), 2), (lon, lat)).T)[2]
+        assert radius_km / 2 < metres.max() / 1000 < radius_km - 2

@@ -107,3 +107,11 @@ def test_a_bad_profile_can_give_nan():
     inputs = from_profile([0, 1, 2], [[0, 0, 0], [0, np.nan, 0]], errors="nan", **ANTENNAS)
     fields = field_strength(f_mhz=2350, time_pct=10, errors="nan", **inputs)
     assert np.isnan(fields).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("mark", [-9999, -32768, 32767, 65535])
+def test_a_mark_for_a_void_is_no_height(mark):
+    profile = [0, 1, 2, 3], [100, 120, mark, 90]
+    with pytest.raises(InputError, match=r"height_m .*sample 2.* mark for a void"):
+        p1546.from_profile(*profile, ha_m=30, h2_m=3)
+    assert np.isnan(p1546.from_profile(*profile, ha_m=30, h2_m=3, errors="nan")["heff_m"])

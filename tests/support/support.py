@@ -21,6 +21,16 @@ def shared(name):
     return path
 
 
+def isolate(patch, cache):
+    """Keep a run out of the user's cache and off the network, whatever the environment says."""
+    patch.setenv("BORDERFIELD_CACHE", str(cache))
+    patch.setenv("BORDERFIELD_CACHE_GB", "")
+    # This is no address, so a test that names no mirror of its own fails before it connects.
+    patch.setenv("BORDERFIELD_COPERNICUS_URL", "no mirror")
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        patch.delenv(name)
+
+
 def run_cli(*arguments, **options):
     """Run the `borderfield` command in a process of its own."""
     command = [sys.executable, "-m", "borderfield", *map(str, arguments)]

@@ -5,6 +5,10 @@ import rasterio
 from pyproj import Transformer
 from rasterio.transform import Affine
 
+from borderfield._engine import Engine
+from borderfield._io.agreement import load_agreement
+from borderfield._io.terrain import open_terrain
+
 
 def hills(lon, lat):
     """Smooth ground of 200 to 1,200 m, with ridges 3 to 20 km apart."""
@@ -78,18 +82,17 @@ def write_tiles(folder, values, crs, transform, size, **profile):
     ]
 
 
-def read_box(terrain, west, south, east, north):
-    """Longitude, latitude and height of the nodes in a box."""
-    col = int(np.ceil((west - terrain.west_deg) / terrain.lon_step_deg - 1e-6))
-    row = int(np.ceil((south - terrain.south_deg) / terrain.lat_step_deg - 1e-6))
-    cols = np.arange(col, (east - terrain.west_deg) / terrain.lon_step_deg + 1e-6)
-    rows = np.arange(row, (north - terrain.south_deg) / terrain.lat_step_deg + 1e-6)
-    lon, lat = np.meshgrid(
-        terrain.west_deg + cols * terrain.lon_step_deg,
-        terrain.south_deg + rows * terrain.lat_step_deg,
-    )
-    return lon, lat, terrain.read(col, row, len(cols), len(rows))
+def engine_on(paths, **options):
+    return Engine(load_agreement(), open_terrain(paths), **options)
 
 
-def read_all(terrain):
-    return terrain.read(0, 0, terrain.columns, terrain.rows)
+def read_box(paths, west, south, east, north, count=90):
+    """Longitude, latitude and height of a grid of places in a box."""
+    lon, lat = np.meshgrid(np.linspace(west, east, count), np.linspace(south, north, count))
+    return lon, lat, engine_on(paths).heights_at(lat, lon)
+
+
+def read_pixels(paths, crs, transform, shape):
+    """The heights at the centres of a raster's pixels."""
+    engine = engine_on(paths)
+    return heights_of(lambda lon, lat: engine.heights_at(lat, lon), crs, transform, shape)

@@ -13,6 +13,7 @@ from borderfield._model.antennas import ANGLES, Antennas, Pattern
 from borderfield._model.geography import Geography
 from borderfield._model.limits import ZONES
 from borderfield._model.shape import Shape
+from borderfield._model.terrain import CacheLimits, Piece, Sheet
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import CellLimits, passes
 
@@ -71,11 +72,31 @@ class Ground:
     def columns(self):
         return self.heights_m.shape[1]
 
-    def read(self, col, row, width, height):
-        block = np.full((height, width), np.nan, dtype=np.float32)
-        known = self.heights_m[row : row + height, col : col + width]
-        block[: known.shape[0], : known.shape[1]] = known
-        return block
+    tiles_per_lat_deg = 4
+    digests = np.zeros(1, np.uint64)
+
+    @property
+    def areas(self):
+        east_deg = self.west_deg + self.columns * self.lon_step_deg
+        north_deg = self.south_deg + self.rows * self.lat_step_deg
+        return np.array([[self.west_deg, self.south_deg, east_deg, north_deg]])
+
+    def cache_limits(self):
+        return CacheLimits(None, 0)
+
+    def sheets(self, tile):
+        corner = np.array([self.west_deg, self.south_deg])
+        steps = np.array([self.lon_step_deg, self.lat_step_deg])
+        first, last = (np.reshape(tile, (2, 2)) - corner) / steps
+        (col, row), (end_col, end_row) = np.floor([first - 4, last + 6]).astype(int)
+        pixel_map = np.zeros((2, 10))
+        pixel_map[:, 0], pixel_map[:, 1:3] = first - (col, row), np.diag(last - first)
+        part = self.heights_m[max(row, 0) : max(end_row, 0), max(col, 0) : max(end_col, 0)]
+        pieces = [Piece("ground", "ground", max(-col, 0), max(-row, 0), part)] if part.size else []
+        return [Sheet(end_col - col, end_row - row, pixel_map, pieces)]
+
+    def surroundings(self, tile, model, area, spacing_m):
+        return self.sheets(area)[0]
 
     def with_holes(self, rng, count=12):
         heights_m = self.heights_m.copy()
@@ -85,7 +106,7 @@ class Ground:
         return replace(self, heights_m=heights_m)
 
 
-def random_ground(rng):
+def random_ground(rng, **extent):
     """From plains to alps, within 0 to 2,500 m."""
     relief_m = rng.choice([15, 150, 700, 2400])
     waves = [
@@ -94,16 +115,16 @@ def random_ground(rng):
 
     def height_m(east, north):
         total = sum(size * np.sin(k[0] * east + k[1] * north + phase) for k, phase, size in waves)
-        return (total - total.min()) / np.ptp(total) * relief_m
+        return (total - total.min()) / np.ptp(total) * relief_m + 0.5
 
-    return Ground.of(height_m)
+    return Ground.of(height_m, **extent)
 
 
-def random_land(rng):
+def random_land(rng, west_km=-65):
     """All land, land with fjords, or sea with skerries."""
 
     def blobs(count, largest_km):
-        centres = rng.uniform([-65, -14], [16, 14], (count, 2))
+        centres = rng.uniform([west_km, -14], [16, 14], (count, 2))
         lines = shapely.linestrings(np.stack([centres, centres + rng.normal(0, 3, (count, 2))], 1))
         radii_km = np.exp(rng.uniform(np.log(0.03), np.log(largest_km), count))
         return shapely.union_all(shapely.buffer(lines, radii_km, quad_segs=2))
@@ -112,7 +133,7 @@ def random_land(rng):
     return [EVERYWHERE, EVERYWHERE - blobs(25, 4), blobs(150, 1.5), blobs(10, 5)][kind]
 
 
-def random_agreement(rng, *, builtin_terms=False):
+def random_agreement(rng, *, builtin_terms=False, west_km=-65):
     north_km = np.linspace(-8, 8, 14)
     border = shapely.LineString(np.column_stack([rng.uniform(-1.5, 1.5, 14), north_km]))
     terms = {
@@ -120,7 +141,9 @@ def random_agreement(rng, *, builtin_terms=False):
         "location_pct": rng.choice([50, 50, 10, 90]),
         "receiver_height_m": rng.choice([3, 3, 6, 10, 25]),
     }
-    return agreement_with(random_land(rng), border=border, **({} if builtin_terms else terms))
+    return agreement_with(
+        random_land(rng, west_km), border=border, **({} if builtin_terms else terms)
+    )
 
 
 def random_pattern(rng):
@@ -141,8 +164,8 @@ def cells_at(east_north_km, **columns):
     return replace(cells, antennas=Antennas.from_values(len(lat), **antenna), **columns)
 
 
-def random_cells(rng, count):
-    """Two to a site, from across the line to 60 km back."""
+def random_cells(rng, count, back_km=(1, 60)):
+    """Two to a site, by default from across the line to 60 km back."""
 
     def sometimes(values, share=0.75):
         return np.where(rng.random(count) < share, values, np.nan)
@@ -150,7 +173,7 @@ def random_cells(rng, count):
     def log_uniform(low, high):
         return np.exp(rng.uniform(np.log(low), np.log(high), count))
 
-    places = np.column_stack([1 - log_uniform(1, 60), rng.uniform(-10, 10, count)])
+    places = np.column_stack([1 - log_uniform(*back_km), rng.uniform(-10, 10, count)])
     return cells_at(
         places[np.arange(count) // 2],
         height_m=log_uniform(1, 300),

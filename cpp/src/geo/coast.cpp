@@ -93,7 +93,20 @@ double Coast::shore_distance_km(const Vec3& point) const {
 
 bool Coast::on_land(const Frame& frame) const {
     const double radius_km = shore_distance_km(frame.point_at({0, 1}, 0));
-    return radius_km != 0 ? radius_km > 0 : shore_.contains(frame);
+    if (radius_km != 0) return radius_km > 0;
+    // Counting the shores up to a nearby place that the map knows is quicker than counting them
+    // all.
+    for (int bins = 2; bins <= 64; bins *= 2) {
+        for (const Vec2 heading : {Vec2{0.6, 0.8}, {0.8, -0.6}, {-0.6, -0.8}, {-0.8, 0.6}}) {
+            const double there_km = shore_distance_km(frame.point_at(heading, bins * bin_km_));
+            if (there_km == 0) continue;
+            std::vector<double> shores_km;
+            shore_.add_crossings(frame, {&heading, 1}, {0, frame.plane_km(bins * bin_km_)},
+                                 &shores_km);
+            return (there_km > 0) == (shores_km.size() % 2 == 0);
+        }
+    }
+    return shore_.contains(frame);
 }
 
 }  // namespace borderfield::geo

@@ -21,6 +21,10 @@ inline constexpr double eccentricity2 = flattening * (2 - flattening);
 struct LatLon {
     double lat_deg;
     double lon_deg;
+
+    bool operator==(const LatLon& other) const {
+        return lat_deg == other.lat_deg && lon_deg == other.lon_deg;
+    }
 };
 
 // A point or a direction in earth-centred coordinates, in km.

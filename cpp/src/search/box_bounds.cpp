@@ -92,12 +92,23 @@ double BoxBounds::bound_dbuvm(const Wedge& wedge, const PathRange& paths, Range 
     return probe_.propagation().highest_dbuvm(paths) + transmitter.erp_dbkw + gain_db + rounding_db;
 }
 
+// An upper bound on h1 in any direction, for which no ground is read but the site's own.
+double BoxBounds::highest_h1_anywhere_m() const {
+    const Transmitter& transmitter = probe_.transmitter();
+    const double ha_m = transmitter.height_m;
+    if (site_.scene.ground == Ground::anything) return ha_m + highest_assumed_ground_m;
+    if (site_.terrain) return ha_m + site_.ground_m - terrain::possible_ground_m.min;
+    return std::max({ha_m, transmitter.effective_height_m, lowest_sea_h1_m});
+}
+
+double BoxBounds::bound_by_distance_dbuvm(const Box& box) const {
+    return bound_dbuvm(*box.wedge, {box.distance_km, highest_h1_anywhere_m(), 1, true}, any_rise_m);
+}
+
 double BoxBounds::bound_toward_dbuvm(const Box& box, double azimuth_deg) const {
     const Transmitter& transmitter = probe_.transmitter();
     PathRange range = paths(box);
-    if (site_.scene.ground == Ground::none)
-        range.h1_max_m =
-            std::max({transmitter.height_m, transmitter.effective_height_m, lowest_sea_h1_m});
+    range.h1_max_m = std::min(range.h1_max_m, highest_h1_anywhere_m());
     const Facing facing(transmitter.antenna, Range::of(azimuth_deg));
     return probe_.propagation().highest_dbuvm(range) + transmitter.erp_dbkw +
            facing.gain_at_any_height_db() + rounding_db;
@@ -191,19 +202,17 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
         return box.bound_dbuvm < enough_dbuvm;
     };
     const auto from_known = [&] { return bound_dbuvm(*box.wedge, paths(box), any_rise_m); };
-    const double ha_m = probe_.transmitter().height_m;
     trace_sea(box);
     switch (site_.scene.ground) {
         case Ground::none:
             is_enough(bound_without_terrain(box));
             return;
         case Ground::anything:
-            box.h1_max_m = ha_m + highest_assumed_ground_m;
+            box.h1_max_m = highest_h1_anywhere_m();
             is_enough(from_known());
             return;
         case Ground::terrain:
-            box.h1_max_m =
-                std::min(box.h1_max_m, ha_m + site_.ground_m - terrain::possible_ground_m.min);
+            box.h1_max_m = std::min(box.h1_max_m, highest_h1_anywhere_m());
             // A box without a horizon may have had no ground read for it yet. Try first to rule it
             // out without any.
             if (box.theta_eff1_min_deg == lowest_horizon_deg && is_enough(from_known())) return;

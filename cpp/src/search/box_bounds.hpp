@@ -39,10 +39,14 @@ public:
     // An upper bound on the field of the box's paths at one azimuth, from what is known so far.
     double bound_toward_dbuvm(const Box& box, double azimuth_deg) const;
 
+    // An upper bound on the field of any paths of the box's lengths, whatever they pass over.
+    double bound_by_distance_dbuvm(const Box& box) const;
+
     // The ranges that hold every path of the box, from what is known of it so far.
     PathRange paths(const Box& box) const;
 
 private:
+    double highest_h1_anywhere_m() const;
     bool any_sea(const Box& box, geo::Range distance_km) const;
     void trace_sea(Box& box);
     double bound_without_terrain(const Box& box) const;

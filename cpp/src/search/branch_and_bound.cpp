@@ -110,7 +110,13 @@ bool BranchAndBound::clip_to_zone(Box& box) {
 
 // Bounds a new box, and queues it unless it is ruled out.
 void BranchAndBound::offer(Box box) {
-    if (!clip_to_disc(box) || !clip_to_zone(box)) return;
+    if (!clip_to_disc(box)) return;
+    // Most sites are so far from a disc that they need neither their zones nor their coast traced.
+    if (site_.scene.only_within && !box.wedge->parent) {
+        box.bound_dbuvm = bounds_.bound_by_distance_dbuvm(box);
+        if (is_beaten(box)) return rule_out(box.bound_dbuvm);
+    }
+    if (!clip_to_zone(box)) return;
     bounds_.tighten(box, to_beat_dbuvm());
     if (is_beaten(box)) return rule_out(box.bound_dbuvm);
     heap_.push_back(box);

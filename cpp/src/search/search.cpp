@@ -32,12 +32,8 @@ std::uint64_t z_order(geo::LatLon place) {
     return spread(2 * place.lat_deg) << 1 | spread(place.lon_deg);
 }
 
-bool same_place(geo::LatLon a, geo::LatLon b) {
-    return a.lat_deg == b.lat_deg && a.lon_deg == b.lon_deg;
-}
-
 bool same_site(const Task& a, const Task& b) {
-    return same_place(a.transmitter.place, b.transmitter.place) && a.zones == b.zones;
+    return a.transmitter.place == b.transmitter.place && a.zones == b.zones;
 }
 
 // The tasks in an order that keeps terrain in cache and a site's transmitters together.
@@ -228,7 +224,7 @@ std::vector<double> fields_toward(const Scene& scene, const std::vector<Transmit
         for (std::size_t i = begin; i < end; ++i) {
             const Transmitter &now = transmitters[i], &before = transmitters[i - (i > begin)];
             const Polar to = points[i], last = points[i - (i > begin)];
-            const bool has_moved = i == begin || !same_place(now.place, before.place);
+            const bool has_moved = i == begin || !(now.place == before.place);
             const bool has_turned = has_moved || to.azimuth_deg != last.azimuth_deg;
             if (has_moved) site.move_to(now.place);
             if (site.lacks_height()) continue;

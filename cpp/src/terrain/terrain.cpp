@@ -69,10 +69,10 @@ std::shared_ptr<const Tile> Terrain::load(TileIndex index) {
     if (auto tile = folder_.find(key)) return tile;
 
     auto tile = prepare(area, key);
-    if (!folder_.keep(*tile, key)) {
-        const std::lock_guard lock(mutex_);
-        failed_to_keep_ = true;
-    }
+    // Mapped memory goes back to the system when it is dropped, which that of the heap may not.
+    if (auto mapped = folder_.keep(*tile, key) ? folder_.find(key) : nullptr) return mapped;
+    const std::lock_guard lock(mutex_);
+    failed_to_keep_ = true;
     return tile;
 }
 

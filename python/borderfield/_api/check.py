@@ -11,6 +11,7 @@ from borderfield._engine.cluster import Cluster
 from borderfield._io.outputs import write_bytes
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
+from borderfield._tasks.account import with_credit
 from borderfield._tasks.check import run_check
 
 SUFFIXES = (*TABLE_SUFFIXES, ".html")
@@ -61,6 +62,7 @@ def check(
     run = run_check(table.cells, study.engine, neighbour=theirs, progress=progress)
 
     about, assumptions = run.about, run.assumptions
+    credited = with_credit(run.results, study.engine)
     for path in study.outputs:
         if path.suffix.lower() == ".html":
             # Only the report needs Jinja and the map's geometry.
@@ -69,7 +71,7 @@ def check(
             write_bytes(path, report_page(run))
         else:
             facts = about | {"Assumptions": " ".join(assumptions) or "none"}
-            write_results(run.results, path, table, facts)
-    results = indexed_as(with_user_columns(run.results, table), cells)
+            write_results(credited, path, table, facts)
+    results = indexed_as(with_user_columns(credited, table), cells)
     results.attrs.update(about=about, assumptions=assumptions)
     return results

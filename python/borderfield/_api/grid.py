@@ -98,8 +98,14 @@ def grid(
 
 def _write(study: Study, layout: Layout, store: Store, counts: dict[str, int]) -> None:
     has_terrain = study.terrain is not None
-    warnings = warnings_for(counts, has_terrain)
     about = account.about_engine(study.engine)
+    doubts = account.terrain_warnings(study.engine)
+    warnings = warnings_for(counts, has_terrain) + doubts
+    if has_terrain:
+        # The counts that `grid` returns have no room for these.
+        log.info("Terrain: %s", about["Terrain"])
+    for doubt in doubts:
+        log.warning("%s", doubt)
     for path in study.outputs:
         with atomic_output(path) as draft:
             if path.suffix.lower() == ".png":
@@ -111,6 +117,7 @@ def _write(study: Study, layout: Layout, store: Store, counts: dict[str, int]) -
                     store,
                     study.agreement,
                     prediction=f"{about['Prediction']}. Terrain: {about['Terrain']}",
+                    credits=study.engine.credits,
                     has_terrain=has_terrain,
                     warnings=warnings,
                 )

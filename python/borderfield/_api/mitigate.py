@@ -11,7 +11,7 @@ from borderfield._engine import Model
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.table import as_text
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
-from borderfield._tasks.account import row_errors
+from borderfield._tasks.account import row_errors, with_credit
 from borderfield._tasks.mitigate.remedies import REMEDIES, joined, run_mitigation
 from borderfield._tasks.mitigate.trials import RemedyRanges
 
@@ -63,7 +63,7 @@ def mitigate(
     )
 
     changed = table.changed(found.new_values).drop(columns=found.columns.columns, errors="ignore")
-    mitigated = pd.concat([changed, found.columns], axis=1)
+    mitigated = with_credit(pd.concat([changed, found.columns], axis=1), study.engine)
     if "remedy_applied" in table.frame:
         # The table still holds what an earlier run changed, so it must go on saying so.
         earlier = pd.Series(as_text(table.frame["remedy_applied"]), dtype="str")

@@ -11,7 +11,7 @@ from borderfield._engine import Model
 from borderfield._io.outputs import validate_outputs
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import LAYER_SUFFIXES, TABLE_SUFFIXES, write_table
-from borderfield._tasks.account import about, unread_neighbours
+from borderfield._tasks.account import about, unread_neighbours, with_credit
 from borderfield._tasks.pci.plan import plan_assumptions, replan
 
 # The table of changes has no positions to put on a map.
@@ -72,7 +72,7 @@ def plan_pcis(
         table.cells, study.engine, km, neighbour=theirs, progress=progress
     )
 
-    planned = table.changed({"pci": new_pci})
+    planned = with_credit(table.changed({"pci": new_pci}), study.engine)
     for path in tables:
         write_table(planned, path, table)
     for path in lists:

@@ -3,7 +3,6 @@
 import logging
 import warnings
 from collections.abc import Collection
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -15,6 +14,7 @@ from borderfield._base.errors import MisspellingWarning
 from borderfield._base.types import FilePath, FilePaths
 from borderfield._engine import Model
 from borderfield._engine.cluster import Cluster, engine_on
+from borderfield._engine.outlines import index_meanwhile
 from borderfield._io.agreement import load_agreement
 from borderfield._io.cells import CellTable, read_cell_table
 from borderfield._io.measurements.read import read_measurements
@@ -56,6 +56,8 @@ class Study:
         self._suffixes = suffixes
         self.agreement = load_agreement(agreement)
         self._add_inputs(*self.agreement.files)
+        if threads != 1:
+            index_meanwhile(self.agreement.geography)
         self.terrain = self._open_terrain(as_paths(terrain))
         self.engine = engine_on(
             client,
@@ -68,11 +70,7 @@ class Study:
 
     def read_cells(self, source: TableSource, options: ReadOptions) -> CellTable:
         """The user's own cells. Notes on how they were read are logged, and doubts are warnings."""
-        # Meanwhile, do what the first search would otherwise wait for.
-        with ThreadPoolExecutor(1) as background:
-            if self.engine.threads > 1:
-                background.submit(self.engine.index_coast)
-            table = self._read_table(source, options)
+        table = self._read_table(source, options)
         for note in table.cells.origin.notes:
             log.info("%s", note)
         for doubt in table.columns.misspellings():
@@ -125,10 +123,10 @@ class Study:
         return table
 
     def _add_inputs(self, *sources: TableSource) -> None:
-        for path in (Path(source) for source in sources if isinstance(source, str | PathLike)):
-            # A result may be written later, from another working folder.
-            self.input_files.append(path if path == STANDARD_INPUT else path.absolute())
-        validate_outputs(self.outputs, self.input_files, self._suffixes)
+        paths = [Path(source) for source in sources if isinstance(source, str | PathLike)]
+        validate_outputs(self.outputs, paths, self._suffixes)
+        # A result may be written later, from another working folder.
+        self.input_files += [path if path == STANDARD_INPUT else path.absolute() for path in paths]
 
     def _is_nordic(self) -> bool:
         """Whether both territories lie in the Nordic countries, whatever their codes."""

@@ -19,6 +19,7 @@ from borderfield._cli import (
     mitigate,
     path,
     pci,
+    terrain,
 )
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
 from borderfield.p1546 import _kernel
@@ -57,6 +58,7 @@ app.command("check")(check.run)
 app.command("explain")(explain.run)
 app.command("mitigate")(mitigate.run)
 app.command("grid")(grid.run)
+app.command("terrain")(terrain.run)
 app.command("example")(example.run)
 app.command("agreement")(agreement.run)
 app.command("pci")(pci.run)
@@ -65,7 +67,7 @@ app.command("path")(path.run)
 app.command("bench")(bench.run)
 
 
-def main() -> None:
+def run() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of a cell's name.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -10,6 +10,8 @@ from borderfield._cli.terminal import (
     running,
     say,
     say_assumptions,
+    say_how_to_get_terrain,
+    say_terrain,
     say_written,
     show_table,
 )
@@ -57,6 +59,7 @@ def run(
     say_written(output)
     if not output:
         say("For every cell's result, add -o with a .csv, .xlsx, .gpkg or .html file.")
+    say_how_to_get_terrain(terrain)
     exit_on_row_errors(row_errors(results, results["verdict"] == "error"))
 
 
@@ -68,6 +71,7 @@ def _summarise(results: "pd.DataFrame") -> None:
     counts = results["verdict"].value_counts()
     totals = ", ".join(f"{counts[name]:,} {name}" for name in VERDICTS if name in counts)
     say(results["agreement"].iloc[0])
+    say_terrain(results.attrs["about"])
     say(f"{len(results):,} {'cell' if len(results) == 1 else 'cells'}: {totals}", style="bold")
     pci = results["pci_verdict"].value_counts()
     if failing := [f"{pci[name]:,} {name}" for name in FAILING_VERDICTS if name in pci]:

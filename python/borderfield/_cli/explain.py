@@ -9,6 +9,7 @@ from borderfield._cli.terminal import (
     running,
     say,
     say_assumptions,
+    say_how_to_get_terrain,
     say_written,
     show_table,
 )
@@ -58,6 +59,7 @@ def run(
         )
     _show(explanation._case)
     say_written(outputs)
+    say_how_to_get_terrain(terrain)
 
 
 def _show(case: "Case") -> None:

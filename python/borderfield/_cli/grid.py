@@ -10,6 +10,7 @@ from borderfield._cli.terminal import (
     running,
     say,
     say_assumptions,
+    say_how_to_get_terrain,
     say_written,
 )
 
@@ -66,3 +67,4 @@ def run(
     say_written(output)
     if counts["no_height"]:
         raise typer.Exit(EXIT_ROW_ERRORS)
+    say_how_to_get_terrain(terrain)

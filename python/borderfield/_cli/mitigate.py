@@ -11,6 +11,8 @@ from borderfield._cli.terminal import (
     running,
     say,
     say_assumptions,
+    say_how_to_get_terrain,
+    say_terrain,
     say_written,
     show_table,
 )
@@ -68,6 +70,7 @@ def run(
     if terrain is None:
         say_assumptions(["Terrain can overturn these remedies too."])
     say_written(output)
+    say_how_to_get_terrain(terrain)
     exit_on_row_errors(table.attrs["_row_errors"])
 
 
@@ -77,6 +80,7 @@ def _summarise(table: "pd.DataFrame", remedy: str) -> None:
     failing = (table["remedy_verdict_before"] == "coordinate").sum()
     cleared = {name: works(table, name).sum() for name in REMEDIES}
     say(table["remedy_agreement"].iloc[0])
+    say_terrain(table.attrs["about"])
     say(f"Cells that need coordination: {failing:,} of {len(table):,}", style="bold")
     if failing:
         show_table(("Remedy", "Clears"), ((name, f"{count:,}") for name, count in cleared.items()))

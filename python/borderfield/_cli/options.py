@@ -18,7 +18,11 @@ Outputs = Annotated[
 ]
 Terrain = Annotated[
     list[Path] | None,
-    typer.Option("--terrain", metavar="PATH", help="A terrain file, folder or VRT. Repeatable."),
+    typer.Option(
+        "--terrain",
+        metavar="PATH",
+        help="A file, folder or zip; or copernicus, to download it. Repeatable.",
+    ),
 ]
 AgreementFile = Annotated[
     Path | None,

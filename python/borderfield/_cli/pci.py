@@ -11,6 +11,8 @@ from borderfield._cli.terminal import (
     running,
     say,
     say_assumptions,
+    say_how_to_get_terrain,
+    say_terrain,
     say_written,
     show_table,
 )
@@ -63,9 +65,11 @@ def run(
         )
     about = plan.cells.attrs["about"]
     say(f"{about['Agreement']}; reuse distance {about['Reuse distance']}")
+    say_terrain(about)
     _summarise(plan.changes, len(plan.cells), in_full=changes is None)
     say_assumptions(plan.cells.attrs["assumptions"])
     say_written([output] if changes is None else [output, changes])
+    say_how_to_get_terrain(terrain)
     exit_on_row_errors(row_errors(plan.changes, plan.changes["outcome"] == "error"))
 
 

@@ -1,17 +1,21 @@
 """Printing to the terminal. Users' text is never read as markup or as control codes."""
 
 import logging
+import os
 import re
+import shlex
+import subprocess
+import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from pathlib import Path
 from time import monotonic
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
@@ -63,6 +67,24 @@ def say_written(paths: Iterable[Path] | None) -> None:
         say(f"Wrote {path}")
 
 
+def say_terrain(about: Mapping[str, str]) -> None:
+    """State the terrain of a run and its resolution, with any credit that its licence asks for."""
+    if about["Terrain"] != "none":
+        say(f"Terrain: {about['Terrain']}")
+    if "Terrain credit" in about:
+        say(f"Results {about['Terrain credit']}.", style="dim")
+
+
+def say_how_to_get_terrain(terrain: Sequence[Path] | None) -> None:
+    """If the command had no terrain, print the one that fetches some."""
+    if not terrain:
+        words = ["borderfield", *sys.argv[1:], "--terrain", "copernicus"]
+        if "--" in words:  # Nothing after it would count as a flag.
+            words = [*words[:2], *words[-2:], *words[2:-2]]
+        say("To download terrain (Copernicus, 90 m) and run with it:")
+        say("  " + (subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)))
+
+
 def say_assumptions(assumptions: Iterable[str]) -> None:
     for assumption in assumptions:
         say(assumption, style="yellow")
@@ -78,40 +100,48 @@ def exit_on_row_errors(errors: Sequence[str]) -> None:
 
 @contextmanager
 def running(label: str) -> Iterator[Progress]:
-    """Show a function's notes and its progress on standard error while it runs."""
-    with _notes_shown(), _progress_bar(label) as progress, warnings.catch_warnings():
-        # These are among the notes already.
-        warnings.simplefilter("ignore", MisspellingWarning)
-        yield progress
+    """Show a function's notes and its progress on standard error while it runs.
 
-
-@contextmanager
-def _notes_shown() -> Iterator[None]:
-    """Print what the library logs about its work to standard error."""
-
-    class Notes(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            warn(record.getMessage())
-
-    log, notes = logging.getLogger("borderfield"), Notes()
-    log.setLevel(logging.INFO)
+    A terminal gets bars with the time left. Anything else gets a line now and then.
+    """
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
+    bars = ProgressBar(
+        *columns, TimeRemainingColumn(), console=_stderr, transient=True, speed_estimate_period=600
+    )
+    log, notes = logging.getLogger("borderfield"), _Notes(bars if _stderr.is_terminal else None)
+    log.setLevel(logging.DEBUG if _stderr.is_terminal else logging.INFO)
     log.addHandler(notes)
     try:
-        yield
+        with bars if _stderr.is_terminal else nullcontext(), warnings.catch_warnings():
+            # These are among the notes already.
+            warnings.simplefilter("ignore", MisspellingWarning)
+            if _stderr.is_terminal:
+                task = bars.add_task(label, total=None)
+                yield lambda done, total: bars.update(task, completed=done, total=total)
+            else:
+                yield _progress_lines(label)
     finally:
         log.removeHandler(notes)
 
 
-@contextmanager
-def _progress_bar(label: str) -> Iterator[Progress]:
-    """A bar with the time left on standard error; a line now and then if that is no terminal."""
-    if not _stderr.is_terminal:
-        yield _progress_lines(label)
-        return
-    columns = (TextColumn(label), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-    with ProgressBar(*columns, console=_stderr, transient=True, speed_estimate_period=600) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+class _Notes(logging.Handler):
+    """Prints what the library logs about its work. With `bars`, each download gets one."""
+
+    def __init__(self, bars: ProgressBar | None) -> None:
+        super().__init__()
+        self._bars = bars
+        self._downloads: dict[str, TaskID] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if self._bars is None or not hasattr(record, "download"):
+            return warn(record.getMessage())
+        # The count of bytes that are done is None once the download has ended.
+        name, done, total = record.download
+        if name not in self._downloads:
+            self._downloads[name] = self._bars.add_task(f"Downloading {name}", total=total)
+        if done is None:
+            return self._bars.remove_task(self._downloads.pop(name))
+        return self._bars.update(self._downloads[name], completed=done)
 
 
 def _progress_lines(label: str) -> Progress:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,33 +16,18 @@ from borderfield._engine.findings import Peaks, Profile, Trace
 from borderfield._engine.ground import Ground
 from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
+from borderfield._engine.outlines import coast_of, outline_of
 from borderfield._model.agreement import MODEL_NAMES, NO_SIDE, Agreement
 from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES, Zone
-from borderfield._model.shape import Shape
 from borderfield._model.terrain import Terrain
 from borderfield._model.transmitters import Transmitters
 
 Result = TypeVar("Result")
 
-TERRAIN_CACHE_BYTES = 768 * 2**20
+TERRAIN_CACHE_BYTES = 640 * 2**20
 # The side of the square that a location percentage other than 50 refers to, as in P.1546 §12.
 AREA_WIDTH_M = 500.0
-
-_outlines: "WeakKeyDictionary[Shape, _search.Outline]" = WeakKeyDictionary()
-_coasts: "WeakKeyDictionary[Shape, _search.Coast]" = WeakKeyDictionary()
-
-
-def _outline(shape: Shape) -> _search.Outline:
-    if shape not in _outlines:
-        _outlines[shape] = _search.Outline(shape.lat, shape.lon, shape.offsets.tolist())
-    return _outlines[shape]
-
-
-def _coast(land: Shape) -> _search.Coast:
-    if land not in _coasts:
-        _coasts[land] = _search.Coast(land.lat, land.lon, land.offsets.tolist())
-    return _coasts[land]
 
 
 class Engine:
@@ -102,23 +86,34 @@ class Engine:
             return f"model {model_name(self.model)}"
         return MODEL_NAMES[self.agreement.model]
 
-    def index_coast(self) -> None:
-        """Do now what the first search would otherwise wait for. It releases the GIL."""
-        _coast(self.agreement.geography.land)
+    @property
+    def credits(self) -> str:
+        """What the licences of the map and the terrain ask every picture and page to say."""
+        terrain_credit = self.terrain.credit if self.terrain else ""
+        return "; ".join(filter(None, [self.agreement.credits, terrain_credit]))
 
     def side_at(self, lat: Floats, lon: Floats) -> Ints:
         """The index of the country whose territory holds each place, or NO_SIDE."""
         side = np.full(np.size(lat), NO_SIDE)
         for index, territory in enumerate(self.agreement.geography.territories):
-            inside = _outline(territory).contains(lat, lon, self.threads)
+            inside = outline_of(territory).contains(lat, lon, self.threads)
             side[inside & (side == NO_SIDE)] = index
         return side
 
     def on_land(self, lat: Floats, lon: Floats) -> Bools:
-        return _coast(self.agreement.geography.land).on_land(lat, lon, self.threads)
+        return coast_of(self.agreement.geography.land).on_land(lat, lon, self.threads)
 
     def border_distance_km(self, lat: Floats, lon: Floats) -> Floats:
-        return _outline(self.agreement.geography.border).distance_km(lat, lon, self.threads)
+        return outline_of(self.agreement.geography.border).distance_km(lat, lon, self.threads)
+
+    def heights_at(self, lat: Floats, lon: Floats) -> Floats:
+        """The terrain's heights, which are NaN where it has none. The sea is not set to 0 m."""
+        if self.ground is None:
+            return np.full(np.shape(lat), np.nan)
+        per_thread = -(-np.size(lat) // self.threads)
+        height_m = self.ground.tiles.heights_at(lat, lon, self.threads, per_thread)
+        self.ground.tell_if_not_kept()
+        return height_m.reshape(np.shape(lat)).astype(np.float64)
 
     def highest_fields(
         self,
@@ -240,7 +235,7 @@ class Engine:
     ) -> dict[Zone, Peaks]:
         geography = self.agreement.geography
         zones = [
-            tuple(_outline(geography.zone(zone, country)) for zone in ZONES)
+            tuple(outline_of(geography.zone(zone, country)) for zone in ZONES)
             for country in reversed(self.agreement.countries)
         ]
         found = self._scene(transmitters).find(
@@ -264,7 +259,7 @@ class Engine:
         if self.terrain is None:
             return None
         land = self.agreement.geography.land
-        return Ground(self.terrain, land, _coast(land), self._cache_bytes)
+        return Ground(self.terrain, land, coast_of(land), self._cache_bytes)
 
     def _scene(self, transmitters: Transmitters) -> _search.Scene:
         if self.model is None:
@@ -275,7 +270,7 @@ class Engine:
         self, model: str | Callable[[int, float, dict[str, Any]], Floats]
     ) -> _search.Scene:
         return _search.Scene(
-            _coast(self.agreement.geography.land),
+            coast_of(self.agreement.geography.land),
             self.ground.tiles if self.ground else None,
             any_ground=self._any_ground,
             refinement=self._refinement,

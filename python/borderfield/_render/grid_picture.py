@@ -45,6 +45,7 @@ def write_picture(
     agreement: Agreement,
     *,
     prediction: str,
+    credits: str,
     has_terrain: bool,
     warnings: Sequence[str],
 ) -> None:
@@ -94,7 +95,7 @@ def write_picture(
         f"Omnidirectional antenna {settings.height_m:g} m above ground, {settings.bandwidth_mhz:g} "
         f"MHz wide at {settings.frequency_mhz:g} MHz, every {settings.step_km:g} km"
     )
-    source = f"{agreement.name}. {prediction}. {layout.crs}. {agreement.credits}"
+    source = f"{agreement.name}. {prediction}. {layout.crs}. {credits}"
     write(
         height_in - 0.15,
         f"Highest clear power for a new site in {settings.country}",

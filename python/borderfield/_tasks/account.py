@@ -8,6 +8,7 @@ from borderfield._engine import Engine
 from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.limits import STATION_CLASSES, Zone
+from borderfield._model.result_columns import TERRAIN_CREDIT
 
 _ERRORS_NAMED = 5
 
@@ -25,7 +26,8 @@ def about(cells: Cells, engine: Engine) -> dict[str, str]:
 def about_engine(engine: Engine) -> dict[str, str]:
     """The facts of any run. Files go by their names alone, since results are mailed to others."""
     agreement, terrain = engine.agreement, engine.terrain
-    return {
+    credit = {"Terrain credit": terrain.credit} if terrain and terrain.credit else {}
+    facts = {
         "Program": f"borderfield {__version__}",
         "Agreement": agreement.name,
         "Limits": stated_limits(agreement),
@@ -36,8 +38,9 @@ def about_engine(engine: Engine) -> dict[str, str]:
         "Search": "exhaustive" if engine.exhaustive or engine.model else "branch and bound",
         "Terrain": "none" if terrain is None else terrain.description,
         "Terrain files": "" if terrain is None else ", ".join(file.name for file in terrain.files),
-        "Data": "; ".join(filter(None, [agreement.credits, terrain.credit if terrain else ""])),
+        "Data": agreement.credits,
     }
+    return facts | credit
 
 
 def stated_limits(agreement: Agreement) -> str:
@@ -87,6 +90,15 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
             "country's networks, or downlink only on both sides."
         )
     return notes
+
+
+def with_credit(table: pd.DataFrame, engine: Engine) -> pd.DataFrame:
+    """The table with the terrain's credit in its first row, as a CSV has no other place for it."""
+    table = table.drop(columns=TERRAIN_CREDIT, errors="ignore")
+    if engine.terrain is None or not engine.terrain.credit:
+        return table
+    credit = [engine.terrain.credit, *[""] * (len(table) - 1)][: len(table)]
+    return table.assign(**{TERRAIN_CREDIT: pd.array(credit, dtype="str")})
 
 
 def terrain_warnings(engine: Engine) -> list[str]:

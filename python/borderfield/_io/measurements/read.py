@@ -23,7 +23,7 @@ NORDIC_ZONE = "Europe/Oslo"
 _DBUVM = Unit(FIELD_UNIT)
 # Units are looked up as `text.key` spells them, which turns the micro sign into "u".
 _FIELD_UNITS = {
-    **dict.fromkeys(["dbuvm", "dbμvm", "dbuvperm", "dbμvperm", "dbu"], _DBUVM),
+    **dict.fromkeys(["dbuvm", "dbuvperm", "dbu"], _DBUVM),
     "dbmvm": Unit("dB(mV/m)", offset=60),
     "dbvm": Unit("dB(V/m)", offset=120),
 }

@@ -31,6 +31,7 @@ from borderfield._model.result_columns import (
     CHANGED_PREFIX,
     READ_WITH,
     REMEDY_COLUMNS,
+    TERRAIN_CREDIT,
     UNREAD_LINE,
     earlier_results,
 )
@@ -207,7 +208,13 @@ class Columns:
         ]
 
     def _ignored(self) -> list[str]:
-        used = {*map(self.column, self._understood), READ_WITH, UNREAD_LINE, *REMEDY_COLUMNS}
+        used = {
+            *map(self.column, self._understood),
+            READ_WITH,
+            TERRAIN_CREDIT,
+            UNREAD_LINE,
+            *REMEDY_COLUMNS,
+        }
         return [column for column in self.table.frame.columns if column not in used]
 
     def entries(self, name: str) -> pa.Array:

@@ -10,7 +10,15 @@ from pathlib import Path
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._io.terrain.formats import DRIVERS, driver_for, is_zip, refusal, why_unsupported
+from borderfield._io.terrain.formats import (
+    DRIVERS,
+    driver_for,
+    identity_of,
+    is_zip,
+    on_disk,
+    refusal,
+    why_unsupported,
+)
 
 # Quality layers and previews that come in the same download as Copernicus, ASTER and ALOS tiles.
 _COMPANION = re.compile(r"_(ACM|EDM|FLM|HEM|WBM|QL|QL_ABS|QL_REL|NUM|MSK|STK)\.tiff?$", re.I)
@@ -27,12 +35,14 @@ class Discovery:
 
 
 def discover(paths: Sequence[FilePath]) -> Discovery:
-    found, real_paths = Discovery(), set()
+    found, seen = Discovery(), set()
     for path in map(_existing, paths):
         is_container = path.is_dir() or is_zip(path)
         for file in _rasters_in(path, found.skipped) if is_container else [path]:
-            if (real_path := file.resolve()) not in real_paths:
-                real_paths.add(real_path)
+            archive = on_disk(file)
+            identity = identity_of(archive), file.parts[len(archive.parts) :]
+            if identity not in seen:
+                seen.add(identity)
                 found.rasters[file] = is_container
     return found
 
@@ -76,19 +86,20 @@ def _rasters_in(container: Path, skipped: dict[Path, str]) -> list[Path]:
     return rasters
 
 
-def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
-    if folder.resolve() in seen:
-        return
-    seen.add(folder.resolve())
+def _walk(folder: Path, seen: set[object]) -> Iterator[Path]:
     try:
-        entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
+        if (identity := identity_of(folder)) in seen:
+            return
+        seen.add(identity)
+        with os.scandir(folder) as listing:
+            entries = sorted((e.name, e.is_dir()) for e in listing if not e.name.startswith("."))
     except OSError as error:
         raise InputError(f"terrain {folder}: {error.strerror}") from error
-    for entry in entries:
-        if entry.is_dir():
-            yield from _walk(entry, seen)
+    for name, is_folder in entries:
+        if is_folder:
+            yield from _walk(folder / name, seen)
         else:
-            yield entry
+            yield folder / name
 
 
 def _zip_members(path: Path) -> Iterator[Path]:

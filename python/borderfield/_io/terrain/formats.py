@@ -98,5 +98,17 @@ def validate_format(path: Path) -> None:
 
 def on_disk(path: Path) -> Path:
     """The file itself, or the zip that holds it. A path into a zip runs on as into a folder."""
+    if ".zip" not in str(path).lower():
+        return path
     zips = (parent for parent in reversed(path.parents) if is_zip(parent) and parent.is_file())
     return next(zips, path)
+
+
+def identity_of(path: Path) -> object:
+    """What all the names of one file have in common. It is quicker than resolving them."""
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise refusal(path, f"it cannot be read ({error.strerror})") from error
+    # Some network drives number no files.
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()

@@ -24,8 +24,8 @@ from borderfield._io.terrain.source import Source
 Coordinate = TypeVar("Coordinate", float, Floats)
 
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
-MAX_IDLE_HANDLES = 64
-GDAL_CACHE_BYTES = 96 << 20
+MAX_IDLE_HANDLES = 16
+GDAL_CACHE_BYTES = 64 << 20
 
 _warning_filters = threading.Lock()
 _projecting = threading.Lock()

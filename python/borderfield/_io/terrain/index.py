@@ -12,7 +12,7 @@ from typing import Any
 
 from borderfield._base.version import __version__
 from borderfield._io.terrain.cache import HEADERS, cache_folder, keep
-from borderfield._io.terrain.formats import driver_for, on_disk, refusal
+from borderfield._io.terrain.formats import driver_for, identity_of, on_disk, refusal
 from borderfield._io.terrain.source import Source
 
 _FORMAT = 1
@@ -57,7 +57,7 @@ def index_of(rasters: dict[Path, bool]) -> Index:
     sources, members = stored
     stamps = ["".join(map(stamp, [s.path, *members.get(s.path, ())])) for s in sources]
     files = {on_disk(file) for listing in (rasters, *members.values()) for file in listing}
-    return Index(sources, stamps, sorted({file.resolve(): file for file in files}.values()))
+    return Index(sources, stamps, sorted({identity_of(file): file for file in files}.values()))
 
 
 class _Stamper:

@@ -15,7 +15,7 @@ from borderfield._io.terrain.source import Source
 
 # A Copernicus tile of 90 m is compressed as one block, and so should be one chunk.
 _WHOLE_UP_TO_PIXELS, _CHUNK_PIXELS = 1300, 1024
-_KEPT_BYTES = 256 << 20
+_KEPT_BYTES = 192 << 20
 _EXACT_AS_FLOAT32 = ("float32", "int16", "uint16", "int8", "uint8")
 
 

@@ -3,6 +3,8 @@
 import codecs
 import gzip
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from borderfield._io.writers.entries import blocks_of, entry_text, joined
 # already has apostrophes, so that the reader can always remove exactly one.
 _FORMULA = r"^'*\s*[-=+@\t\r]"
 _NUMBER = r"^\s*[-+]?[\d.,\s\x{a0}]*([eE][-+]?\d+)?$"
+_MAX_THREADS = 4
 
 
 def write_delimited(
@@ -47,9 +50,12 @@ def with_decimal_commas(frame: pd.DataFrame) -> pd.DataFrame:
 def _blocks(frame: pd.DataFrame, delimiter: str) -> Iterator[memoryview]:
     header = _fields(pd.Series(frame.columns, dtype="str"), delimiter)
     yield memoryview((delimiter.join(header.to_pylist()) + "\n").encode())
-    for _, block in blocks_of(frame):
-        *fields, last = (_fields(column, delimiter) for _, column in block.items())
-        yield content_of(joined(*fields, joined(last, "\n"), between=delimiter))
+    # Arrow releases the GIL, so the columns are turned into text side by side.
+    with ThreadPoolExecutor(min(pa.cpu_count(), _MAX_THREADS)) as pool:
+        for _, block in blocks_of(frame):
+            columns = [column for _, column in block.items()]
+            *fields, last = pool.map(_fields, columns, repeat(delimiter))
+            yield content_of(joined(*fields, joined(last, "\n"), between=delimiter))
 
 
 def _fields(column: "pd.Series[Any]", delimiter: str) -> pa.Array:

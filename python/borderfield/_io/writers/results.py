@@ -9,7 +9,7 @@ from borderfield._io.cells import CellTable
 from borderfield._io.tables.binding import recording_flags
 from borderfield._io.tables.numbers import parse_numbers
 from borderfield._io.tables.table import as_text, is_numeric, trimmed, unused_name
-from borderfield._model.result_columns import RESULT_COLUMNS
+from borderfield._model.result_columns import RESULT_COLUMNS, TERRAIN_CREDIT
 
 DB_DECIMALS = 3
 POSITION_DECIMALS = 6
@@ -28,7 +28,8 @@ def with_user_columns(results: pd.DataFrame, source: CellTable) -> pd.DataFrame:
             country=results["country"].mask(refused & source.cells.messages.failed, stated)
         )
     merged = [n for n in ("cell_id", "country") if n in results and source.columns.column(n) == n]
-    own = own.drop(columns=merged)
+    # The credit in a table from `mitigate` or `pci` is that of an earlier run.
+    own = own.drop(columns=[*merged, TERRAIN_CREDIT], errors="ignore")
     reserved = {*results.columns, *RESULT_COLUMNS}
     taken = [*reserved, *own.columns]
     own = own.rename(

@@ -97,7 +97,7 @@ def _fit_for_excel(frame: pd.DataFrame, name: str) -> pd.DataFrame:
         if _longest(frame[header]) > _LONGEST_TEXT:
             raise InputError(
                 f"cannot write {name}: column {header!r} has a text of more than the "
-                f"{_LONGEST_TEXT:,} characters that an Excel cell holds. Write CSV or Parquet"
+                f"{_LONGEST_TEXT:,} characters that Excel holds in one entry. Write CSV or Parquet"
             )
     return frame
 

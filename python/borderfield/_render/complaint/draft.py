@@ -85,7 +85,7 @@ def draft_page(complaint: ComplaintCase) -> bytes:
         sources=source_table(complaint),
         measurements=_measurement_table(complaint),
         unlisted=max(0, len(complaint.measurements) - _LISTED_MEASUREMENTS),
-        credits=complaint._terms.credits,
+        credits=complaint._credits,
     )
 
 

@@ -4,6 +4,7 @@ import math
 
 from borderfield._base.units import FIELD_UNIT
 from borderfield._model.limits import STATION_CLASSES
+from borderfield._tasks.account import terrain_warnings
 from borderfield._tasks.explain.budget import plain
 from borderfield._tasks.explain.case import Case
 
@@ -34,6 +35,7 @@ def warnings(case: Case) -> list[str]:
         notes.append(f"No terrain was used.{overturn}")
     elif case.trace.partial:
         notes.append("Terrain is partial on this path. Unknown ground was taken at its worst.")
+    notes += terrain_warnings(case.run.engine)
     if other_class := case.applies_only_to:
         notes.append(
             f"This limit would apply only if the cell were {STATION_CLASSES[other_class]}."

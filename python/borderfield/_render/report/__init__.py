@@ -8,6 +8,7 @@ from borderfield._render.report.basemap import base_map_columns
 from borderfield._render.report.cells import cell_columns
 from borderfield._render.report.packing import pack
 from borderfield._rules.pci import FAILING_VERDICTS
+from borderfield._tasks.account import terrain_warnings
 from borderfield._tasks.check import CheckRun
 
 _SCRIPTS = ("data.js", "map.js", "table.js", "details.js", "main.js")
@@ -28,6 +29,7 @@ def report_page(run: CheckRun) -> bytes:
         total=len(results),
         verdicts=results["verdict"].value_counts().to_dict(),
         terrain=results["terrain"].value_counts().to_dict(),
+        terrain_warnings=terrain_warnings(run.engine),
         needs_terrain=int(results["needs_terrain"].sum()),
         failing_pcis=int(results["pci_verdict"].isin(FAILING_VERDICTS).sum()),
         worst=failing.nsmallest(_FALLBACK_ROWS, "margin_db").to_dict("records"),

@@ -34,6 +34,7 @@ class ComplaintCase:
     measurements: pd.DataFrame = field(repr=False)
     sources: pd.DataFrame | None = field(repr=False)
     _terms: Agreement = field(repr=False)
+    _credits: str = field(repr=False)
 
     @property
     def admissible(self) -> bool:
@@ -92,6 +93,7 @@ def build_case(
         measurements=table,
         sources=sources,
         _terms=agreement,
+        _credits=engine.credits,
     )
 
 

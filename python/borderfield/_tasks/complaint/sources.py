@@ -10,6 +10,7 @@ from borderfield._model.corridor import WGS84
 from borderfield._model.ranges import LONGEST_PATH
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.scope import find_scope
+from borderfield._tasks.account import terrain_warnings
 
 _MAX_PLACES = 25
 _MAX_CELLS = 2_000
@@ -79,6 +80,7 @@ def rank_sources(
         notes.append("Cells of both countries are ranked; give --country to leave out your own.")
     if engine.terrain is None:
         notes.append("No terrain was used: it can move a predicted field by 30 dB or more.")
+    notes += terrain_warnings(engine)
     return ranked.sort_values("predicted_dbuvm", ascending=False, ignore_index=True), notes
 
 

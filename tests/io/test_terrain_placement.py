@@ -1,7 +1,6 @@
-"""Terrain files become one lattice: in the right place, without cracks, and with nothing added."""
+"""Terrain files give heights in the right place, without cracks, and with nothing added."""
 
 import pickle
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -9,6 +8,8 @@ import rasterio
 from numpy.testing import assert_allclose, assert_array_equal
 from rasterio.transform import Affine
 
+from borderfield._engine import Engine
+from borderfield._io.agreement import load_agreement
 from borderfield._io.terrain import gdal, open_terrain
 from support import shared
 from terrain_support import (
@@ -16,8 +17,8 @@ from terrain_support import (
     heights_of,
     hills,
     north_up,
-    read_all,
     read_box,
+    read_pixels,
     shifted,
     slope,
     write_ground,
@@ -32,8 +33,8 @@ CENTRE = 11.98, 62.99, 12.02, 63.01
 WIDE = 11.9, 62.95, 12.1, 63.05
 
 
-def assert_is_slope(terrain, box=CENTRE, tolerance_m=0.02):
-    lon, lat, heights = read_box(terrain, *box)
+def assert_is_slope(paths, box=CENTRE, tolerance_m=0.02):
+    lon, lat, heights = read_box(paths, *box)
     assert_allclose(heights, slope(lon, lat), rtol=0, atol=tolerance_m)
 
 
@@ -41,38 +42,36 @@ def assert_is_slope(terrain, box=CENTRE, tolerance_m=0.02):
 def test_a_degree_lattice_is_used_as_it_is(tmp_path, crs):
     values = heights_of(hills, WGS84, DEGREE_GRID, (70, 60))
     write_tiles(tmp_path, values, crs, DEGREE_GRID, 25)
-    terrain = open_terrain(tmp_path)
-    assert (terrain.columns, terrain.rows) == (60, 70)
-    assert terrain.west_deg == pytest.approx(11.95 + 3 * ARCSEC, abs=1e-12)
-    assert terrain.south_deg == pytest.approx(63.03 - 69.5 * 3 * ARCSEC, abs=1e-12)
-    assert_array_equal(read_all(terrain), values[::-1])
-    assert terrain.description == "9 files; pixels of 3″ × 6″, used as they are"
-    assert np.isnan(terrain.read(-2, 68, 4, 4)).sum() == 12
-    assert terrain.read(500, 0, 129, 129) is None
+    assert_array_equal(read_pixels(tmp_path, WGS84, DEGREE_GRID, (70, 60)), values)
+    assert open_terrain(tmp_path).description == "9 files; pixels of 3″ × 6″, used as they are"
+
+
+@pytest.mark.parametrize(("crs", "size"), [(NORWAY, 10), (SWEDEN, 50), ("EPSG:25832", 100)])
+def test_a_projected_model_keeps_its_own_pixels(tmp_path, crs, size):
+    place = crs, *around(crs, 12, 63, size, 40 * size)
+    values = np.random.default_rng(1).uniform(500, 510, place[2]).astype("f4")
+    found = read_pixels(write_raster(tmp_path / "a.tif", values, *place[:2]), *place)
+    assert_allclose(found[1:-1, 1:-1], values[1:-1, 1:-1], atol=0.01, rtol=0)
 
 
 @pytest.mark.parametrize(
-    ("crs", "size", "y_size", "reach", "step_arcsec"),
+    ("crs", "size", "y_size", "reach"),
     [
-        (NORWAY, 10, None, 2000, (1, 2)),
-        (SWEDEN, 50, None, 2000, (1, 2)),
-        ("EPSG:5973", 50, 20, 2000, (1, 2)),
-        ("EPSG:32632", 100, None, 2000, (1.5, 3)),
-        ("EPSG:3035", 25, None, 2000, (1, 2)),
-        ("EPSG:3857", 60, None, 4000, (1, 2)),
-        ("EPSG:3021", 50, None, 2000, (1, 2)),
-        ("EPSG:4230", 3 * ARCSEC, None, 0.03, (1.5, 3)),
-        ("+proj=utm +zone=33 +datum=WGS84 +units=ft", 100, None, 6000, (1, 2)),
-        (WGS84, 0.4 * ARCSEC, None, 0.03, (1, 2)),
+        (NORWAY, 10, None, 2000),
+        (SWEDEN, 50, None, 2000),
+        ("EPSG:5973", 50, 20, 2000),
+        ("EPSG:32632", 100, None, 2000),
+        ("EPSG:3035", 25, None, 2000),
+        ("EPSG:3857", 60, None, 4000),
+        ("EPSG:3021", 50, None, 2000),
+        ("EPSG:4230", 3 * ARCSEC, None, 0.03),
+        ("+proj=utm +zone=33 +datum=WGS84 +units=ft", 100, None, 6000),
+        (WGS84, 0.4 * ARCSEC, None, 0.03),
     ],
 )
-def test_any_crs_lands_in_the_right_place(tmp_path, crs, size, y_size, reach, step_arcsec):
+def test_any_crs_lands_in_the_right_place(tmp_path, crs, size, y_size, reach):
     path = write_ground(tmp_path / "a.tif", slope, crs, *around(crs, 12, 63, size, reach, y_size))
-    terrain = open_terrain(path)
-    assert_is_slope(terrain, tolerance_m=0.1 if crs == "EPSG:4230" else 0.02)
-    steps = terrain.lat_step_deg * 3600, terrain.lon_step_deg * 3600
-    assert steps[0] == pytest.approx(step_arcsec[0])
-    assert steps[1] <= step_arcsec[1] + 1e-9
+    assert_is_slope(path, tolerance_m=0.1 if crs == "EPSG:4230" else 0.02)
 
 
 @pytest.mark.parametrize(
@@ -86,9 +85,7 @@ def test_any_crs_lands_in_the_right_place(tmp_path, crs, size, y_size, reach, st
 def test_rasters_may_lie_any_way_up(tmp_path, axes, crs, x, y, unit):
     a, b, d, e = np.multiply(axes, unit)
     transform = shifted(Affine(a, b, x, d, e, y), -80, -80)
-    assert_is_slope(
-        open_terrain(write_ground(tmp_path / "a.tif", slope, crs, transform, (160, 160)))
-    )
+    assert_is_slope(write_ground(tmp_path / "a.tif", slope, crs, transform, (160, 160)))
 
 
 def test_pixel_is_point_is_not_shifted(tmp_path):
@@ -96,27 +93,26 @@ def test_pixel_is_point_is_not_shifted(tmp_path):
         file.update_tags(AREA_OR_POINT="Point")
 
     path = write_ground(tmp_path / "a.tif", slope, WGS84, DEGREE_GRID, (70, 60), edit=as_points)
-    assert_is_slope(open_terrain(path))
+    assert_is_slope(path)
 
 
 def test_hgt_posts_lie_on_whole_degrees(tmp_path):
-    values = np.random.default_rng(1).integers(0, 2000, (1201, 2401))
+    values = np.random.default_rng(1).integers(1, 2000, (1201, 2401))
     values[:, :1201].astype(">i2").tofile(tmp_path / "N63E011.hgt")
     values[:, 1200:].astype(">i2").tofile(tmp_path / "n63e012.HGT")
-    terrain = open_terrain(tmp_path)
-    assert (terrain.west_deg, terrain.south_deg) == pytest.approx((11, 63), abs=1e-10)
-    assert_array_equal(read_all(terrain), values[::-1])
+    posts = north_up(11 - 1.5 * ARCSEC, 64 + 1.5 * ARCSEC, 3 * ARCSEC)
+    assert_allclose(read_pixels(tmp_path, WGS84, posts, values.shape), values, atol=1e-3, rtol=0)
 
 
 def test_tiling_changes_nothing_and_a_missing_tile_only_hides(tmp_path):
     transform, shape = around(NORWAY, 12, 63, 20, 3000)
     values = heights_of(hills, NORWAY, transform, shape)
-    whole = open_terrain(write_raster(tmp_path / "whole.tif", values, NORWAY, transform))
+    whole = write_raster(tmp_path / "whole.tif", values, NORWAY, transform)
     tiles = write_tiles(tmp_path / "tiles", values, NORWAY, transform, 70)
     *_, expected = read_box(whole, *WIDE)
-    assert_allclose(read_box(open_terrain(tiles), *WIDE)[2], expected, atol=1e-3, rtol=0)
+    assert_allclose(read_box(tiles, *WIDE)[2], expected, atol=1e-3, rtol=0)
 
-    *_, holed = read_box(open_terrain(tiles[6:12] + tiles[13:]), *WIDE)
+    *_, holed = read_box(tiles[6:12] + tiles[13:], *WIDE)
     known = ~np.isnan(holed)
     assert 0.6 < known.sum() / np.isfinite(expected).sum() < 0.72
     assert_allclose(holed[known], expected[known], atol=1e-3, rtol=0)
@@ -124,7 +120,7 @@ def test_tiling_changes_nothing_and_a_missing_tile_only_hides(tmp_path):
 
 def test_nothing_is_known_past_the_outer_pixels(tmp_path):
     transform, shape = around(NORWAY, 12, 63, 100, 2000)
-    terrain = open_terrain(write_ground(tmp_path / "a.tif", slope, NORWAY, transform, shape))
+    terrain = write_ground(tmp_path / "a.tif", slope, NORWAY, transform, shape)
     lon, lat, heights = read_box(terrain, *WIDE)
     x, y = np.reshape(rasterio.warp.transform(WGS84, NORWAY, lon.flat, lat.flat), (2, *lon.shape))
     outside_m = np.maximum(abs(x - transform.c - 2000), abs(y - transform.f + 2000)) - 1950
@@ -141,21 +137,23 @@ def test_the_finer_wins_and_the_coarser_fills_its_holes(tmp_path, order):
     files = [
         write_raster(tmp_path / "fine.tif", fine, NORWAY, transform),
         write_raster(
-            tmp_path / "b.tif", np.full(coarse_shape, 100, "f4"), SWEDEN, coarse_transform
+            tmp_path / "b.tif", np.full(coarse_shape, 280, "f4"), SWEDEN, coarse_transform
         ),
     ]
-    *_, heights = read_box(open_terrain(files[::order]), 11.95, 63, 12.05, 63)
-    runs = heights[0][np.r_[True, np.diff(heights[0]) != 0]]
-    assert runs.tolist() == [100, 300, 100, 300, 100]
+    *_, heights = read_box(files[::order], 11.95, 63, 12.05, 63)
+    levels = heights[0][np.isin(heights[0], (280, 300))]
+    assert len(levels) >= 86
+    runs = levels[np.r_[True, np.diff(levels) != 0]]
+    assert runs.tolist() == [280, 300, 280, 300, 280]
 
 
 def test_among_equals_the_first_given_wins(tmp_path):
     files = [
         write_raster(tmp_path / f"{m}.tif", np.full((9, 9), m, "i2"), WGS84, DEGREE_GRID)
-        for m in (200, 100)
+        for m in (200, 190)
     ]
-    assert (read_all(open_terrain(files)) == 200).all()
-    assert (read_all(open_terrain(files[::-1])) == 100).all()
+    assert (read_pixels(files, WGS84, DEGREE_GRID, (9, 9)) == 200).all()
+    assert (read_pixels(files[::-1], WGS84, DEGREE_GRID, (9, 9)) == 190).all()
 
 
 @pytest.fixture(params=["alone", "over a coarse model"])
@@ -173,62 +171,56 @@ def patchwork(tmp_path, request):
 
         write_ground(tmp_path / f"{number}.tif", ground, crs, *around(crs, 12, 63, size, reach))
     if request.param != "alone":
-        write_raster(tmp_path / "low.tif", np.ones((9, 9), "i2"), WGS84, north_up(11.9, 63.1, 0.02))
+        write_raster(
+            tmp_path / "low.tif", np.full((9, 9), 900, "i2"), WGS84, north_up(11.9, 63.1, 0.02)
+        )
     return tmp_path
 
 
 def test_seams_between_models_are_closed(patchwork):
-    assert_is_slope(open_terrain(patchwork))
+    assert_is_slope(patchwork)
 
 
 def test_copernicus_tiles_of_different_widths_meet(tmp_path):
     for name, north, width in (("north", 63.02, 2), ("south", 63.0, 1.5)):
         transform = north_up(11.95 - width * ARCSEC / 2, north + ARCSEC / 2, width * ARCSEC, ARCSEC)
         write_ground(tmp_path / f"{name}.tif", slope, WGS84, transform, (72, int(360 / width)))
-    assert_is_slope(open_terrain(tmp_path))
+    assert_is_slope(tmp_path)
 
 
-@pytest.mark.parametrize(("gap_m", "is_closed"), [(0, True), (140, True), (400, False)])
+@pytest.mark.parametrize(("gap_m", "is_closed"), [(0, True), (140, True), (500, False)])
 def test_only_narrow_gaps_between_models_are_closed(tmp_path, gap_m, is_closed):
     for crs, west in ((NORWAY, 346_000), (SWEDEN, 348_000 + gap_m)):
         transform = north_up(west, 6_991_000, 50)
         write_ground(tmp_path / f"{west}.tif", slope, crs, transform, (80, 40))
-    assert np.isfinite(read_box(open_terrain(tmp_path), *CENTRE)[2]).all() == is_closed
+    assert np.isfinite(read_box(tmp_path, *CENTRE)[2]).all() == is_closed
 
 
-def test_a_node_does_not_depend_on_the_block_or_the_thread(patchwork):
-    terrain = open_terrain(patchwork)
-    whole = read_all(terrain)
-    random = np.random.default_rng(2)
-    blocks = np.c_[
-        random.integers(0, terrain.columns - 40, 80),
-        random.integers(0, terrain.rows - 40, 80),
-        random.integers(1, 40, (80, 2)),
-    ].tolist()
-    copy = pickle.loads(pickle.dumps(terrain))
-    with ThreadPoolExecutor(4) as pool:
-        found = list(pool.map(lambda block: copy.read(*block), blocks))
-    for (col, row, width, height), heights in zip(blocks, found, strict=True):
-        expected = whole[row : row + height, col : col + width]
-        assert_array_equal(np.nan if heights is None else heights, expected)
+def test_a_height_does_not_depend_on_the_order_or_the_thread(patchwork, monkeypatch):
+    monkeypatch.setenv("BORDERFIELD_CACHE_GB", "0")
+    lon, lat, expected = read_box(patchwork, *WIDE)
+    order = np.random.default_rng(2).permutation(lat.size)
+    copy = pickle.loads(pickle.dumps(open_terrain(patchwork)))
+    found = Engine(load_agreement(), copy, threads=4).heights_at(lat.flat[order], lon.flat[order])
+    assert_array_equal(found, expected.flat[order])
 
 
-def test_voids_up_to_three_pixels_wide_are_filled(tmp_path):
-    values = heights_of(slope, WGS84, DEGREE_GRID, (70, 60))
+@pytest.mark.parametrize(("size", "widest"), [(10, 30), (50, 6), (100, 3), (200, 1), (400, 0)])
+def test_voids_up_to_300_m_wide_are_filled(tmp_path, size, widest):
+    place = NORWAY, *around(NORWAY, 12, 63, size, 60 * size)
+    values = heights_of(slope, *place)
     voids = values.copy()
-    voids[5, 5] = voids[10:13, 10:13] = voids[:, 24:27] = voids[30:33, 35:55] = np.nan
-    wide = np.zeros(values.shape, bool)
-    wide[50:54, 10:14] = wide[:2, :2] = True
+    voids[5 : 5 + widest, 5:-5] = np.nan
+    wide = np.s_[60 : 61 + widest, 60 : 61 + widest]
     voids[wide] = np.nan
-    write_tiles(tmp_path, voids, WGS84, DEGREE_GRID, 25)
-    terrain = open_terrain(tmp_path)
-    expected = np.where(wide, np.nan, values)[::-1]
-    assert_allclose(read_all(terrain), expected, atol=1e-3, rtol=0)
-    assert terrain.read(25, 40, 1, 1) == pytest.approx(expected[40, 25], abs=1e-3)
+    write_tiles(tmp_path, voids, *place[:2], 25)
+    found = read_pixels(tmp_path, *place)
+    assert np.isnan(found[wide]).all()
+    assert_allclose(found[1:55, 1:-1], values[1:55, 1:-1], atol=0.01, rtol=0)
 
 
 @pytest.mark.parametrize("overviews", [False, True])
-def test_a_one_metre_model_is_read_in_bounded_windows(tmp_path, monkeypatch, overviews):
+def test_a_one_metre_model_is_thinned(tmp_path, overviews):
     transform, shape = around(NORWAY, 12, 63, 50, 1000)
     coarse = write_ground(tmp_path / "coarse.tif", slope, NORWAY, transform, shape)
     with rasterio.open(coarse) as file:
@@ -240,17 +232,30 @@ def test_a_one_metre_model_is_read_in_bounded_windows(tmp_path, monkeypatch, ove
     fine = north_up(transform.c, transform.f, 1)
     path = write_raster(tmp_path / "a.tif", values, NORWAY, fine, nodata=-1, edit=add_overviews)
     terrain = open_terrain(path)
-    sizes = []
-    read = type(terrain._tiles[0].source).read
-    monkeypatch.setattr(
-        type(terrain._tiles[0].source),
-        "read",
-        lambda *arguments: sizes.append(arguments[-1] * arguments[-2]) or read(*arguments),
-    )
-    read_all(terrain)
-    assert max(sizes) <= (250 * 250 if overviews else 2.2e6)
-    assert_is_slope(terrain, (11.985, 62.994, 12.015, 63.006))
-    assert "pixels of 1 m" in terrain.description
+    (sheet,) = terrain.sheets((12, 63, 12.5, 63.25))
+    assert 50**2 < sum(piece.numbers.size for piece in sheet.pieces) < 150**2
+    assert_is_slope(path, (11.985, 62.994, 12.015, 63.006))
+    assert "pixels of 1 m, the finest thinned" in terrain.description
+
+
+def test_one_fine_file_makes_only_its_own_tile_fine(tmp_path, cache):
+    write_ground(tmp_path / "wide.tif", slope, WGS84, north_up(11, 64, 0.01), (200, 300))
+    read_box(tmp_path, 11.6, 62.6, 13.4, 63.4)
+    before = set(cache.rglob("*.tile"))
+    write_ground(tmp_path / "fine.tif", slope, NORWAY, *around(NORWAY, 11.7, 62.6, 10, 500))
+    read_box(tmp_path, 11.6, 62.6, 13.4, 63.4)
+    added = set(cache.rglob("*.tile")) - before
+    assert 0 < len(added) < len(before)
+    assert sum(file.stat().st_size > 200_000 for file in added) == 1
+
+
+def test_a_wide_fine_model_gets_small_tiles(tmp_path):
+    for number in range(13):
+        place = around(NORWAY, 12.2 + number / 2, 63.1, 10, 300)
+        write_ground(tmp_path / f"{number}.tif", lambda lon, lat: 500 + lat, NORWAY, *place)
+    assert open_terrain(tmp_path).tiles_per_lat_deg == 16
+    _, lat, heights = read_box(tmp_path, 12.199, 63.099, 12.201, 63.101)
+    assert_allclose(heights, 500 + lat, atol=1e-3)
 
 
 def test_few_files_stay_open(tmp_path, monkeypatch):
@@ -262,9 +267,7 @@ def test_few_files_stay_open(tmp_path, monkeypatch):
     monkeypatch.setattr(
         gdal, "open_raster", lambda *a, **k: opened.append(open_raster(*a, **k)) or opened[-1]
     )
-    terrain.read(7, 7, 1, 1)
-    assert len(opened) == 9
-    assert_array_equal(read_all(terrain), values[::-1])
+    terrain.sheets((11.5, 62.75, 12, 63))
     assert sum(not file.closed for file in opened) == gdal.MAX_IDLE_HANDLES < len(opened)
 
 
@@ -273,20 +276,16 @@ def test_few_files_stay_open(tmp_path, monkeypatch):
 )
 def test_real_degree_files_keep_their_heights(name):
     path = shared(f"terrain/{name}")
-    terrain = open_terrain(path)
-    lon = terrain.west_deg + 1000 * terrain.lon_step_deg
-    lat = terrain.south_deg + 1100 * terrain.lat_step_deg
     with rasterio.open(path) as file:
-        row, col = file.index(lon, lat)
-        assert file.xy(row, col) == pytest.approx((lon, lat), abs=1e-9)
-        expected = file.read(1, window=((row - 99, row + 1), (col, col + 100)))
+        expected = file.read(1, window=((300, 400), (1000, 1100)))
+        place = shifted(file.transform, 1000, 300)
     assert expected.max() > 0
-    assert_array_equal(terrain.read(1000, 1100, 100, 100), expected[::-1])
+    assert_allclose(read_pixels(path, WGS84, place, (100, 100)), expected, atol=1e-3, rtol=0)
 
 
 def test_real_files_mix():
-    terrain = open_terrain(shared("terrain"))
-    alone = open_terrain(shared("terrain/ASTER_Finse.tif"))
+    terrain = shared("terrain")
+    alone = shared("terrain/ASTER_Finse.tif")
     finse = 7.45, 60.58, 7.55, 60.62
     lon, lat, heights = read_box(alone, *finse)
     with rasterio.open(shared("terrain/ASTER_Finse.tif")) as file:

@@ -1,0 +1,93 @@
+"""What `borderfield terrain` does."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from borderfield._api.study import Study, TableSource
+from borderfield._base.errors import InputError
+from borderfield._base.types import FilePath, FilePaths, Progress
+from borderfield._io.outputs import write_bytes
+from borderfield._io.tables.options import ReadOptions
+from borderfield._io.terrain import cache
+from borderfield._model.terrain import Area
+from borderfield._render import terrain_words
+from borderfield._tasks import account
+from borderfield._tasks.terrain import survey_terrain
+
+
+@dataclass(frozen=True)
+class TerrainReport:
+    about: dict[str, str]
+    findings: list[str]
+    warnings: list[str]
+
+
+def prepare_terrain(
+    sources: FilePaths,
+    *,
+    cells: TableSource | None = None,
+    bbox: str | None = None,
+    output: FilePaths = None,
+    agreement: FilePath | None = None,
+    threads: int | None = None,
+    crs: str | int | None = None,
+    columns: Mapping[str, str] | None = None,
+    values: Mapping[str, object] | None = None,
+    antennas: FilePath | None = None,
+    sheet: str | None = None,
+    progress: Progress | None = None,
+) -> TerrainReport:
+    """Fetch and prepare the ground that `cells` need, or that in `bbox`, or else all of it."""
+    if cells is not None and bbox is not None:
+        raise InputError("give --cells or --bbox, not both")
+    area = None if bbox is None else _area_of(bbox)
+    study = Study(
+        output=output,
+        suffixes=[".png"],
+        agreement=agreement,
+        terrain=sources,
+        model=None,
+        threads=threads,
+    )
+    if study.terrain is None:
+        raise InputError("name the terrain: files, folders, zips, copernicus or copernicus-30")
+    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
+    table = None if cells is None else study.read_cells(cells, options).cells
+    survey = survey_terrain(study.engine, study.terrain, table, area, progress)
+
+    about = account.about_engine(study.engine)
+    for path in study.outputs:
+        if not len(survey.tiles):
+            raise InputError(f"cannot draw {path}: no cell needs any ground")
+        # Matplotlib takes long to load.
+        from borderfield._render.terrain_map import terrain_map
+
+        write_bytes(path, terrain_map(survey, study.engine, about["Terrain"]))
+    is_whole = cells is None and area is None
+    findings = [
+        *terrain_words.coverage(survey, study.engine, is_whole=is_whole),
+        *terrain_words.needs(survey),
+    ]
+    return TerrainReport(about, findings, account.terrain_warnings(study.engine))
+
+
+def cache_in_words() -> str:
+    prepared, downloads = (cache.size_bytes(part) for part in (cache.PREPARED, cache.DOWNLOADS))
+    return (
+        f"The cache is {cache.cache_folder()}. It holds {prepared / 1e6:,.0f} MB of prepared tiles "
+        f"(at most {cache.limit_bytes() / 1e9:g} GB) and {downloads / 1e6:,.0f} MB of downloads."
+    )
+
+
+def clear_cache() -> str:
+    return f"Removed {cache.clear() / 1e6:,.0f} MB from {cache.cache_folder()}."
+
+
+def _area_of(bbox: str) -> Area:
+    try:
+        west, south, east, north = map(float, bbox.split(","))
+        if -180 <= west < east <= 180 and -90 <= south < north <= 90:
+            return west, south, east, north
+    except ValueError:
+        pass
+    raise InputError(f"--bbox is {bbox!r}; it must be W,S,E,N in degrees, as in 11,59,12.5,60")
