@@ -8,7 +8,7 @@ import shapely
 from numpy.testing import assert_allclose, assert_array_equal
 
 import worlds
-from borderfield._engine import Engine
+from borderfield._engine import Engine, Variant
 from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES
 from worlds import Ground, agreement_with, cells_at, exact_fields, exceeds, highest
@@ -65,7 +65,7 @@ def test_a_search_within_a_disc_finds_a_peak_that_lies_in_it(seed):
     whole = highest(engine, cells, -np.inf)
     for row in range(len(cells)):
         disc = Disc(whole.lat[row] + 0.01, whole.lon[row], 1.5)
-        within = highest(engine.under(agreement, only_within=disc), cells, -np.inf)
+        within = highest(engine.under(agreement, Variant(only_within=disc)), cells, -np.inf)
         assert within.dbuvm[row] == pytest.approx(whole.dbuvm[row], abs=1e-3)
         assert (within.dbuvm <= whole.dbuvm + 1e-3).all()
 
@@ -118,7 +118,7 @@ def test_cutting_terrain_out_never_lowers_a_field(seed):
 def test_no_terrain_gives_more_than_any_ground_allows(seed):
     rng = np.random.default_rng(seed)
     agreement, cells = worlds.random_agreement(rng), worlds.random_cells(rng, 16)
-    worst_ground = Engine(agreement, None, any_ground=True)
+    worst_ground = Engine(agreement, None, variant=Variant(any_ground=True))
     plateau = Ground.of(lambda east, north: np.where(east < rng.uniform(-50, -5), 2500, 0.5))
     for ground in (worlds.random_ground(rng), worlds.random_ground(rng).with_holes(rng), plateau):
         border, inland = np.nan_to_num(exact_fields(Engine(agreement, ground), cells), nan=-200)

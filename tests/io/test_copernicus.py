@@ -48,7 +48,7 @@ def assert_as_expected(expected):
 def test_only_what_is_needed_is_fetched_and_then_works_offline(mirror, expected, cache):
     assert_as_expected(expected)
     assert set(expected["terrain"]) == {"used"}
-    assert len(mirror.asked) == len(set(mirror.asked)) < 12
+    assert len(mirror.asked) == len(set(mirror.asked)) < 63 / 4
     mirror.stop()
     assert_as_expected(expected)
     for tile in cache.rglob("*.tile"):

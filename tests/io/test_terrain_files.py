@@ -181,8 +181,9 @@ def test_a_hole_in_a_vrt_is_not_sea_level(tmp_path):
     ],
 )
 def test_a_vrt_crops_scales_and_overlays_as_gdal_does(tmp_path, settings):
-    write(tmp_path / "a.tif")
-    write(tmp_path / "b.tif", np.where(np.arange(40) < 6, 7, METRES + 50).astype("f4"))
+    # The ground is so gentle that the files do not disagree widely where they overlap.
+    write(tmp_path / "a.tif", METRES // 8)
+    write(tmp_path / "b.tif", np.where(np.arange(40) < 6, 7, METRES // 8 + 20).astype("f4"))
     tiles = [("a.tif", -5, -5), ("b.tif", 5, 5), ("a.tif", 30, 30), ("b.tif", 90, 90)]
     band = "<NoDataValue>-1</NoDataValue>"
     vrt = write_vrt(tmp_path / "a.vrt", tiles, settings=settings, band=band)

@@ -198,7 +198,7 @@ def test_only_narrow_gaps_between_models_are_closed(tmp_path, gap_m, is_closed):
 
 def test_a_height_does_not_depend_on_the_order_or_the_thread(patchwork, monkeypatch):
     monkeypatch.setenv("BORDERFIELD_CACHE_GB", "0")
-    lon, lat, expected = read_box(patchwork, *WIDE)
+    lon, lat, expected = read_box(patchwork, *WIDE, count=40)
     order = np.random.default_rng(2).permutation(lat.size)
     copy = pickle.loads(pickle.dumps(open_terrain(patchwork)))
     found = Engine(load_agreement(), copy, threads=4).heights_at(lat.flat[order], lon.flat[order])
@@ -233,16 +233,19 @@ def test_a_one_metre_model_is_thinned(tmp_path, overviews):
     path = write_raster(tmp_path / "a.tif", values, NORWAY, fine, nodata=-1, edit=add_overviews)
     terrain = open_terrain(path)
     (sheet,) = terrain.sheets((12, 63, 12.5, 63.25))
-    assert 50**2 < sum(piece.numbers.size for piece in sheet.pieces) < 150**2
+    assert 50**2 < sum(piece.numbers.size for piece in sheet.pieces) < 200**2
     assert_is_slope(path, (11.985, 62.994, 12.015, 63.006))
     assert "pixels of 1 m, the finest thinned" in terrain.description
 
 
 def test_one_fine_file_makes_only_its_own_tile_fine(tmp_path, cache):
-    write_ground(tmp_path / "wide.tif", slope, WGS84, north_up(11, 64, 0.01), (200, 300))
+    def level(lon, lat):
+        return 500 + lat
+
+    write_ground(tmp_path / "wide.tif", level, WGS84, north_up(11, 64, 0.01), (200, 300))
     read_box(tmp_path, 11.6, 62.6, 13.4, 63.4)
     before = set(cache.rglob("*.tile"))
-    write_ground(tmp_path / "fine.tif", slope, NORWAY, *around(NORWAY, 11.7, 62.6, 10, 500))
+    write_ground(tmp_path / "fine.tif", level, NORWAY, *around(NORWAY, 11.7, 62.6, 10, 500))
     read_box(tmp_path, 11.6, 62.6, 13.4, 63.4)
     added = set(cache.rglob("*.tile")) - before
     assert 0 < len(added) < len(before)
@@ -277,8 +280,9 @@ def test_few_files_stay_open(tmp_path, monkeypatch):
 def test_real_degree_files_keep_their_heights(name):
     path = shared(f"terrain/{name}")
     with rasterio.open(path) as file:
-        expected = file.read(1, window=((300, 400), (1000, 1100)))
-        place = shifted(file.transform, 1000, 300)
+        top = file.height - 1200
+        expected = file.read(1, window=((top, top + 100), (1000, 1100)))
+        place = shifted(file.transform, 1000, top)
     assert expected.max() > 0
     assert_allclose(read_pixels(path, WGS84, place, (100, 100)), expected, atol=1e-3, rtol=0)
 

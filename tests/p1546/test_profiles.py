@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from borderfield import InputError
 from borderfield.p1546 import field_strength, from_profile
 
 ANTENNAS = {"ha_m": 30, "h2_m": 3}
@@ -113,5 +114,5 @@ def test_a_bad_profile_can_give_nan():
 def test_a_mark_for_a_void_is_no_height(mark):
     profile = [0, 1, 2, 3], [100, 120, mark, 90]
     with pytest.raises(InputError, match=r"height_m .*sample 2.* mark for a void"):
-        p1546.from_profile(*profile, ha_m=30, h2_m=3)
-    assert np.isnan(p1546.from_profile(*profile, ha_m=30, h2_m=3, errors="nan")["heff_m"])
+        from_profile(*profile, ha_m=30, h2_m=3)
+    assert np.isnan(from_profile(*profile, ha_m=30, h2_m=3, errors="nan")["heff_m"])

@@ -161,6 +161,24 @@ def test_a_cell_off_the_terrain_is_clear_only_if_it_is_on_any_ground(models, tmp
     assert np.nanmax(is_complete) == 0
 
 
+def test_a_guessed_site_height_can_fail_a_cell_but_not_clear_it(tmp_path):
+    place = NORWAY, *around(NORWAY, *STORLIEN, 400, 30e3)
+
+    def holed(lon, lat):
+        return np.where(
+            (abs(lon - 11.89) < 0.011) & (abs(lat - 63.3) < 0.01), np.nan, hills(lon, lat)
+        )
+
+    path = write_ground(tmp_path / "a.tif", holed, *place)
+    lon = np.linspace(11.92, 11.89, 200)
+    edge = lon[np.isnan(engine_on(path).heights_at(63.3 + 0 * lon, lon))][0]
+    cells = cells_at([63.3] * 3, [edge] * 3, eirp_dbm=[80, 15, -25])
+    found = borderfield.check(cells, path)
+    assert list(found["verdict"]) == ["coordinate", "error", "clear"]
+    assert list(found["terrain"]) == ["partial", "", "none"]
+    assert set(borderfield.mitigate(cells, path)["remedy_applied"]) == {""}
+
+
 class TestTheSharedCases:
     @staticmethod
     def check(cells, *terrain):

@@ -24,6 +24,8 @@ public:
         ground_m = 0;
         if (!on_land && !is_by_the_shore()) return;
         ground_m = terrain->height_m(terrain->locate(place));
+        if (std::isnan(ground_m) && scene.guesses_site_heights)
+            ground_m = terrain->highest_around_m(terrain->locate(place));
         if (!on_land && ground_m < 0) ground_m = 0;
     }
 

@@ -65,6 +65,12 @@ Sheet divided(const Sheet& sheet, int parts, const Area& tile) {
     return {(sheet.raster.columns - 1) * parts + 1, (sheet.raster.rows - 1) * parts + 1, map, tile};
 }
 
+// A place that only rounding keeps off a pixel's centre goes onto it, so that 0 m stays exactly 0.
+double snapped(double place) {
+    const double whole = double(long(place + 0.5));
+    return std::abs(place - whole) < 1e-4 ? whole : place;
+}
+
 // The heights of `from` at the pixels of `onto`.
 Raster resampled(const Sheet& from, const Sheet& onto) {
     Raster raster(onto.raster.columns, onto.raster.rows);
@@ -78,8 +84,8 @@ Raster resampled(const Sheet& from, const Sheet& onto) {
             for (int step = 0; step < std::min(pixels_per_stride, raster.columns - first); ++step) {
                 const double share = step * (1.0 / pixels_per_stride);
                 heights_m[first + step] =
-                    source.at({start.column + share * (end.column - start.column),
-                               start.row + share * (end.row - start.row)});
+                    source.at({snapped(start.column + share * (end.column - start.column)),
+                               snapped(start.row + share * (end.row - start.row))});
             }
             start = end;
         }
@@ -159,11 +165,15 @@ private:
             double excess_m = 0;
             int pixels = 0;
             std::size_t example = 0;
-            bool is_disputed() const { return pixels >= 8 && excess_m > 0; }
         };
         const Sheet& sheet = result_.sheet;
         const int width = std::max(int(block_m / sheet.column_m), 4);
         const int height = std::max(int(block_m / sheet.row_m), 4);
+        // A thin line of pixels could be the blurred edge of a model's zeros.
+        const int fewest = std::max(width * height / 4, 8);
+        const auto is_disputed = [fewest](const Block& block) {
+            return block.pixels >= fewest && block.excess_m > 0;
+        };
         // There is a spare block all round, so that each has eight neighbours.
         const int across = added.columns / width + 3;
         std::vector<Block> blocks(std::size_t(across * (added.rows / height + 3)));
@@ -189,8 +199,8 @@ private:
 
         int compared = 0, disputed = 0;
         for (const Block& block : blocks) {
-            compared += block.pixels > 0;
-            if (!block.is_disputed()) continue;
+            compared += block.pixels >= fewest;
+            if (!is_disputed(block)) continue;
             ++disputed;
             const Sheet& owner = sheets_[owners_[block.example]];
             const GridPoint at = place_of(block.example);
@@ -201,7 +211,7 @@ private:
         for_known_pixels([&](std::size_t pixel, const Block* block) {
             bool is_near = disputed > disputed_share * compared && block->pixels > 0;
             for (const int line : {-across, 0, across}) {
-                for (const int step : {-1, 0, 1}) is_near |= block[line + step].is_disputed();
+                for (const int step : {-1, 0, 1}) is_near |= is_disputed(block[line + step]);
             }
             if (is_near && !std::isnan(sheet.raster.heights_m[pixel])) is_disputed_[pixel] = true;
         });

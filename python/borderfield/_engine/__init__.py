@@ -1,7 +1,7 @@
 """The search for a cell's highest field in a zone, on this machine or on a Dask cluster."""
 
-from borderfield._engine.engine import Engine
+from borderfield._engine.engine import Engine, Variant
 from borderfield._engine.findings import Peaks, Trace, is_partial
 from borderfield._engine.models import Model, Paths
 
-__all__ = ["Engine", "Model", "Paths", "Peaks", "Trace", "is_partial"]
+__all__ = ["Engine", "Model", "Paths", "Peaks", "Trace", "Variant", "is_partial"]

@@ -55,6 +55,7 @@ class Scene:
         area_width_m: float,
         model: str | Callable[[int, float, dict[str, Any]], Floats],
         only_within: tuple[float, float, float] | None,
+        guess_site_heights: bool,
     ) -> None: ...
     def find(
         self,

@@ -21,12 +21,11 @@ import numpy as np
 from borderfield._base.errors import InputError
 from borderfield._base.types import Floats, Ints, Progress
 from borderfield._base.version import __version__
-from borderfield._engine.engine import Engine, Result
+from borderfield._engine.engine import PLAIN, Engine, Result, Variant
 from borderfield._engine.findings import Peaks
 from borderfield._engine.models import Model
 from borderfield._model.agreement import Agreement
 from borderfield._model.embedded_map import EMBEDDED, embedded_coast, embedded_geography
-from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES, Zone
 from borderfield._model.terrain import Area, Terrain
 from borderfield._model.transmitters import Transmitters
@@ -78,14 +77,8 @@ class ClusterEngine(Engine):
         self._cluster = cluster
         self._options = options
 
-    def under(
-        self, agreement: Agreement, *, any_ground: bool = False, only_within: Disc | None = None
-    ) -> Engine:
-        options = self._options | {
-            "exhaustive": False,
-            "any_ground": any_ground,
-            "only_within": only_within,
-        }
+    def under(self, agreement: Agreement, variant: Variant = PLAIN) -> Engine:
+        options = self._options | {"exhaustive": False, "variant": variant}
         other = ClusterEngine(self._cluster, agreement, self.terrain, **options)
         other.ground = self.ground
         return other

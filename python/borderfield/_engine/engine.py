@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,12 +30,24 @@ TERRAIN_CACHE_BYTES = 640 * 2**20
 AREA_WIDTH_M = 500.0
 
 
+class Variant(NamedTuple):
+    """How a search departs from the plain one."""
+
+    # Each field is the highest that any terrain could give.
+    any_ground: bool = False
+    # The points outside this disc may be skipped.
+    only_within: Disc | None = None
+    # A site on the edge of a void takes the highest ground beside it.
+    guess_site_heights: bool = False
+
+
+PLAIN = Variant()
+
+
 class Engine:
     """Answers questions about places and fields, for one agreement and one terrain.
 
-    With `any_ground`, each field is the highest that any terrain could give. `refinement` divides
-    every step between the points that are searched. With `only_within`, the search may skip the
-    points outside that disc.
+    `refinement` divides every step between the points that are searched.
     """
 
     def __init__(
@@ -46,8 +58,7 @@ class Engine:
         threads: int | None = None,
         exhaustive: bool = False,
         model: Model | None = None,
-        any_ground: bool = False,
-        only_within: Disc | None = None,
+        variant: Variant = PLAIN,
         refinement: int = 1,
         cache_bytes: int = TERRAIN_CACHE_BYTES,
     ) -> None:
@@ -60,22 +71,14 @@ class Engine:
         self.threads = min(threads or _search.available_threads(), 1024)
         self.exhaustive = exhaustive
         self.model = model
-        self._any_ground = any_ground
-        self._only_within = only_within
+        self._variant = variant
         self._refinement = refinement
         self._cache_bytes = cache_bytes
 
-    def under(
-        self, agreement: Agreement, *, any_ground: bool = False, only_within: Disc | None = None
-    ) -> "Engine":
-        """A bounded search on the same terrain and cache, for another agreement or any ground."""
+    def under(self, agreement: Agreement, variant: Variant = PLAIN) -> "Engine":
+        """A bounded search on the same terrain and cache, for another agreement or variant."""
         other = Engine(
-            agreement,
-            self.terrain,
-            threads=self.threads,
-            model=self.model,
-            any_ground=any_ground,
-            only_within=only_within,
+            agreement, self.terrain, threads=self.threads, model=self.model, variant=variant
         )
         other.ground = self.ground
         return other
@@ -152,7 +155,7 @@ class Engine:
         if self.model is not None or not rows.any():
             return peaks
         floors = {zone: dbuvm[rows] for zone, dbuvm in floor_dbuvm.items()}
-        found = self.under(self.agreement, any_ground=True).highest_fields(
+        found = self.under(self.agreement, Variant(any_ground=True)).highest_fields(
             transmitters.take(rows), floors
         )
         return {
@@ -272,14 +275,13 @@ class Engine:
         return _search.Scene(
             coast_of(self.agreement.geography.land),
             self.ground.tiles if self.ground else None,
-            any_ground=self._any_ground,
             refinement=self._refinement,
             time_pct=self.agreement.time_pct,
             location_pct=self.agreement.location_pct,
             receiver_height_m=self.agreement.receiver_height_m,
             area_width_m=AREA_WIDTH_M,
             model=model,
-            only_within=self._only_within,
+            **self._variant._asdict(),
         )
 
     def _adapted(

@@ -32,6 +32,11 @@ class Peaks:
     def take(self, rows: Rows) -> "Peaks":
         return Peaks(**{name: values[rows] for name, values in vars(self).items()})
 
+    def updated(self, rows: Bools, other: "Peaks") -> "Peaks":
+        """These peaks, but with the other's fields and places at the selected rows."""
+        columns = {name: np.where(rows, new, vars(self)[name]) for name, new in vars(other).items()}
+        return Peaks(**columns | {"no_site_height": self.no_site_height})
+
     def spread(self, rows: Bools) -> "Peaks":
         """These peaks at the selected rows of a longer table, with NaN or False at the others."""
         columns: dict[str, Any] = {}

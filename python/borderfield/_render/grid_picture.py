@@ -104,8 +104,8 @@ def write_picture(
         "bold",
     )
     write(height_in - 0.45, site, 9.5, INK)
-    write(height_in - 0.66, " ".join(warnings), 9.5, COORDINATE, "bold")
-    write(0.45, textwrap.fill(source, 200, max_lines=3), 7, MUTED)
+    write(height_in - 0.66, textwrap.shorten(" ".join(warnings), 150), 9.5, COORDINATE, "bold")
+    write(0.45, textwrap.fill(source, 200, max_lines=4), 7, MUTED)
     figure.savefig(path, format="png")
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from borderfield._base.progress import stages
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._base.units import ROUNDING_DB
-from borderfield._engine import Engine, Peaks, is_partial
+from borderfield._engine import Engine, Peaks, Variant, is_partial
 from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.embedded_map import shelf_area, wider_reading
@@ -96,12 +96,13 @@ def run_check(
         # No upper bound is known for a model of the user's own, so it gets no further searches.
         needs_terrain = clear & (engine.terrain is None)
         if engine.model is None and engine.terrain is None:
-            any_ground = engine.under(agreement, any_ground=True)
+            any_ground = engine.under(agreement, Variant(any_ground=True))
             needs_terrain = overturned_by(any_ground, trying_any_ground)
         if engine.model is None and clear.any() and (wider := wider_reading(agreement)):
             messages.note(
                 overturned_by(
-                    engine.under(wider, only_within=shelf_area(agreement)), trying_wider_reading
+                    engine.under(wider, Variant(only_within=shelf_area(agreement))),
+                    trying_wider_reading,
                 ),
                 agreement.citing(
                     "border", "needs coordination if the border runs on along the 1968 shelf line"
@@ -114,7 +115,7 @@ def run_check(
         "coordinate", {"clear": clear, "not_applicable": ~judged, "error": messages.failed}
     )
     no_height = peaks["border"].no_site_height
-    terrain = _labels("used", {"partial": is_partial(peaks), "none": no_height, "": ~judged})
+    terrain = _labels("used", {"none": no_height, "partial": is_partial(peaks), "": ~judged})
     country = _labels("", {code: side == index for index, code in enumerate(agreement.countries)})
     results = pd.DataFrame(
         {
@@ -152,20 +153,31 @@ def _find_peaks(
     """The highest fields of the covered cells, with a message where the search found none."""
     lowest = lowest_limits(engine.agreement, scope.side, cells.values["bandwidth_mhz"].to_numpy())
     floor_dbuvm = {zone: dbuvm - EXACT_WITHIN_DB for zone, dbuvm in lowest.dbuvm.items()}
-    rows = scope.covered
-    found = engine.highest_fields(
-        transmitters.take(rows), {zone: floor_dbuvm[zone][rows] for zone in ZONES}, progress
-    )
-    peaks = {zone: found[zone].spread(rows) for zone in ZONES}
+
+    def search(by: Engine, rows: Bools, progress: Progress | None = None) -> dict[Zone, Peaks]:
+        floors = {zone: floor_dbuvm[zone][rows] for zone in ZONES}
+        found = by.highest_fields(transmitters.take(rows), floors, progress)
+        return {zone: found[zone].spread(rows) for zone in ZONES}
+
+    messages = scope.messages
+    peaks = search(engine, scope.covered, progress)
     peaks = engine.bound_where_no_height(peaks, transmitters, floor_dbuvm)
     no_height = peaks["border"].no_site_height
     unjudged = no_height & ~assess(peaks, limits).passes
-
-    messages = scope.messages
-    fail_rows(cells, messages, unjudged, NO_SITE_HEIGHT)
     messages.note(
         no_height & ~unjudged, "the terrain has no height at the site, but no ground could fail it"
     )
+    if unjudged.any():
+        # A guess at a site's height may fail a cell, but can never clear one.
+        guessed = search(engine.under(engine.agreement, Variant(guess_site_heights=True)), unjudged)
+        fails = assess(guessed, limits).fails
+        messages.note(fails, "the site is on the edge of a void, so its height is a guess")
+        peaks = {
+            zone: peaks[zone].updated(fails, replace(peak, partial=fails))
+            for zone, peak in guessed.items()
+        }
+        unjudged &= ~fails
+    fail_rows(cells, messages, unjudged, NO_SITE_HEIGHT)
     messages.note(
         np.isneginf(peaks["border"].dbuvm), f"the other country is over {LONGEST_PATH} away"
     )
@@ -197,7 +209,8 @@ def _note_terrain_doubts(
         return
     lat, lon = transmitters.lat, transmitters.lon
     for peak in peaks.values():
-        lat, lon = np.where(peak.partial, (peak.lat, peak.lon), (lat, lon))
+        at_point = peak.partial & ~peak.no_site_height
+        lat, lon = np.where(at_point, (peak.lat, peak.lon), (lat, lon))
     doubts = np.full(len(rows), "", dtype=object)
     doubts[rows] = engine.ground.doubts_at(lat[rows], lon[rows])
     for doubt in set(doubts[rows]) - {""}:

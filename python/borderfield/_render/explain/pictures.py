@@ -72,7 +72,7 @@ def png_picture(case: Case, survey: Survey) -> bytes:
         _draw_sum(foot.add_axes((0.03, 0.1, 0.56, 0.88)), lines)
         _draw_facts(foot.add_axes((0.63, 0.1, 0.35, 0.88)), case, len(lines))
         credit = f"Made with borderfield {__version__}. {case.run.engine.credits}"
-        foot.text(0.03, 0.03, _printable(credit, 190), color=MUTED, size=7)
+        foot.text(0.03, 0.01, textwrap.fill(_printable(credit, 560), 190), color=MUTED, size=7)
         return _png(figure)
 
 

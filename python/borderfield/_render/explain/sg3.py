@@ -56,6 +56,8 @@ def sg3_text(case: Case) -> str:
             "Over sea with h1 under 10 m the ITU reference program (v6.2) can differ by a few dB "
             "or refuse the path: it mixes two logarithms and does not hold h1 to 3 m."
         )
+    if (terrain := case.run.engine.terrain) and terrain.credit:
+        notes.append(f"The profile was {terrain.credit.replace('©', '(c)')}.")
     text = write_sg3(
         name=case.cell["cell_id"],
         distance_km=trace.profile.distance_km,

@@ -109,7 +109,7 @@ def _exact_case(run: CheckRun, zone: Zone | None, progress: Progress) -> Case:
         raise InputError(f"cell {name!r} has no field to explain ({verdict}): {message}")
 
     if run.peaks["border"].no_site_height[0]:
-        raise InputError(f"cell {name!r} is clear, and has no path to explain: {message}")
+        raise InputError(f"cell {name!r} has no path to explain ({verdict}): {message}")
 
     shown = {each: run.limits for each in ZONES if not np.isnan(run.limits.dbuvm[each][0])}
     if zone is not None and zone not in shown:

@@ -48,7 +48,8 @@ def run_mitigation(
     with stages(progress, 1, 3) as (checking, trying):
         run = run_check(cells, engine, neighbour=neighbour, progress=checking)
         failing = run.assessment.fails
-        found = _find_remedies(run, failing, ranges, trying)
+        # No remedy can be proven for a cell whose site has only a guessed height.
+        found = _find_remedies(run, failing & ~run.peaks["border"].no_site_height, ranges, trying)
     applied = works(found, remedy)
     stuck = f"still needs coordination: the remedy {remedy} does not work within its range"
     where_stuck = pd.Series(np.where(failing & ~applied, stuck, ""), dtype="str")
