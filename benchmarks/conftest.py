@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from support import isolate
@@ -5,4 +7,7 @@ from support import isolate
 
 @pytest.fixture(autouse=True)
 def _own_cache_and_no_network(tmp_path_factory, monkeypatch):
-    isolate(monkeypatch, tmp_path_factory.mktemp("cache"))
+    cache = tmp_path_factory.mktemp("cache")
+    isolate(monkeypatch, cache)
+    yield
+    shutil.rmtree(cache)  # It can hold many GB.

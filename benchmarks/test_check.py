@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 from borderfield._engine import Engine
+from borderfield._engine.outlines import coast_of
 from borderfield._io.agreement import load_agreement
 from borderfield._io.terrain import open_terrain
 from borderfield._model.limits import ZONES
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.scope import find_scope
-from support import read_cells, run_measured, shared
+from support import read_cells, run_measured, shared, ten_times
 
 NATIONAL = "cells/national_100k.csv.gz"
 
@@ -40,18 +41,8 @@ def test_national(benchmark, command, terrain, tmp_path):
 
 
 def test_ten_times_the_cells(benchmark, terrain, tmp_path):
-    """Each copy of the network is moved by some 100 m, so that no two share a site."""
-    cells = pd.read_csv(shared(NATIONAL)).drop(columns="country")
-    copies = [
-        cells.assign(
-            cell_id=cells["cell_id"] + f"-{copy}", lat=(cells["lat"] + copy / 1000).round(5)
-        )
-        for copy in range(10)
-    ]
-    million = pd.concat(copies)
-    side = Engine(load_agreement(None), None).side_at(*million[["lat", "lon"]].to_numpy().T)
-    million.assign(country=np.where(side == 1, "SE", "NO")).to_csv(tmp_path / "in.csv", index=False)
-    benchmark_command(benchmark, "check", tmp_path / "in.csv", *flags(terrain, tmp_path))
+    million = ten_times(shared(NATIONAL), tmp_path / "in.csv")
+    benchmark_command(benchmark, "check", million, *flags(terrain, tmp_path))
     assert len(pd.read_csv(tmp_path / "out.csv", usecols=[0])) == 1_000_000
 
 
@@ -60,7 +51,7 @@ def fields(terrain, **options):
     engine = Engine(load_agreement(None), terrain and open_terrain(terrain), **options)
     cells = read_cells(shared("cells/border_cells.csv"))
     transmitters = Transmitters.from_cells(cells, find_scope(cells, engine).side)
-    engine.index_coast()
+    coast_of(engine.agreement.geography.land)
     started = time.process_time()
     peaks = engine.highest_fields(transmitters, dict.fromkeys(ZONES, -np.inf))
     cpu_s = (time.process_time() - started) / len(transmitters)

@@ -1,126 +1,133 @@
-"""Reading terrain, and `check` on a 10 m model that is larger than the cache.
+"""Whole commands on terrain that is filed as real models are, and how far results depend on that.
 
-The full model takes some minutes and a few GB of disk to make. `-k "not full"` leaves it out.
+The ground is invented, by tools/make_terrain.py of the reference data. It takes some minutes and
+5 GB to make, so BORDERFIELD_BENCH_TERRAIN may name a folder to keep it in. If BORDERFIELD_BASELINE
+names the Python of another install, that runs each national check too, for a ratio from one run.
 """
 
-import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-import shapely
-from pyproj import Transformer
-from rasterio.enums import Resampling
-from rasterio.io import MemoryFile
-from rasterio.vrt import WarpedVRT
 
-from borderfield._engine.engine import TERRAIN_CACHE_BYTES
-from borderfield._io.agreement import load_agreement
-from borderfield._io.terrain import open_terrain
-from borderfield._model.outlines import projected
-from support import run_measured, shared
-from terrain_support import north_up, write_raster
+import borderfield
+from grid_support import as_flags, read_bands
+from support import ROOT, run_measured, shared, ten_times
+from terrain_support import write_raster
 
-CRS = "EPSG:25833"
-TILE_M, PIXEL_M = 50_000, 10
-BLOCK_BYTES = 129 * 129 * 4
-
-# The command itself, with a count of the blocks that it reads and a cache of the size asked for.
-COUNTING_COMMAND = """
-import atexit, json, sys
-from borderfield._cli import main
-from borderfield._engine import Engine
-from borderfield._io.terrain import Terrain
-
-Engine.__init__.__kwdefaults__["cache_bytes"] = int(sys.argv.pop(1))
-read, blocks = Terrain.read, []
-
-def counting_read(terrain, *block):
-    heights = read(terrain, *block)
-    if heights is not None:
-        blocks.append(block)
-    return heights
-
-Terrain.read = counting_read
-atexit.register(lambda: print(json.dumps({"reads": len(blocks), "blocks": len(set(blocks))})))
-main()
-"""
+NATIONAL = "cells/national_100k.csv.gz"
 
 
-def write_tile(folder, west_m, south_m):
-    """The 15″ file's mountains at 10 m, with hummocks added, in decimetres."""
-    pixels = TILE_M // PIXEL_M
-    coarse = {"width": pixels // 10, "height": pixels // 10, "crs": CRS, "dtype": "float32"}
-    coarse["transform"] = north_up(west_m, south_m + TILE_M, 10 * PIXEL_M)
-    with (
-        rasterio.open(shared("terrain/no_se_viewfinder_15s.tif")) as file,
-        WarpedVRT(file, resampling=Resampling.bilinear, **coarse) as warped,
-        MemoryFile() as memory,
-        memory.open(driver="GTiff", count=1, **coarse) as copy,
-    ):
-        copy.write(warped.read())
-        heights = copy.read(1, out_shape=(pixels, pixels), resampling=Resampling.bilinear)
-    along_m = PIXEL_M * np.arange(pixels)
-    waves = np.sin([(south_m + TILE_M - along_m) / 70, (west_m + along_m) / 50]).astype("f4")
-    heights += np.outer(3 * waves[0], waves[1])
-    write_raster(
-        folder / f"{west_m}_{south_m}.tif",
-        (10 * heights).astype("i2"),
-        CRS,
-        north_up(west_m, south_m + TILE_M, PIXEL_M),
-        edit=lambda file: setattr(file, "scales", (0.1,)),
-        tiled=True,
-        compress="deflate",
-        zlevel=1,
-        predictor=2,
+@pytest.fixture(scope="session")
+def made(tmp_path_factory):
+    root = Path(os.environ.get("BORDERFIELD_BENCH_TERRAIN") or tmp_path_factory.mktemp("terrain"))
+
+    def folder_of(layout):
+        if not (root / layout).exists():
+            draft = root / f"{layout}.draft"
+            subprocess.run(
+                [sys.executable, shared("tools/make_terrain.py"), layout, draft], check=True
+            )
+            draft.rename(root / layout)
+        return root / layout
+
+    return folder_of
+
+
+def measure(benchmark, name, *arguments, python=sys.executable):
+    started = time.perf_counter()
+    _, cpu_s, peak_mb = run_measured("-m", "borderfield", *arguments, python=python)
+    figures = {"s": time.perf_counter() - started, "cpu_s": cpu_s, "peak_mb": peak_mb}
+    benchmark.extra_info[name] = {unit: round(value, 2) for unit, value in figures.items()}
+    print(name, benchmark.extra_info[name], flush=True)
+
+
+@pytest.mark.parametrize("layout", ["flat", "glo90", "national50", "glo30"])
+def test_national(benchmark, made, layout, tmp_path):
+    terrain = [] if layout == "flat" else ["--terrain", made(layout)]
+    check = "check", shared(NATIONAL), *terrain, "-o"
+    measure(benchmark, "first", *check, tmp_path / "first.csv")
+    benchmark.pedantic(measure, (benchmark, "later", *check, tmp_path / "later.csv"))
+    assert (tmp_path / "first.csv").read_bytes() == (tmp_path / "later.csv").read_bytes()
+    tiles = Path(os.environ["BORDERFIELD_CACHE"]).rglob("*.tile")
+    benchmark.extra_info["cache_mb"] = sum(file.stat().st_size for file in tiles) // 10**6
+    if layout != "glo30" and (baseline := os.environ.get("BORDERFIELD_BASELINE")):
+        measure(benchmark, "baseline", *check, tmp_path / "baseline.csv", python=baseline)
+        measure(benchmark, "later again", *check, tmp_path / "later.csv")
+
+
+def test_on_prepared_glo90(benchmark, made, tmp_path):
+    terrain, output = ("--terrain", made("glo90")), ("-o", tmp_path / "out.csv")
+    measure(benchmark, "prepare", "terrain", made("glo90"))
+    benchmark.pedantic(measure, (benchmark, "check", "check", shared(NATIONAL), *terrain, *output))
+    measure(benchmark, "mitigate", "mitigate", shared(NATIONAL), *terrain, *output)
+    for turn in range(5):
+        measure(benchmark, f"13 cells {turn}", "check", ROOT / "examples" / "cells.csv", *terrain)
+    million = ten_times(shared(NATIONAL), tmp_path / "million.csv")
+    measure(benchmark, "ten times the cells", "check", million, *terrain, *output)
+
+    sites = 0
+    for country in ("NO", "SE"):
+        flags = as_flags(country=country, step_km=1, height_m=30, bandwidth_mhz=20)
+        measure(benchmark, f"grid {country}", "grid", *flags, *terrain, "-o", tmp_path / "grid.tif")
+        sites += int(np.isfinite(read_bands(tmp_path / "grid.tif")[0]).sum())
+    assert sites == pytest.approx(770_000, rel=0.02)
+    benchmark.extra_info["sites"] = sites
+
+
+def near_the_border(terrain):
+    """The national cells within 20 km of the border."""
+    cells = pd.read_csv(shared(NATIONAL), keep_default_na=False)
+    cells = cells[borderfield.check(cells)["border_distance_km"] < 20]
+    return [borderfield.check(cells, one) for one in terrain]
+
+
+def differences(found, expected):
+    """Between the exact fields of two checks."""
+    whole = (found["terrain"] == "used") & (expected["terrain"] == "used")
+    changes_db = pd.concat(
+        (found[f"{zone}_dbuvm"] - expected[f"{zone}_dbuvm"])[
+            whole & ~found[f"{zone}_is_bound"] & ~expected[f"{zone}_is_bound"]
+        ]
+        for zone in ("border", "inland")
     )
+    sizes_db = changes_db.abs().quantile([0.5, 0.95, 0.99]).round(2).tolist()
+    return {
+        "fields": len(changes_db),
+        "size_50_95_99_pct_db": sizes_db,
+        "mean_least_most_db": changes_db.agg(["mean", "min", "max"]).round(2).tolist(),
+        "other_verdicts": int((found["verdict"] != expected["verdict"])[whole].sum()),
+        "cells": int(whole.sum()),
+    }
 
 
-def write_model(folder, area):
-    """Tiles that cover an area, and a file of the national cells that stand on them."""
-    west, south = np.mgrid[0:1_200_000:TILE_M, 6_100_000:8_000_000:TILE_M].reshape(2, -1)
-    tiles = shapely.box(west, south, west + TILE_M, south + TILE_M)
-    wanted = shapely.intersects(area, tiles)
-    for corner in zip(west[wanted], south[wanted], strict=True):
-        write_tile(folder / "model", *corner)
-    cells = pd.read_csv(shared("cells/national_100k.csv.gz"), dtype=str, keep_default_na=False)
-    to_metres = Transformer.from_crs(4326, CRS, always_xy=True)
-    places = to_metres.transform(cells["lon"].astype(float), cells["lat"].astype(float))
-    cells = cells[shapely.contains_xy(shapely.union_all(tiles[wanted]).buffer(-100), *places)]
-    cells.to_csv(folder / "cells.csv", index=False)
-    return {"tiles": int(wanted.sum()), "cells": len(cells)}
-
-
-@pytest.mark.parametrize("size", ["trial", "full"])
-def test_check_on_a_10_m_model(benchmark, tmp_path, size):
-    if size == "full":
-        border = load_agreement(None).geography.border.geometry()
-        in_metres = projected(border, Transformer.from_crs(4326, CRS, always_xy=True))
-        area, cache_bytes = in_metres.simplify(1000).buffer(50_000), TERRAIN_CACHE_BYTES
-    else:
-        area, cache_bytes = shapely.box(301_000, 6_951_000, 399_000, 7_049_000), 24 << 20
-    made = write_model(tmp_path, area)
-    command = "check", tmp_path / "cells.csv", "--terrain", tmp_path / "model"
-    arguments = "-c", COUNTING_COMMAND, cache_bytes, *command, "-o", tmp_path / "results.csv"
-    output, cpu_s, peak_mb = benchmark.pedantic(run_measured, arguments)
-    counts = json.loads(output.splitlines()[-1])
-    assert counts["blocks"] * BLOCK_BYTES > cache_bytes
-    disk_mb = sum(file.stat().st_size for file in (tmp_path / "model").iterdir()) // 10**6
-    benchmark.extra_info.update(
-        made | counts, disk_mb=disk_mb, cpu_s=round(cpu_s, 1), peak_mb=round(peak_mb)
-    )
+def test_the_same_ground_in_each_layout(benchmark, made):
+    layouts = [made(layout) for layout in ("glo30", "glo90", "national50")]
+    finest, *others = benchmark.pedantic(near_the_border, (layouts,))
+    for layout, found in zip(layouts[1:], others, strict=True):
+        benchmark.extra_info[layout.name] = differences(found, finest)
     print(benchmark.extra_info)
 
 
-@pytest.mark.parametrize("model", ["15s", "10m"])
-def test_read_every_block(benchmark, tmp_path, model):
-    if model == "10m":
-        write_tile(tmp_path, 300_000, 7_000_000)
-    terrain = open_terrain(
-        tmp_path if model == "10m" else shared("terrain/no_se_viewfinder_15s.tif")
-    )
-    corners = np.mgrid[0 : terrain.rows : 128, 0 : terrain.columns : 128].reshape(2, -1).T.tolist()
-    benchmark.extra_info["blocks"] = benchmark.pedantic(
-        lambda: sum(terrain.read(col, row, 129, 129) is not None for row, col in corners)
-    )
+def test_what_filling_voids_costs(benchmark, made, tmp_path):
+    """About 3 % of the ground of `national50` along the border is in voids of 300 m."""
+    random = np.random.default_rng(1)
+    for path in made("national50").glob("*/*.tif"):
+        north_km, west_km = map(int, path.stem.split("_"))
+        if not (6700 <= north_km <= 7200 and 250 <= west_km <= 450):
+            continue
+        with rasterio.open(path) as file:
+            heights, place = file.read(1), (file.crs, file.transform)
+        name = f"{path.parent.name}{path.name}"
+        write_raster(tmp_path / "whole" / name, heights, *place)
+        is_void = np.kron(random.random((125, 125)) < 0.05, np.pad(np.ones((6, 6)), 1)) > 0
+        write_raster(tmp_path / "voids" / name, np.where(is_void, np.nan, heights), *place)
+    whole, filled = benchmark.pedantic(near_the_border, ([tmp_path / "whole", tmp_path / "voids"],))
+    benchmark.extra_info.update(differences(filled, whole))
+    print(benchmark.extra_info)

@@ -94,7 +94,7 @@ def silence_midway(handler, content):
 
 
 def corrupt(handler, content):
-    handler.answer(content[:-3000] + bytes(1000) + content[-2000:])
+    handler.answer(content[:-9000] + b"\xff" * 9000)
 
 
 def another_tile(handler, content):

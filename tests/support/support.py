@@ -5,8 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from borderfield._engine import Engine
+from borderfield._io.agreement import load_agreement
 from borderfield._io.cells import read_cell_table
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -37,9 +41,9 @@ def run_cli(*arguments, **options):
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **options)
 
 
-def run_measured(*arguments):
+def run_measured(*arguments, python=sys.executable):
     """Run Python with these arguments to a good end. Gives its output, CPU seconds and peak MB."""
-    command = [sys.executable, *map(str, arguments)]
+    command = [python, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
@@ -51,3 +55,17 @@ def run_measured(*arguments):
 def read_cells(*arguments, **options):
     """The plain cells of a table."""
     return read_cell_table(*arguments, **options).cells
+
+
+def ten_times(source, path):
+    """Write ten copies of a table of cells, each 100 m on from the last, so that none share a site."""
+    cells = pd.read_csv(source, keep_default_na=False).drop(columns="country")
+    copies = pd.concat(
+        cells.assign(
+            cell_id=cells["cell_id"] + f"-{copy}", lat=(cells["lat"] + copy / 1000).round(5)
+        )
+        for copy in range(10)
+    )
+    side = Engine(load_agreement(), None).side_at(*copies[["lat", "lon"]].to_numpy().T)
+    copies.assign(country=np.where(side == 1, "SE", "NO")).to_csv(path, index=False)
+    return path

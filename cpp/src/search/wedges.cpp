@@ -181,8 +181,10 @@ Wedges::Reach Wedges::reach_within(double distance_km) const {
 
 terrain::Relief Wedges::relief(const Wedge& wedge, geo::Range distance_km, terrain::GridPoint near,
                                terrain::GridPoint far, const Reach& reach, bool with_sea) {
+    // So wide a wedge is held more tightly by a square around the site.
+    if (wedge.half_width_rad > 1) near = far = site_.terrain->locate(site_.place);
     const double length_km = distance_km.max - distance_km.min;
-    const double margin_km = (wedge.half_width_rad + 1e-5) * distance_km.max +
+    const double margin_km = (std::min(wedge.half_width_rad, 1.0) + 1e-5) * distance_km.max +
                              reach.bow_per_km * length_km * length_km + track_error_km;
     terrain::Relief relief = site_.terrain->relief(
         near, far, {margin_km * reach.blocks_per_km.column, margin_km * reach.blocks_per_km.row});

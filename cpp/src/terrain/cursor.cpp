@@ -22,6 +22,18 @@ void Cursor::fetch(CachedTile& cached, long column, long row) {
     cached = {column, row, terrain_.tile({column, row})};
 }
 
+float Cursor::highest_around_m(GridPoint at) {
+    const CachedTile& here = tile_at(at);
+    const GridPoint pixel = here.pixel(at);
+    const RasterView raster = here.tile->raster;
+    float highest_m = unknown_m;
+    for (int row = int(pixel.row) - 1; row <= int(pixel.row) + 2; ++row) {
+        for (int column = int(pixel.column) - 1; column <= int(pixel.column) + 2; ++column)
+            highest_m = std::fmax(highest_m, raster.heights_m[row * raster.columns + column]);
+    }
+    return highest_m;
+}
+
 // The arc is a parabola among the tile's pixels too, to well within a millimetre.
 inline void Cursor::read_in_tile(const CachedTile& tile, const Arc& arc, int first, int end,
                                  float* heights_m) {

@@ -77,16 +77,8 @@ public:
         return here.tile->raster.at(here.pixel(at));
     }
 
-    // The highest known of the four pixels around a place, or NaN if none is known.
-    float highest_around_m(GridPoint at) {
-        const CachedTile& here = tile_at(at);
-        const GridPoint pixel = here.pixel(at);
-        const RasterView raster = here.tile->raster;
-        const float* below =
-            raster.heights_m + (int(pixel.row) * raster.columns + int(pixel.column));
-        const float* above = below + raster.columns;
-        return std::fmax(std::fmax(below[0], below[1]), std::fmax(above[0], above[1]));
-    }
+    // The highest known of the 4 × 4 pixels around a place, or NaN if none is known.
+    float highest_around_m(GridPoint at);
 
     // The heights at `arc_samples` even steps along an arc, from its start to one step short of its
     // end.

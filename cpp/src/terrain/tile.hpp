@@ -61,7 +61,7 @@ public:
         return levels_[std::size_t(level)][(row << (top_level - level)) + column];
     }
 
-    // `raster` has a pixel to spare all round the tile.
+    // `raster` has two pixels to spare all round the tile.
     PixelMap map;
     RasterView raster;
 

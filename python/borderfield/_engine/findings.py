@@ -1,7 +1,7 @@
 """What the search answers with."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +35,7 @@ class Peaks:
     def updated(self, rows: Bools, other: "Peaks") -> "Peaks":
         """These peaks, but with the other's fields and places at the selected rows."""
         columns = {name: np.where(rows, new, vars(self)[name]) for name, new in vars(other).items()}
-        return Peaks(**columns | {"no_site_height": self.no_site_height})
+        return replace(Peaks(**columns), no_site_height=self.no_site_height)
 
     def spread(self, rows: Bools) -> "Peaks":
         """These peaks at the selected rows of a longer table, with NaN or False at the others."""

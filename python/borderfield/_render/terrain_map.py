@@ -35,7 +35,7 @@ def terrain_map(survey: TerrainSurvey, engine: Engine, description: str) -> byte
     middle_x, middle_y = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
     extent = (middle_x - half_m, middle_x + half_m, middle_y - half_m, middle_y + half_m)
 
-    figure = Figure(figsize=(_WIDTH_IN, _WIDTH_IN + 0.6), layout="constrained")
+    figure = Figure(figsize=(_WIDTH_IN, _WIDTH_IN - 0.3), layout="constrained")
     axes = figure.add_subplot()
     handles = _draw_ground(axes, survey, transformer, extent)
     handles += draw_base_map(axes, engine.agreement, crs, extent)

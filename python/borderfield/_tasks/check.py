@@ -171,7 +171,7 @@ def _find_peaks(
         # A guess at a site's height may fail a cell, but can never clear one.
         guessed = search(engine.under(engine.agreement, Variant(guess_site_heights=True)), unjudged)
         fails = assess(guessed, limits).fails
-        messages.note(fails, "the site is on the edge of a void, so its height is a guess")
+        messages.note(fails, "the site is in a void of the terrain, so its height is a guess")
         peaks = {
             zone: peaks[zone].updated(fails, replace(peak, partial=fails))
             for zone, peak in guessed.items()

@@ -17,7 +17,6 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, Floats
 from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.terrain.cache import DOWNLOADS, cache_folder, keep
-from borderfield._io.terrain.formats import BadTerrainFile
 from borderfield._io.terrain.source import REACH_M, Source
 
 # Each source's nominal resolution in metres, and the code for it in its tiles' names.
@@ -59,7 +58,6 @@ class Dataset:
         default_url = f"https://copernicus-dem-{metres}m.s3.amazonaws.com"
         self._url = os.environ.get("BORDERFIELD_COPERNICUS_URL", "").strip() or default_url
         self._sources: dict[int, Source] = {}
-        self._discarded: set[Path] = set()
 
         self._names, fetched_ns = self._tile_list()
         self.areas = _areas(self._names)
@@ -69,7 +67,7 @@ class Dataset:
 
     def __getstate__(self) -> dict[str, object]:
         # Another machine has a cache of its own.
-        return vars(self) | {"_sources": {}, "_discarded": set()}
+        return vars(self) | {"_sources": {}}
 
     def source(self, number: int) -> Source:
         """A tile's raster, which is downloaded now unless a sound copy is kept."""
@@ -78,14 +76,6 @@ class Dataset:
             if number not in self._sources:
                 self._sources[number] = self._kept_tile(name) or self._downloaded_tile(name)
             return self._sources[number]
-
-    def discard(self, path: Path) -> bool:
-        """Give up a kept tile that proved damaged. Returns whether a new one may do better."""
-        if path in self._discarded or path.stem not in self._names:
-            return False
-        self._discarded.add(path)
-        self._sources.pop(self._names.index(path.stem), None)
-        return True
 
     def _places(self, file_name: str) -> Iterable[Path]:
         """Where a file is kept: in the cache, or else for as long as the process lasts."""
@@ -129,8 +119,9 @@ class Dataset:
 
     def _kept_tile(self, name: str) -> Source | None:
         for path in self._places(f"{name}.tif"):
-            if path not in self._discarded and path.is_file():
-                with suppress(BadTerrainFile):
+            # Damage inside a GeoTIFF need not show when it is decoded.
+            with suppress(OSError, InputError):
+                if _checksum(path.read_bytes()) == path.with_suffix(".sha256").read_bytes():
                     return _described(path)
         return None
 
@@ -146,8 +137,11 @@ class Dataset:
                 source = _described(draft)
                 if np.abs(np.subtract(source.area, _areas([name])[0])).max() > 0.25:
                     raise Unusable("what came is a raster of another place")
-                return replace(source, path=draft.replace(draft.with_name(f"{name}.tif")))
-            except BadTerrainFile:
+                path = draft.replace(draft.with_name(f"{name}.tif"))
+                with suppress(OSError):
+                    keep(path.with_suffix(".sha256"), _checksum(content))
+                return replace(source, path=path)
+            except InputError:
                 raise Unusable("what came is cut off, damaged or not a GeoTIFF") from None
             finally:
                 draft.unlink(missing_ok=True)

@@ -55,16 +55,8 @@ _OTHER_STARTS = {
 }
 
 
-class BadTerrainFile(InputError):
-    """A file that cannot be used, with its path for whoever can replace it."""
-
-    path: Path
-
-
-def refusal(path: Path, cause: str) -> BadTerrainFile:
-    error = BadTerrainFile(f"terrain file {path}: {cause}")
-    error.path = path
-    return error
+def refusal(path: Path, cause: str) -> InputError:
+    return InputError(f"terrain file {path}: {cause}")
 
 
 def driver_for(path: Path) -> str | None:

@@ -1,11 +1,12 @@
 """The terrain of a run: the user's files and any fetched source, as one list of rasters."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from borderfield._base.text import listed
 from borderfield._base.types import FilePath
 from borderfield._io.terrain import cache, copernicus
 from borderfield._io.terrain.discover import discover
-from borderfield._io.terrain.formats import BadTerrainFile
 from borderfield._io.terrain.index import Index, index_of
 from borderfield._io.terrain.source import REACH_M, Source
 from borderfield._model.terrain import Area, CacheLimits, Sheet
@@ -22,8 +22,6 @@ from borderfield._model.terrain import Area, CacheLimits, Sheet
 if TYPE_CHECKING:
     from borderfield._io.terrain.layers import View
     from borderfield._io.terrain.pixels import PixelReader
-
-Result = TypeVar("Result")
 
 # Finer pixels are thinned to at least this far apart. A profile has a sample only every 100 m.
 _CLOSEST_PIXELS_M = 9.5
@@ -67,39 +65,30 @@ class FileTerrain:
         return CacheLimits(cache.cache_folder() / cache.PREPARED, cache.limit_bytes())
 
     def sheets(self, tile: Area) -> list[Sheet]:
-        def read(reader: "PixelReader") -> list[Sheet]:
+        with self._reading() as reader:
             views = self._views(tile)
             margin_m = REACH_M if len(views) > 1 else _MARGIN_FOR_VOIDS_M
             return [view.sheet(reader, _CLOSEST_PIXELS_M, margin_m) for view in views]
 
-        return self._reading(read)
-
     def surroundings(self, tile: Area, model: int, area: Area, spacing_m: float) -> Sheet:
         from borderfield._io.terrain.layers import View
 
-        def read(reader: "PixelReader") -> Sheet:
+        with self._reading() as reader:
             layer = self._views(tile)[model].layer
             # The layer's own rasters come first. Any others on its lattice fill in around them.
             others = filter(None, (layer.placed(*named) for named in self._near(area)))
             members = list(dict.fromkeys([*layer.members, *others]))
             return View(replace(layer, members=members), area).sheet(reader, spacing_m, 0)
 
-        return self._reading(read)
-
-    def _reading(self, read: Callable[["PixelReader"], Result]) -> Result:
+    @contextmanager
+    def _reading(self) -> Iterator["PixelReader"]:
         # GDAL takes long to load, and a run on prepared terrain needs none of it.
         from borderfield._io.terrain.gdal import gdal_settings
         from borderfield._io.terrain.pixels import PixelReader
 
         self._reader = self._reader or PixelReader()
         with gdal_settings():
-            while True:
-                try:
-                    return read(self._reader)
-                except BadTerrainFile as error:
-                    if not any(dataset.discard(error.path) for dataset in self._fetched):
-                        raise
-                    self._reader = PixelReader()
+            yield self._reader
 
     def _views(self, tile: Area) -> list["View"]:
         """The layers around a tile: the finer first, and else as they were given."""
