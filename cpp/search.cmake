@@ -30,6 +30,11 @@ add_library(
   src/terrain/tile_folder.cpp
   src/terrain/zeros.cpp)
 borderfield_target_defaults(borderfield_search)
+if(NOT MSVC)
+  # NaN means "unknown", and a tile must be the same wherever it was prepared. Nothing traps.
+  target_compile_options(borderfield_search PRIVATE -fno-fast-math -fno-math-errno -ffp-contract=off
+                                                    -fno-trapping-math)
+endif()
 # As one unit it compiles sooner, and its many small functions are inlined across files.
 set_target_properties(borderfield_search PROPERTIES
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)

@@ -58,7 +58,7 @@ def read_cells(*arguments, **options):
 
 
 def ten_times(source, path):
-    """Write ten copies of a table of cells, each 100 m on from the last, so that none share a site."""
+    """Write ten copies of a table, each 100 m on from the last, so that none share a site."""
     cells = pd.read_csv(source, keep_default_na=False).drop(columns="country")
     copies = pd.concat(
         cells.assign(
