@@ -99,6 +99,13 @@ def test_terrain_that_a_worker_cannot_read_is_named(client, cells, tmp_path):
         borderfield.check(cells, path, client=client)
 
 
+def test_the_workers_doubts_about_the_terrain_come_back(client, cells, ground, tmp_path):
+    paths = [ground, write_ground(tmp_path / "feet.tif", lambda *at: hills(*at) / 0.3048, *PLACE)]
+    remote = borderfield.check(cells, paths, client=client)
+    assert "hills.tif and feet.tif overlap and disagree" in " ".join(remote.attrs["assumptions"])
+    pd.testing.assert_frame_equal(remote, borderfield.check(cells, paths), check_exact=True)
+
+
 def test_a_worker_of_another_version_is_refused(client, cells, monkeypatch):
     monkeypatch.setattr(_cluster, "__version__", "99")
     with pytest.raises(InputError, match=r"a Dask worker has borderfield .*, and this is 99"):

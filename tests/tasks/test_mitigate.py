@@ -69,6 +69,21 @@ def test_tilting_within_the_range_leaves_the_least_cut():
     assert found["eirp_dbm"] == pytest.approx(48 - found["remedy_combined_cut_db"])
 
 
+@pytest.mark.parametrize("remedy", ["tilt", "azimuth", "height"])
+def test_no_smaller_step_works_on_terrain(remedy):
+    terrain = shared("terrain/no_se_viewfinder_15s.tif")
+    cells = pd.read_csv(shared("cells/border_cells.csv"))
+    amount, column, step = STEPS_BACK[remedy]
+    found = borderfield.mitigate(cells, terrain, remedy=remedy).query("remedy_applied != ''")
+    trials = []
+    for row, change in found[amount].items():
+        smaller = np.arange(0, abs(change), abs(step))
+        moves = {"tilt": smaller, "height": -smaller, "azimuth": np.r_[smaller, -smaller]}[remedy]
+        trials.append(cells.loc[[row] * len(moves)].assign(**{column: cells[column][row] + moves}))
+    assert sum(map(len, trials)) > 20
+    assert verdicts(pd.concat(trials), terrain) == {"coordinate"}
+
+
 def test_a_pattern_is_tilted_mechanically():
     folder = ROOT / "examples" / "antennas"
     cell = orje(antenna=next(folder.iterdir()).name, eirp_dbm=46)

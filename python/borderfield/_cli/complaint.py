@@ -9,6 +9,7 @@ from borderfield._cli.terminal import (
     exit_on_row_errors,
     running,
     say,
+    say_how_to_get_terrain,
     say_written,
     show_table,
     warn,
@@ -83,6 +84,8 @@ def run(
         warn(note)
     _summarise(case)
     say_written(output)
+    if neighbour:
+        say_how_to_get_terrain(terrain)
     unread = case.measurements.loc[case.measurements["distance_m"].isna(), "message"]
     errors = [f"error: {message}" for message in unread[:_MESSAGES_SHOWN]]
     if unnamed := len(unread) - len(errors):

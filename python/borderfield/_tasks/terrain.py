@@ -17,6 +17,7 @@ from borderfield._tasks.check import CheckRun, run_check
 _SAMPLES = 500_000
 _FEWEST_ACROSS, _MOST_ACROSS = 4, 128
 _TILES_AT_ONCE_PER_THREAD = 24
+_LARGEST_WHOLE_DEG2 = 1500
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,13 @@ def _territory_areas(engine: Engine) -> list[Area]:
 
 
 def _everywhere(engine: Engine, terrain: Terrain) -> list[Area]:
-    """All that the files cover. A fetched source covers the world, so there it is the countries."""
-    return _territory_areas(engine) if terrain.is_fetched else terrain.areas.tolist()
+    """All that the files cover, or only the two countries if the terrain spans continents."""
+    (west, south), (east, north) = (
+        terrain.areas[:, :2].min(axis=0),
+        terrain.areas[:, 2:].max(axis=0),
+    )
+    is_vast = terrain.is_fetched or (east - west) * (north - south) > _LARGEST_WHOLE_DEG2
+    return _territory_areas(engine) if is_vast else terrain.areas.tolist()
 
 
 def _tiles_over(areas: list[Area], terrain: Terrain) -> Floats:
