@@ -113,8 +113,9 @@ class Engine:
         """The terrain's heights, which are NaN where it has none. The sea is not set to 0 m."""
         if self.ground is None:
             return np.full(np.shape(lat), np.nan)
-        per_thread = -(-np.size(lat) // self.threads)
-        height_m = self.ground.tiles.heights_at(lat, lon, self.threads, per_thread)
+        # Long runs of places keep each thread to tiles of its own. A thread needs two to start.
+        per_task = np.size(lat) // (2 * self.threads)
+        height_m = self.ground.tiles.heights_at(lat, lon, self.threads, per_task)
         self.ground.tell_if_not_kept()
         return height_m.reshape(np.shape(lat)).astype(np.float64)
 

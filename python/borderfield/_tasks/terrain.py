@@ -16,7 +16,7 @@ from borderfield._tasks.check import CheckRun, run_check
 # About so many places are sampled, in a square of them for each tile.
 _SAMPLES = 500_000
 _FEWEST_ACROSS, _MOST_ACROSS = 4, 128
-_TILES_AT_ONCE_PER_THREAD = 24
+_TILES_AT_ONCE_PER_THREAD = 64
 _LARGEST_WHOLE_DEG2 = 1500
 
 
