@@ -153,7 +153,7 @@ def test_terrain_that_stops_short(tmp_path):
     assert (whole["terrain"][0], west["terrain"][0]) == ("used", "partial")
     assert west["border_dbuvm"][0] >= whole["border_dbuvm"][0]
     assert "Terrain is partial for 1 cell" in west.attrs["assumptions"][0]
-    assert west["verdict"][1] == "error"
+    assert (west["verdict"][1], west["terrain"][1]) == ("clear", "none")
     assert "no height at the site" in west["message"][1]
 
 

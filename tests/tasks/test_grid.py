@@ -226,7 +226,7 @@ def test_terrain_of_another_place_is_refused(tmp_path, ground):
         borderfield.grid(
             "SE",
             step_km=5,
-            bbox=(15, 60, 16, 61),
+            bbox=(12.3, 59.5, 13, 60),
             terrain=ground,
             output=tmp_path / "a.tif",
             **SITE,

@@ -50,7 +50,7 @@ struct Scene {
     CustomModel custom_model;
     // If this is set, points outside it may be skipped. The fields are then no bounds on the zones.
     std::optional<Disc> only_within{};
-    // A site just inside a void takes the highest ground beside it. That proves no upper bound.
+    // A site in a small void takes the highest ground beside it. That proves no upper bound.
     bool guesses_site_heights = false;
 };
 

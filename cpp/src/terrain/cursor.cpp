@@ -26,10 +26,23 @@ float Cursor::highest_around_m(GridPoint at) {
     const CachedTile& here = tile_at(at);
     const GridPoint pixel = here.pixel(at);
     const RasterView raster = here.tile->raster;
+    const int column = int(pixel.column + 0.5), row = int(pixel.row + 0.5);
+    // The first known height within three pixels in one direction.
+    const auto rim_m = [&](int across, int up) {
+        float height_m = unknown_m;
+        for (int step = 1; step <= 3 && std::isnan(height_m); ++step)
+            height_m = raster.at({double(column + step * across), double(row + step * up)});
+        return height_m;
+    };
+    const float rims_m[] = {rim_m(-1, 0), rim_m(1, 0), rim_m(0, -1), rim_m(0, 1)};
+    const bool is_enclosed =
+        !std::isnan(rims_m[0] + rims_m[1]) || !std::isnan(rims_m[2] + rims_m[3]);
+    if (!is_enclosed) return unknown_m;
     float highest_m = unknown_m;
-    for (int row = int(pixel.row) - 1; row <= int(pixel.row) + 2; ++row) {
-        for (int column = int(pixel.column) - 1; column <= int(pixel.column) + 2; ++column)
-            highest_m = std::fmax(highest_m, raster.heights_m[row * raster.columns + column]);
+    for (int up = -2; up <= 2; ++up) {
+        for (int across = -2; across <= 2; ++across)
+            highest_m =
+                std::fmax(highest_m, raster.at({double(column + across), double(row + up)}));
     }
     return highest_m;
 }

@@ -77,7 +77,8 @@ public:
         return here.tile->raster.at(here.pixel(at));
     }
 
-    // The highest known of the 4 × 4 pixels around a place, or NaN if none is known.
+    // The highest known ground within two pixels of a place in a void. It is NaN unless there is
+    // ground within three pixels on two opposite sides.
     float highest_around_m(GridPoint at);
 
     // The heights at `arc_samples` even steps along an arc, from its start to one step short of its

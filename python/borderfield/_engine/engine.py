@@ -37,7 +37,7 @@ class Variant(NamedTuple):
     any_ground: bool = False
     # The points outside this disc may be skipped.
     only_within: Disc | None = None
-    # A site just inside a void takes the highest ground beside it.
+    # A site in a small void takes the highest ground beside it.
     guess_site_heights: bool = False
 
 

@@ -15,9 +15,9 @@ _TELLING = frozenset(
         for part in ("dbuvm", "limit_dbuvm", "lat", "lon", "is_bound", "gain_db")
     }
 )
-# Only where the terrain's licence asks for a credit.
+RESULT_COLUMNS = _EVERYDAY | _TELLING
+# Any table gets this column if the terrain's licence asks for a credit.
 TERRAIN_CREDIT = "terrain_credit"
-RESULT_COLUMNS = _EVERYDAY | _TELLING | {TERRAIN_CREDIT}
 
 # What `mitigate` puts beside a table.
 REMEDY_COLUMNS = frozenset(
