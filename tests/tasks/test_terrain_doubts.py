@@ -172,7 +172,7 @@ def test_a_guessed_site_height_can_fail_a_cell_but_not_clear_it(tmp_path):
     path = write_ground(tmp_path / "a.tif", holed, *place)
     lon = np.linspace(11.92, 11.89, 200)
     edge = lon[np.isnan(engine_on(path).heights_at(63.3 + 0 * lon, lon))][0]
-    cells = cells_at([63.3] * 3, [edge] * 3, eirp_dbm=[80, 30, -25])
+    cells = cells_at([63.3] * 3, [edge] * 3, eirp_dbm=[80, 22, -25])
     found = borderfield.check(cells, path)
     assert list(found["verdict"]) == ["coordinate", "error", "clear"]
     assert list(found["terrain"]) == ["partial", "", "none"]
