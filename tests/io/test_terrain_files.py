@@ -368,6 +368,7 @@ def test_no_archive_or_other_format_is_skipped_in_silence(tmp_path):
         ("a.xyz", b"1 2 3", "XYZ points, a format that is not supported"),
         ("a.gpkg", b"SQLite", "a GeoPackage, a format that is not supported"),
         ("a.tif", b"\x89PNG\r\n", "a PNG picture, a format that is not supported"),
+        ("a.asc", "ncols 6".encode("utf-16"), "byte-order mark"),
         ("a.heights", b"12 13 14", "its format is not supported"),
         ("a.zip", b"PK\3\4 cut short", "damaged, or not a zip"),
     ],

@@ -20,7 +20,7 @@ from borderfield._io.terrain.cache import DOWNLOADS, cache_folder, keep
 from borderfield._io.terrain.source import REACH_M, Source
 
 # Each source's nominal resolution in metres, and the code for it in its tiles' names.
-_RESOLUTIONS_M = {"copernicus": 90, "copernicus-90": 90, "copernicus-30": 30}
+_RESOLUTIONS_M = {"copernicus": 90, "copernicus-30": 30}
 _CODES = {90: "30", 30: "10"}
 _TILE_NAME = re.compile(r"Copernicus_DSM_COG_(\d0)_([NS])(\d\d)_00_([EW])(\d\d\d)_00_DEM")
 _CREDIT = (

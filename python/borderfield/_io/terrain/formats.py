@@ -1,5 +1,6 @@
 """What a terrain file is, by its name and its first bytes, and how to refuse one."""
 
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
 from borderfield._base.errors import InputError
@@ -77,10 +78,12 @@ def validate_format(path: Path) -> None:
     """Refuse a file that is not of a supported format, by its name or its first bytes."""
     if cause := why_unsupported(path):
         raise refusal(path, cause)
-    if driver_for(path) not in (None, "GTiff") or not path.is_file():
+    if driver_for(path) not in (None, "GTiff", "AAIGrid") or not path.is_file():
         return
     with path.open("rb") as file:
         start = file.read(8)
+    if driver_for(path) == "AAIGrid" and start.startswith((BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE)):
+        raise refusal(path, "it has a byte-order mark, which GDAL cannot read; save it as ASCII")
     kind = next((kind for mark, kind in _OTHER_STARTS.items() if start.startswith(mark)), None)
     if kind:
         raise refusal(path, f"it is {kind}, a format that is not supported")
