@@ -26,6 +26,8 @@ geo::Outline ellipse(geo::LatLon centre, double radius_deg, double ripple) {
 // Two models on lattices that are turned against each other, with voids, zeros and a dispute.
 std::vector<terrain::Sheet> hills_with_gaps(const terrain::Area& area) {
     if (area.west == 11.5 && area.south == 62.0625) return {};
+    // The sites stand in the two rows of tiles around 62°N, and need their ground.
+    const bool is_doubtful = area.south != 62 && area.north != 62;
     std::vector<terrain::Sheet> sheets;
     for (const int size : {90, 60}) {
         const double side = size - 30, turn = size == 90 ? 0 : 5;
@@ -36,8 +38,10 @@ std::vector<terrain::Sheet> hills_with_gaps(const terrain::Area& area) {
             const double east = pixel % size, north = pixel / size;
             const bool is_void = pixel % 97 == 0 || (size == 90 && east > 60 && north > 60);
             const double wave_m =
-                (east < 16 ? 300 : 30) * std::sin(east / 9) * std::cos(north / 13);
-            heights_m.push_back(is_void ? -9999 : north < 14 ? 0 : float(400 + wave_m));
+                (is_doubtful && east < 30 ? 300 : 20) * std::sin(east / 9) * std::cos(north / 13);
+            heights_m.push_back(is_void                     ? -9999
+                                : is_doubtful && north < 20 ? 0
+                                                            : float(400 + wave_m));
         }
         sheet.paste<float>({"a", "a", {0, 0, size, size}, 1, 0, {}, {}},
                            {heights_m.data(), 1, size});
