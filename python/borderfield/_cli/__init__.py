@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from borderfield._base.arguments import naming_flags
 from borderfield._base.errors import InputError
 from borderfield._base.version import __version__
 from borderfield._cli import (
@@ -71,7 +72,8 @@ def run() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of a cell's name.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="borderfield")
+        with naming_flags():
+            app(prog_name="borderfield")
     except (InputError, OSError) as error:
         warn(f"error: {error}")
         sys.exit(EXIT_FAILED)

@@ -97,6 +97,24 @@ class Antennas:
         taken = {name: getattr(self, name)[rows] for name in ("kind", "pattern", *ANGLES)}
         return replace(self, **taken)
 
+    def with_angles(self, **angles_deg: ArrayLike) -> Self:
+        """The same antennas with other angles, and so perhaps of another kind."""
+        angles = {name: getattr(self, name) for name in ANGLES} | angles_deg
+        return self.from_values(
+            len(self.kind), pattern=self.pattern, patterns=self.patterns, **angles
+        )
+
+    def at_any_tilt(self, rows: Bools) -> Self:
+        """In these rows, antennas with no less gain in any direction than at any tilt at all."""
+        no_loss = np.column_stack([np.arange(0.0, 360, 90), np.zeros(4)])
+        flattened = [replace(pattern, vertical=no_loss) for pattern in self.patterns]
+        has_pattern = rows & self.is_a(AntennaKind.PATTERN)
+        return replace(
+            self,
+            pattern=np.where(has_pattern, self.pattern + len(self.patterns), self.pattern),
+            patterns=[*self.patterns, *flattened],
+        ).with_angles(v_beamwidth_deg=np.where(rows, np.nan, self.v_beamwidth_deg))
+
     def without_unused_patterns(self) -> Self:
         has_pattern = self.is_a(AntennaKind.PATTERN)
         used = np.unique(self.pattern[has_pattern])

@@ -1,0 +1,75 @@
+"""Advice that names an argument: a flag for the user of a command, a keyword for one of Python."""
+
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+_IS_COMMAND: ContextVar[bool] = ContextVar("is_command", default=False)
+# The flags that are not simply their keyword with dashes.
+_FLAGS = {"columns": "column", "values": "set"}
+# In Python these take a list, where the flag is repeated.
+_LISTS = ("ignore", "trust", "sites")
+
+
+class Argument(NamedTuple):
+    """A keyword and its value. For a mapping such as `columns`, `key` says which entry."""
+
+    keyword: str
+    value: str | int
+    key: str | None = None
+
+    def __str__(self) -> str:
+        return spelt(self)
+
+    @property
+    def words(self) -> tuple[str, str]:
+        """The flag and its value, as the command receives them."""
+        value = str(self.value) if self.key is None else f"{self.key}={self.value}"
+        return flag_of(self.keyword), value
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Within this, messages name flags. Elsewhere they name keywords."""
+    token = _IS_COMMAND.set(True)
+    try:
+        yield
+    finally:
+        _IS_COMMAND.reset(token)
+
+
+def flag_of(keyword: str) -> str:
+    return "--" + "-".join(_FLAGS.get(word, word) for word in keyword.split("_"))
+
+
+def named(keyword: str) -> str:
+    """An argument's name alone, such as "--date-order" or "date_order="."""
+    return flag_of(keyword) if _IS_COMMAND.get() else f"{keyword}="
+
+
+def spelt(*arguments: Argument) -> str:
+    """Arguments that go together, ready to paste into a shell or into a call."""
+    if _IS_COMMAND.get():
+        return " ".join(map(_in_shell, arguments))
+    given: dict[str, object] = {}
+    for keyword, value, _ in arguments:
+        same = [argument for argument in arguments if argument.keyword == keyword]
+        if same[0].key is not None:
+            given[keyword] = {argument.key: argument.value for argument in same}
+        elif keyword.endswith(_LISTS):
+            given[keyword] = [argument.value for argument in same]
+        else:
+            given[keyword] = value
+    return ", ".join(f"{keyword}={value!r}" for keyword, value in given.items())
+
+
+def _in_shell(argument: Argument) -> str:
+    flag, word = argument.words
+    is_header = argument.keyword.endswith(("columns", "ignore", "trust")) and argument.value != ""
+    if (is_header or shlex.quote(word) != word) and not re.search(r'[$`"\\!]', word):
+        # Double quotes serve in the shells of Windows too.
+        return f'{flag} "{word}"'
+    return f"{flag} {shlex.quote(word)}"
