@@ -297,7 +297,7 @@ def test_two_sheets_of_cells_need_a_choice(tmp_path):
     path = tmp_path / "plan.xlsx"
     first, *rest = ROW.values()
     workbook(path, North=[list(ROW), [first, *rest]], South=[list(ROW), [1234567, *rest]])
-    with pytest.raises(InputError, match=r"'North', 'South'\. Choose one with --sheet"):
+    with pytest.raises(InputError, match=r"'North', 'South'\. Choose one, as in sheet='North'"):
         read(path)
     with pytest.raises(InputError, match="no sheet 'East'"):
         read(path, sheet="East")

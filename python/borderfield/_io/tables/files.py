@@ -16,15 +16,19 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
 from borderfield._io.tables.delimited import read_delimited
 from borderfield._io.tables.frames import from_frame, read_parquet
-from borderfield._io.tables.layers import read_geojson, read_geopackage
+from borderfield._io.tables.layers import open_geopackage, read_geojson
+from borderfield._io.tables.sheets import choose_table, tables_of
 from borderfield._io.tables.table import (
     MAX_LINE_BYTES,
+    Book,
     HeaderScore,
     Table,
     is_blank,
     refuse_oversize,
 )
-from borderfield._io.tables.workbook import read_workbook
+from borderfield._io.tables.workbook import open_workbook
+
+__all__ = ["choose_table", "read_table", "read_tables"]
 
 _SIGNATURES = {
     b"\x1f\x8b": "gzip",
@@ -35,30 +39,58 @@ _SIGNATURES = {
 }
 
 
-def read_table(source: FilePath | pd.DataFrame, score: HeaderScore, sheet: str | None) -> Table:
+def read_table(
+    source: FilePath | pd.DataFrame,
+    score: HeaderScore,
+    sheet: str | None,
+    sheet_keyword: str = "sheet",
+) -> Table:
     """The table in a file, on standard input ("-") or in a DataFrame, less its empty parts."""
+    return choose_table(read_tables(source, score, sheet), sheet, sheet_keyword)
+
+
+def read_tables(
+    source: FilePath | pd.DataFrame, score: HeaderScore, sheet: str | None = None
+) -> list[Table]:
+    """A table for each visible sheet or layer that has entries, or for the named one alone.
+
+    There is always at least one. Heed the `fault` of each table that is used.
+    """
     if isinstance(source, pd.DataFrame):
-        return from_frame(source, "the DataFrame")
+        table = from_frame(source, "the DataFrame")
+        table.score = score(table.headers)
+        return [table]
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a table is a path or a DataFrame, not {type(source).__name__}")
     path = None if os.fspath(source) == "-" else Path(source)
     name = os.fsencode(path or "standard input").decode(errors="replace")
     stored = _load(path, name)
-    data = _unzip(stored, name) if _format(stored) == "gzip" else stored
+    sha256 = hashlib.sha256(stored).hexdigest()
+    content = _open(_unzip(stored, name) if _format(stored) == "gzip" else stored, name, score)
+
+    def finished(table: Table) -> Table:
+        table.path, table.sha256 = path, sha256
+        table.score = table.score or score(table.headers)
+        _drop_empty_parts(table)
+        return table
+
+    if isinstance(content, Table):
+        return [finished(content)]
+    return tables_of(content, name, sheet, finished)
+
+
+def _open(data: bytes, name: str, score: HeaderScore) -> Table | Book:
     match _format(data):
         case "workbook":
-            table = read_workbook(data, name, score, sheet)
+            return open_workbook(data, name, score)
         case "geopackage":
-            table = read_geopackage(data, name, score, sheet)
+            return open_geopackage(data, name, score)
         case "parquet":
-            table = read_parquet(data, name)
+            return read_parquet(data, name)
         case "geojson":
-            table = read_geojson(data, name)
+            return read_geojson(data, name)
         case _:
-            table = read_delimited(data, name, score)
-    table.path, table.sha256 = path, hashlib.sha256(stored).hexdigest()
-    _drop_empty_parts(table)
-    return table
+            return read_delimited(data, name, score)
 
 
 def _format(data: bytes) -> str:

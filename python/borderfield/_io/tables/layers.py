@@ -1,8 +1,11 @@
 """Layers of points: GeoJSON and GeoPackage."""
 
 import json
+import re
 import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +17,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.text import decode
 from borderfield._io.tables.frames import from_arrow
 from borderfield._io.tables.table import (
+    Book,
     HeaderScore,
     Points,
     Table,
@@ -21,7 +25,6 @@ from borderfield._io.tables.table import (
     refuse_oversize,
     value_text,
 )
-from borderfield._io.tables.workbook import choose_sheet, named_sheet
 from borderfield._model.result_columns import CELLS_LAYER, FEATURE_KIND, WORST_POINTS_LAYER
 
 
@@ -76,8 +79,42 @@ def _column(entries: list[Any]) -> "pd.Series[Any]":
     return pd.Series(list(map(value_text, entries)), dtype="str")
 
 
-def read_geopackage(data: bytes, name: str, score: HeaderScore, layer: str | None) -> Table:
+def open_geopackage(data: bytes, name: str, score: HeaderScore) -> Book:
     import pyogrio
+
+    with _copied(data, name) as path:
+        about = {
+            str(title): pyogrio.read_info(path, layer=title)
+            for title, _ in pyogrio.list_layers(path)
+        }
+    scores = {title: score(list(info["fields"])) for title, info in about.items()}
+    # A map's roads and lakes may be large, and are not worth reading.
+    usual = [
+        title
+        for title, info in about.items()
+        if scores[title] == max(scores.values())
+        or not re.search("Line|Polygon", info["geometry_type"] or "")
+    ]
+    usual = [title for title in usual if about[title]["features"]] or usual
+    if {CELLS_LAYER, WORST_POINTS_LAYER} <= set(about):
+        usual = [CELLS_LAYER]
+
+    def read(layer: str) -> Table:
+        refuse_oversize(name, rows=about[layer]["features"])
+        with _copied(data, name) as path:
+            meta, content = pyogrio.read_arrow(path, layer=layer, return_fids=True)
+            content.validate(full=True)
+        geometry = (meta["geometry_name"] or "wkb_geometry") if meta["geometry_type"] else None
+        table = from_arrow(content.remove_column(0), name, geometry, meta["crs"])
+        table.row_numbers, table.row_word = content.column(0).to_numpy(), "feature"
+        table.notes.append(f"Read layer {layer!r}.")
+        return table
+
+    return Book("layer", list(about), usual, read)
+
+
+@contextmanager
+def _copied(data: bytes, name: str) -> Iterator[Path]:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     # GDAL reads a temporary copy of the bytes already loaded. The table then matches the recorded
@@ -87,22 +124,7 @@ def read_geopackage(data: bytes, name: str, score: HeaderScore, layer: str | Non
         path = Path(folder, "table.gpkg")
         path.write_bytes(data)
         try:
-            titles = [str(title) for title, _ in pyogrio.list_layers(path)]
-            if layer is not None:
-                titles = [named_sheet(titles, layer, name, "layer")]
-            elif {CELLS_LAYER, WORST_POINTS_LAYER} <= set(titles):
-                titles = [CELLS_LAYER]
-            about = {title: pyogrio.read_info(path, layer=title) for title in titles}
-            scores = {title: score(list(info["fields"])) for title, info in about.items()}
-            layer = choose_sheet(scores, name, "layer")
-            refuse_oversize(name, rows=about[layer]["features"])
-            meta, content = pyogrio.read_arrow(path, layer=layer, return_fids=True)
-            content.validate(full=True)
+            yield path
         except (DataLayerError, DataSourceError, OSError, UnicodeError, pa.ArrowException) as error:
             cause = str(error).replace(str(path), name)
             raise InputError(f"{name} is not a readable GeoPackage: {cause}") from None
-    geometry = (meta["geometry_name"] or "wkb_geometry") if meta["geometry_type"] else None
-    table = from_arrow(content.remove_column(0), name, geometry, meta["crs"])
-    table.row_numbers, table.row_word = content.column(0).to_numpy(), "feature"
-    table.notes.append(f"Read layer {layer!r}.")
-    return table

@@ -35,6 +35,15 @@ class Points(NamedTuple):
     crs: str | None
 
 
+class Book(NamedTuple):
+    """A file of sheets or layers, each of which is read on demand."""
+
+    word: str  # "sheet" or "layer"
+    titles: list[str]
+    usual_titles: list[str]  # Those that are read unless the user names one.
+    read: Callable[[str], "Table | None"]  # None for a sheet without entries.
+
+
 @dataclass
 class Table:
     frame: pd.DataFrame  # With a RangeIndex, and names made unique.
@@ -50,6 +59,16 @@ class Table:
     encoding: str | None = None
     path: Path | None = None
     sha256: str | None = None
+    side_files: list[Path] = field(default_factory=list)  # Also read, as a Shapefile's .dbf is.
+    longest_header: int | None = None  # The length to which the format cuts a header.
+    sheet: str | None = None  # The title of the sheet or layer.
+    score: int = 0  # How many of the wanted columns the header names.
+    fault: str = ""  # Why this sheet cannot be used. It is an error only if the sheet is chosen.
+    book: Book | None = None
+
+    @classmethod
+    def unusable(cls, name: str, fault: str, score: int = 0) -> "Table":
+        return cls(pd.DataFrame(), [], name, np.arange(0), score=score, fault=fault)
 
     def place(self, rows: Ints | Bools | Sequence[int]) -> list[str]:
         """Where the user finds these rows, such as "line 17"."""

@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 from xml.etree import ElementTree
 
@@ -14,7 +15,7 @@ import pandas as pd
 from borderfield._base.errors import InputError
 from borderfield._io.tables.table import (
     HEADER_SEARCH_ROWS,
-    SURE_HEADER_SCORE,
+    Book,
     HeaderScore,
     Table,
     find_header,
@@ -32,72 +33,54 @@ _VALUELESS_ENTRY = re.compile(
 )
 
 
-def read_workbook(data: bytes, name: str, score: HeaderScore, sheet: str | None) -> Table:
-    sheets = _read_sheets(data, name, sheet)
-    found = {
-        title: find_header([list(map(value_text, row)) for row in rows[:HEADER_SEARCH_ROWS]], score)
-        for title, rows in sheets.items()
-    }
-    title = choose_sheet({title: merit[0] for title, (_, merit) in found.items()}, name, "sheet")
-    rows, top = sheets[title], found[title][0]
-    if not rows:
-        raise InputError(f"{name}: sheet {title!r} is empty")
-    refuse_oversize(name, columns=len(rows[top]))
-    refuse_rows_above(name, ((f"row {i + 1}", list(map(value_text, rows[i]))) for i in range(top)))
-    headers = [value_text(header).strip() for header in rows[top]]
-    body = rows[top + 1 :]
-    frame = frame_of(headers, (_column([row[i] for row in body]) for i in range(len(headers))))
-    notes = [f"Read sheet {title!r}, with the header in row {top + 1}."]
-    if others := [other for other in sheets if other != title and sheets[other]]:
-        notes.append(f"Sheets not read: {', '.join(map(repr, others))}.")
-    return Table(frame, headers, name, np.arange(len(body)) + top + 2, notes=notes)
-
-
-def choose_sheet(scores: Mapping[str, int], name: str, word: str) -> str:
-    """The one sheet or layer that holds the table."""
-    if not scores:
-        raise InputError(f"{name} has no {word} to read")
-    best = max(scores, key=scores.__getitem__)
-    rivals = [
-        title for title in scores if scores[title] >= min(scores[best], SURE_HEADER_SCORE) > 0
-    ]
-    if len(rivals) > 1:
-        raise InputError(
-            f"{name} has a table in more than one {word}: {', '.join(map(repr, rivals))}. "
-            "Choose one with --sheet NAME"
-        )
-    return best
-
-
-def named_sheet(titles: Sequence[str], wanted: str, name: str, word: str) -> str:
-    for title in titles:
-        if title.strip().casefold() == str(wanted).strip().casefold():
-            return title
-    raise InputError(f"{name} has no {word} {wanted!r}, only {', '.join(map(repr, titles))}")
-
-
-def _read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, list[list[Any]]]:
+def open_workbook(data: bytes, name: str, score: HeaderScore) -> Book:
     import python_calamine as calamine
 
-    try:
+    with _explaining_damage(name):
         archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
         if archive:
             refuse_oversize(name, size=sum(member.file_size for member in archive.infolist()))
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if wanted is not None:
-            titles = [named_sheet(book.sheet_names, wanted, name, "sheet")]
-        elif {RESULTS_SHEET, COORDINATE_SHEET} <= set(book.sheet_names):
-            titles = [RESULTS_SHEET]
-        else:
-            titles = [
-                sheet.name
-                for sheet in book.sheets_metadata
-                if sheet.visible == calamine.SheetVisibleEnum.Visible
-                and sheet.typ == calamine.SheetTypeEnum.WorkSheet
-            ]
-        sheets = {title: _rows(book.get_sheet_by_name(title)) for title in titles}
-        if archive and "xl/workbook.xml" in archive.namelist():
-            _restore_errors(archive, sheets)
+    usual = [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.visible == calamine.SheetVisibleEnum.Visible
+        and sheet.typ == calamine.SheetTypeEnum.WorkSheet
+    ]
+    if {RESULTS_SHEET, COORDINATE_SHEET} <= set(book.sheet_names):
+        usual = [RESULTS_SHEET]
+
+    def read(title: str) -> Table | None:
+        with _explaining_damage(name):
+            rows = _rows(book.get_sheet_by_name(title))
+            if archive and "xl/workbook.xml" in archive.namelist():
+                _restore_errors(archive, {title: rows})
+        return _table_of(rows, title, name, score) if rows else None
+
+    return Book("sheet", book.sheet_names, usual, read)
+
+
+def _table_of(rows: list[list[Any]], title: str, name: str, score: HeaderScore) -> Table:
+    head = [list(map(value_text, row)) for row in rows[:HEADER_SEARCH_ROWS]]
+    top, (header_score, _) = find_header(head, score)
+    try:
+        refuse_oversize(name, columns=len(rows[top]))
+        refuse_rows_above(name, ((f"row {i + 1}", head[i]) for i in range(top)))
+    except InputError as error:
+        return Table.unusable(name, str(error), header_score)
+    headers = [header.strip() for header in head[top]]
+    body = rows[top + 1 :]
+    frame = frame_of(headers, (_column([row[i] for row in body]) for i in range(len(headers))))
+    notes = [f"Read sheet {title!r}, with the header in row {top + 1}."]
+    return Table(frame, headers, name, np.arange(len(body)) + top + 2, notes=notes)
+
+
+@contextmanager
+def _explaining_damage(name: str) -> Iterator[None]:
+    import python_calamine as calamine
+
+    try:
+        yield
     except InputError:
         raise
     except (
@@ -113,7 +96,6 @@ def _read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, list[l
         ValueError,
     ) as error:
         raise InputError(f"{name} is not a readable workbook: {error}") from None
-    return sheets
 
 
 def _rows(sheet: Any) -> list[list[Any]]:
