@@ -54,6 +54,13 @@ def decode_with_encoding(data: bytes, name: str) -> tuple[str, str]:
     return text, encoding
 
 
+def usual_line_end(data: bytes, encoding: str) -> str:
+    """How a file's first lines end. Spreadsheets break lines within an entry by a bare \\n."""
+    start = re.sub('"[^"]*"', "", data[: 2**16].decode(encoding, errors="ignore"))
+    ends = re.findall("\r\n|\n|\r(?!\r\n)", start)
+    return max(("\n", "\r\n", "\r"), key=ends.count)
+
+
 def _marked_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

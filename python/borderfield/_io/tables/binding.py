@@ -18,7 +18,6 @@ from borderfield._io.tables.table import (
     SURE_HEADER_SCORE,
     Table,
     as_text,
-    frame_of,
     mask_of,
     trimmed,
     unused_name,
@@ -54,31 +53,6 @@ def header_score(row: Sequence[str], vocabulary: Vocabulary, options: ReadOption
         elif not entry[0].isdigit() and (match := vocabulary.match(entry)):
             named.add(match.field)
     return len(named)
-
-
-def absorb_unit_row(table: Table, vocabulary: Vocabulary) -> None:
-    """Join a row of units under the header to the header."""
-    if not len(table.frame) or 0 in table.unread_rows:
-        return
-    entries = [value_text(entry).strip(" ()[]") for entry in table.frame.iloc[0]]
-    stated = []
-    for header, entry in zip(table.headers, entries, strict=True):
-        match = vocabulary.match(header)
-        if match and match.field.is_number and key(entry):
-            if entry.lstrip("+-−")[:1].isdigit():
-                return
-            stated.append(key(entry) in match.field.units)
-    if not any(stated) or sum(stated) < len(stated) / 2:
-        return
-    for index, (header, entry) in enumerate(zip(table.headers, entries, strict=True)):
-        match = vocabulary.match(header)
-        if not (match and match.field.units and key(entry)):
-            continue
-        if match.unit is None or match.unit != match.field.units.get(key(entry)):
-            table.headers[index] = f"{header} ({entry})"
-    table.frame = frame_of(table.headers, (column for _, column in table.frame.items()))
-    table.notes.append(f"Took {table.place([0])[0]} as the units of the columns.")
-    table.keep_rows(np.arange(len(table.frame)) > 0)
 
 
 def refuse_second_table(table: Table, vocabulary: Vocabulary, failed: Bools) -> None:

@@ -25,6 +25,7 @@ from borderfield._io.tables.numbers import (
 )
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.table import as_text, holds_any, is_blank, is_numeric, mask_of, trimmed
+from borderfield._io.tables.unit_row import absorb_unit_row
 from borderfield._io.tables.units import NUMBER, Unit
 from borderfield._model.messages import RowMessages
 from borderfield._model.result_columns import (
@@ -64,7 +65,7 @@ class Columns:
         self.table = table = read_table(source, score, options.sheet)
         self.stale = earlier_results(table.headers)
         table.drop_columns(self.stale)
-        binding.absorb_unit_row(table, vocabulary)
+        absorb_unit_row(table, vocabulary)
         self.options = binding.with_recorded_flags(table, vocabulary, options)
         self._binding = binding.bind(table, vocabulary, self.options)
         self.count = len(table.frame)

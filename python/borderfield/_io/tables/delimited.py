@@ -14,18 +14,18 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from borderfield._base.errors import InputError
-from borderfield._base.text import decode_with_encoding
+from borderfield._base.text import decode_with_encoding, usual_line_end
 from borderfield._base.types import Ints
+from borderfield._io.tables.header_row import find_header, refuse_rows_above
+from borderfield._io.tables.layout import Aside, Layout
 from borderfield._io.tables.table import (
     HEADER_SEARCH_ROWS,
     MAX_LINE_BYTES,
     HeaderScore,
     Table,
-    find_header,
     frame_of,
     mask_of,
     refuse_oversize,
-    refuse_rows_above,
 )
 from borderfield._model.result_columns import UNREAD_LINE
 
@@ -52,10 +52,17 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
     present = "".join(mark for mark in _DELIMITERS if any(mark in line for line in head))
     delimiter, header = _find_layout(head, declared[1] if declared else present or ",", score)
     refuse_oversize(name, columns=len(header.fields))
-    above = _records(head, delimiter, range(header.first_line))
+    above = list(_records(head, delimiter, range(header.first_line)))
     # If split at spaces, a title with a date has enough numbers to be mistaken for a row of data.
     if delimiter != " ":
-        refuse_rows_above(name, ((f"line {row.first_line + 1}", row.fields) for row in above))
+        placed = ((f"line {row.first_line + 1}", row.fields) for row in above)
+        refuse_rows_above(name, placed, f"line {header.first_line + 1}")
+    untitled_lines = declared[0].count("\n") if declared else 0
+    layout = Layout(
+        [_aside(row, head, delimiter) for row in above if row.first_line >= untitled_lines],
+        line_end=usual_line_end(data, encoding),
+        declares_delimiter=bool(declared),
+    )
     headers = [re.sub(_GUARDED, r"\1", field.strip()) for field in header.fields]
 
     skipped = header.first_line + header.line_count
@@ -65,7 +72,8 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
     if columns is not None:
         lines = np.arange(len(columns[0]))
     else:
-        columns, lines, unread_rows = _split_irregular(body, delimiter, headers)
+        columns, lines, unread_rows, comments = _split_irregular(body, delimiter, headers)
+        layout.comments = {line + skipped + 1: comment for line, comment in comments.items()}
         if unread_rows:
             headers.append(UNREAD_LINE)
     if "'" in body:
@@ -89,7 +97,14 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Table:
         unread_rows,
         delimiter=delimiter,
         encoding=encoding,
+        layout=layout,
     )
+
+
+def _aside(record: _Record, lines: list[str], delimiter: str) -> Aside:
+    text = "\n".join(lines[record.first_line : record.first_line + record.line_count])
+    entries = [re.sub(_GUARDED, r"\1", e) for e in ([text] if delimiter == " " else record.fields)]
+    return Aside(entries, None if record.fault else text)
 
 
 def _find_layout(lines: list[str], delimiters: str, score: HeaderScore) -> tuple[str, _Record]:
@@ -132,8 +147,11 @@ def _split_regular(body: str, delimiter: str, width: int) -> list[pa.ChunkedArra
 
 def _split_irregular(
     body: str, delimiter: str, headers: list[str]
-) -> tuple[list[pa.Array], Ints, dict[int, str]]:
-    """The columns, each row's line, and the unread rows, whose text goes into a last column."""
+) -> tuple[list[pa.Array], Ints, dict[int, str], dict[int, Aside]]:
+    """The columns, each row's line, the unread rows, and the comments by their lines.
+
+    The text of the unread rows goes into a last column.
+    """
     lines = body.split("\n")
     width = len(headers)
     named_width = max((index + 1 for index, header in enumerate(headers) if header), default=0)
@@ -141,12 +159,12 @@ def _split_irregular(
     text = pa.array(lines, pa.large_string())
     is_plain = pc.count_substring(text, delimiter).to_numpy() == width - 1
     is_plain &= ~mask_of(pc.match_substring(text, '"')) & (delimiter != " ")
-    records = []
+    records, comments = [], {}
     for record in _records(lines, delimiter, np.flatnonzero(~is_plain).tolist(), width):
         is_plain[record.first_line : record.first_line + record.line_count] = False
-        if (record.fault or "".join(record.fields).strip()) and not _is_comment(
-            record, named_width
-        ):
+        if _is_comment(record, named_width):
+            comments[record.first_line] = _aside(record, lines, delimiter)
+        elif record.fault or "".join(record.fields).strip():
             records.append(record)
     counts = Counter({width: int(is_plain.sum())})
     counts.update(len(record.fields) for record in records)
@@ -175,7 +193,7 @@ def _split_irregular(
     if unread_rows:
         columns.append(pa.array([""] * int(is_plain.sum()) + unread, text.type).take(order))
     rows = np.searchsorted(first_lines, list(unread_rows)).tolist()
-    return columns, first_lines, dict(zip(rows, unread_rows.values(), strict=True))
+    return columns, first_lines, dict(zip(rows, unread_rows.values(), strict=True)), comments
 
 
 def _is_comment(record: _Record, width: int) -> bool:

@@ -1,6 +1,5 @@
 """A table as it came from a file or a DataFrame, before its columns mean anything."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +12,7 @@ import pyarrow.compute as pc
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints
+from borderfield._io.tables.layout import Layout
 
 MAX_BYTES = 4 * 2**30
 MAX_ROWS = 20_000_000
@@ -21,7 +21,6 @@ MAX_COLUMNS = 2_000
 HEADER_SEARCH_ROWS = 200
 # A row that names this many of the wanted columns is the header of a table.
 SURE_HEADER_SCORE = 5
-_NUMBER = re.compile(r"[-+−]?\d[\d .,]*")
 
 # A function that tells how many of the wanted columns a row would name if it were the header.
 HeaderScore: TypeAlias = Callable[[Sequence[str]], int]
@@ -65,6 +64,8 @@ class Table:
     score: int = 0  # How many of the wanted columns the header names.
     fault: str = ""  # Why this sheet cannot be used. It is an error only if the sheet is chosen.
     book: Book | None = None
+    layout: Layout | None = None  # Text files and workbooks have one.
+    has_zero_for_empty: bool = False  # The format cannot leave a number out.
 
     @classmethod
     def unusable(cls, name: str, fault: str, score: int = 0) -> "Table":
@@ -90,11 +91,16 @@ class Table:
             self.points = Points(self.points.x[kept], self.points.y[kept], self.points.crs)
 
 
-def frame_of(headers: Sequence[str], columns: Iterable["pd.Series[Any]"]) -> pd.DataFrame:
-    """A frame of these columns, in which an empty or repeated header gets a name of its own."""
+def frame_of(
+    headers: Sequence[str], columns: Iterable["pd.Series[Any]"], places: Sequence[int] = ()
+) -> pd.DataFrame:
+    """A frame of these columns, in which an empty or repeated header gets a name of its own.
+
+    `places` says where the columns stood in their file, if some have been left out.
+    """
     named: dict[str, pd.Series[Any]] = {}
     for index, (header, column) in enumerate(zip(headers, columns, strict=True)):
-        name = header or f"column {index + 1}"
+        name = header or f"column {(places[index] if places else index) + 1}"
         if name in named or not header:
             name = unused_name(name, [*headers, *named])
         named[name] = column
@@ -109,33 +115,6 @@ def unused_name(name: str, taken: Iterable[str]) -> str:
         number += 1
         candidate = f"{name} ({number})"
     return candidate
-
-
-def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int, tuple[int, int]]:
-    """The index of the likeliest header among a table's first rows, and its merit."""
-    merits = [(score(row[:MAX_COLUMNS]), sum(bool(entry.strip()) for entry in row)) for row in rows]
-    if not merits:
-        return 0, (0, 0)
-    best = max(merits)
-    # Take the first row that is good enough: a better one further down would hide the rows above.
-    enough = min(best[0], SURE_HEADER_SCORE)
-    index = next(i for i, merit in enumerate(merits) if merit[0] >= enough > 0 or merit == best)
-    if index + 1 < len(merits) and merits[index + 1][0] > merits[index][0]:
-        index += 1
-    return index, merits[index]
-
-
-def refuse_rows_above(name: str, rows: Iterable[tuple[str, Sequence[str]]]) -> None:
-    """Refuse data rows that sorting has put above the header, or they would pass for a title."""
-    for place, row in rows:
-        entries = list(filter(None, map(str.strip, row)))
-        numbers = list(filter(_NUMBER.fullmatch, entries))
-        counts_columns = numbers == [str(count + 1) for count in range(len(numbers))]
-        if len(entries) >= 6 and len(numbers) >= 4 and not counts_columns:
-            raise InputError(
-                f"{name}: {place} looks like a row of the table, but stands above the header. "
-                "Move it below, or delete it"
-            )
 
 
 def refuse_oversize(name: str, *, size: int = 0, rows: int = 0, columns: int = 0) -> None:

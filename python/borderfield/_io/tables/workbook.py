@@ -4,43 +4,52 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 
 from borderfield._base.errors import InputError
+from borderfield._io.tables import ods, xlsx
+from borderfield._io.tables.header_row import find_header, refuse_rows_above
+from borderfield._io.tables.layout import Aside, Layout
+from borderfield._io.tables.sheet_survey import UNCALCULATED, Survey, is_false_zero
 from borderfield._io.tables.table import (
     HEADER_SEARCH_ROWS,
     Book,
     HeaderScore,
     Table,
-    find_header,
     frame_of,
     refuse_oversize,
-    refuse_rows_above,
     value_text,
 )
 from borderfield._model.result_columns import COORDINATE_SHEET, RESULTS_SHEET
 
-# An entry of an .xlsx sheet that holds an error, or a formula that was never calculated.
-_VALUELESS_ENTRY = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?:[^>]*\bt="e"[^>]*(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
-    rb'|(?![^>]*\bt="str")[^>]*><f[^>]*>[^<]*</f>(?:<v\s*/>|<v></v>)?</c>)'
-)
+
+class _Sheet(NamedTuple):
+    """The rows that have entries, and where each row and column stands, counted from 0."""
+
+    rows: list[list[Any]]
+    row_places: Sequence[int]
+    column_places: Sequence[int]
 
 
 def open_workbook(data: bytes, name: str, score: HeaderScore) -> Book:
     import python_calamine as calamine
 
+    surveys: dict[str, Survey] = {}
+    packed = None
     with _explaining_damage(name):
         archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
         if archive:
             refuse_oversize(name, size=sum(member.file_size for member in archive.infolist()))
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+            if ods.CONTENT_PART in archive.namelist():
+                surveys, packed = ods.survey_book(archive, name)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(packed or data))
     usual = [
         sheet.name
         for sheet in book.sheets_metadata
@@ -51,28 +60,48 @@ def open_workbook(data: bytes, name: str, score: HeaderScore) -> Book:
         usual = [RESULTS_SHEET]
 
     def read(title: str) -> Table | None:
+        survey, own_book = surveys.get(title, Survey()), book
         with _explaining_damage(name):
-            rows = _rows(book.get_sheet_by_name(title))
-            if archive and "xl/workbook.xml" in archive.namelist():
-                _restore_errors(archive, {title: rows})
-        return _table_of(rows, title, name, score) if rows else None
+            if archive and xlsx.WORKBOOK_PART in archive.namelist():
+                survey, packed = xlsx.survey_sheet(archive, title)
+                refuse_oversize(name, columns=len(survey.columns))
+                if packed:
+                    own_book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(packed))
+            sheet = _filled(own_book.get_sheet_by_name(title), survey)
+        if not sheet.rows:
+            return None
+        table = _table_of(sheet, title, name, score)
+        if count := list(survey.faults.values()).count(UNCALCULATED):
+            table.notes.append(
+                f"Warning: {count:,} of the formulas in sheet {title!r} were never calculated, and "
+                f"are read as {UNCALCULATED}. Open the workbook, recalculate it (Ctrl+Alt+F9 in "
+                "Excel, Ctrl+Shift+F9 in LibreOffice), and save it."
+            )
+        return table
 
     return Book("sheet", book.sheet_names, usual, read)
 
 
-def _table_of(rows: list[list[Any]], title: str, name: str, score: HeaderScore) -> Table:
+def _table_of(sheet: _Sheet, title: str, name: str, score: HeaderScore) -> Table:
+    rows, numbers = sheet.rows, np.array(sheet.row_places) + 1
     head = [list(map(value_text, row)) for row in rows[:HEADER_SEARCH_ROWS]]
     top, (header_score, _) = find_header(head, score)
     try:
         refuse_oversize(name, columns=len(rows[top]))
-        refuse_rows_above(name, ((f"row {i + 1}", head[i]) for i in range(top)))
+        above = ((f"row {numbers[index]}", head[index]) for index in range(top))
+        refuse_rows_above(name, above, f"row {numbers[top]}")
     except InputError as error:
         return Table.unusable(name, str(error), header_score)
     headers = [header.strip() for header in head[top]]
     body = rows[top + 1 :]
-    frame = frame_of(headers, (_column([row[i] for row in body]) for i in range(len(headers))))
-    notes = [f"Read sheet {title!r}, with the header in row {top + 1}."]
-    return Table(frame, headers, name, np.arange(len(body)) + top + 2, notes=notes)
+    columns = (_column([row[index] for row in body]) for index in range(len(headers)))
+    frame = frame_of(headers, columns, sheet.column_places)
+    notes = [f"Read sheet {title!r}, with the header in row {numbers[top]}."]
+    titles = {int(numbers[index]): Aside(head[index]) for index in range(top)}
+    if numbers[top] <= HEADER_SEARCH_ROWS:  # The empty rows between the titles are kept too.
+        titles = {number: titles.get(number, Aside([])) for number in range(1, numbers[top])}
+    layout = Layout(list(titles.values()))
+    return Table(frame, headers, name, numbers[top + 1 :], notes=notes, layout=layout)
 
 
 @contextmanager
@@ -98,32 +127,40 @@ def _explaining_damage(name: str) -> Iterator[None]:
         raise InputError(f"{name} is not a readable workbook: {error}") from None
 
 
-def _rows(sheet: Any) -> list[list[Any]]:
-    """The sheet's rows. A number merged over several rows, such as a site's, is copied to each."""
+def _filled(sheet: Any, survey: Survey) -> _Sheet:
+    """A number merged over several rows, such as a site's, is copied to each."""
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
-        if top < len(rows) and left < len(rows[top]) and re.search(r"\d", str(rows[top][left])):
-            for row in rows[top + 1 : bottom + 1]:
+    # Calamine leaves out the last rows and columns if they hold only entries without a value.
+    row_places = survey.rows or range(max([len(rows), *(r + 1 for r, _ in survey.faults)]))
+    width = max([len(rows[0]) if rows else 0, *(c + 1 for _, c in survey.faults)])
+    column_places = survey.columns or range(width)
+    rows += [[] for _ in range(len(row_places) - len(rows))]
+    for row in rows:
+        row.extend([""] * (len(column_places) - len(row)))
+
+    def entry_at(row_place: int, column_place: int) -> object:
+        top, left = _index(row_places, row_place), _index(column_places, column_place)
+        return "" if top is None or left is None else rows[top][left]
+
+    for place, formula in survey.zero_formulas.items():
+        if is_false_zero(formula, entry_at):
+            survey.faults[place] = UNCALCULATED
+    for (row_place, column_place), text in survey.faults.items():
+        top, left = _index(row_places, row_place), _index(column_places, column_place)
+        if top is not None and left is not None:
+            rows[top][left] = text
+    for (row_place, column_place), (bottom, _) in sheet.merged_cell_ranges or []:
+        top, left = _index(row_places, row_place), _index(column_places, column_place)
+        if top is not None and left is not None and re.search(r"\d|^#", str(rows[top][left])):
+            for row in rows[top + 1 : bisect_right(row_places, bottom)]:
                 row[left] = rows[top][left]
-    return rows
+    kept = [index for index, row in enumerate(rows) if row.count("") < len(row)]
+    return _Sheet([rows[i] for i in kept], [row_places[i] for i in kept], column_places)
 
 
-def _restore_errors(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any]]]) -> None:
-    """Put back errors such as #REF!, which Calamine reads as empty and so as "not given"."""
-    relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        rows = sheets.get(sheet.get("name", ""))
-        if not rows:
-            continue
-        target = next((targets[v] for k, v in sheet.items() if k.endswith("}id")), "")
-        content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        if b't="e"' not in content and b"</f>" not in content:
-            continue
-        for letters, number, error in _VALUELESS_ENTRY.findall(content):
-            column = sum((code - 64) * 26**power for power, code in enumerate(letters[::-1])) - 1
-            if int(number) <= len(rows) and column < len(rows[0]):
-                rows[int(number) - 1][column] = error.decode() or "#UNCALCULATED"
+def _index(places: Sequence[int], place: int) -> int | None:
+    index = bisect_right(places, place) - 1
+    return index if index >= 0 and places[index] == place else None
 
 
 def _column(entries: list[Any]) -> "pd.Series[Any]":

@@ -30,15 +30,17 @@ def write_table(frame: pd.DataFrame, path: FilePath, source: CellTable | None = 
     with atomic_output(path) as draft:
         if suffix not in _DELIMITERS:
             _write_typed(frame, draft, suffix, source, None)
-        elif source is None or (table := source.columns.table).delimiter not in (",", ";", "\t"):
+        elif source is None or (table := source.columns.table).delimiter is None:
             write_delimited(frame, draft, _DELIMITERS[suffix])
+        elif table.delimiter not in (",", ";", "\t"):
+            write_delimited(frame, draft, _DELIMITERS[suffix], like=table)
         else:
             # A .csv is never separated by tabs, nor a .tsv by anything else.
             keeps = suffix == ".txt" or "\t" not in (table.delimiter, _DELIMITERS[suffix])
             delimiter = table.delimiter if keeps and table.delimiter else _DELIMITERS[suffix]
             if source.columns.decimal_mark == ",":
                 frame = with_decimal_commas(frame)
-            write_delimited(frame, draft, delimiter, table.encoding or "utf-8")
+            write_delimited(frame, draft, delimiter, table.encoding or "utf-8", table)
 
 
 def write_results(
@@ -69,8 +71,11 @@ def _write_typed(
     elif suffix == ".xlsx":
         from borderfield._io.writers.workbook import write_workbook
 
-        if source is None or about is None:
-            write_workbook({"Table" if source is None else "Cells": frame}, path)
+        if source is None:
+            write_workbook({"Table": frame}, path)
+        elif about is None:
+            table = source.columns.table
+            write_workbook({"Cells": frame}, path, None if table.delimiter else table.layout)
         else:
             write_workbook(result_sheets(frame, source.cells, about), path)
     else:

@@ -19,6 +19,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from borderfield._base.errors import InputError
+from borderfield._io.tables.layout import Layout
 from borderfield._io.tables.table import as_text, content_of, is_numeric
 from borderfield._io.writers.entries import (
     blocks_of,
@@ -35,6 +36,7 @@ MAX_SHEET_ROWS = 1_048_575
 _LONGEST_TEXT = 32_767
 _LARGEST_EXACT_INTEGER = 10**15
 _WIDEST_COLUMN = 80
+_MOST_FROZEN_ROWS = 10  # More would leave no room on the screen for the table.
 _LINE_POINTS = 15
 _HIGHEST_ROW_POINTS = 409
 _VERDICT_STYLES = {
@@ -55,39 +57,50 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)
 _NEEDS_ESCAPE = r"[&<>\x00-\x1f\x{fffe}\x{ffff}]|_x"
 
 
-def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
-    sheets = {title: _fit_for_excel(frame, path.name) for title, frame in sheets.items()}
+def write_workbook(
+    sheets: Mapping[str, pd.DataFrame], path: Path, layout: Layout | None = None
+) -> None:
+    """`layout` gives the titles and units of the workbook that a table came from."""
+    layout = layout or Layout()
+    tops = {
+        title: [*(aside.entries for aside in layout.titles), *layout.header_rows(frame.columns)]
+        for title, frame in sheets.items()
+    }
+    sheets = {
+        title: _fit_for_excel(frame, path.name, len(tops[title])) for title, frame in sheets.items()
+    }
     parts = {f"xl/worksheets/sheet{n}.xml": title for n, title in enumerate(sheets, start=1)}
     with (
-        zipfile.ZipFile(_empty_workbook(sheets)) as empty,
+        zipfile.ZipFile(_empty_workbook(sheets, tops)) as empty,
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
     ):
         for name in empty.namelist():
             if name not in parts:
                 book.writestr(name, empty.read(name))
                 continue
-            frame = sheets[parts[name]]
+            frame, top = sheets[parts[name]], tops[parts[name]]
             before, samples, after = re.split("</?sheetData>", empty.read(name).decode())
             styles = dict(zip(_STYLES, re.findall(r' s="(\d+)"', samples), strict=True))
             wraps = parts[name] == ABOUT_SHEET
             if wraps:
                 styles["text"] = styles["paragraph"]
-            last_entry = f"{xl_col_to_name(frame.shape[1] - 1)}{len(frame) + 1}"
+            last_entry = f"{xl_col_to_name(max(map(len, top)) - 1)}{len(top) + len(frame)}"
             before = re.sub('(<dimension ref=")[^"]*', rf"\1A1:{last_entry}", before)
             # Only a sheet that may pass 2 GiB gets ZIP64, which not every reader takes.
             is_huge = frame.size * 100 + 5 * frame.memory_usage().sum() > 2**31
             with book.open(name, "w", force_zip64=bool(is_huge)) as part:
                 part.write(f"{before}<sheetData>".encode())
-                part.writelines(_rows(frame, styles, wraps=wraps))
+                part.writelines(_top_rows(top, len(layout.titles), styles))
+                part.writelines(_rows(frame, len(top) + 1, styles, wraps=wraps))
                 part.write(f"</sheetData>{after}".encode())
 
 
-def _fit_for_excel(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+def _fit_for_excel(frame: pd.DataFrame, name: str, top_rows: int) -> pd.DataFrame:
     """Validate Excel's size limits, and turn into text what it cannot hold as a number or flag."""
-    if len(frame) > MAX_SHEET_ROWS:
+    if (count := len(frame) + top_rows - 1) > MAX_SHEET_ROWS:
         raise InputError(
             f"cannot write {name}: an Excel sheet holds {MAX_SHEET_ROWS:,} rows, and there are "
-            f"{len(frame):,}. Write CSV or Parquet"
+            f"{count:,}. Write CSV or Parquet"
         )
     frame = frame.reset_index(drop=True)
     for header, column in frame.items():
@@ -108,7 +121,9 @@ def _longest(column: "pd.Series[Any]") -> int:
     return pc.max(pc.utf8_length(as_text(column))).as_py() or 0
 
 
-def _empty_workbook(sheets: Mapping[str, pd.DataFrame]) -> io.BytesIO:
+def _empty_workbook(
+    sheets: Mapping[str, pd.DataFrame], tops: Mapping[str, list[list[str]]]
+) -> io.BytesIO:
     """A workbook without data. Each sheet has one blank entry per style, to show its index."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -120,21 +135,33 @@ def _empty_workbook(sheets: Mapping[str, pd.DataFrame]) -> io.BytesIO:
             for index, (name, column) in enumerate(frame.items()):
                 width = max(len(str(name)) + 5, _longest(column) + 3)
                 sheet.set_column(index, index, min(width, _WIDEST_COLUMN))
-            sheet.freeze_panes(1, 1)
+            last_top = len(tops[title]) - 1
+            sheet.freeze_panes(last_top + 1 if last_top < _MOST_FROZEN_ROWS else 0, 1)
             if title != ABOUT_SHEET:
-                sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
-            sheet.repeat_rows(0)
+                sheet.autofilter(last_top, 0, last_top + len(frame), frame.shape[1] - 1)
+            sheet.repeat_rows(0, last_top)
             sheet.set_landscape()
     return content
 
 
-def _rows(frame: pd.DataFrame, styles: Mapping[str, str], *, wraps: bool) -> Iterator[memoryview]:
+def _top_rows(top: list[list[str]], title_count: int, styles: Mapping[str, str]) -> Iterator[bytes]:
+    """The titles, the header and the units."""
+    for number, row in enumerate(top, start=1):
+        style = styles["heading" if number > title_count else "text"]
+        filled = {xl_col_to_name(i): text for i, text in enumerate(row) if text}
+        letters, texts = (
+            pa.array(list(part), pa.large_string()) for part in (filled, filled.values())
+        )
+        entries = _text_entries(letters, str(number), style, texts).to_pylist()
+        yield f'<row r="{number}">{"".join(entries)}</row>'.encode()
+
+
+def _rows(
+    frame: pd.DataFrame, first_number: int, styles: Mapping[str, str], *, wraps: bool
+) -> Iterator[memoryview]:
     letters = [xl_col_to_name(index) for index in range(frame.shape[1])]
-    headers = pa.array(list(map(str, frame.columns)), pa.large_string())
-    heading = _text_entries(pa.array(letters, headers.type), "1", styles["heading"], headers)
-    yield memoryview(f'<row r="1">{"".join(heading.to_pylist())}</row>'.encode())
     for rows, block in blocks_of(frame):
-        numbers = pa.array(np.arange(rows.start, rows.stop) + 2).cast(pa.large_string())
+        numbers = pa.array(np.arange(rows.start, rows.stop) + first_number).cast(pa.large_string())
         entries = (
             _entries(letter, numbers, column, styles)
             for letter, (_, column) in zip(letters, block.items(), strict=True)
