@@ -4,7 +4,10 @@ from collections.abc import Callable, Sequence
 
 from borderfield._base.arguments import Argument
 from borderfield._base.errors import InputError
-from borderfield._io.tables.table import SURE_HEADER_SCORE, Book, Table
+from borderfield._base.text import listed
+from borderfield._io.tables.table import ALL_LAYERS, SURE_HEADER_SCORE, Book, Table
+
+_MOST_TITLES = 30
 
 
 def tables_of(
@@ -36,27 +39,29 @@ def choose_table(tables: Sequence[Table], sheet: str | None, sheet_keyword: str 
     table = tables[0]
     if (book := table.book) is not None and sheet is not None:
         title = _title_of(sheet, book, table.name)
-        listed = next((other for other in tables if other.sheet == title), None)
-        table = listed or book.read(title) or _empty(book, title, table.name)
+        known = next((other for other in tables if other.sheet == title), None)
+        table = known or book.read(title) or _empty(book, title, table.name)
     elif book is not None:
-        table = _likeliest(tables, book.word, sheet_keyword)
+        table = _likeliest(tables, book, sheet_keyword)
         if others := [repr(other.sheet) for other in tables if other is not table]:
-            table.notes.append(f"{book.word.title()}s not read: {', '.join(others)}.")
+            table.notes.append(f"{book.word.title()}s not read: {listed(others, _MOST_TITLES)}.")
     if table.fault:
         raise InputError(table.fault)
     table.book = None  # This frees the file's content.
     return table
 
 
-def _likeliest(tables: Sequence[Table], word: str, sheet_keyword: str) -> Table:
+def _likeliest(tables: Sequence[Table], book: Book, sheet_keyword: str) -> Table:
     best = max(tables, key=lambda table: table.score)
     rivals = [table for table in tables if table.score >= min(best.score, SURE_HEADER_SCORE) > 0]
     if len(rivals) > 1:
-        titles = ", ".join(repr(table.sheet) for table in rivals)
+        titles = listed([repr(table.sheet) for table in rivals], _MOST_TITLES)
+        take_all = f", or all with {Argument(sheet_keyword, ALL_LAYERS)}"
         usable = next((table for table in rivals if not table.fault), best)
         raise InputError(
-            f"{best.name} has a table in more than one {word}: {titles}. "
+            f"{best.name} has a table in more than one {book.word}: {titles}. "
             f"Choose one, as in {Argument(sheet_keyword, usable.sheet or '')}"
+            + (take_all if ALL_LAYERS in book.titles else "")
         )
     return best
 

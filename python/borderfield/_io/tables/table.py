@@ -21,6 +21,8 @@ MAX_COLUMNS = 2_000
 HEADER_SEARCH_ROWS = 200
 # A row that names this many of the wanted columns is the header of a table.
 SURE_HEADER_SCORE = 5
+# The title that stands for all the folders of a KML file together.
+ALL_LAYERS = "*"
 
 # A function that tells how many of the wanted columns a row would name if it were the header.
 HeaderScore: TypeAlias = Callable[[Sequence[str]], int]
