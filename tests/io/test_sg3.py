@@ -158,6 +158,39 @@ def test_what_is_assumed_is_said():
     assert (file.measurements[0].erp_dbw, file.measurements[0].time_pct) == (30, 50)
 
 
+def with_field_and_loss(e_dbuvm, lb_db):
+    return SMALL.replace("20.0,,10.0,,,", f",,10.0,,{e_dbuvm},{lb_db}")
+
+
+def test_an_empty_power_follows_from_the_field_and_the_loss():
+    # 40 + 150 - 20 lg 2350 - 137.2217 is -14.6431 dBkW.
+    text = with_field_and_loss(40, 150)
+    assert predict(text).erp_dbw[0] == pytest.approx(15.3569, abs=1e-4)
+    assert predict(text).e_dbuvm[0] == pytest.approx(predict(SMALL).e_dbuvm[0] - 4.6431, abs=1e-4)
+    assert "15.3569 dBW, from the measured field" in parse_sg3(text.encode(), "p.csv").notes[0]
+    assert predict(SMALL.replace("10.0,,,", "10.0,,40,150")).erp_dbw[0] == 20
+    assert predict(with_field_and_loss(40, "")).erp_dbw[0] == 30
+    with pytest.raises(InputError, match=r"line 48: the power that follows .* cannot be in dBW"):
+        predict(with_field_and_loss(40, 9999))
+
+
+@pytest.mark.parametrize(
+    ("land", "water", "sea", "note"),
+    [
+        (",3,0", ",2,0", [0, 0, 1, 0], "coverage code 2 as sea (1 of 4 points)"),
+        (",2", ",1", [1, 1, 0, 1], "If 2 means open land here"),
+        (",2,0,", ",1,0,", [0, 0, 0, 0], "empty at 4 of 4 points; taking them as land"),
+        (",2,0", ",1,0,1", [0, 0, 1, 0], "empty at 3 of 4 points"),
+        ("", "", [0, 0, 0, 0], "no radio-met or coverage codes; taking all of it as land"),
+        (",9,,4", ",1,0,1", [0, 0, 1, 0], "line 42: the coverage code is not one of 1 to 5"),
+    ],
+)
+def test_missing_codes_are_read_as_the_itu_does_and_said(land, water, sea, note):
+    file = parse_sg3(SMALL.replace(",2,0,4", land).replace(",1,0,1", water).encode(), "p.csv")
+    assert file.sea.tolist() == sea
+    assert note in " ".join(file.notes)
+
+
 PIECES = st.sampled_from(
     [b"", b",", b";", b"\n", b"-", b"0", b"9e99", b"1e308", b"1e-320", b"nan", b"\xff", b'"', b"R"]
 )

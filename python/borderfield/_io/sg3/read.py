@@ -9,11 +9,17 @@ import numpy as np
 
 from borderfield._base.errors import InputError
 from borderfield._base.text import decode
-from borderfield._base.types import FilePath, Floats
+from borderfield._base.types import Bools, FilePath, Floats
 from borderfield._model.sg3 import Measurement, Sg3File
 
 MAX_BYTES = 64 << 20
 SEA_RADIO_MET_CODES = (1, 3)
+# Without radio-met codes, the ITU's program reads the coverage codes as the zones of a draft of
+# P.1812, where 2 is sea. In the files' own legend, 2 is open land.
+_SEA_ZONE = 2
+# The ITU's program has this in: power (dBkW) = field + loss - 20 lg f(MHz) - constant.
+_FIELD_TO_POWER_DB = 137.2217
+_KILOWATT_DBW = 30.0
 # These clutter heights, by coverage code, are used where the ground cover height is empty.
 _CLUTTER_M = {1: 10.0, 2: 10.0, 3: 10.0, 4: 15.0, 5: 20.0}
 _RURAL, _SUBURBAN = 2, 3
@@ -126,7 +132,30 @@ def _samples(lines: list[_Line], name: str) -> tuple[list[_Line], Floats]:
     return lines, values
 
 
-def _surroundings(line: _Line, *, transmitter: bool) -> tuple[int, float]:
+def _sea(points: list[_Line], radio_met: Floats, notes: list[str]) -> Bools:
+    """Which points are sea. To the ITU's program, a column of empty fields is still a column."""
+    if any(len(point.fields) >= _POINT_FIELDS for point in points):
+        if empty := np.isnan(radio_met).sum():
+            notes.append(
+                f"the radio-met code is empty at {empty} of {len(points)} points; "
+                "taking them as land"
+            )
+        return np.isin(radio_met, SEA_RADIO_MET_CODES)
+    codes = np.array([point.value(2, "the coverage code", required=False) for point in points])
+    sea: Bools = codes == _SEA_ZONE
+    if np.isnan(codes).all():
+        notes.append("the profile has no radio-met or coverage codes; taking all of it as land")
+    else:
+        notes.append(
+            f"the profile has no radio-met column; taking coverage code {_SEA_ZONE} as sea "
+            f"({sea.sum()} of {len(points)} points) and all others as land, as the ITU's program "
+            f"does. If {_SEA_ZONE} means open land here, give each point a radio-met code in "
+            "field 5: 1 for sea, 4 for land"
+        )
+    return sea
+
+
+def _surroundings(line: _Line, notes: list[str], *, transmitter: bool) -> tuple[int, float]:
     """The area type (rural, urban and so on) and the clutter height at one end of the path."""
     code = line.value(2, "the coverage code", required=False)
     cover_m = line.value(3, "the ground cover height", required=False)
@@ -135,6 +164,9 @@ def _surroundings(line: _Line, *, transmitter: bool) -> tuple[int, float]:
     area, usual_m = (int(code), _CLUTTER_M[int(code)]) if code in _CLUTTER_M else (_SUBURBAN, 0.0)
     if transmitter and area == _RURAL:
         usual_m = 0.0
+    if code not in _CLUTTER_M and (math.isnan(cover_m) or not transmitter):
+        taken = "no clutter at the transmitter" if transmitter else "the receiver as suburban"
+        notes.append(f"line {line.number}: the coverage code is not one of 1 to 5; taking {taken}")
     return area, usual_m if math.isnan(cover_m) else cover_m
 
 
@@ -149,26 +181,40 @@ def _validate_headings(lines: list[_Line]) -> None:
                     )
 
 
+def _erp_dbw(line: _Line, f_mhz: float, notes: list[str]) -> float:
+    """The stated power, or else the one that the measured field and loss imply."""
+    erp_dbw, what = line.value(12, "ERP_max_total", required=False), "ERP_max_total (field 13)"
+    if math.isnan(erp_dbw):
+        field_dbuvm = line.value(16, "the measured field strength", required=False)
+        loss_db = line.value(17, "the basic transmission loss", required=False)
+        if math.isnan(field_dbuvm + loss_db) or f_mhz <= 0:
+            erp_dbw, how = _KILOWATT_DBW, ""
+        else:
+            erp_dbkw = field_dbuvm + loss_db - 20 * math.log10(f_mhz) - _FIELD_TO_POWER_DB
+            erp_dbw = erp_dbkw + _KILOWATT_DBW
+            how = ", from the measured field and loss, as the ITU's program does"
+            what = "the power that follows from the field and the loss (fields 17 and 18)"
+        notes.append(f"line {line.number}: ERP_max_total is empty; taking {erp_dbw:g} dBW{how}")
+    if abs(erp_dbw) > 200:
+        raise line.error(f"{what} is {erp_dbw:g}, which cannot be in dBW")
+    return erp_dbw
+
+
 def _measurement(line: _Line, reverse: bool, notes: list[str]) -> Measurement:
     if len(line.fields) < _FIELDS_UP_TO_TIME:
         raise line.error(
             f"a measurement needs {_FIELDS_UP_TO_TIME} fields, up to the time percentage, "
             f"but this has {len(line.fields)}"
         )
-
-    def value_or(index: int, what: str, usual: float, unit: str) -> float:
-        value = line.value(index, what, required=False)
-        if math.isnan(value):
-            notes.append(f"line {line.number}: {what} is empty; taking {usual:g} {unit}")
-        return usual if math.isnan(value) else value
-
     heights_m = line.value(1, "the Tx antenna height"), line.value(3, "the Rx antenna height")
     ha_m, h2_m = heights_m[::-1] if reverse else heights_m
-    erp_dbw = value_or(12, "ERP_max_total", 30.0, "dBW")
-    if abs(erp_dbw) > 200:
-        raise line.error(f"ERP_max_total (field 13) is {erp_dbw:g}, which cannot be in dBW")
-    time_pct = value_or(14, "the time percentage", 50.0, "%")
-    return Measurement(line.number, line.value(0, "the frequency"), time_pct, ha_m, h2_m, erp_dbw)
+    f_mhz = line.value(0, "the frequency")
+    erp_dbw = _erp_dbw(line, f_mhz, notes)
+    time_pct = line.value(14, "the time percentage", required=False)
+    if math.isnan(time_pct):
+        time_pct = 50.0
+        notes.append(f"line {line.number}: the time percentage is empty; taking {time_pct:g} %")
+    return Measurement(line.number, f_mhz, time_pct, ha_m, h2_m, erp_dbw)
 
 
 def parse_sg3(content: bytes, name: str) -> Sg3File:
@@ -186,13 +232,13 @@ def parse_sg3(content: bytes, name: str) -> Sg3File:
         rows = _without_count(rows, rows[0], 0, "measurements")
     if not rows:
         raise InputError(f"{name} has no measurement row to give the frequency and the antennas")
-    rx_area, r2_m = _surroundings(points[-1], transmitter=False)
+    rx_area, r2_m = _surroundings(points[-1], notes, transmitter=False)
     return Sg3File(
         distance_km=np.abs(distance_km - distance_km[0]),
         height_m=height_m,
-        sea=np.isin(radio_met, SEA_RADIO_MET_CODES),
+        sea=_sea(points, radio_met, notes),
         rx_area=rx_area,
-        r1_m=_surroundings(points[0], transmitter=True)[1],
+        r1_m=_surroundings(points[0], notes, transmitter=True)[1],
         r2_m=r2_m,
         measurements=[_measurement(row, reverse, notes) for row in rows],
         notes=notes,
