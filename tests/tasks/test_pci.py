@@ -141,6 +141,70 @@ def test_reuse_distance_frequency_and_neighbour_decide_what_is_free(tmp_path):
     assert outcome(None, neighbour=cells([0], EDA)) == "unsolvable"
 
 
+def planned(table, **options):
+    return list(borderfield.plan_pcis(table, **options).cells["pci"])
+
+
+@pytest.mark.parametrize(
+    ("old", "columns", "new"),
+    [
+        ([201, 204], {"frequency_mhz": [2350, 2340], "bandwidth_mhz": [40, 20]}, [0, 3]),
+        ([0, 204], {"frequency_mhz": [2350, 2369.9]}, [0, 3]),
+        ([0, 204], {"frequency_mhz": [2350, 2340], "lat": [59.953, 59.9532]}, [0, 3]),
+        ([0, 204], {"frequency_mhz": [2330.1, 2350.1]}, [0, 0]),
+        ([0, 204], {"frequency_mhz": [2350, 2340], "lat": [59.953, 59.963]}, [0, 0]),
+        ([np.nan, np.nan], {"frequency_mhz": [2350, 2340]}, [0, 1]),
+    ],
+)
+def test_overlapping_carriers_of_one_site_differ(old, columns, new):
+    assert planned(cells(old, **columns)) == new
+
+
+def test_whole_site_takes_along_the_sectors_that_face_away(tmp_path):
+    site = {"country": "NO", "lat": 60.192, "lon": 11.999}
+    beams = {"azimuth_deg": [240, 120, 0], "h_beamwidth_deg": 65, "eirp_dbm": [20, 80, 20]}
+    table = pd.concat([cells([228, 229, 230], site, **beams), cells([200], HAMAR, cell_id="far")])
+    assert planned(table) == [228, 1, 230, 200]
+    table.to_csv(tmp_path / "in.csv", index=False)
+    run = run_cli("pci", "in.csv", "--whole-site", "-o", "o.csv", "--changes=c.csv", cwd=tmp_path)
+    assert run.returncode == 0
+    assert list(pd.read_csv(tmp_path / "o.csv")["pci"]) == [0, 1, 2, 200]
+    messages = pd.read_csv(tmp_path / "c.csv")["message"].fillna("")
+    assert list(messages) == ["moved with its site", "", "moved with its site"]
+
+
+@pytest.mark.parametrize(
+    ("old", "columns", "new"),
+    [
+        ([252, 253, 168], {}, [252, 253, 254]),
+        ([30, 61, 200], {"lat": [59.953, 59.9531, 59.9532]}, [30, 31, 32]),
+        ([201, 204, np.nan], {}, [0, 1, 2]),
+        ([30, 61, 92], {}, [30, 61, 92]),
+        ([228, 229, 230] * 2, {"frequency_mhz": [2310] * 3 + [2350] * 3}, [0, 1, 2] * 2),
+        ([228, 229, 230, 0, 1, 2], {"frequency_mhz": [2340] * 3 + [2350] * 3}, [3, 4, 5, 0, 1, 2]),
+        ([228, 229, 230, 231, 232, 233], {}, [0, 1, 2, 3, 4, 5]),
+        ([228, 229, 230], {"frequency_mhz": [2350, 2350, 2650]}, [0, 1, 230]),
+        ([228, 1, 230], {"height_m": [30, "high", 30]}, [0, 1, 2]),
+        ([900, 229], {"technology": ["NR", "LTE"]}, [0, 1]),
+    ],
+)
+def test_whole_site_in_as_few_groups_as_hold_it(old, columns, new):
+    assert planned(cells(old, **columns), whole_site=True) == new
+
+
+def test_whole_site_leaves_a_group_that_is_in_use_nearby():
+    table = pd.concat([cells([0, 1, 200]), cells([2], lat=60.0, cell_id="other")])
+    assert planned(table, whole_site=True) == [3, 4, 5, 2]
+
+
+def test_a_site_without_a_free_group_changes_what_it_must_and_says_so(tmp_path):
+    own = terms(tmp_path, "pci.lte.NO = [[0, 1], [5, 5]]")
+    cells([0, 1, 200]).to_csv(tmp_path / "in.csv", index=False)
+    run = run_cli("pci", "in.csv", "--whole-site", "--agreement", own, "-o", "o.csv", cwd=tmp_path)
+    assert list(pd.read_csv(tmp_path / "o.csv")["pci"]) == [0, 1, 5]
+    assert "1 changed alone: no group is free for the whole site" in run.stdout
+
+
 def test_new_pci_lifts_the_lower_limit(tmp_path):
     own = terms(
         tmp_path,

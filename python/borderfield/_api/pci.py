@@ -34,6 +34,7 @@ def plan_pcis(
     output: FilePaths = None,
     changes: FilePaths = None,
     reuse_km: float | None = None,
+    whole_site: bool = False,
     neighbour: TableSource | None = None,
     terrain: FilePaths = None,
     agreement: FilePath | None = None,
@@ -49,8 +50,9 @@ def plan_pcis(
     """Give a preferential PCI to each cell in the border area that lacks one (§1.2, Annex 1).
 
     PCI mod 3 is kept, and no new PCI is in use on an aligned carrier within `reuse_km` (by default
-    the agreement's). `output` takes the new table, and `changes` the table of changes. The other
-    keywords are those of `check`.
+    the agreement's), or on an overlapping carrier of the same site. With `whole_site`, a cell that
+    must change takes its site along into one PCI group. `output` takes the new table, and `changes`
+    the table of changes. The other keywords are those of `check`.
     """
     tables, lists = as_paths(output), as_paths(changes)
     validate_outputs(lists, [], _CHANGES_SUFFIXES)
@@ -69,7 +71,7 @@ def plan_pcis(
         log.info("%s", note)
     km = study.agreement.reuse_km if reuse_km is None else reuse_km
     new_pci, change_list = replan(
-        table.cells, study.engine, km, neighbour=theirs, progress=progress
+        table.cells, study.engine, km, neighbour=theirs, whole_site=whole_site, progress=progress
     )
 
     planned = with_credit(table.changed({"pci": new_pci}), study.engine)

@@ -36,6 +36,9 @@ def run(
         float | None,
         typer.Option(metavar="K", help="No equal PCI this near. Default: the agreement's, 30."),
     ] = None,
+    whole_site: Annotated[
+        bool, typer.Option("--whole-site", help="Move a changed cell's whole site into one group.")
+    ] = False,
     neighbour: flags.Neighbour = None,
     terrain: flags.Terrain = None,
     agreement: flags.AgreementFile = None,
@@ -56,6 +59,7 @@ def run(
             output=output,
             changes=changes,
             reuse_km=reuse_km,
+            whole_site=whole_site,
             terrain=terrain,
             agreement=agreement,
             neighbour=neighbour,
@@ -75,6 +79,8 @@ def run(
 
 def _summarise(changes: "pd.DataFrame", total: int, *, in_full: bool) -> None:
     """With `in_full`, every cell that is left unsettled is named, as no file names them."""
+    from borderfield._tasks.pci.plan import NO_FREE_GROUP
+
     changed = changes[changes["outcome"] == "changed"]
     unsettled = changes[changes["outcome"].isin(["unsolvable", "collides"])]
     unsolvable = (unsettled["outcome"] == "unsolvable").sum()
@@ -85,6 +91,8 @@ def _summarise(changes: "pd.DataFrame", total: int, *, in_full: bool) -> None:
         show_table(("Cell", "Country", "Old PCI", "New PCI"), rows, left=2)
     if len(changed) > _SHOWN:
         say(f"and {len(changed) - _SHOWN:,} more; --changes FILE lists them all")
+    if split := changed["message"].str.contains(NO_FREE_GROUP, regex=False).sum():
+        say(f"{split:,} changed alone: {NO_FREE_GROUP}. Try a shorter --reuse-km.")
     named = unsettled if in_full else unsettled.head(_SHOWN)
     if len(named):
         say("\n".join(named["outcome"] + " " + named["cell_id"] + ": " + named["message"]))

@@ -7,7 +7,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.progress import stages
 from borderfield._base.types import Bools, Floats, Progress
 from borderfield._engine import Engine
-from borderfield._model.agreement import Agreement
+from borderfield._model.agreement import NO_SIDE, Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.messages import RowMessages
 from borderfield._model.ranges import REUSE_RANGE_KM
@@ -18,6 +18,9 @@ from borderfield._rules.limits import assess
 from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows, find_scope
 from borderfield._tasks.account import terrain_warnings
 from borderfield._tasks.pci.assign import assign
+from borderfield._tasks.pci.users import PciUsers
+
+NO_FREE_GROUP = "no group is free for the whole site"
 
 
 def replan(
@@ -26,6 +29,7 @@ def replan(
     reuse_km: float,
     *,
     neighbour: Cells | None = None,
+    whole_site: bool = False,
     progress: Progress | None = None,
 ) -> tuple[Floats, pd.DataFrame]:
     """Each cell's new PCI, which is NaN if it keeps its own, and a table of the cells of note."""
@@ -36,7 +40,9 @@ def replan(
     scope = find_scope(cells, engine)
     with stages(progress, 3, 1) as (searching, _):
         must_change = _must_change(cells, engine, scope, neighbour, searching)
-        new = _new_pcis(agreement, values, scope, neighbour, must_change, reuse_km)
+        new, split = _new_pcis(
+            agreement, values, scope, neighbour, must_change, reuse_km, whole_site
+        )
 
     failed = scope.messages.failed
     changed = ~np.isnan(new)
@@ -50,6 +56,8 @@ def replan(
     for side, country in enumerate(agreement.countries):
         cause = f"{country}'s sets run out: each PCI that would do is in use within {reuse_km:g} km"
         messages.note(unsolvable & (scope.side == side), cause)
+    messages.note(changed & ~must_change, "moved with its site")
+    messages.note(changed & split, NO_FREE_GROUP)
 
     # A cell gets the first of these outcomes that holds for it.
     outcomes = {"error": failed, "changed": changed, "unsolvable": unsolvable, "collides": collides}
@@ -109,12 +117,17 @@ def _new_pcis(
     neighbour: Cells | None,
     must_change: Bools,
     reuse_km: float,
-) -> Floats:
+    whole_site: bool,
+) -> tuple[Floats, Bools]:
     everyone = values if neighbour is None else pd.concat([values, neighbour.values])
     carriers = Carriers.of(everyone.assign(pci=everyone["pci"].where(uses_pci(everyone))))
     rows = np.flatnonzero(must_change)
     rows = rows[np.argsort(scope.border_distance_km[rows], kind="stable")]
-    allowed, kind = rules.assignable(agreement, values.iloc[rows], scope.side[rows])
-    new = np.full(len(values), np.nan)
-    new[rows] = assign(agreement, carriers, rows, allowed, kind, reuse_km)
-    return new
+    allowed, kind = rules.assignable(agreement, values, scope.side)
+    # A site's cells move together if they are of one country. The neighbour's never move.
+    follows = np.full(len(everyone), NO_SIDE)
+    movable = np.flatnonzero(scope.covered & ~scope.messages.failed & uses_pci(values))
+    follows[movable] = scope.side[movable]
+    users = PciUsers(agreement, carriers, everyone["bandwidth_mhz"].to_numpy(np.float64), reuse_km)
+    new, split = assign(users, rows, allowed, kind, follows if whole_site else None)
+    return new[: len(values)], split[: len(values)]
