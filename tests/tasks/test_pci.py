@@ -205,6 +205,15 @@ def test_a_site_without_a_free_group_changes_what_it_must_and_says_so(tmp_path):
     assert "1 changed alone: no group is free for the whole site" in run.stdout
 
 
+def test_cells_that_follow_their_site_take_no_pci_from_one_that_must_change(tmp_path):
+    one_group = terms(tmp_path, "pci.lte.NO = [[0, 2]]")
+    site = cells([228, 229, 230], lat=60.192, lon=11.999, eirp_dbm=[20, 80, 20])
+    farther = cells([168], lat=60.192, lon=11.95, eirp_dbm=80, cell_id="farther")
+    assert planned(site, agreement=one_group, whole_site=True) == [0, 1, 2]
+    both = pd.concat([site, farther])
+    assert planned(both, agreement=one_group, whole_site=True) == [228, 1, 230, 0]
+
+
 def test_new_pci_lifts_the_lower_limit(tmp_path):
     own = terms(
         tmp_path,

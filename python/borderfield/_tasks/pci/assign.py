@@ -6,36 +6,20 @@ import numpy as np
 
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._tasks.pci.users import GROUP_SIZE, PciUsers
-from borderfield._tasks.pci.whole_site import move_site
 
 
-def assign(
-    users: PciUsers, rows: Ints, allowed: Bools, kind: Ints, follows: Ints | None = None
-) -> tuple[Floats, Bools]:
-    """Give each of `rows` a free PCI from `allowed[kind[row]]`, site by site in their order.
+def assign(users: PciUsers, rows: Ints, allowed: Bools, kind: Ints) -> None:
+    """Give each of `rows` a PCI from `allowed[kind[row]]`, if one is free.
 
-    With `follows`, a cell takes along the cells of its site that have its number there.
-    Returns each cell's new PCI, which is NaN if it keeps its own, and whether its site was to move
-    whole but found no free group. A cell holds its old PCI until it gets a new one.
+    A cell holds its old PCI until it gets a new one. Sites are served in the order of `rows`.
     """
-    old = users.pci.copy()
-    moved, split = np.zeros((2, len(old)), dtype=bool)
     for members in _sites(users, rows, kind):
         cells = rows[members]
-        first = int(cells[0])
-        if follows is not None and not moved[first] and not split[first]:
-            site = users.on_site(first)
-            site = site[(follows[site] == follows[first]) & ~moved[site] & ~split[site]]
-            moved[site] = move_site(users, site, allowed[kind[site]])
-            split[site] = ~moved[site]
-        if moved[first]:
-            continue
         # The sectors share a centre, so what overlaps any of them overlaps the widest.
         widest = int(cells[users.bandwidth_mhz[cells].argmax()])
-        room_km = users.room_km(widest, allowed[kind[first]])
+        room_km = users.room_km(widest, allowed[kind[widest]])
         new = _choose(room_km, users.pci[cells], users.rivals_on_site(widest))
         users.pci[cells[new >= 0]] = new[new >= 0]
-    return np.where(users.pci != old, users.pci, np.nan), split
 
 
 def _sites(users: PciUsers, rows: Ints, kind: Ints) -> Iterator[Ints]:

@@ -19,6 +19,7 @@ from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows, find_scop
 from borderfield._tasks.account import terrain_warnings
 from borderfield._tasks.pci.assign import assign
 from borderfield._tasks.pci.users import PciUsers
+from borderfield._tasks.pci.whole_site import move_sites
 
 NO_FREE_GROUP = "no group is free for the whole site"
 
@@ -124,10 +125,15 @@ def _new_pcis(
     rows = np.flatnonzero(must_change)
     rows = rows[np.argsort(scope.border_distance_km[rows], kind="stable")]
     allowed, kind = rules.assignable(agreement, values, scope.side)
-    # A site's cells move together if they are of one country. The neighbour's never move.
-    follows = np.full(len(everyone), NO_SIDE)
-    movable = np.flatnonzero(scope.covered & ~scope.messages.failed & uses_pci(values))
-    follows[movable] = scope.side[movable]
     users = PciUsers(agreement, carriers, everyone["bandwidth_mhz"].to_numpy(np.float64), reuse_km)
-    new, split = assign(users, rows, allowed, kind, follows if whole_site else None)
+    assign(users, rows, allowed, kind)
+    split = np.zeros(len(everyone), dtype=bool)
+    if whole_site:
+        # This comes second, so that a cell that need not move never takes the last PCI from one
+        # that must. The neighbour's cells have no side here, and never move.
+        side = np.full(len(everyone), NO_SIDE)
+        movable = np.flatnonzero(scope.covered & ~scope.messages.failed & uses_pci(values))
+        side[movable] = scope.side[movable]
+        split = move_sites(users, rows, allowed, kind, side)
+    new = np.where(users.pci != users.old, users.pci, np.nan)
     return new[: len(values)], split[: len(values)]

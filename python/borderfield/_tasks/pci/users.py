@@ -19,13 +19,14 @@ _ROUNDING_MHZ = 1e-6
 
 
 class PciUsers:
-    """`pci` has each cell's PCI as the plan now stands, and −1 for none."""
+    """`pci` has each cell's PCI as the plan now stands, and `old` as it was; −1 is none."""
 
     def __init__(
         self, agreement: Agreement, carriers: Carriers, bandwidth_mhz: Floats, reuse_km: float
     ) -> None:
         old = carriers.pci
         self.pci: Ints = np.where((old >= 0) & (old < PCI_COUNT), old, -1).astype(np.int64)
+        self.old = self.pci.copy()
         self.carriers, self.bandwidth_mhz = carriers, bandwidth_mhz
         self._agreement, self._reuse_km = agreement, reuse_km
         placed = np.flatnonzero(np.isfinite(carriers.position_km[:, 2]))
@@ -42,7 +43,8 @@ class PciUsers:
         offset_mhz = self.carriers.frequency_mhz[others] - self.carriers.frequency_mhz[row]
         edge_to_edge_mhz = (self.bandwidth_mhz[others] + self.bandwidth_mhz[row]) / 2
         apart = np.abs(offset_mhz) >= edge_to_edge_mhz - _ROUNDING_MHZ
-        return ~apart | are_aligned(self._agreement, offset_mhz)
+        overlapping: Bools = ~apart | are_aligned(self._agreement, offset_mhz)
+        return overlapping
 
     def rivals_on_site(self, row: int) -> Ints:
         """The PCIs of the site's carriers that overlap this one."""
@@ -66,7 +68,8 @@ class PciUsers:
     def _in_square(self, row: int, km: float) -> Ints:
         _, y_km, z_km = self.carriers.position_km[row]
         start, end = np.searchsorted(self._z_km, [z_km - km, z_km + km])
-        return self._by_north[start + np.flatnonzero(np.abs(self._y_km[start:end] - y_km) <= km)]
+        near: Ints = self._by_north[start:end][np.abs(self._y_km[start:end] - y_km) <= km]
+        return near
 
     def _distance_km(self, row: int, others: Ints) -> Floats:
         position_km = self.carriers.position_km

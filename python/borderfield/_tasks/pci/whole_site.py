@@ -8,9 +8,24 @@ from borderfield._base.types import Bools, Ints
 from borderfield._tasks.pci.users import GROUP_SIZE, PciUsers
 
 
-def move_site(users: PciUsers, rows: Ints, allowed: Bools) -> bool:
+def move_sites(users: PciUsers, rows: Ints, allowed: Bools, kind: Ints, side: Ints) -> Bools:
+    """Move the sites of `rows`, in that order. Returns the cells whose site found no free group.
+
+    A site's cells move together if they have the same `side`, to PCIs from `allowed[kind]`.
+    """
+    served, split = np.zeros((2, len(side)), dtype=bool)
+    for row in rows.tolist():
+        if not served[row]:
+            site = users.on_site(row)
+            site = site[(side[site] == side[row]) & ~served[site]]
+            served[site] = True
+            split[site] = not _move_site(users, site, allowed[kind[site]])
+    return split
+
+
+def _move_site(users: PciUsers, rows: Ints, allowed: Bools) -> bool:
     """Move the cells, each to a PCI of its row of `allowed`. If no group is free, move none."""
-    old = users.pci[rows]
+    old, held = users.old[rows], users.pci[rows]
     may_stay = (old >= 0) & allowed[np.arange(len(rows)), old]
     share, remainder = _arrange(users, rows, may_stay)
     # The site's own PCIs are free to it.
@@ -29,7 +44,7 @@ def move_site(users: PciUsers, rows: Ints, allowed: Bools) -> bool:
         # The last key counts first: a free group, then the fewest changes, then the most room.
         group = np.lexsort((-least_km, -unchanged, least_km < 0))[0]
         if least_km[group] < 0:
-            users.pci[rows] = old
+            users.pci[rows] = held
             return False
         users.pci[rows[cells]] = pcis[group]
         room_km[:, group] = -1
@@ -42,7 +57,7 @@ def _arrange(users: PciUsers, rows: Ints, may_stay: Bools) -> tuple[Ints, Ints]:
     Cells whose carriers overlap need a PCI each, so more than three of them need a second group.
     """
     share, remainder = np.full((2, len(rows)), -1)
-    old = users.pci[rows]
+    old = users.old[rows]
     for cells in sorted(_threes(users, rows), key=lambda cells: -may_stay[cells].sum()):
         rivals = np.any([users.overlap(row, rows) for row in rows[cells].tolist()], axis=0)
         for number in range(len(rows)):
@@ -61,7 +76,7 @@ def _arrange(users: PciUsers, rows: Ints, may_stay: Bools) -> tuple[Ints, Ints]:
 
 def _threes(users: PciUsers, rows: Ints) -> Iterator[Ints]:
     """Indices into `rows`: the sectors of each carrier, at most a group's worth at a time."""
-    frequency_mhz, old = users.carriers.frequency_mhz[rows], users.pci[rows]
+    frequency_mhz, old = users.carriers.frequency_mhz[rows], users.old[rows]
     for centre_mhz in np.unique(frequency_mhz):
         cells = np.flatnonzero(frequency_mhz == centre_mhz)
         cells = cells[np.lexsort((old[cells], old[cells] < 0, users.bandwidth_mhz[rows[cells]]))]
