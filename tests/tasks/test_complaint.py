@@ -7,32 +7,14 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 import pytest
-from pyproj import Geod
 
 import borderfield
 from borderfield import InputError
 from borderfield._tasks.complaint.along import range_along_m
+from complaint_support import FRIDAY, GEOD, MONDAY, START, twice, walk
 from support import ROOT, run_cli
 
 EXAMPLES = ROOT / "examples"
-GEOD = Geod(ellps="WGS84")
-# A straight stretch of the border near Magnor: its start, and its heading with Norway to the left.
-START, HEADING_DEG = (59.9220487, 12.2225423), 37.591
-MONDAY, FRIDAY = "2026-03-02 10:00", "2026-03-06 10:00"
-
-
-def walk(time, along_m=(0, 50, 100), across_m=0, **columns):
-    along_m, across_m = np.broadcast_arrays(np.array(along_m, float) + 30, across_m)
-    ones = np.ones(len(along_m))
-    lon, lat, back_deg = GEOD.fwd(START[1] * ones, START[0] * ones, HEADING_DEG * ones, along_m)
-    lon, lat, _ = GEOD.fwd(lon, lat, back_deg + 90, across_m * ones)
-    measured = {"height_m": 3, "field_dbuvm": 50, "bandwidth_mhz": 5}
-    return pd.DataFrame({"time": time, "lat": lat, "lon": lon} | measured | columns)
-
-
-def twice(options=None, **how):
-    table = pd.concat([walk(MONDAY, **how), walk(FRIDAY, **how)])
-    return borderfield.complaint(table, **options or {})
 
 
 def times(*texts, **options):
@@ -183,6 +165,74 @@ def test_time_zone_from_the_header_or_the_user():
     assert times(MONDAY, timezone="Europe/Helsinki")["time"][0].hour == 8
     with pytest.raises(InputError, match="unknown time zone Narnia"):
         times(MONDAY, timezone="Narnia")
+
+
+def under(header, time=MONDAY, **options):
+    return borderfield.complaint(walk(time).rename(columns={"time": header}), **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "winter", "summer"),
+    [
+        ("Time (UTC+1)", "09:00", "09:00"),
+        ("Time (UTC+01:00)", "09:00", "09:00"),
+        ("Timestamp [GMT-1]", "11:00", "11:00"),
+        ("Tid (UTC+2)", "08:00", "08:00"),
+        ("Tidpunkt UTC \N{MINUS SIGN} 3", "13:00", "13:00"),
+        ("Time (UTC+0530)", "04:30", "04:30"),
+        ("Time (+02:00)", "08:00", "08:00"),
+        ("Local time (UTC+2)", "08:00", "08:00"),
+        ("time_utc_plus_2", "08:00", "08:00"),
+        ("Time (UTC+0)", "10:00", "10:00"),
+        ("TimeUTC", "10:00", "10:00"),
+        ("Time (Z)", "10:00", "10:00"),
+        ("Time (CET)", "09:00", "09:00"),
+        ("Time (CEST)", "08:00", "08:00"),
+        ("Time (CET, UTC+1)", "09:00", "09:00"),
+        ("Tid (norsk normaltid)", "09:00", "09:00"),
+        ("Tid (sommartid)", "08:00", "08:00"),
+        ("Time (CET/CEST)", "09:00", "08:00"),
+        ("Tid (lokal tid)", "09:00", "08:00"),
+        ("Lokal tid", "09:00", "08:00"),
+        ("Time (Europe/Helsinki)", "08:00", "07:00"),
+    ],
+)
+def test_a_zone_in_the_header(header, winter, summer):
+    found = under(header, [MONDAY, "2026-07-01 10:00", MONDAY]).measurements["time"]
+    assert list(found.dt.strftime("%H:%M")[:2]) == [winter, summer]
+
+
+def test_a_header_that_contradicts_the_given_zone_is_refused():
+    for given in ("Europe/Oslo", "UTC+1", "+01:00"):
+        assert under("Time (UTC+1)", timezone=given).measurements["time"][0].hour == 9
+    for time, given in ((MONDAY, "UTC"), ("2026-07-01 10:00", "Europe/Oslo")):
+        with pytest.raises(InputError, match=r"says UTC\+01:00, but .* Leave out timezone="):
+            under("Time (UTC+1)", time, timezone=given)
+    with pytest.raises(InputError, match="name different time zones"):
+        borderfield.complaint(
+            walk("10:00", **{"Date (CET)": "2026-03-02"}).rename(columns={"time": "Time (UTC)"})
+        )
+
+
+def test_cet_in_summer_is_noted_and_the_advice_works():
+    july = "2026-07-01 10:00"
+    assert "give timezone='Europe/Oslo'" in under("Time (CET)", july).column_notes[-1]
+    assert under("Time (CET)", july, timezone="Europe/Oslo").measurements["time"][0].hour == 8
+
+
+@pytest.mark.parametrize("header", ["time_utc_1", "Time (EST)", "Time (UTC+25)"])
+def test_an_unclear_zone_is_asked_for(header):
+    with pytest.raises(InputError, match=r"is not clear; give it as in timezone='UTC\+1'"):
+        under(header, columns={"time": header})
+    settled = under(header, columns={"time": header}, timezone="UTC+1")
+    assert settled.measurements["time"][0].hour == 9
+
+
+def test_advice_names_a_flag_or_a_keyword(tmp_path):
+    walk("04/03/2026 10:00").to_csv(tmp_path / "m.csv", index=False)
+    assert "give --date-order dmy" in run_cli("complaint", tmp_path / "m.csv").stderr
+    with pytest.raises(InputError, match="give date_order='dmy'"):
+        borderfield.complaint(tmp_path / "m.csv")
 
 
 def test_workbook_with_date_and_time_cells(tmp_path):

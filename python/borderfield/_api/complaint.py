@@ -20,7 +20,11 @@ SUFFIXES = (".html", ".json", *TABLE_SUFFIXES)
 
 @dataclass(frozen=True, eq=False)
 class Complaint(ComplaintCase):
-    """Measurements judged under §3.1. Medians and limits are for the reference bandwidth."""
+    """Measurements judged under §3.1. Medians and limits are for the reference bandwidth.
+
+    `carriers` has each carrier's finding, the strongest case first. `admissible`, `missing`,
+    `median_dbuvm` and `exceeds_limit` are those of that first one.
+    """
 
     __module__ = "borderfield"
 

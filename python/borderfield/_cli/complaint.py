@@ -18,6 +18,7 @@ from borderfield._cli.terminal import (
 if TYPE_CHECKING:
     from borderfield._api.complaint import Complaint
 
+_CARRIERS_SHOWN = 10
 _SOURCES_SHOWN = 5
 _MESSAGES_SHOWN = 10
 
@@ -94,18 +95,29 @@ def run(
 
 
 def _summarise(case: "Complaint") -> None:
-    from borderfield._render.complaint import draft
+    from borderfield._render.complaint.findings import findings_of, remarks
 
     say(case.agreement)
-    say(draft.headline(case), style="bold")
-    for line in case.missing:
-        say(f"- {line}")
-    say(draft.comparison(case))
-    occasions, sources = draft.occasion_table(case), draft.source_table(case)
-    for (header, *rows), left in ((occasions, 3), (sources[: _SOURCES_SHOWN + 1], 2)):
-        if rows:
-            say()
-            show_table(header, rows, left=left)
+    findings = findings_of(case)
+    for finding in findings[:_CARRIERS_SHOWN]:
+        if finding.title:
+            say(f"\n{finding.title}", style="bold underline")
+        say(finding.headline, style="bold")
+        for line in finding.missing:
+            say(f"- {line}")
+        if finding.comparison:
+            say(finding.comparison)
+        sources = finding.source_table[: _SOURCES_SHOWN + 1]
+        for (header, *rows), left in ((finding.occasion_table, 3), (sources, 2)):
+            if rows:
+                say()
+                show_table(header, rows, left=left)
+    if unshown := findings[_CARRIERS_SHOWN:]:
+        strong = sum(finding.carries_complaint for finding in unshown)
+        say(
+            f"\nand {len(unshown):,} more carriers, of which {strong:,} can carry a complaint; "
+            "-o FILE.json lists them all"
+        )
     say()
-    for note in case.notes:
+    for note in remarks(case):
         say(note)

@@ -1,15 +1,16 @@
 """A table of field-strength measurements."""
 
-import re
-from datetime import UTC, tzinfo
+from dataclasses import replace
 
 import pandas as pd
 
 from borderfield._base.errors import InputError
-from borderfield._base.text import key
-from borderfield._base.types import FilePath
+from borderfield._base.types import FilePath, Range
 from borderfield._base.units import FIELD_UNIT
-from borderfield._io.measurements.times import parse_times, time_zone
+from borderfield._io.cells.fields import CELL_FIELDS
+from borderfield._io.measurements.frequency import read_frequency
+from borderfield._io.measurements.times import parse_times
+from borderfield._io.measurements.zones import ZONE_WORDS, hold_against_header, settle_zone
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.headers import Field
 from borderfield._io.tables.options import ReadOptions
@@ -17,8 +18,6 @@ from borderfield._io.tables.positions import POSITION_FIELDS, read_positions
 from borderfield._io.tables.units import FREQUENCIES, HEIGHTS, MEGAHERTZ, METRE, NUMBER, Unit
 from borderfield._model.measurements import Measurements
 from borderfield._model.ranges import PLAUSIBLE
-
-NORDIC_ZONE = "Europe/Oslo"
 
 _DBUVM = Unit(FIELD_UNIT)
 # Units are looked up as `text.key` spells them, which turns the micro sign into "u".
@@ -28,7 +27,6 @@ _FIELD_UNITS = {
     "dbvm": Unit("dB(V/m)", offset=120),
 }
 _MEASURED = r"^(measured|malt|matt|uppmatt|receiving|receiver|rx)"
-_ZONE_WORDS = r"utc|gmt|local|lokal|cest|cet"
 
 _FIELDS = (
     Field(
@@ -36,9 +34,9 @@ _FIELDS = (
         "time, timestamp, datetime, date time, date and time, tid, tidspunkt, tidpunkt, "
         "dato og tid, datum och tid, dato tid, datum tid, klokkeslett, klockslag, klokken, "
         "klockan, kl, time of day",
-        filler=_ZONE_WORDS,
+        filler=ZONE_WORDS,
     ),
-    Field("date", "date, dato, datum, måledato, mätdatum", "day, dag", filler=_ZONE_WORDS),
+    Field("date", "date, dato, datum, måledato, mätdatum", "day, dag", filler=ZONE_WORDS),
     *POSITION_FIELDS,
     Field(
         "height_m",
@@ -72,9 +70,11 @@ _FIELDS = (
         "mittfrekvens",
         unit=MEGAHERTZ,
         units=FREQUENCIES,
-        plausible=(30, 7125),
         filler=_MEASURED,
+        usual=(30, 7125),
     ),
+    *(replace(one, vague_names="") for one in CELL_FIELDS if one.name.endswith("arfcn")),
+    Field("channel", "channel number, kanalnummer, channel no, kanalnr, kanal", is_label=True),
     Field("pci", "pci, physical cell id", unit=NUMBER, plausible=PLAUSIBLE["pci"]),
 )
 
@@ -86,13 +86,15 @@ def read_measurements(
     is_nordic: bool,
     timezone: str | None,
     date_order: str | None,
+    band_mhz: Range | None = None,
 ) -> Measurements:
     columns = Columns(source, _FIELDS, options)
     table = columns.table
     if not columns.count:
         raise InputError(f"{table.name} has no measurements: there is no row under a header")
     columns.require(("time", "date"), "height_m", "field_dbuvm", "bandwidth_mhz")
-    zone = _zone(columns, timezone)
+    headers = list(filter(None, map(columns.column, ("time", "date"))))
+    zone, zone_header = settle_zone(headers, timezone)
     time = parse_times(
         _time_texts(columns),
         columns.messages,
@@ -100,6 +102,7 @@ def read_measurements(
         zone=zone,
         date_order=date_order,
     )
+    notes = hold_against_header(time, zone, zone_header, timezone) if zone_header else []
     lat, lon = read_positions(columns, is_nordic)
     needed = ("height_m", "field_dbuvm", "bandwidth_mhz")
     values = pd.DataFrame(
@@ -108,19 +111,11 @@ def read_measurements(
             "lat": lat,
             "lon": lon,
             **{name: columns.numbers(name, required=True) for name in needed},
-            **{name: columns.numbers(name) for name in ("frequency_mhz", "pci")},
         }
     )
-    return Measurements(values, columns.messages, str(zone), columns.notes())
-
-
-def _zone(columns: Columns, timezone: str | None) -> tzinfo:
-    header = columns.column("time") or columns.column("date") or ""
-    if not re.search("utc|gmt", key(header)):
-        return time_zone(timezone or NORDIC_ZONE)
-    if timezone and time_zone(timezone) is not UTC:
-        raise InputError(f"column {header!r} says UTC, but the time zone given is {timezone}")
-    return UTC
+    values["frequency_mhz"] = read_frequency(columns, values["bandwidth_mhz"].to_numpy(), band_mhz)
+    values["pci"] = columns.numbers("pci")
+    return Measurements(values, columns.messages, str(zone), columns.notes() + notes)
 
 
 def _time_texts(columns: Columns) -> list[str]:

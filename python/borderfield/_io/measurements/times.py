@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
+from borderfield._base.arguments import Argument
 from borderfield._base.errors import InputError
+from borderfield._io.measurements.zones import LARGEST_OFFSET, ZONE_HOURS
 from borderfield._model.measurements import NO_CLOCK
 from borderfield._model.messages import RowMessages
 
@@ -22,7 +23,6 @@ _MONTHS = (
     "june juni", "july juli", "august augusti", "september", "october oktober", "november",
     "december desember",
 )  # fmt: skip
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2}
 
 _WEEKDAY = r"(?:(?:m[aåo]n|t[iu][res]|ons|wed|t[oh][ru]|fr[ei]|l[øö]r|sat|s[øöu]n)\w*\.?,? )?"
 _DATE = (
@@ -37,7 +37,7 @@ _CLOCK = (
     r"(?:t|_|,? (?:kl\.? ?|klokk[ae]n? |klockan |at )?)(?P<hour>\d\d?)"
     r"(?:[:.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?)?"
-    r" ?(?P<zone>z|utc|gmt|ces?t)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r" ?(?P<zone>z|utc|gmt|[ce]es?t)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
 )
 _MOMENT = re.compile(f"{_WEEKDAY}(?:den )?(?:{_DATE})(?:{_CLOCK})?")
 _NUMBER = re.compile(r"([0-9]{5}|[0-9]{10})([.,][0-9]+)?")
@@ -50,13 +50,6 @@ class _Reading:
     days: dict[str, date]  # The key is one of DATE_ORDERS, or "" if the order is unambiguous.
     clock: timedelta | None
     zone: tzinfo | None = None
-
-
-def time_zone(name: str) -> tzinfo:
-    try:
-        return UTC if name.upper() == "UTC" else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"unknown time zone {name}; give one like Europe/Oslo or UTC") from None
 
 
 def parse_times(
@@ -150,11 +143,11 @@ def _read(text: str) -> _Reading | None:
     fraction = float((found["fraction"] or "0").replace(",", "."))
     clock = timedelta(hours=hour, minutes=minute, seconds=second + fraction)
     offset = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
-    if not days or max(minute, second) > 59 or clock > timedelta(1) or offset > timedelta(hours=14):
+    if not days or max(minute, second) > 59 or clock > timedelta(1) or offset > LARGEST_OFFSET:
         return None
     if found["sign"]:
         return _Reading(days, clock, timezone(offset if found["sign"] == "+" else -offset))
-    named = timezone(timedelta(hours=_ZONE_HOURS[found["zone"]])) if found["zone"] else None
+    named = timezone(timedelta(hours=ZONE_HOURS[found["zone"]])) if found["zone"] else None
     return _Reading(days, clock, named)
 
 
@@ -183,7 +176,8 @@ def _settle_order(
         if len(meanings) > 1 or not orders:
             problem = "is ambiguous" if orders else "is among dates that fit no one order"
             choices = " or ".join(
-                f"--date-order {order} ({day.day} {day:%B %Y})" for day, order in meanings.items()
+                f"{Argument('date_order', order)} ({day.day} {day:%B %Y})"
+                for day, order in meanings.items()
             )
             raise InputError(
                 f'{place(index)}: the date in "{texts[index]}" {problem}; give {choices}'

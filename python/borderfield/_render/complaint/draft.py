@@ -1,104 +1,45 @@
-"""A complaint in words and tables, and the draft of its Appendix 10 report."""
+"""The draft of a complaint's Appendix 10 report."""
 
 from string import ascii_lowercase
-from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from borderfield._model.measurements import NO_CLOCK
+from borderfield._render.complaint.findings import (
+    Finding,
+    TextTable,
+    figure,
+    findings_of,
+    period,
+    remarks,
+    rows_of,
+)
 from borderfield._render.html import render_page
+from borderfield._tasks.complaint.carriers import SAME_CENTRE_MHZ
 from borderfield._tasks.complaint.case import ComplaintCase
 
-# A header, then rows.
-TextTable: TypeAlias = list[list[str]]
-
-_LISTED_SOURCES = 10
 _LISTED_MEASUREMENTS = 500
 _LISTED_VALUES = 6
 _ACTION_REQUESTED = "That all possible steps be taken to eliminate the interference"
 
 
-def headline(complaint: ComplaintCase) -> str:
-    clause = complaint._terms.citations.get("measurements")
-    under = f" under {clause}" if clause else ""
-    if not complaint.admissible:
-        return f"These measurements cannot yet carry a complaint{under}."
-    if complaint.exceeds_limit:
-        return f"These measurements can carry a complaint{under}."
-    met = f"meet {clause}" if clause else "are admissible"
-    return f"These measurements {met}, but their median does not exceed the limit."
-
-
-def comparison(complaint: ComplaintCase) -> str:
-    limit = f"the limit of {complaint.limit_dbuvm:g} (clause {complaint.clause})"
-    if np.isnan(complaint.median_dbuvm):
-        return f"There is no median to hold against {limit}."
-    excess_db = complaint.median_dbuvm - complaint.limit_dbuvm
-    side = "over" if complaint.exceeds_limit else "under"
-    return f"The median of all is {_median(complaint)}: {abs(excess_db):.2f} dB {side} {limit}."
-
-
-def occasion_table(complaint: ComplaintCase) -> TextTable:
-    header = ["Occasion", "From (UTC)", "To (UTC)", "Points", "Along (m)", "Median", "Over (dB)"]
-    return [header] + [
-        [
-            str(row.occasion),
-            f"{row.start:%Y-%m-%d %H:%M}",
-            f"{row.end:%H:%M}"
-            if row.end.date() == row.start.date()
-            else f"{row.end:%Y-%m-%d %H:%M}",
-            f"{row.count:,}",
-            f"{row.range_m:,}",
-            f"{row.median_dbuvm:.2f}",
-            f"{row.median_dbuvm - complaint.limit_dbuvm:+.2f}",
-        ]
-        for row in _rows(complaint.occasions)
-    ]
-
-
-def source_table(complaint: ComplaintCase) -> TextTable:
-    header = ["Cell", "Country", "Predicted", "km", "Bearing", "MHz", "PCI"]
-    ranked = [] if complaint.sources is None else _rows(complaint.sources.head(_LISTED_SOURCES))
-    return [header] + [
-        [
-            row.cell_id,
-            row.country,
-            f"{row.predicted_dbuvm:.1f}",
-            f"{row.distance_km:.1f}",
-            f"{row.bearing_deg:.0f}°",
-            f"{row.frequency_mhz:g}",
-            _figure(row.pci, "g") + (" (measured)" if row.pci_measured else ""),
-        ]
-        for row in ranked
-    ]
-
-
 def draft_page(complaint: ComplaintCase) -> bytes:
+    findings = findings_of(complaint)
+    in_band = [finding for finding in findings if finding.carrier.in_band]
+    # A report is about one station's emission, so each carrier that has a case gets its own.
+    reported = [finding for finding in in_band if finding.carries_complaint] or in_band[:1]
     return render_page(
         "complaint.html",
         complaint=complaint,
-        headline=headline(complaint),
-        comparison=comparison(complaint),
-        form=_form(complaint),
-        occasions=occasion_table(complaint),
-        sources=source_table(complaint),
+        findings=findings,
+        in_band=in_band,
+        forms=[(finding.title, _form(finding)) for finding in reported],
+        remarks=remarks(complaint),
         measurements=_measurement_table(complaint),
         unlisted=max(0, len(complaint.measurements) - _LISTED_MEASUREMENTS),
         credits=complaint._credits,
     )
-
-
-def _rows(table: pd.DataFrame) -> list[Any]:
-    return list(table.itertuples(index=False))
-
-
-def _figure(number: Any, form: str) -> str:
-    return "" if pd.isna(number) else format(number, form)
-
-
-def _median(complaint: ComplaintCase) -> str:
-    return f"{complaint.median_dbuvm:.2f} dB(µV/m) per {complaint.reference_bandwidth_mhz:g} MHz"
 
 
 def _position(lat: float, lon: float) -> str:
@@ -115,47 +56,59 @@ def _listed(numbers: pd.Series, unit: str = "") -> str:
 
 def _measurement_table(complaint: ComplaintCase) -> TextTable:
     header = ["Time (UTC)", "Position (WGS84)", "Height (m)", "From border (m)", "Field dB(µV/m)"]
-    header += ["In (MHz)", f"Per {complaint.reference_bandwidth_mhz:g} MHz", "Occasion", "Remark"]
+    header += ["MHz", "In (MHz)", f"Per {complaint.reference_bandwidth_mhz:g} MHz", "Carrier"]
+    header += ["Occasion", "Remark"]
     return [header] + [
         [
-            _figure(row.time, "%Y-%m-%d %H:%M"),
+            figure(row.time, "%Y-%m-%d %H:%M"),
             "" if np.isnan(row.lat) else _position(row.lat, row.lon),
-            _figure(row.height_m, "g"),
-            _figure(row.distance_m, ",.0f"),
-            _figure(row.field_dbuvm, ".2f"),
-            _figure(row.bandwidth_mhz, "g"),
-            _figure(row.reference_dbuvm, ".2f"),
-            _figure(row.occasion, "d") or "set aside",
+            figure(row.height_m, "g"),
+            figure(row.distance_m, ",.0f"),
+            figure(row.field_dbuvm, ".2f"),
+            figure(row.frequency_mhz, ".8g"),
+            figure(row.bandwidth_mhz, "g"),
+            figure(row.reference_dbuvm, ".2f"),
+            figure(row.carrier, "d"),
+            figure(row.occasion, "d") if row.used else "set aside",
             row.message,
         ]
-        for row in _rows(complaint.measurements.head(_LISTED_MEASUREMENTS))
+        for row in rows_of(complaint.measurements.head(_LISTED_MEASUREMENTS))
     ]
 
 
-def _known(complaint: ComplaintCase) -> dict[str, str]:
+def _known(finding: Finding) -> dict[str, str]:
     """The items that the measurements and the ranking can fill, by letter."""
-    used = complaint.measurements[complaint.measurements["used"]]
+    complaint, centre_mhz = finding.case, finding.carrier.frequency_mhz
+    used = finding.own(complaint.measurements[complaint.measurements["used"]])
     if used.empty:
         return {}
     has_clocks = not used["message"].str.contains(NO_CLOCK).any()
+    occasions = finding.own(complaint.occasions)
     when = "; ".join(
         f"{start} to {end} UTC" if has_clocks else start.split()[0]
-        for _, start, end, *_ in occasion_table(complaint)[1:]
+        for start, end in map(
+            period, rows_of(occasions[occasions["occasion"].isin(used["occasion"])])
+        )
     )
     ends = (used.iloc[int(i)] for i in (used["along_m"].argmin(), used["along_m"].argmax()))
     places = " to ".join(dict.fromkeys(_position(end["lat"], end["lon"]) for end in ends))
-    frequency, pci = _listed(used["frequency_mhz"], "MHz"), _listed(used["pci"])
+    frequency, pci = _listed(pd.Series([centre_mhz]), "MHz"), _listed(used["pci"])
     known = {
         "a": f"PCI {pci}, as measured" if pci else "",
         "b": f"{frequency}; {when}" if frequency else "",
-        "e": f"{_median(complaint)}, the median of {len(used):,} measurements; {when}",
+        "e": f"{finding.median}, the median of {len(used):,} measurements; {when}",
         "i": f"At the border, {places} (WGS84), {_listed(used['height_m'], 'm')} above the ground",
         "x": complaint._terms.citing("interference", _ACTION_REQUESTED) + ".",
     }
-    if complaint.sources is not None and len(complaint.sources):
-        # A PCI that was decoded on the spot says more than any prediction.
-        matching = complaint.sources[complaint.sources["pci_measured"]]
-        top = _rows((matching if len(matching) else complaint.sources).head(1))[0]
+    if sources := finding.sources:
+        # A PCI that was decoded on the spot says more than any prediction, and so does the centre.
+        top = max(
+            sources,
+            key=lambda row: (
+                row.pci_measured,
+                abs(row.frequency_mhz - centre_mhz) <= SAME_CENTRE_MHZ,
+            ),
+        )
         guess = f"Presumed to be {top.cell_id} ({top.country}), not confirmed"
         known |= {
             "a": "; ".join(filter(None, [guess, known["a"]])),
@@ -201,8 +154,8 @@ _ITEMS = {
 }
 
 
-def _form(complaint: ComplaintCase) -> list[tuple[str, list[tuple[str, str, str]]]]:
-    known, letters = _known(complaint), iter(ascii_lowercase)
+def _form(finding: Finding) -> list[tuple[str, list[tuple[str, str, str]]]]:
+    known, letters = _known(finding), iter(ascii_lowercase)
     return [
         (
             heading,

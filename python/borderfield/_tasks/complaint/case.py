@@ -1,10 +1,11 @@
-"""What is found of a complaint: whether it is admissible, its median, and its likely sources."""
+"""What is found of each carrier: whether it is admissible, its median, and its likely sources."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from borderfield._base.arguments import named
 from borderfield._base.progress import stages
 from borderfield._base.types import Progress
 from borderfield._base.units import ROUNDING_DB
@@ -14,13 +15,17 @@ from borderfield._model.cells import Cells
 from borderfield._model.limits import StationClass
 from borderfield._model.measurements import Measurements
 from borderfield._rules.limits import limits_for
-from borderfield._tasks.complaint.judge import SHORTEST_RANGE_M, Tolerances, judge
+from borderfield._tasks.complaint.judge import Findings, Tolerances, judge
+from borderfield._tasks.complaint.occasions import SHORTEST_RANGE_M
 from borderfield._tasks.complaint.sources import rank_sources
 
 
 @dataclass(frozen=True, eq=False)
 class ComplaintCase:
-    """Measurements judged under §3.1. Medians and limits are for the reference bandwidth."""
+    """Measurements judged under §3.1. Medians and limits are for the reference bandwidth.
+
+    `missing`, `median_dbuvm`, `admissible` and `exceeds_limit` are those of the first carrier.
+    """
 
     missing: list[str]
     median_dbuvm: float
@@ -30,6 +35,7 @@ class ComplaintCase:
     agreement: str
     notes: list[str]
     column_notes: list[str] = field(repr=False)
+    carriers: pd.DataFrame = field(repr=False)
     occasions: pd.DataFrame = field(repr=False)
     measurements: pd.DataFrame = field(repr=False)
     sources: pd.DataFrame | None = field(repr=False)
@@ -59,19 +65,20 @@ def build_case(
     """`country` is the one that complains, and `neighbour` has the cells that may be the source."""
     agreement = engine.agreement
     findings = judge(measurements.values, measurements.messages, agreement, tolerances)
-    table = findings.measurements
-    used = table[table["used"]]
     notes = [*findings.notes, *_readings(agreement, tolerances, measurements.time_zone)]
 
-    sources = None
-    places = used if len(used) else table[table["along_m"].notna()]
+    sources, places = None, _places(findings)
     with stages(progress, 1) as (ranking,):
         if neighbour is not None and len(places):
-            sources, left_out = rank_sources(places, neighbour, engine, country, ranking)
+            sources, left_out = rank_sources(
+                places, findings.carriers, neighbour, engine, country, ranking
+            )
             notes += left_out
-            if len(sources) and not synchronised and sources["operation"][0] != "unsynchronised":
+            likeliest = sources.drop_duplicates("carrier")
+            if not synchronised and (likeliest["operation"] != "unsynchronised").any():
                 notes.append(
-                    "The likeliest source may be under the synchronised limit: see --synchronised."
+                    "The likeliest source may be under the synchronised limit: "
+                    f"see {named('synchronised')}."
                 )
 
     # The clause is that of the country whose base station is the source.
@@ -80,21 +87,34 @@ def build_case(
     limits = limits_for(
         agreement, np.array(sides), agreement.reference_bandwidth_mhz, {station_class: True}
     )
+    limit_dbuvm = float(limits.dbuvm["border"][0])
+    carriers = findings.carriers
+    carriers["exceeds_limit"] = carriers["median_dbuvm"] > limit_dbuvm + ROUNDING_DB
+    # Where no carrier is admissible, the rows that were set aside are part of the reason.
+    missing = carriers["missing"][0]
     return ComplaintCase(
-        missing=findings.missing,
-        median_dbuvm=float(used["reference_dbuvm"].median()),
-        limit_dbuvm=float(limits.dbuvm["border"][0]),
+        missing=missing and missing + findings.set_aside,
+        median_dbuvm=float(carriers["median_dbuvm"][0]),
+        limit_dbuvm=limit_dbuvm,
         reference_bandwidth_mhz=agreement.reference_bandwidth_mhz,
         clause=" or ".join(dict.fromkeys(limits.clause["border"])),
         agreement=agreement.name,
-        notes=notes,
+        notes=notes if missing else findings.set_aside + notes,
         column_notes=measurements.notes,
+        carriers=carriers,
         occasions=findings.occasions,
-        measurements=table,
+        measurements=findings.measurements,
         sources=sources,
         _terms=agreement,
         _credits=engine.credits,
     )
+
+
+def _places(findings: Findings) -> pd.DataFrame:
+    """Where each carrier in the band was measured: the rows used, or else all that were read."""
+    table, carriers = findings.measurements, findings.carriers
+    unused = carriers.loc[carriers["in_band"] & (carriers["count"] == 0), "carrier"]
+    return table[table["used"] | (table["carrier"].isin(unused) & table["along_m"].notna())]
 
 
 def _readings(agreement: Agreement, tolerances: Tolerances, zone: str) -> list[str]:

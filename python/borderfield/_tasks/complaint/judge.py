@@ -1,6 +1,7 @@
-"""Whether measurements meet §3.1 of the agreement, and the median field of each occasion."""
+"""Whether each carrier's measurements meet §3.1 of the agreement, and their median field."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,16 @@ import pandas as pd
 from borderfield._base.errors import InputError
 from borderfield._model.agreement import Agreement
 from borderfield._model.messages import RowMessages
-from borderfield._tasks.complaint.along import locate, range_along_m
-
-FEWEST_OCCASIONS = 2
-SHORTEST_RANGE_M = 100
+from borderfield._tasks.complaint.along import locate
+from borderfield._tasks.complaint.carriers import band_name, carrier_notes, find_carriers, overlaps
+from borderfield._tasks.complaint.occasions import (
+    SHORTEST_RANGE_M,
+    find_visits,
+    lacking,
+    list_occasions,
+)
 
 _ROUNDING_M = 1e-9
-_OCCASION_COLUMNS = ["occasion", "start", "end", "count", "range_m", "median_dbuvm", "long_enough"]
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,12 @@ class Tolerances:
 
 @dataclass(frozen=True)
 class Findings:
+    """The carriers are numbered from 1, the strongest case first."""
+
     measurements: pd.DataFrame
     occasions: pd.DataFrame
-    missing: list[str]
+    carriers: pd.DataFrame
+    set_aside: list[str]
     notes: list[str]
 
 
@@ -51,42 +58,92 @@ def judge(
     term_db = agreement.bandwidth_term_db(table["bandwidth_mhz"].to_numpy(np.float64))
     table["reference_dbuvm"] = (table["field_dbuvm"] - term_db).where(read)
 
-    height_m, allowed_m = agreement.receiver_height_m, tolerances.height_tolerance_m
-    off_height = read & (np.abs(table["height_m"].to_numpy() - height_m) > allowed_m + _ROUNDING_M)
-    off_border = read & (table["distance_m"].to_numpy() > tolerances.border_tolerance_m)
-    not_at_height = f"not taken at {height_m:g} ± {allowed_m:g} m"
-    not_at_border = f"more than {tolerances.border_tolerance_m:g} m from the border"
-    messages.note(off_height, not_at_height)
-    messages.note(off_border, not_at_border)
-    table["used"] = read & ~off_height & ~off_border
-
-    # A long pause starts a new occasion. Pauses are found among all rows, used or not, so that
-    # setting rows aside cannot make one visit count as two occasions.
-    pause = table["time"].dropna().sort_values().diff()
-    gap = pd.Timedelta(hours=tolerances.occasion_gap_hours)
-    visit = ((pause >= gap) & (pause > pd.Timedelta(0))).cumsum().reindex(table.index)
+    # Pauses are found among all rows, used or not, so that setting rows aside cannot make one
+    # visit count as two occasions.
+    visit = find_visits(table["time"], tolerances.occasion_gap_hours)
+    carrier = find_carriers(table, visit)
+    carriers = _describe(table.groupby(carrier), agreement)
+    table = table.assign(used=False, occasion=np.nan, message="", carrier=carrier)
+    set_aside = _set_aside(table, carriers, messages, agreement, tolerances)
     table["occasion"] = visit.where(table["used"]).rank(method="dense").astype("Int64")
+    occasions = list_occasions(table[table["used"]])
+    notes = _remarks(table, messages)
+    notes += _leave_out_short_occasions(table, occasions, messages)
     table["message"] = messages.text().to_numpy()
 
-    used = table[table["used"]]
-    occasions = pd.DataFrame(
-        [_occasion(rows) for _, rows in used.groupby("occasion")], columns=_OCCASION_COLUMNS
-    )
-    set_aside = [
-        f"{len(rows)} of {len(table)} measurements set aside: {cause}{_spread(rows)}."
-        for rows, cause in (
-            (table.loc[off_height, "height_m"].round(2), not_at_height),
-            (table.loc[off_border, "distance_m"].round(), not_at_border),
-            (table.loc[~read, "distance_m"], "they could not be read"),
+    fields_dbuvm = table[table["used"]].groupby("carrier")["reference_dbuvm"]
+    carriers["count"] = fields_dbuvm.size().reindex(carriers.index, fill_value=0)
+    carriers["median_dbuvm"] = fields_dbuvm.median()
+    carriers["missing"] = [
+        lacking(
+            occasions[occasions["carrier"] == number],
+            tolerances.occasion_gap_hours,
+            agreement.receiver_height_m,
         )
-        if len(rows)
+        if in_band
+        else [f"The carrier lies outside {band_name(agreement)}."]
+        for number, in_band in carriers["in_band"].items()
     ]
-    doubts = used["message"].value_counts().drop("", errors="ignore")
-    notes = [f"In {count} of the measurements used, {doubt}." for doubt, count in doubts.items()]
-    missing = _missing(occasions, tolerances, height_m)
-    if missing:
-        return Findings(table, occasions, missing + set_aside, notes)
-    return Findings(table, occasions, [], set_aside + notes + _apart(used))
+    carriers["admissible"] = carriers["missing"].map(len) == 0
+
+    carriers = carriers.sort_values(["admissible", "in_band", "median_dbuvm"], ascending=False)
+    rank = pd.Series(np.arange(1, len(carriers) + 1), index=carriers.index, name="carrier")
+    carriers = carriers.set_axis(pd.Index(rank)).reset_index()
+    for rows in (table, occasions):
+        rows["carrier"] = rows["carrier"].map(rank).astype("Int64")
+    occasions = occasions.sort_values(["carrier", "occasion"], ignore_index=True)
+    notes += carrier_notes(table, carriers, agreement)
+    return Findings(table, occasions, carriers, set_aside, notes)
+
+
+def _describe(by_carrier: Any, agreement: Agreement) -> pd.DataFrame:
+    """Each carrier's centre and width. One without a frequency is taken to be in the band."""
+    carriers: pd.DataFrame = by_carrier.agg({"frequency_mhz": "median", "bandwidth_mhz": "max"})
+    carriers = carriers.round(3)
+    centre_mhz, width_mhz = carriers.to_numpy(np.float64).T
+    in_band = overlaps(centre_mhz, width_mhz, *agreement.band_mhz)
+    return carriers.assign(in_band=in_band | np.isnan(centre_mhz + width_mhz))
+
+
+def _set_aside(
+    table: pd.DataFrame,
+    carriers: pd.DataFrame,
+    messages: RowMessages,
+    agreement: Agreement,
+    tolerances: Tolerances,
+) -> list[str]:
+    """Mark the usable rows in `table`. Returns a sentence for each cause that rules some out."""
+    read = ~messages.failed
+    height_m, allowed_m = agreement.receiver_height_m, tolerances.height_tolerance_m
+    nothing = pd.Series(np.nan, index=table.index)
+    # Each cause has its rows, and the metres that it is about.
+    causes = {
+        f"outside {band_name(agreement)}": (
+            table["carrier"].isin(carriers.index[~carriers["in_band"]]),
+            nothing,
+        ),
+        "no frequency tells which of the carriers was measured": (table["carrier"].isna(), nothing),
+        f"not taken at {height_m:g} ± {allowed_m:g} m": (
+            (table["height_m"] - height_m).abs() > allowed_m + _ROUNDING_M,
+            table["height_m"].round(2),
+        ),
+        f"more than {tolerances.border_tolerance_m:g} m from the border": (
+            table["distance_m"] > tolerances.border_tolerance_m,
+            table["distance_m"].round(),
+        ),
+    }
+    table["used"] = read
+    sentences = []
+    for cause, (holds, metres) in causes.items():
+        rows = read & holds.to_numpy()
+        messages.note(rows, cause)
+        table["used"] &= ~rows
+        sentences += _counted(rows.sum(), len(table), cause + _spread(metres[rows]))
+    return sentences + _counted((~read).sum(), len(table), "they could not be read")
+
+
+def _counted(count: int, total: int, cause: str) -> list[str]:
+    return [f"{count} of {total} measurements set aside: {cause}."] if count else []
 
 
 def _spread(metres: pd.Series) -> str:
@@ -96,45 +153,24 @@ def _spread(metres: pd.Series) -> str:
     return f" ({' to '.join(ends)} m)"
 
 
-def _occasion(rows: pd.DataFrame) -> tuple[object, ...]:
-    # The range is rounded to whole metres, since no measured position is more accurate than that.
-    range_m = round(range_along_m(*rows[["along_m", "lat", "lon"]].to_numpy(np.float64).T))
-    return (
-        int(rows["occasion"].iloc[0]),
-        rows["time"].min(),
-        rows["time"].max(),
-        len(rows),
-        range_m,
-        rows["reference_dbuvm"].median(),
-        range_m >= SHORTEST_RANGE_M,
-    )
+def _remarks(table: pd.DataFrame, messages: RowMessages) -> list[str]:
+    """What was assumed of the usable rows."""
+    usable, blank = table["used"].to_numpy(), table["frequency_mhz"].isna().to_numpy()
+    if not blank.all():
+        messages.note(usable & blank, "no frequency is given: taken as that of the other rows")
+    doubts = messages.text()[usable].value_counts().drop("", errors="ignore")
+    return [f"In {count} of the usable measurements, {doubt}." for doubt, count in doubts.items()]
 
 
-def _missing(occasions: pd.DataFrame, tolerances: Tolerances, height_m: float) -> list[str]:
-    if occasions["long_enough"].sum() >= FEWEST_OCCASIONS:
-        return []
-    if occasions.empty:
-        return [
-            f"No measurement is usable. Measure at {height_m:g} m, at the border, on "
-            f"{FEWEST_OCCASIONS} occasions, each over {SHORTEST_RANGE_M} m along it."
-        ]
-    short = occasions[occasions["range_m"] < SHORTEST_RANGE_M]
-    missing = [
-        f"Occasion {number} covers {range_m} m along the border, "
-        f"{SHORTEST_RANGE_M - range_m} m short of {SHORTEST_RANGE_M} m."
-        for number, range_m in zip(short["occasion"], short["range_m"], strict=True)
-    ]
-    if len(occasions) < FEWEST_OCCASIONS:
-        missing.append(
-            "There is only one occasion. Measure again, after a pause of at least "
-            f"{tolerances.occasion_gap_hours:g} h."
-        )
-    return missing
-
-
-def _apart(used: pd.DataFrame) -> list[str]:
-    stretches = used.groupby("occasion")["along_m"]
-    between_m = stretches.min().max() - stretches.max().min()
-    if between_m <= SHORTEST_RANGE_M:
-        return []
-    return [f"The occasions are on different stretches of the border, {between_m:,.0f} m apart."]
+def _leave_out_short_occasions(
+    table: pd.DataFrame, occasions: pd.DataFrame, messages: RowMessages
+) -> list[str]:
+    """A carrier with no long occasion keeps its short ones, to show if it is worth a return."""
+    has_long = occasions.groupby("carrier")["long_enough"].transform("any").astype(bool)
+    keys = ["carrier", "occasion"]
+    short = pd.MultiIndex.from_frame(occasions.loc[has_long & ~occasions["long_enough"], keys])
+    rows = pd.MultiIndex.from_frame(table[keys]).isin(short)
+    cause = f"the occasion covers less than {SHORTEST_RANGE_M} m along the border"
+    messages.note(rows, cause)
+    table["used"] &= ~rows
+    return _counted(rows.sum(), len(table), cause)
