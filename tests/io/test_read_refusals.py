@@ -31,18 +31,17 @@ def message(source, **options):
 @pytest.mark.parametrize(
     ("frame", "options", "expected"),
     [
-        (one_cell("eirp_dbm", EIRP="60"), {}, "'EIRP' has no unit.*eirp_dbw=EIRP"),
-        (one_cell("eirp_dbm", Power="60"), {}, "'Power' is ambiguous.*has no unit"),
-        (one_cell("eirp_dbm", **{"Max Power (dBm)": "43"}), {}, "ambiguous.*antenna_gain_dbi"),
+        (one_cell("eirp_dbm", EIRP="60"), {}, "'EIRP' has no unit. Name one of dbm, dbw"),
+        (one_cell("eirp_dbm", Power="60"), {}, "(?s)'Power' is ambiguous.*has no unit"),
+        (one_cell("eirp_dbm", **{"Max Power (dBm)": "43"}), {}, "no column for antenna_gain"),
         (one_cell("eirp_dbm", power_w="40", antenna="x"), {}, "'power_w' is ambiguous"),
-        (one_cell("eirp_dbm", tx_power_w="40", Gain="17"), {}, "'Gain' has no unit.*dBi, dBd"),
-        (one_cell(eirp_dbw="30"), {}, "'eirp_dbm' and 'eirp_dbw' could each be eirp_dbm"),
         (one_cell(Latitude="60"), {}, "'lat' and 'Latitude' could each be lat"),
-        (one_cell(Tilt="4"), {}, "'Tilt' is ambiguous.*electrical or mechanical"),
+        (one_cell(), {"values": {"tilt": 4}}, "the tilt that is set is ambiguous"),
+        (one_cell(), {"ignore": ["Tilt"]}, "ignore= names 'Tilt', which is not a column"),
         (one_cell("height_m", hieght_m="30"), {}, "no column for height_m. If 'hieght_m' is"),
         (one_cell("height_m bandwidth_mhz"), {}, "no column for height_m, bandwidth_mhz"),
         (one_cell("lon"), {}, "no column for lon"),
-        (one_cell("lat lon", X="6560000", Y="300000"), {}, "not degrees.*--crs"),
+        (one_cell("lat lon", X="6560000", Y="300000"), {}, "not degrees.*crs="),
         (one_cell(), {"crs": "EPSG:99999"}, "not a known coordinate system"),
         (one_cell(), {"crs": "EPSG:4978"}, "not a system of map coordinates"),
         (one_cell(), {"columns": {"height_m": "H"}}, "'H', which is not a column"),
@@ -83,13 +82,11 @@ def test_a_table_that_cannot_be_used(frame, options, expected):
         ({"frequency_mhz": "235"}, "not plausible"),
         ({"frequency_mhz": "23500"}, "not plausible"),
         ({"frequency_mhz": "", "earfcn": "2350"}, "no channel number that is known"),
-        ({"earfcn": "38700"}, "'earfcn': '38700' is 2305 MHz, but another column says 2350"),
         ({"bandwidth_mhz": "180"}, "at most 100 MHz"),
         ({"bandwidth_mhz": "0"}, "not plausible"),
         ({"eirp_dbm": "1000"}, "gives an e.i.r.p. of 1000.0 dBm"),
         ({"eirp_dbm": "", "erp_w": "0"}, "not plausible"),
         ({"eirp_dbm": "", "Power": "43"}, "'eirp_dbm': the entry is empty"),
-        ({"erp_dbm": "60"}, "contradicts 'eirp_dbm'"),
         ({"eirp_dbm": "", "tx_power_dbm": "43", "gain_dbi": ""}, "needs an antenna gain"),
         ({"lat": "11.4", "lon": "59.2"}, "latitude and longitude swapped"),
         ({"lat": "11°24'E", "lon": "59°12'N"}, "latitude and longitude are swapped"),
@@ -170,7 +167,7 @@ def test_the_band_of_the_agreement_is_plausible():
 
 def test_the_remedy_for_swapped_columns_works():
     frame = one_cell(lat="11.4", lon="59.2")
-    assert '--column "lat=lon" --column "lon=lat"' in message(frame)
+    assert "columns={'lat': 'lon', 'lon': 'lat'}" in message(frame)
     assert read(frame, columns={"lat": "lon", "lon": "lat"}).values.lat[0] == 59.2
 
 
@@ -210,9 +207,10 @@ def test_the_notes_say_how_the_columns_were_understood():
     frame = one_cell("height_m", Høyde="30", azimuht_deg="90", Owner="x", Tilt="3")
     assert read(frame, columns={"tilt": ""}).origin.notes == [
         "Columns: 'Høyde' is height_m, taken to be in m.",
-        "Columns not used: 'azimuht_deg', 'Owner', 'Tilt'.",
+        "Columns ignored as asked: 'Tilt'.",
+        "Columns not used: 'azimuht_deg', 'Owner'.",
         "Warning: 'azimuht_deg' was not used, but looks like azimuth_deg. "
-        'If it is, give --column "azimuth_deg=azimuht_deg".',
+        "If it is, give columns={'azimuth_deg': 'azimuht_deg'}.",
     ]
 
 

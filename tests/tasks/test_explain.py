@@ -214,7 +214,7 @@ TABLE = pd.concat(
     [
         ("storlien1", {}, "has no cell 'storlien1'; the nearest names are 'Storlien-1'"),
         ("\udce5re", {}, "has no cell .*udce5re"),
-        ("twice", {}, "at line 3, line 4; choose with --occurrence, from 1 to 2"),
+        ("twice", {}, "at line 3, line 4; choose with occurrence=, from 1 to 2"),
         ("twice", {"occurrence": 3}, "from 1 to 2"),
         ("tall", {}, r"\(error\): line 5.*height_m"),
         ("abroad", {}, r"\(error\): line 6, column 'country'"),

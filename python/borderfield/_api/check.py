@@ -9,7 +9,7 @@ from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._engine.cluster import Cluster
 from borderfield._io.outputs import write_bytes
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
 from borderfield._tasks.account import with_credit
 from borderfield._tasks.check import run_check
@@ -32,6 +32,13 @@ def check(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    sites: SiteTables = None,
+    ignore: Headers = None,
+    trust: Headers = None,
+    neighbour_crs: str | int | None = None,
+    neighbour_columns: Mapping[str, str] | None = None,
+    neighbour_values: Mapping[str, object] | None = None,
+    neighbour_sheet: str | None = None,
     client: "Cluster | None" = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
@@ -56,9 +63,20 @@ def check(
         exhaustive=exhaustive,
         client=client,
     )
-    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
-    table = study.read_cells(cells, options)
-    theirs = study.read_neighbour(neighbour, options)
+    options = ReadOptions(
+        crs=crs,
+        columns=columns,
+        values=values,
+        antennas=antennas,
+        sheet=sheet,
+        sites=sites,
+        ignore=ignore,
+        trust=trust,
+    )
+    their_options = options.for_neighbour(
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+    )
+    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
     run = run_check(table.cells, study.engine, neighbour=theirs, progress=progress)
 
     about, assumptions = run.about, run.assumptions
@@ -74,4 +92,6 @@ def check(
             write_results(credited, path, table, facts)
     results = indexed_as(with_user_columns(credited, table), cells)
     results.attrs.update(about=about, assumptions=assumptions)
+    if theirs is not None:
+        results.attrs.update(_collisions=int(run.collides.sum()))
     return results

@@ -9,7 +9,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._io.outputs import validate_outputs, write_bytes
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.options import Headers, ReadOptions
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._render.complaint import data, draft
 from borderfield._tasks.complaint.case import ComplaintCase, build_case
@@ -63,6 +63,12 @@ def complaint(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    ignore: Headers = None,
+    trust: Headers = None,
+    neighbour_crs: str | int | None = None,
+    neighbour_columns: Mapping[str, str] | None = None,
+    neighbour_values: Mapping[str, object] | None = None,
+    neighbour_sheet: str | None = None,
     progress: Progress | None = None,
 ) -> Complaint:
     """Decide whether measurements can carry a complaint under §3.1, and rank the likely sources.
@@ -85,14 +91,25 @@ def complaint(
     country = country and country.upper()
     if country and country not in countries:
         raise InputError(f"the country is {country}; it must be {' or '.join(countries)}")
-    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
+    options = ReadOptions(
+        crs=crs,
+        columns=columns,
+        values=values,
+        antennas=antennas,
+        sheet=sheet,
+        ignore=ignore,
+        trust=trust,
+    )
+    their_options = options.for_neighbour(
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+    )
     case = build_case(
         study.read_measurements(measurements, options, timezone=timezone, date_order=date_order),
         study.engine,
         tolerances,
         synchronised=synchronised,
         country=country,
-        neighbour=study.read_neighbour(neighbour, options, carriers_only=False),
+        neighbour=study.read_neighbour(neighbour, their_options, carriers_only=False),
         progress=progress,
     )
     result = Complaint(**vars(case), _input_files=study.input_files)

@@ -7,7 +7,7 @@ from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._model.limits import ZONES, Zone
 from borderfield._tasks.explain.case import build_case, find_row
 
@@ -29,6 +29,13 @@ def explain(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    sites: SiteTables = None,
+    ignore: Headers = None,
+    trust: Headers = None,
+    neighbour_crs: str | int | None = None,
+    neighbour_columns: Mapping[str, str] | None = None,
+    neighbour_values: Mapping[str, object] | None = None,
+    neighbour_sheet: str | None = None,
     progress: Progress | None = None,
 ) -> Explanation:
     """Find one cell's exact highest field, and every step from its e.i.r.p. to its margin.
@@ -47,10 +54,21 @@ def explain(
         model=model,
         threads=threads,
     )
-    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
-    ours = study.read_cells(cells, options).cells
-    theirs = study.read_neighbour(neighbour, options)
-    cell = ours.take([find_row(ours, str(cell_id), occurrence)])
+    options = ReadOptions(
+        crs=crs,
+        columns=columns,
+        values=values,
+        antennas=antennas,
+        sheet=sheet,
+        sites=sites,
+        ignore=ignore,
+        trust=trust,
+    )
+    their_options = options.for_neighbour(
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+    )
+    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
+    cell = table.cells.take([find_row(table.cells, str(cell_id), occurrence)])
     case = build_case(cell, study.engine, zone, neighbour=theirs, progress=progress)
     explanation = Explanation(case, study.input_files)
     explanation.write(*study.outputs)

@@ -1,6 +1,7 @@
 """`borderfield.mitigate`: the user's table with one remedy applied, and the others beside it."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -8,7 +9,7 @@ from borderfield._api.study import Study, TableSource, indexed_as
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.tables.table import as_text
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._tasks.account import row_errors, with_credit
@@ -34,6 +35,13 @@ def mitigate(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    sites: SiteTables = None,
+    ignore: Headers = None,
+    trust: Headers = None,
+    neighbour_crs: str | int | None = None,
+    neighbour_columns: Mapping[str, str] | None = None,
+    neighbour_values: Mapping[str, object] | None = None,
+    neighbour_sheet: str | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Return the table with `remedy` applied to each cell that needs coordination, where it works.
@@ -55,11 +63,28 @@ def mitigate(
         model=model,
         threads=threads,
     )
-    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
-    table = study.read_cells(cells, options)
-    theirs = study.read_neighbour(neighbour, options)
+    options = ReadOptions(
+        crs=crs,
+        columns=columns,
+        values=values,
+        antennas=antennas,
+        sheet=sheet,
+        sites=sites,
+        ignore=ignore,
+        trust=trust,
+    )
+    their_options = options.for_neighbour(
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+    )
+    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
     found = run_mitigation(
-        table.cells, study.engine, remedy, ranges, neighbour=theirs, progress=progress
+        table.cells,
+        study.engine,
+        remedy,
+        ranges,
+        neighbour=theirs,
+        read_back=partial(study.read_back, table) if table.may_raise_doubts else None,
+        progress=progress,
     )
 
     changed = table.changed(found.new_values).drop(columns=found.columns.columns, errors="ignore")
@@ -76,6 +101,9 @@ def mitigate(
         about=before.about,
         assumptions=before.assumptions,
         # The command names these by their cell_id, whatever the user's table calls that column.
-        _row_errors=row_errors(before.results, before.results["verdict"] == "error"),
+        _row_errors=row_errors(
+            before.results.assign(message=found.columns["remedy_message"]),
+            (before.results["verdict"] == "error") | found.held_back,
+        ),
     )
     return mitigated

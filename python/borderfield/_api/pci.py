@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from borderfield._api.study import Study, TableSource, as_paths, indexed_as, log
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._io.outputs import validate_outputs
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.writers import LAYER_SUFFIXES, TABLE_SUFFIXES, write_table
-from borderfield._tasks.account import about, unread_neighbours, with_credit
+from borderfield._tasks.account import about, doubts, unread_neighbours, with_credit
 from borderfield._tasks.pci.plan import plan_assumptions, replan
 
 # The table of changes has no positions to put on a map.
@@ -45,6 +46,13 @@ def plan_pcis(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    sites: SiteTables = None,
+    ignore: Headers = None,
+    trust: Headers = None,
+    neighbour_crs: str | int | None = None,
+    neighbour_columns: Mapping[str, str] | None = None,
+    neighbour_values: Mapping[str, object] | None = None,
+    neighbour_sheet: str | None = None,
     progress: Progress | None = None,
 ) -> PciPlan:
     """Give a preferential PCI to each cell in the border area that lacks one (§1.2, Annex 1).
@@ -64,9 +72,20 @@ def plan_pcis(
         model=model,
         threads=threads,
     )
-    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
-    table = study.read_cells(cells, options)
-    theirs = study.read_neighbour(neighbour, options)
+    options = ReadOptions(
+        crs=crs,
+        columns=columns,
+        values=values,
+        antennas=antennas,
+        sheet=sheet,
+        sites=sites,
+        ignore=ignore,
+        trust=trust,
+    )
+    their_options = options.for_neighbour(
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+    )
+    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
     for note in unread_neighbours(theirs):
         log.info("%s", note)
     km = study.agreement.reuse_km if reuse_km is None else reuse_km
@@ -80,8 +99,9 @@ def plan_pcis(
     for path in lists:
         write_table(change_list, path)
     planned = indexed_as(planned, cells)
+    in_error = np.isin(np.arange(len(planned)) + 1, change_list.query("outcome == 'error'")["row"])
     planned.attrs.update(
         about=about(table.cells, study.engine) | {"Reuse distance": f"{km:g} km"},
-        assumptions=plan_assumptions(study.engine),
+        assumptions=doubts(table.cells, in_error) + plan_assumptions(study.engine),
     )
     return PciPlan(planned, change_list)

@@ -2,15 +2,16 @@
 
 import logging
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from borderfield._base.errors import MisspellingWarning
+from borderfield._base.errors import MisspellingWarning, RefusedTableError
 from borderfield._base.types import FilePath, FilePaths
 from borderfield._engine import Model
 from borderfield._engine.cluster import Cluster, engine_on
@@ -21,10 +22,12 @@ from borderfield._io.measurements.read import read_measurements
 from borderfield._io.outputs import STANDARD_INPUT, validate_outputs
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import lies_in_nordics
+from borderfield._io.tables.table import Table
 from borderfield._io.terrain import open_terrain
 from borderfield._model.cells import Cells
 from borderfield._model.measurements import Measurements
 from borderfield._model.terrain import Terrain
+from borderfield._rules.scope import fail_rows, misplaced
 
 TableSource: TypeAlias = FilePath | pd.DataFrame
 
@@ -69,23 +72,66 @@ class Study:
         )
 
     def read_cells(self, source: TableSource, options: ReadOptions) -> CellTable:
-        """The user's own cells. Notes on how they were read are logged, and doubts are warnings."""
+        """The user's own cells. Notes on how they were read are logged."""
         table = self._read_table(source, options)
         for note in table.cells.origin.notes:
             log.info("%s", note)
-        for doubt in table.columns.misspellings():
-            warnings.warn(doubt, MisspellingWarning, stacklevel=3)
+        for misspelling in table.columns.misspellings():
+            warnings.warn(misspelling, MisspellingWarning, stacklevel=4)
         return table
 
+    def read_back(self, table: CellTable, new: Mapping[str, ArrayLike]) -> Cells:
+        """The cells that a later run would read from a table with these new values."""
+        return self._read_table(table.as_table(table.changed(new)), table.columns.options).cells
+
+    def read_both_sides(
+        self,
+        source: TableSource,
+        options: ReadOptions,
+        neighbour: TableSource | None,
+        their_options: ReadOptions,
+    ) -> tuple[CellTable, Cells | None]:
+        """Our cells and, if they are given, the other side's. One error states all refusals."""
+        try:
+            table = self.read_cells(source, options)
+        except RefusedTableError as ours:
+            try:
+                self.read_neighbour(neighbour, their_options)
+            except RefusedTableError as theirs:
+                raise ours.along_with(theirs) from None
+            raise
+        return table, self.read_neighbour(neighbour, their_options, ours=table.cells)
+
     def read_neighbour(
-        self, source: TableSource | None, options: ReadOptions, *, carriers_only: bool = True
+        self,
+        source: TableSource | None,
+        options: ReadOptions,
+        *,
+        ours: Cells | None = None,
+        carriers_only: bool = True,
     ) -> Cells | None:
-        """The other side's cells, if they are given."""
+        """The other side's cells, if they are given, with their positions held against it."""
         if source is None:
             return None
-        # This table comes from someone else, so the user's own mappings are not for it.
-        plainly = replace(options, columns=None, values=None, sheet=None)
-        return self._read_table(source, plainly, carriers_only=carriers_only).cells
+        table = self._read_table(source, options, carriers_only=carriers_only)
+        cells = table.cells
+        in_wrong_country, astray = misplaced(cells, self.engine, ours)
+        if table.columns.uses_fallback_crs and astray.sum() > len(cells) / 2:
+            table.columns.refuse(
+                f"read in our system, {options.fallback_crs}, {astray.sum():,} of its "
+                f"{len(cells):,} cells are not in the neighbour's country. Name its own, as in "
+                f"{options.argument('crs', 'EPSG:3006')} for SWEREF 99 TM",
+                options.argument("crs", "SYSTEM"),
+            )
+            table.columns.raise_refusals()
+        cause = "position: it is not in the country that the row states"
+        fail_rows(cells, cells.messages, in_wrong_country & ~cells.messages.failed, cause)
+        for note in cells.origin.notes:
+            log.info("In the neighbour's table: %s", note)
+        position = next(filter(None, map(table.columns.column, ("lat", "northing", "y"))), None)
+        cause = "puts the cell outside the neighbour's country, so a collision may be missed"
+        table.columns.doubt(position, astray & ~in_wrong_country, cause, advice="")
+        return replace(cells, doubts=table.columns.doubts)
 
     def read_measurements(
         self,
@@ -96,9 +142,16 @@ class Study:
         date_order: str | None,
     ) -> Measurements:
         self._add_inputs(source)
-        return read_measurements(
-            source, options, is_nordic=self._is_nordic(), timezone=timezone, date_order=date_order
+        measurements = read_measurements(
+            source,
+            options,
+            is_nordic=self._is_nordic(),
+            timezone=timezone,
+            date_order=date_order,
+            band_mhz=self.agreement.band_mhz,
         )
+        self._add_inputs(*measurements.side_files)
+        return measurements
 
     def _open_terrain(self, paths: list[Path]) -> Terrain | None:
         if not paths:
@@ -108,9 +161,9 @@ class Study:
         return terrain
 
     def _read_table(
-        self, source: TableSource, options: ReadOptions, *, carriers_only: bool = False
+        self, source: TableSource | Table, options: ReadOptions, *, carriers_only: bool = False
     ) -> CellTable:
-        self._add_inputs(source)
+        self._add_inputs(source, *options.site_tables)
         table = read_cell_table(
             source,
             options,
@@ -119,10 +172,10 @@ class Study:
             is_nordic=self._is_nordic(),
             carriers_only=carriers_only,
         )
-        self._add_inputs(*table.pattern_files)
+        self._add_inputs(*table.pattern_files, *table.columns.table.side_files)
         return table
 
-    def _add_inputs(self, *sources: TableSource) -> None:
+    def _add_inputs(self, *sources: TableSource | Table) -> None:
         paths = [Path(source) for source in sources if isinstance(source, str | PathLike)]
         validate_outputs(self.outputs, paths, self._suffixes)
         # A result may be written later, from another working folder.

@@ -7,7 +7,7 @@ from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._io.outputs import write_bytes
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.terrain import cache
 from borderfield._model.terrain import Area
 from borderfield._render import terrain_words
@@ -35,6 +35,9 @@ def prepare_terrain(
     values: Mapping[str, object] | None = None,
     antennas: FilePath | None = None,
     sheet: str | None = None,
+    sites: SiteTables = None,
+    ignore: Headers = None,
+    trust: Headers = None,
     progress: Progress | None = None,
 ) -> TerrainReport:
     """Fetch and prepare the ground that `cells` need, or that in `bbox`, or else all of it."""
@@ -51,7 +54,16 @@ def prepare_terrain(
     )
     if study.terrain is None:
         raise InputError("name the terrain: files, folders, zips, copernicus or copernicus-30")
-    options = ReadOptions(crs=crs, columns=columns, values=values, antennas=antennas, sheet=sheet)
+    options = ReadOptions(
+        crs=crs,
+        columns=columns,
+        values=values,
+        antennas=antennas,
+        sheet=sheet,
+        sites=sites,
+        ignore=ignore,
+        trust=trust,
+    )
     table = None if cells is None else study.read_cells(cells, options).cells
     survey = survey_terrain(study.engine, study.terrain, table, area, progress)
 

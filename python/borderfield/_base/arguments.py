@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -30,6 +30,26 @@ class Argument(NamedTuple):
         value = str(self.value) if self.key is None else f"{self.key}={self.value}"
         return flag_of(self.keyword), value
 
+    @property
+    def blanks(self) -> list[str]:
+        """The words in it that stand for something that only the user knows."""
+        return re.findall(r"^(?:VALUE|HEADER|SYSTEM|NAME)$", str(self.value)) + re.findall(
+            r"(?<=_)UNIT", self.key or ""
+        )
+
+    def replaces(self, other: "Argument") -> bool:
+        """Whether the two say different things of one keyword, of one field or of one header."""
+        if self.keyword != other.keyword or self.keyword.endswith(_LISTS):
+            return False
+        is_same_header = self.keyword.endswith("columns") and self.value == other.value
+        is_same_header &= self.value not in ("", "HEADER")
+        return self.key == other.key or is_same_header
+
+
+def amended(given: Sequence[Argument], needed: Sequence[Argument]) -> list[Argument]:
+    kept = [old for old in given if not any(new.replaces(old) for new in needed)]
+    return [*kept, *needed]
+
 
 @contextmanager
 def naming_flags() -> Iterator[None]:
@@ -39,6 +59,10 @@ def naming_flags() -> Iterator[None]:
         yield
     finally:
         _IS_COMMAND.reset(token)
+
+
+def names_flags() -> bool:
+    return _IS_COMMAND.get()
 
 
 def flag_of(keyword: str) -> str:

@@ -79,6 +79,15 @@ def key(text: str) -> str:
     return "".join(filter(str.isalnum, plain))
 
 
+def words_of(header: str) -> str:
+    """A header's words as `key` spells them, with spaces between: "txPower/Port" has four."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header)
+    # "E.I.R.P." is one word.
+    spaced = re.sub(r"(?<=\b\w)\.(?=\w\b)", "", spaced).replace("/", " per ").replace("#", " no ")
+    spaced = re.sub("[°º˚]", " deg ", unicodedata.normalize("NFC", spaced))
+    return " ".join(filter(None, map(key, re.split(r"[\W_]+", spaced))))
+
+
 def quoted(text: str) -> str:
     """A user's text in quotes, shortened if need be, for use in a message."""
     return repr(text if len(text) <= _QUOTED_LENGTH else text[:_QUOTED_LENGTH] + "…")

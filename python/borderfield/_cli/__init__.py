@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from borderfield._base.arguments import naming_flags
-from borderfield._base.errors import InputError
+from borderfield._base.arguments import amended, naming_flags
+from borderfield._base.errors import InputError, RefusedTableError
 from borderfield._base.version import __version__
 from borderfield._cli import (
     agreement,
@@ -22,7 +22,7 @@ from borderfield._cli import (
     pci,
     terrain,
 )
-from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, warn
+from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, command_with, warn
 from borderfield.p1546 import _kernel
 
 app = typer.Typer(
@@ -76,6 +76,9 @@ def run() -> None:
             app(prog_name="borderfield")
     except (InputError, OSError) as error:
         warn(f"error: {error}")
+        if isinstance(error, RefusedTableError) and error.needed:
+            outdated = set(error.given) - set(amended(error.given, error.needed))
+            warn(f"{error.lead_in}\n  {command_with(error.needed, list(outdated))}")
         sys.exit(EXIT_FAILED)
     except KeyboardInterrupt:
         sys.exit(EXIT_INTERRUPTED)

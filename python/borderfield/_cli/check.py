@@ -34,6 +34,13 @@ def run(
     values: flags.Values = None,
     sheet: flags.Sheet = None,
     antennas: flags.Antennas = None,
+    sites: flags.Sites = None,
+    ignore: flags.Ignore = None,
+    trust: flags.Trust = None,
+    neighbour_crs: flags.NeighbourCrs = None,
+    neighbour_column: flags.NeighbourColumns = None,
+    neighbour_values: flags.NeighbourValues = None,
+    neighbour_sheet: flags.NeighbourSheet = None,
     threads: flags.Threads = None,
     exhaustive: flags.Exhaustive = False,
     scheduler: flags.Scheduler = None,
@@ -53,7 +60,11 @@ def run(
             neighbour=neighbour,
             threads=threads,
             progress=progress,
-            **flags.reading(crs, column, values, sheet, antennas),
+            sites=sites,
+            **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            **flags.neighbour_reading(
+                neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
+            ),
         )
     _summarise(results)
     say_written(output)
@@ -73,6 +84,11 @@ def _summarise(results: "pd.DataFrame") -> None:
     say(results["agreement"].iloc[0])
     say_terrain(results.attrs["about"])
     say(f"{len(results):,} {'cell' if len(results) == 1 else 'cells'}: {totals}", style="bold")
+    by_country = results["country"].value_counts().drop("", errors="ignore").sort_index()
+    if len(by_country):
+        say(f"By country: {', '.join(f'{n:,} in {code}' for code, n in by_country.items())}")
+    if "_collisions" in results.attrs:
+        say(f"Cells whose PCI collides across the border: {results.attrs['_collisions']:,}")
     pci = results["pci_verdict"].value_counts()
     if failing := [f"{pci[name]:,} {name}" for name in FAILING_VERDICTS if name in pci]:
         say(f"PCIs in the border area: {', '.join(failing)}")

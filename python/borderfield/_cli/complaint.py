@@ -58,10 +58,17 @@ def run(
     values: flags.Values = None,
     sheet: flags.Sheet = None,
     antennas: flags.Antennas = None,
+    ignore: flags.Ignore = None,
+    trust: flags.Trust = None,
+    neighbour_crs: flags.NeighbourCrs = None,
+    neighbour_column: flags.NeighbourColumns = None,
+    neighbour_values: flags.NeighbourValues = None,
+    neighbour_sheet: flags.NeighbourSheet = None,
     threads: flags.Threads = None,
 ) -> None:
     """Decide whether measurements can carry a complaint; -o FILE.html drafts the report."""
     from borderfield._api.complaint import complaint
+    from borderfield._tasks.complaint.judge import IN_DOUBT
 
     with running("Ranking sources") as progress:
         case = complaint(
@@ -79,7 +86,10 @@ def run(
             neighbour=neighbour,
             threads=threads,
             progress=progress,
-            **flags.reading(crs, column, values, sheet, antennas),
+            **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            **flags.neighbour_reading(
+                neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
+            ),
         )
     for note in case.column_notes:
         warn(note)
@@ -91,7 +101,8 @@ def run(
     errors = [f"error: {message}" for message in unread[:_MESSAGES_SHOWN]]
     if unnamed := len(unread) - len(errors):
         errors.append(f"and {unnamed:,} more errors; -o FILE.csv lists them all")
-    exit_on_row_errors(errors)
+    missing = case.carriers["missing"].explode().dropna().unique()
+    exit_on_row_errors(errors + [f"error: {line}" for line in missing if line.startswith(IN_DOUBT)])
 
 
 def _summarise(case: "Complaint") -> None:

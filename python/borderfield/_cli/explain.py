@@ -38,6 +38,13 @@ def run(
     columns: flags.Columns = None,
     values: flags.Values = None,
     sheet: flags.Sheet = None,
+    sites: flags.Sites = None,
+    ignore: flags.Ignore = None,
+    trust: flags.Trust = None,
+    neighbour_crs: flags.NeighbourCrs = None,
+    neighbour_column: flags.NeighbourColumns = None,
+    neighbour_values: flags.NeighbourValues = None,
+    neighbour_sheet: flags.NeighbourSheet = None,
     threads: flags.Threads = None,
 ) -> None:
     """Show how one cell's margin comes about. Writes .html, .png, or its worst path as SG3 .csv."""
@@ -55,7 +62,11 @@ def run(
             neighbour=neighbour,
             threads=threads,
             progress=progress,
-            **flags.reading(crs, columns, values, sheet, antennas),
+            sites=sites,
+            **flags.reading(crs, columns, values, sheet, antennas, ignore, trust),
+            **flags.neighbour_reading(
+                neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
+            ),
         )
     _show(explanation._case)
     say_written(outputs)

@@ -45,6 +45,13 @@ def run(
     values: flags.Values = None,
     sheet: flags.Sheet = None,
     antennas: flags.Antennas = None,
+    sites: flags.Sites = None,
+    ignore: flags.Ignore = None,
+    trust: flags.Trust = None,
+    neighbour_crs: flags.NeighbourCrs = None,
+    neighbour_column: flags.NeighbourColumns = None,
+    neighbour_values: flags.NeighbourValues = None,
+    neighbour_sheet: flags.NeighbourSheet = None,
     threads: flags.Threads = None,
 ) -> None:
     """Find what must change for each failing cell to be clear, and apply one remedy."""
@@ -63,7 +70,11 @@ def run(
             neighbour=neighbour,
             threads=threads,
             progress=progress,
-            **flags.reading(crs, column, values, sheet, antennas),
+            sites=sites,
+            **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            **flags.neighbour_reading(
+                neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
+            ),
         )
     _summarise(table, remedy)
     say_assumptions(table.attrs["assumptions"])

@@ -48,6 +48,32 @@ Values = Annotated[
 Sheet = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="The sheet or layer to read.")
 ]
+Sites = Annotated[
+    list[Path] | None,
+    typer.Option("--sites", metavar="TABLE", help="Sites or transmitters to join. Repeatable."),
+]
+Ignore = Annotated[
+    list[str] | None,
+    typer.Option("--ignore", metavar="HEADER", help="Read nothing from a column. Repeatable."),
+]
+Trust = Annotated[
+    list[str] | None,
+    typer.Option("--trust", metavar="HEADER", help="Take a doubted column as read. Repeatable."),
+]
+NeighbourCrs = Annotated[
+    str | None, typer.Option("--neighbour-crs", metavar="EPSG:N", help="--crs for their table.")
+]
+NeighbourColumns = Annotated[
+    list[str] | None,
+    typer.Option("--neighbour-column", metavar="OURS=THEIRS", help="--column for their table."),
+]
+NeighbourValues = Annotated[
+    list[str] | None,
+    typer.Option("--neighbour-set", metavar="COLUMN=VALUE", help="--set for their table."),
+]
+NeighbourSheet = Annotated[
+    str | None, typer.Option("--neighbour-sheet", metavar="NAME", help="--sheet for their table.")
+]
 Threads = Annotated[
     int | None, typer.Option("--threads", metavar="N", min=1, help="Default: all cores.")
 ]
@@ -77,6 +103,8 @@ class ReadingKeywords(TypedDict):
     values: dict[str, str]
     sheet: str | None
     antennas: Path | None
+    ignore: list[str] | None
+    trust: list[str] | None
 
 
 def reading(
@@ -85,8 +113,35 @@ def reading(
     values: list[str] | None,
     sheet: str | None,
     antennas: Path | None,
+    ignore: list[str] | None,
+    trust: list[str] | None,
 ) -> ReadingKeywords:
     """The flags that say how to read a table, as the keywords of a public function."""
     return ReadingKeywords(
-        crs=crs, columns=pairs(columns), values=pairs(values), sheet=sheet, antennas=antennas
+        crs=crs,
+        columns=pairs(columns),
+        values=pairs(values),
+        sheet=sheet,
+        antennas=antennas,
+        ignore=ignore,
+        trust=trust,
+    )
+
+
+class NeighbourKeywords(TypedDict):
+    neighbour_crs: str | None
+    neighbour_columns: dict[str, str]
+    neighbour_values: dict[str, str]
+    neighbour_sheet: str | None
+
+
+def neighbour_reading(
+    crs: str | None, columns: list[str] | None, values: list[str] | None, sheet: str | None
+) -> NeighbourKeywords:
+    """The same for the neighbour's table."""
+    return NeighbourKeywords(
+        neighbour_crs=crs,
+        neighbour_columns=pairs(columns),
+        neighbour_values=pairs(values),
+        neighbour_sheet=sheet,
     )

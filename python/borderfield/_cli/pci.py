@@ -47,6 +47,13 @@ def run(
     values: flags.Values = None,
     sheet: flags.Sheet = None,
     antennas: flags.Antennas = None,
+    sites: flags.Sites = None,
+    ignore: flags.Ignore = None,
+    trust: flags.Trust = None,
+    neighbour_crs: flags.NeighbourCrs = None,
+    neighbour_column: flags.NeighbourColumns = None,
+    neighbour_values: flags.NeighbourValues = None,
+    neighbour_sheet: flags.NeighbourSheet = None,
     threads: flags.Threads = None,
 ) -> None:
     """Give cells in the border area PCIs from their own country's sets, with few changes."""
@@ -65,7 +72,11 @@ def run(
             neighbour=neighbour,
             threads=threads,
             progress=progress,
-            **flags.reading(crs, column, values, sheet, antennas),
+            sites=sites,
+            **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            **flags.neighbour_reading(
+                neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
+            ),
         )
     about = plan.cells.attrs["about"]
     say(f"{about['Agreement']}; reuse distance {about['Reuse distance']}")

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
 from time import monotonic
 
@@ -20,6 +21,7 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from borderfield._base.arguments import Argument
 from borderfield._base.errors import MisspellingWarning
 from borderfield._base.types import Progress
 
@@ -78,11 +80,21 @@ def say_terrain(about: Mapping[str, str]) -> None:
 def say_how_to_get_terrain(terrain: Sequence[Path] | None) -> None:
     """If the command had no terrain, print the one that fetches some."""
     if not terrain:
-        words = ["borderfield", *sys.argv[1:], "--terrain", "copernicus"]
-        if "--" in words:  # Nothing after it would count as a flag.
-            words = [*words[:2], *words[-2:], *words[2:-2]]
         say("To download terrain (Copernicus, 90 m) and run with it:")
-        say("  " + (subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)))
+        say(f"  {command_with([Argument('terrain', 'copernicus')])}")
+
+
+def command_with(needed: Sequence[Argument], outdated: Sequence[Argument] = ()) -> str:
+    """The running command as a shell takes it, with more flags in place of outdated ones."""
+    words = ["borderfield", *sys.argv[1:]]
+    for flag, value in (argument.words for argument in outdated):
+        words = [word for word in words if word != f"{flag}={value}"]
+        at = next((i for i, pair in enumerate(pairwise(words)) if pair == (flag, value)), None)
+        words = words if at is None else words[:at] + words[at + 2 :]
+    # Nothing after a bare -- would count as a flag.
+    end = words.index("--") if "--" in words else len(words)
+    words[end:end] = [word for argument in needed for word in argument.words]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def say_assumptions(assumptions: Iterable[str]) -> None:

@@ -35,6 +35,9 @@ def run(
     values: flags.Values = None,
     sheet: flags.Sheet = None,
     antennas: flags.Antennas = None,
+    sites: flags.Sites = None,
+    ignore: flags.Ignore = None,
+    trust: flags.Trust = None,
     threads: flags.Threads = None,
 ) -> None:
     """Fetch and prepare terrain, and tell what it covers."""
@@ -54,7 +57,8 @@ def run(
                 agreement=agreement,
                 threads=threads,
                 progress=progress,
-                **flags.reading(crs, column, values, sheet, antennas),
+                sites=sites,
+                **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
             )
         say_terrain(report.about)
         for finding in report.findings:

@@ -20,6 +20,7 @@ ANGLES = (
     "electrical_tilt_deg",
     "mechanical_tilt_deg",
 )
+TILTS = ANGLES[-2:]
 
 
 class AntennaKind(IntEnum):

@@ -1,5 +1,6 @@
 """A table of cells, as every task takes it. A cell is one carrier on one antenna."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -8,6 +9,7 @@ import pandas as pd
 
 from borderfield._base.types import Bools, Ints, Rows
 from borderfield._model.antennas import Antennas
+from borderfield._model.doubts import Doubt, rows_in
 from borderfield._model.messages import RowMessages
 
 
@@ -36,6 +38,7 @@ class Cells:
     row_numbers: Ints  # As the user counts them, in the file.
     row_word: str  # What the format calls a row, such as "line".
     origin: Origin
+    doubts: Sequence[Doubt] = ()
 
     def __len__(self) -> int:
         return len(self.values)
@@ -44,6 +47,10 @@ class Cells:
     def is_synchronised(self) -> Bools:
         """Whether a cell says that it is synchronised or downlink only. The limits are the same."""
         return self.values["operation"].isin(["synchronised", "downlink_only"]).to_numpy(bool)
+
+    def in_doubt(self, name: str) -> Bools:
+        """The rows for which a doubt offers another value in this column of `values`."""
+        return rows_in([doubt for doubt in self.doubts if doubt.moves(name)], len(self))
 
     def place(self, rows: Rows) -> list[str]:
         """Where the user finds these rows, such as "line 17"."""
@@ -56,4 +63,5 @@ class Cells:
             antennas=self.antennas.take(rows),
             messages=self.messages.take(rows),
             row_numbers=self.row_numbers[rows],
+            doubts=[doubt.take(rows) for doubt in self.doubts if doubt.rows[rows].any()],
         )

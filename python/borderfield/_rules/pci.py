@@ -65,33 +65,32 @@ def assignable(agreement: Agreement, values: pd.DataFrame, side: Ints) -> tuple[
     return table.reshape(-1, PCI_COUNT), side * table.shape[1] + kind
 
 
-def aligned(
-    agreement: Agreement, values: pd.DataFrame, side: Ints, neighbour: Cells | None
-) -> Bools:
+def aligned(agreement: Agreement, cells: Cells, side: Ints, neighbour: Cells | None) -> Bools:
     """Whether each carrier is aligned with one of the other side's.
 
     A carrier counts as aligned unless all their centre frequencies are known, and none is near.
     """
+    values = cells.values
     result = np.ones(len(values), dtype=bool)
     if neighbour is None:
         return result
     for this_side, across in enumerate(across_from(agreement, neighbour)):
         theirs_mhz = np.unique(neighbour.values["frequency_mhz"].to_numpy(np.float64)[across])
-        misread = neighbour.messages.failed[across].any()
+        misread = (neighbour.messages.failed | neighbour.in_doubt("frequency_mhz"))[across].any()
         if len(theirs_mhz) and not misread and not np.isnan(theirs_mhz[-1]):
             ours_mhz = values["frequency_mhz"].to_numpy(np.float64)[side == this_side]
             above = np.searchsorted(theirs_mhz, ours_mhz)
             around_mhz = theirs_mhz.take([above - 1, above], mode="clip")
             result[side == this_side] = are_aligned(agreement, around_mhz - ours_mhz).any(axis=0)
-    return result
+    return result | cells.in_doubt("frequency_mhz")
 
 
 def non_preferential(
-    agreement: Agreement, values: pd.DataFrame, side: Ints, neighbour: Cells | None
+    agreement: Agreement, cells: Cells, side: Ints, neighbour: Cells | None
 ) -> Bools:
     """Cells that lack a preferential PCI and would need one in the border area."""
-    is_subject = uses_pci(values) & aligned(agreement, values, side, neighbour)
-    return is_subject & ~is_preferential(agreement, values, side)
+    is_subject = uses_pci(cells.values) & aligned(agreement, cells, side, neighbour)
+    return is_subject & ~is_preferential(agreement, cells.values, side)
 
 
 def border_area_limits(agreement: Agreement, side: Ints, bandwidth_mhz: Floats) -> CellLimits:
@@ -115,12 +114,13 @@ def in_border_area(
 
 def pci_verdicts(
     agreement: Agreement,
-    values: pd.DataFrame,
+    cells: Cells,
     side: Ints,
     inside_border_area: Bools,
     neighbour: Cells | None,
 ) -> NDArray[np.object_]:
-    required = inside_border_area & uses_pci(values) & aligned(agreement, values, side, neighbour)
+    values = cells.values
+    required = inside_border_area & uses_pci(values) & aligned(agreement, cells, side, neighbour)
     verdicts = np.full(len(values), "not_preferential", dtype=object)
     verdicts[is_preferential(agreement, values, side)] = "preferential"
     verdicts[values["pci"].isna().to_numpy(bool)] = "missing"
@@ -135,8 +135,8 @@ def note_collisions(
     neighbour: Cells,
     messages: RowMessages,
     reuse_km: float,
-) -> None:
-    """Name the neighbour's cells that a cell collides with, the nearest first."""
+) -> Bools:
+    """Which cells collide. Each gets a note of the neighbour's cells, the nearest first."""
     ours, theirs = Carriers.of(values), Carriers.of(neighbour.values)
     notes = []
     for this_side, across in enumerate(across_from(agreement, neighbour)):
@@ -147,9 +147,12 @@ def note_collisions(
         for our, their, km in collisions(agreement, ours, theirs, among, reuse_km):
             if len(our):
                 notes.append(_collision_notes(our, their, km, neighbour.values["cell_id"]))
+    collides = np.zeros(len(values), dtype=bool)
     if notes:
         text = pd.concat(notes).sort_index()
-        messages.note(np.isin(np.arange(len(values)), text.index), text.tolist())
+        collides[text.index] = True
+        messages.note(collides, text.tolist())
+    return collides
 
 
 def _collision_notes(our: Ints, their: Ints, km: Floats, cell_ids: pd.Series) -> pd.Series:

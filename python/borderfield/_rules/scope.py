@@ -34,9 +34,7 @@ class Scope:
 def find_scope(cells: Cells, engine: Engine) -> Scope:
     messages = cells.messages.copy()
     lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
-    placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
-    located = np.full(len(lat), NO_SIDE)
-    located[placed] = engine.side_at(lat[placed], lon[placed])
+    placed, located = _located(cells, engine)
     distance_km = np.full(len(lat), np.nan)
     distance_km[placed] = engine.border_distance_km(lat[placed], lon[placed])
     distance_km[np.isinf(distance_km)] = np.nan
@@ -54,8 +52,39 @@ def station_classes(
     return {
         "unsynchronised": ~synchronised,
         "synchronised": synchronised,
-        "non_preferential": non_preferential(agreement, cells.values, side, neighbour),
+        "non_preferential": non_preferential(agreement, cells, side, neighbour),
     }
+
+
+def misplaced(cells: Cells, engine: Engine, ours: Cells | None) -> tuple[Bools, Bools]:
+    """Which of the neighbour's cells stand in the wrong country, and which not in the right one.
+
+    If all of `ours` are on one side, a cell that states no country belongs on the other.
+    """
+    lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
+    placed, located = _located(cells, engine)
+    sides = np.setdiff1d([] if ours is None else _located(ours, engine)[1], NO_SIDE).astype(int)
+    stated = _stated_sides(cells, engine)
+    expected = np.where((stated == NO_SIDE) & (len(sides) == 1), 1 - sides.sum(), stated)
+    astray = placed & (expected != NO_SIDE) & (located != expected)
+    astray[astray] = engine.border_distance_km(lat[astray], lon[astray]) > BORDER_DOUBT_KM
+    return astray & (stated != NO_SIDE) & (located != NO_SIDE), astray
+
+
+def _located(cells: Cells, engine: Engine) -> tuple[Bools, Ints]:
+    """Which cells have a position, and the side whose territory each stands in."""
+    lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
+    placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
+    located = np.full(len(lat), NO_SIDE)
+    located[placed] = engine.side_at(lat[placed], lon[placed])
+    return placed, located
+
+
+def _stated_sides(cells: Cells, engine: Engine) -> Ints:
+    stated = np.full(len(cells), NO_SIDE)
+    for index, code in enumerate(engine.agreement.countries):
+        stated[(cells.values["country"] == code).to_numpy()] = index
+    return stated
 
 
 def fail_rows(cells: Cells, messages: RowMessages, rows: Bools, cause: str) -> None:
@@ -68,9 +97,7 @@ def _settle_country(
     cells: Cells, engine: Engine, located: Ints, on_the_line: Bools, messages: RowMessages
 ) -> Ints:
     countries = engine.agreement.countries
-    stated = np.full(len(cells), NO_SIDE)
-    for index, code in enumerate(countries):
-        stated[(cells.values["country"] == code).to_numpy()] = index
+    stated = _stated_sides(cells, engine)
     sound = ~messages.failed
     for index, code in enumerate(countries):
         contradicted = sound & (stated == 1 - index) & (located == index) & ~on_the_line

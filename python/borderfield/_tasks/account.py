@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from borderfield._base.types import Bools
 from borderfield._base.units import FIELD_UNIT
 from borderfield._base.version import __version__
 from borderfield._engine import Engine
@@ -92,6 +93,26 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
     return notes
 
 
+def doubts(cells: Cells, decided: Bools) -> list[str]:
+    """Each doubt about the table, how many cells it bears on, and what settles it."""
+    rows: dict[tuple[str, str], Bools] = {}
+    for doubt in cells.doubts:
+        said = (doubt.summary, doubt.advice)
+        rows[said] = rows.get(said, False) | doubt.rows
+    return [
+        f"Doubt for {_cells(own.sum())}, {(own & decided).sum():,} left as errors by it: "
+        f"{summary}. {advice}."
+        for (summary, advice), own in rows.items()
+    ]
+
+
+def neighbour_doubts(neighbour: Cells) -> list[str]:
+    return [
+        f"In the neighbour's table, for {_cells(doubt.rows.sum())}, {doubt.summary}."
+        for doubt in neighbour.doubts
+    ]
+
+
 def with_credit(table: pd.DataFrame, engine: Engine) -> pd.DataFrame:
     """The table with the terrain's credit in its first row, as a CSV has no other place for it."""
     table = table.drop(columns=TERRAIN_CREDIT, errors="ignore")
@@ -110,12 +131,15 @@ def terrain_warnings(engine: Engine) -> list[str]:
 
 
 def unread_neighbours(neighbour: Cells | None) -> list[str]:
-    if neighbour is None or not (failed := neighbour.messages.failed).any():
+    if neighbour is None:
         return []
+    if not (failed := neighbour.messages.failed).any():
+        return neighbour_doubts(neighbour)
     return [
+        *neighbour_doubts(neighbour),
         f"In the neighbour's table, {_cells(failed.sum())} could not be read, so carriers count "
         "as aligned and a collision may be missed. The first: "
-        f"{neighbour.messages.text()[failed].iloc[0]}."
+        f"{neighbour.messages.text()[failed].iloc[0]}.",
     ]
 
 

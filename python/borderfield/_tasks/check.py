@@ -16,6 +16,7 @@ from borderfield._model.embedded_map import shelf_area, wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci
+from borderfield._rules.doubts import fails_in_doubt, in_border_area_in_doubt, state_doubts
 from borderfield._rules.limits import (
     Assessment,
     CellLimits,
@@ -43,6 +44,8 @@ class CheckRun:
     limits: CellLimits
     peaks: dict[Zone, Peaks]
     assessment: Assessment
+    in_doubt: Bools  # A doubt decides the verdict, so the row is an error.
+    collides: Bools
 
     @property
     def agreement(self) -> Agreement:
@@ -59,7 +62,8 @@ class CheckRun:
     @property
     def assumptions(self) -> list[str]:
         notes = account.assumptions(self.results, self.cells, self.engine)
-        return notes + account.unread_neighbours(self.neighbour)
+        doubts = account.doubts(self.cells, self.in_doubt)
+        return doubts + notes + account.unread_neighbours(self.neighbour)
 
 
 def run_check(
@@ -77,8 +81,18 @@ def run_check(
     limits = limits_for(agreement, side, bandwidth_mhz, classes)
     transmitters = Transmitters.from_cells(cells, side)
 
+    def limits_of(reading: Cells, its_scope: Scope) -> CellLimits:
+        its_classes = station_classes(agreement, reading, its_scope.side, neighbour)
+        its_mhz = reading.values["bandwidth_mhz"].to_numpy()
+        return limits_for(agreement, its_scope.side, its_mhz, its_classes)
+
     with stages(progress, 8, 1, 1) as (searching, trying_any_ground, trying_wider_reading):
         peaks = find_peaks(cells, engine, transmitters, scope, limits, searching)
+        # A cell that the agreement does not apply to is held to its doubts like a clear one.
+        may_go = ~messages.failed & (assess(peaks, limits).passes | ~scope.covered)
+        in_doubt = fails_in_doubt(cells, may_go, engine, limits_of)
+        state_doubts(cells, in_doubt, messages)
+        peaks = {zone: peak.take(~in_doubt).spread(~in_doubt) for zone, peak in peaks.items()}
         judged = scope.covered & ~messages.failed
         assessment = assess(peaks, limits)
         clear = judged & assessment.passes
@@ -86,7 +100,7 @@ def run_check(
         def overturned_by(other: Engine, stage: Progress) -> Bools:
             overturned = clear.copy()
             overturned[clear] = ~passes(other, transmitters.take(clear), limits.take(clear), stage)
-            return overturned
+            return overturned | fails_in_doubt(cells, clear & ~overturned, other, limits_of)
 
         # No upper bound is known for a model of the user's own, so it gets no further searches.
         needs_terrain = clear & (engine.terrain is None)
@@ -104,7 +118,12 @@ def run_check(
                 ),
             )
 
-    pci_verdict = _pci_verdicts(agreement, values, scope, peaks, neighbour)
+    pci_verdict = _pci_verdicts(engine, cells, scope, peaks, neighbour)
+    collides = np.zeros(len(cells), dtype=bool)
+    if neighbour is not None:
+        collides = pci.note_collisions(
+            agreement, values, side, neighbour, messages, agreement.reuse_km
+        )
     if_unsynchronised = limits_for(agreement, side, bandwidth_mhz, {"unsynchronised": True})
     verdict = _labels(
         "coordinate", {"clear": clear, "not_applicable": ~judged, "error": messages.failed}
@@ -133,26 +152,31 @@ def run_check(
         }
     )
     return CheckRun(
-        results, cells, neighbour, engine, transmitters, classes, limits, peaks, assessment
+        results,
+        cells,
+        neighbour,
+        engine,
+        transmitters,
+        classes,
+        limits,
+        peaks,
+        assessment,
+        in_doubt,
+        collides,
     )
 
 
 def _pci_verdicts(
-    agreement: Agreement,
-    values: pd.DataFrame,
-    scope: Scope,
-    peaks: dict[Zone, Peaks],
-    neighbour: Cells | None,
+    engine: Engine, cells: Cells, scope: Scope, peaks: dict[Zone, Peaks], neighbour: Cells | None
 ) -> np.ndarray:
-    """Each row's PCI verdict, which is blank for an error. Collisions are noted in the messages."""
-    limits = pci.border_area_limits(agreement, scope.side, values["bandwidth_mhz"].to_numpy())
+    """Each row's PCI verdict, which is blank for an error."""
+    agreement, failed = engine.agreement, scope.messages.failed
+    bandwidth_mhz = cells.values["bandwidth_mhz"].to_numpy()
+    limits = pci.border_area_limits(agreement, scope.side, bandwidth_mhz)
     inside = scope.covered & pci.in_border_area(agreement, scope.border_distance_km, peaks, limits)
-    verdicts = pci.pci_verdicts(agreement, values, scope.side, inside, neighbour)
-    verdicts[scope.messages.failed] = ""
-    if neighbour is not None:
-        pci.note_collisions(
-            agreement, values, scope.side, neighbour, scope.messages, agreement.reuse_km
-        )
+    inside |= in_border_area_in_doubt(cells, ~inside & ~failed, engine)
+    verdicts = pci.pci_verdicts(agreement, cells, scope.side, inside, neighbour)
+    verdicts[failed] = ""
     return verdicts
 
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from borderfield._base.types import Bools, Floats
-from borderfield._io.cells.radio import POWER_FORMS
+from borderfield._io.cells.power import POWER_FORMS
 from borderfield._io.tables.binding import recording_flags
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.numbers import format_numbers
@@ -43,6 +43,7 @@ def changed(columns: Columns, values: pd.DataFrame, new: Mapping[str, ArrayLike]
                 _write_numbers(frame, columns, form, moved, own)
                 unwritten &= ~own
             rows = unwritten
+            numbers = numbers - np.nan_to_num(columns.readings["extra_gain_db"].value)
             if name in columns.readings:
                 reading = columns.readings[name]
                 block_mhz = reading.units[0].per_mhz
@@ -53,7 +54,9 @@ def changed(columns: Columns, values: pd.DataFrame, new: Mapping[str, ArrayLike]
         _write_numbers(frame, columns, name, numbers, rows)
     # A new column may stand in for one that a flag excluded. The flags are then recorded in the
     # table, or a later check would read the excluded column instead.
-    if any(CHANGED_PREFIX + name in frame for name in columns.vocabulary.fields):
+    # Those that settle a doubt are recorded too.
+    is_settled = columns.options.ignored or columns.options.trusted
+    if is_settled or any(CHANGED_PREFIX + name in frame for name in columns.vocabulary.fields):
         return recording_flags(frame, columns.table, columns.options)
     return frame
 

@@ -1,35 +1,68 @@
 """The columns of a cells file, and the words in them, in English, Norwegian and Swedish."""
 
 from borderfield._base.text import key
+from borderfield._io.cells import topics
+from borderfield._io.cells.ids import SECTOR_NAMES, SITE_NAMES
 from borderfield._io.tables.headers import Field
 from borderfield._io.tables.positions import POSITION_FIELDS
 from borderfield._io.tables.units import (
     ANGLES,
+    DBI_OR_DBD,
     DECIBEL,
+    DECIBELS,
     DEGREE,
     FREQUENCIES,
     GAINS,
     HEIGHTS,
-    LOSSES,
     MEGAHERTZ,
     METRE,
     NUMBER,
     POWERS,
+    TILTS,
 )
 from borderfield._model.ranges import PLAUSIBLE
 
 _CHANNELS = (1000, 3e6)
 _ABOVE_GROUND = r"agl|abovegroundlevel|aboveground|overbakken?|overmark(en)?|overterreng"
 _POWER_FILLER = r"^(maximum|max|maks|peak|total|carrier)"
+_TILT_FILLER = r"^(antenna|antenne|antenn|ant|sector|remote)|angle|vinkel"
+_PART_OF_POWER = f"{topics.PER_SUBCARRIER}|{topics.ADDED}|{topics.REDUCED}"
+# A frequency with one of these words is not the centre of the downlink.
+_NOT_THE_CENTRE = (
+    r"start|stop|slut|\b(end|from|to|fra|fran|till?|min|max|ul|rx)\b|low|upper|high|edge|nedre|"
+    r"ovre|uplink|band|offset|spacing"
+)
+_BLOCKS = dict.fromkeys(["rb", "rbs", "prb", "prbs", "resourceblocks"], NUMBER)
+
+
+def _edge(name: str, words: str) -> Field:
+    stems = ("frequency", "freq", "frekvens", "f", "edge", "band edge", "bandkant")
+    names = [f"{word} {stem}, {stem} {word}" for word in words.split() for stem in stems]
+    return Field(name, ", ".join(names), "", MEGAHERTZ, FREQUENCIES, filler="^(dl|tx)|limit")
+
+
+def _tilt(kind: str, names: str, vague_names: str, like: str) -> Field:
+    return Field(
+        f"{kind}_tilt_deg",
+        names,
+        vague_names,
+        DEGREE,
+        TILTS,
+        PLAUSIBLE[f"{kind}_tilt_deg"],
+        _TILT_FILLER,
+        rivals_are_doubts=True,
+        unlike=rf"{topics.ADDED}|\bup|^(?!.*({like}))",
+    )
+
 
 CELL_FIELDS = (
     Field(
         "cell_id",
         "cell id, celle id, cell name, cellenavn, cellnamn, cell, celle, cell identity, "
         "transmitter, transmitter id, transmitter name, tx id, sector id, sektor id, sector name",
-        "id, name, navn, namn, sender, sändare, site id, site name, site, station, stasjon, "
-        "base station, basestasjon, basstation, sector, sektor",
+        f"id, name, navn, namn, sender, sändare, {SITE_NAMES}, {SECTOR_NAMES}",
         is_label=True,
+        may_be_set=False,
     ),
     Field("country", "country, country code, land, landkode, landskode, landskod", is_label=True),
     *POSITION_FIELDS,
@@ -41,6 +74,9 @@ CELL_FIELDS = (
         HEIGHTS,
         PLAUSIBLE["height_m"],
         _ABOVE_GROUND,
+        rivals_are_doubts=True,
+        like=r"height|hoyde|hojd|\bagl\b",
+        unlike=f"{topics.ABOVE_SEA}|{topics.ADDED}|{topics.EFFECTIVE}|{topics.NOT_THE_ANTENNA}",
     ),
     Field(
         "frequency_mhz",
@@ -51,6 +87,22 @@ CELL_FIELDS = (
         MEGAHERTZ,
         FREQUENCIES,
         usual=(380, 7125),
+        rivals_are_doubts=True,
+        like=r"fre?q|frekv",
+        unlike=_NOT_THE_CENTRE,
+    ),
+    _edge("lower_edge_mhz", "start lower low min lowest from fra från nedre undre lägsta laveste"),
+    _edge("upper_edge_mhz", "stop end upper high max highest to til till øvre stopp slutt slut"),
+    Field(
+        "carrier",
+        "carrier, carrier name, bærer, bærebølge, bärvåg, bärare, carrier description",
+        is_label=True,
+    ),
+    Field(
+        "band",
+        "frequency band, band, freq band, operating band, lte band, nr band, band name, "
+        "frekvensbånd, frekvensband, freq band indicator",
+        is_label=True,
     ),
     Field("earfcn", "earfcn, dl earfcn, earfcn dl, lte earfcn", unit=NUMBER, usual=_CHANNELS),
     Field(
@@ -60,7 +112,13 @@ CELL_FIELDS = (
         usual=_CHANNELS,
     ),
     Field(
-        "arfcn", "arfcn, arfcn dl, dl arfcn", "channel number, kanalnummer", NUMBER, usual=_CHANNELS
+        "arfcn",
+        "arfcn, arfcn dl, dl arfcn",
+        "channel number, channel no, channel nr, channel index, kanalnummer, kanal nr",
+        NUMBER,
+        usual=_CHANNELS,
+        like=r"arfcn|channel|kanal",
+        unlike=r"\b(ul|uplink)\b",
     ),
     Field(
         "bandwidth_mhz",
@@ -72,6 +130,19 @@ CELL_FIELDS = (
         FREQUENCIES,
         PLAUSIBLE["bandwidth_mhz"],
         usual=(0.1, 400),
+        rivals_are_doubts=True,
+        like=r"\bbw\b",
+        unlike=r"\b(ul|n?p?rbs?|[hv]|beam|total|licen\w+)\b|uplink|backhaul|beam ?width",
+    ),
+    Field(
+        "resource_blocks",
+        "resource blocks, rb, rbs, prb, prbs, n rb, n prb, ressursblokker, resursblock, "
+        "bandwidth rb, bandwidth rbs, bandwidth prb, bandwidth prbs, bw rb, bw prb, "
+        "bandwidth resource blocks, båndbredde rb, bandbredd rb, båndbredde prb, bandbredd prb",
+        "",
+        NUMBER,
+        _BLOCKS,
+        filler=r"^(dl|downlink)|dl$|^(numberof|noof|num|antall?)",
     ),
     # A power's range is checked later, once it has become the e.i.r.p. of the whole carrier.
     Field(
@@ -80,6 +151,9 @@ CELL_FIELDS = (
         units=POWERS,
         usual=PLAUSIBLE["eirp_dbm"],
         filler=_POWER_FILLER,
+        rivals_are_doubts=True,
+        like="e ?i ?r ?p",
+        unlike=f"{_PART_OF_POWER}|^(?!.*e ?i ?r ?p)",
     ),
     Field(
         "erp_dbm",
@@ -87,23 +161,74 @@ CELL_FIELDS = (
         units=POWERS,
         usual=PLAUSIBLE["eirp_dbm"],
         filler=_POWER_FILLER,
+        rivals_are_doubts=True,
+        like=r"\berp",
+        unlike=rf"{_PART_OF_POWER}|^(?!.*\berp)",
+    ),
+    Field(
+        "trp_dbm",
+        "trp, total radiated power, total utstrålt effekt, total utstrålad effekt",
+        units=POWERS,
+        usual=PLAUSIBLE["eirp_dbm"],
+        filler=_POWER_FILLER,
+        rivals_are_doubts=True,
+        like=r"\btrp",
+        unlike=rf"{_PART_OF_POWER}|^(?!.*\btrp)",
     ),
     Field(
         "tx_power_dbm",
         "tx power, max power, maximum power, max tx power, transmit power, transmitter power, "
         "output power, amplifier power, pa power, conducted power, sendereffekt, sendeeffekt, "
-        "utgangseffekt, sändareffekt, sändeffekt, uteffekt, maks effekt, max effekt",
+        "utgangseffekt, sändareffekt, sändeffekt, uteffekt, maks effekt, max effekt, "
+        "total tx power, total transmit power, total conducted power, total output power",
         "power, pwr, effekt",
         units=POWERS,
         usual=PLAUSIBLE["eirp_dbm"],
+        rivals_are_doubts=True,
+        like=r"power|pwr|effekt(?!iv)",
+        unlike=f"{_PART_OF_POWER}|{topics.RADIATED}|{topics.NO_RADIO_POWER}",
+    ),
+    Field(
+        "transmitter_count",
+        "number of transmitters, transmitters, number of tx, no of tx, num tx, n tx, tx count, "
+        "number of trx, trx count, tx ports, antenna ports, number of ports, ports, branches, "
+        "tx branches, number of branches, number of tx ports, number of antenna ports, "
+        "number of transmission antenna ports, number of transmission antennas, no of tx antennas, "
+        "antall sendere, antall tx, antall porter, antal sändare, antal tx, antal portar",
+        "",
+        NUMBER,
+        plausible=(1, 1024),
+        filler=r"(per|pr)(sector|sektor|cell|celle)$",
+        rivals_are_doubts=True,
+        like=f"{topics.COUNTS_TRANSMITTERS}|{topics.MIMO}",
+        unlike=r"rece[pi]|^rx|of rx",
+        takes_text=True,
     ),
     Field(
         "antenna_gain_dbi",
         "antenna gain, ant gain, gain, antenneforsterkning, antennevinning, antennegevinst, "
         "forsterkning, antennförstärkning, antennvinst, förstärkning",
-        units=GAINS,
-        plausible=(-10, 45),
+        "",
+        DBI_OR_DBD,
+        GAINS,
+        (-10, 45),
+        rivals_are_doubts=True,
+        like=r"gain|\bdb[id]\b",
+        unlike=rf"{topics.ADDED}|{topics.PART_OF_GAIN}|\b(rx|ul|tma)\b",
     ),
+    Field(
+        "beamforming_gain_db",
+        "beamforming gain, bf gain, array gain, beamforming forsterkning, "
+        "stråleformingsgevinst, stråleformingsforsterkning, lobformningsvinst, "
+        "lobformningsförstärkning, strålformningsvinst, strålformningsförstärkning",
+        "",
+        DECIBEL,
+        DECIBELS,
+        (0, 30),
+        rivals_are_doubts=True,
+    ),
+    # It is added to any form of the power. Only a flag or this very header puts a column here.
+    Field("extra_gain_db", unit=DECIBEL, units=DECIBELS, plausible=(-40, 40), unlike="."),
     Field(
         "feeder_loss_db",
         "feeder loss, feeder losses, cable loss, cable losses, transmission loss, "
@@ -111,8 +236,9 @@ CELL_FIELDS = (
         "matarförlust, kabeldämpning, kabeldemping",
         "loss, losses, total losses, tap, förlust, förluster",
         DECIBEL,
-        LOSSES,
+        DECIBELS,
         (0, 30),
+        rivals_are_doubts=True,
     ),
     Field(
         "azimuth_deg",
@@ -121,6 +247,8 @@ CELL_FIELDS = (
         DEGREE,
         ANGLES,
         PLAUSIBLE["azimuth_deg"],
+        rivals_are_doubts=True,
+        unlike=f"{topics.ADDED}|width",
     ),
     Field(
         "h_beamwidth_deg",
@@ -132,6 +260,7 @@ CELL_FIELDS = (
         DEGREE,
         ANGLES,
         PLAUSIBLE["h_beamwidth_deg"],
+        rivals_are_doubts=True,
     ),
     Field(
         "v_beamwidth_deg",
@@ -143,26 +272,23 @@ CELL_FIELDS = (
         DEGREE,
         ANGLES,
         PLAUSIBLE["v_beamwidth_deg"],
+        rivals_are_doubts=True,
     ),
-    Field(
-        "electrical_tilt_deg",
+    _tilt(
+        "electrical",
         "electrical tilt, electrical downtilt, electric tilt, elec tilt, el tilt, e tilt, edt, "
         "elektrisk tilt, elektrisk nedtilt, elektrisk lutning, elektrisk helning, tilt electrical",
         "ret",
-        DEGREE,
-        ANGLES,
-        PLAUSIBLE["electrical_tilt_deg"],
+        topics.ELECTRICAL,
     ),
-    Field(
-        "mechanical_tilt_deg",
+    _tilt(
+        "mechanical",
         "mechanical tilt, mechanical downtilt, mech tilt, mech downtilt, mek tilt, m tilt, mdt, "
         "mekanisk tilt, mekanisk nedtilt, mekanisk lutning, mekanisk helning, tilt mechanical",
         "",
-        DEGREE,
-        ANGLES,
-        PLAUSIBLE["mechanical_tilt_deg"],
+        topics.MECHANICAL,
     ),
-    # A bare "tilt" may be electrical or mechanical. It is recognised only to ask the user which.
+    # A bare "tilt" may be electrical or mechanical. It is never read, and so is a doubt.
     Field("tilt", "tilt, downtilt, total tilt, nedtilt, lutning, helning", "", DEGREE, ANGLES),
     Field(
         "antenna",
@@ -170,6 +296,8 @@ CELL_FIELDS = (
         "antennediagram, antenndiagram, antennefil, antennfil",
         "antenna name, antenna model, antenna type, antennetype, antenntyp, antennemodell, "
         "antennmodell",
+        # Any other word beside "antenna" names something about it.
+        unlike=r"^(?!.*(patter|diagram|fil|model|typ|na[mv]))(\w+ \w|\w{10})",
     ),
     Field(
         "effective_height_m",
@@ -179,6 +307,8 @@ CELL_FIELDS = (
         METRE,
         HEIGHTS,
         PLAUSIBLE["effective_height_m"],
+        rivals_are_doubts=True,
+        unlike=topics.ADDED,
     ),
     Field(
         "technology", "technology, tech, rat, radio access technology, teknologi, teknik", "radio"
@@ -197,6 +327,7 @@ CELL_FIELDS = (
         "sync, synchronised, synchronized, synchronisation, synchronization, synk, "
         "synkronisert, synkronisering, synkroniserad",
     ),
+    Field("active", "active, is active, aktiv, on air, in service, i drift", is_label=True),
 )
 
 
@@ -244,3 +375,7 @@ YES_OR_NO = _words(
     synchronised="yes, y, true, 1, ja, sann, sant",
     unsynchronised="no, n, false, 0, nei, nej, usann, falskt",
 )
+
+
+def is_no(entry: str) -> bool:
+    return YES_OR_NO.get(key(entry)) == "unsynchronised" or key(entry) in ("off", "inactive", "f")

@@ -9,37 +9,33 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
-from borderfield._base.text import key
+from borderfield._base.text import key, quoted, words_of
 from borderfield._base.types import FilePath, Floats, Ints
-from borderfield._io.cells import editing
+from borderfield._io.cells import editing, topics
 from borderfield._io.cells import fields as cell_fields
-from borderfield._io.cells.radio import FREQUENCY_FORMS, POWER_FORMS, read_carrier, read_eirp
+from borderfield._io.cells.carrier import read_carrier
+from borderfield._io.cells.ids import read_ids
+from borderfield._io.cells.joins import read_joined
+from borderfield._io.cells.power import POWER_FORMS, read_power
+from borderfield._io.cells.unread import doubt_unread_columns
 from borderfield._io.patterns import PatternFolder
 from borderfield._io.tables.binding import refuse_second_table
-from borderfield._io.tables.columns import MISSING, Columns
+from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.numbers import NOT_GIVEN
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import read_positions
-from borderfield._model.antennas import ANGLES, NO_PATTERN, Antennas, Pattern
+from borderfield._io.tables.table import Table
+from borderfield._model.antennas import ANGLES, NO_PATTERN, TILTS, Antennas, Pattern
 from borderfield._model.cells import Cells, Origin
 from borderfield._model.ranges import PCI_COUNTS
 
 _HIGHEST_LTE_PCI = PCI_COUNTS["LTE"] - 1
-_TILTS = ("electrical_tilt_deg", "mechanical_tilt_deg")
-_BEAM = ("h_beamwidth_deg", "v_beamwidth_deg", *_TILTS)
+_BEAM = ("h_beamwidth_deg", "v_beamwidth_deg", *TILTS)
 _RADIATION = (
     *("height_m", "effective_height_m", "antenna", "azimuth_deg", "tilt", *_BEAM),
     *(*POWER_FORMS, "antenna_gain_dbi", "feeder_loss_db"),
-)
-# These headers name a different quantity, whose numbers would look plausible and be misread.
-_OTHER_QUANTITIES = (
-    ("bandwidth_mhz", r"\b(n?p?rbs?|resource blocks?)\b", "counts resource blocks, and not MHz"),
-    (
-        "height_m",
-        r"\b(m?asl|amsl|msl|m\.?[oö]\.?h|sea level|over havet|över havet)\b",
-        "is a height above the sea, and not above the ground",
-    ),
 )
 _NO_VALUE_MARK = -999
 _NO_OPTIONS = ReadOptions()
@@ -62,9 +58,21 @@ class CellTable:
         """The user's table with new values for some of our columns. NaN or "" keeps an entry."""
         return editing.changed(self.columns, self.cells.values, new)
 
+    @property
+    def may_raise_doubts(self) -> bool:
+        """Whether new values could stand in doubt, or contradict a column that agrees today."""
+        return bool(self.cells.doubts or self.columns.unread())
+
+    def as_table(self, frame: pd.DataFrame) -> Table:
+        """A changed frame as it would come from a file in this one's place."""
+        table = self.columns.table
+        written = dict(zip(table.frame.columns, table.headers, strict=True))
+        headers = [written.get(column, column) for column in frame.columns]
+        return replace(table, frame=frame, headers=headers, notes=[], layout=None)
+
 
 def read_cell_table(
-    source: FilePath | pd.DataFrame,
+    source: FilePath | pd.DataFrame | Table,
     options: ReadOptions = _NO_OPTIONS,
     *,
     countries: Sequence[str] = ("NO", "SE"),
@@ -76,35 +84,25 @@ def read_cell_table(
 
     With `carriers_only`, heights, powers and antennas are neither needed nor read.
     """
+    table = source if isinstance(source, Table) else read_joined(source, options)
+    columns = Columns(table, cell_fields.CELL_FIELDS, options)
     if carriers_only:
-        options = replace(options, columns=dict.fromkeys(_RADIATION, ""), antennas=None)
-    columns = Columns(source, cell_fields.CELL_FIELDS, options)
-    table = columns.table
+        columns.set_aside(*_RADIATION)
     if not columns.count and not isinstance(source, pd.DataFrame):
         raise InputError(f"{table.name} has no cells: there is no row under a header")
-    has_position = table.points is not None or any(
-        map(columns.has, ("lat", "lon", "northing", "easting", "x", "y"))
-    )
-    position = () if has_position else ("lat", "lon")
-    if carriers_only:
-        columns.require("cell_id", *position, FREQUENCY_FORMS)
-    else:
-        radio = ("height_m", FREQUENCY_FORMS, "bandwidth_mhz", POWER_FORMS)
-        columns.require("cell_id", *position, *radio)
-    _refuse_unclear_tilt(columns)
-    _refuse_other_quantities(columns)
 
-    cell_id = _read_ids(columns)
+    cell_id = read_ids(columns)
     lat, lon = read_positions(columns, is_nordic)
-    height_m = columns.numbers("height_m", required=not carriers_only)
+    height_m = np.full(columns.count, np.nan) if carriers_only else _read_heights(columns)
+    technology = columns.choice("technology", cell_fields.TECHNOLOGIES, "LTE, NR or other")
     frequency_mhz, bandwidth_mhz = read_carrier(
-        columns, band_mhz, needs_bandwidth=not carriers_only
+        columns, band_mhz, needs_bandwidth=not carriers_only, technology=technology
     )
     antenna = columns.text("antenna")
     antenna = antenna.mask(antenna.str.lower().isin(NOT_GIVEN), "")
     patterns, pattern, pattern_files = _find_patterns(columns, antenna)
     pattern_gain_dbi = np.array([*(found.gain_dbi for found in patterns), np.nan])[pattern]
-    technology = columns.choice("technology", cell_fields.TECHNOLOGIES, "LTE, NR or other")
+    power = None if carriers_only else read_power(columns, bandwidth_mhz, pattern_gain_dbi)
     values = pd.DataFrame(
         {
             "cell_id": cell_id,
@@ -114,9 +112,7 @@ def read_cell_table(
             "height_m": height_m,
             "frequency_mhz": frequency_mhz,
             "bandwidth_mhz": bandwidth_mhz,
-            "eirp_dbm": np.nan
-            if carriers_only
-            else read_eirp(columns, bandwidth_mhz, pattern_gain_dbi),
+            "eirp_dbm": np.nan if power is None else power.eirp_dbm,
             "azimuth_deg": columns.numbers("azimuth_deg") % 360,
             **{name: columns.numbers(name) for name in _BEAM},
             "effective_height_m": _read_effective_heights(columns),
@@ -126,6 +122,11 @@ def read_cell_table(
             "operation": _read_operations(columns),
         }
     )
+    _note_inactive(columns)
+    _doubt_tilts(columns)
+    if power is not None:
+        doubt_unread_columns(columns, values, power)
+    columns.raise_refusals()
     refuse_second_table(table, columns.vocabulary, columns.messages.failed)
     if columns.stale:  # Drop an earlier check's cell_id and country too, unless they were read.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
@@ -137,42 +138,55 @@ def read_cell_table(
         table.row_numbers,
         table.row_word,
         Origin(table.name, table.path, table.sha256, columns.notes()),
+        columns.doubts,
     )
     return CellTable(cells, columns, pattern_files)
 
 
-def _refuse_unclear_tilt(columns: Columns) -> None:
-    if not columns.has("tilt") or all(map(columns.has, _TILTS)):
+def _read_heights(columns: Columns) -> Floats:
+    columns.require("height_m")
+    header = columns.column("height_m") or ""
+    if re.search(topics.ABOVE_SEA, words_of(header)):
+        # Its numbers would look plausible, and be misread.
+        columns.refuse(
+            f"by its header, {quoted(header)} is a height above the sea, and not above the ground. "
+            "Convert it, or correct the header"
+        )
+    return columns.numbers("height_m", required=True)
+
+
+def _doubt_tilts(columns: Columns) -> None:
+    """Few antennas point up, so a column in which all do may count a downtilt as negative."""
+    options = columns.options
+    if columns.has("tilt") and columns.column("tilt") is None:
+        columns.refuse(f"the tilt that is set is ambiguous: set {' or '.join(TILTS)}")
+    for name in TILTS:
+        reading, column = columns.readings[name], columns.column(name)
+        tilt_deg = np.where(reading.in_table, reading.value, np.nan)
+        if column is None or (tilt_deg > 0).any() or columns.trusts(column):
+            continue
+        if reading.units[0].scale < 0:
+            if_down = f"see that the signs are right, as {quoted(column)} is read with up positive"
+        else:
+            if_down = f"give {options.mapping(f'{name}_up', column)}"
+        columns.doubt(
+            column,
+            tilt_deg < 0,
+            "points up, like every tilt in that column, but may be meant to point down",
+            f"If they point down, {if_down}; if up, give {options.argument('trust', column)}",
+            instead=[{name: -tilt_deg}],
+        )
+
+
+def _note_inactive(columns: Columns) -> None:
+    """A cell that is off today may be the one to go on air, so it is judged like any other."""
+    if not columns.has("active"):
         return
-    column = columns.column("tilt")
-    if column is None:
-        raise InputError(f"--set tilt is ambiguous: set {' or '.join(_TILTS)}")
-    flags = [f'--column "{name}={column}"' for name in _TILTS if not columns.has(name)]
-    raise InputError(
-        f"{columns.table.name}: column {column!r} is ambiguous: it does not say whether the tilt "
-        f"is electrical or mechanical. Give {' or '.join(flags)}, or leave it out with "
-        "--column tilt="
-    )
-
-
-def _refuse_other_quantities(columns: Columns) -> None:
-    for name, words, cause in _OTHER_QUANTITIES:
-        header = columns.column(name) or ""
-        if re.search(words, header.lower().replace("_", " ")):
-            raise InputError(
-                f"{columns.table.name}: by its header, {header!r} {cause}. "
-                "Convert it, or correct the header"
-            )
-
-
-def _read_ids(columns: Columns) -> "pd.Series[str]":
-    ids = columns.text("cell_id")
-    empty = (ids == "").to_numpy()
-    columns.fail("cell_id", empty, MISSING)
-    codes, _ = ids.factorize()
-    repeated = (np.bincount(codes)[codes] > 1) & ~empty
-    columns.messages.note(repeated, "the cell_id is repeated in another row")
-    return ids
+    codes, entries = columns.text("active").factorize()
+    is_off = np.array([cell_fields.is_no(entry) for entry in entries], dtype=bool)[codes]
+    columns.messages.note(is_off, "the cell is not active, and is judged as if it were")
+    if is_off.any():
+        columns.table.notes.append(f"Cells that are not active, but are judged: {is_off.sum():,}.")
 
 
 def _read_effective_heights(columns: Columns) -> Floats:
@@ -217,9 +231,9 @@ def _find_patterns(
     if columns.options.antennas is not None:
         given = Path(columns.options.antennas)
         if not given.is_dir():
-            raise InputError(f"--antennas: {given} is not a folder")
+            raise InputError(f"{named('antennas')}: {given} is not a folder")
         folders.insert(0, PatternFolder(given, recursive=True))
-        where = f"under --antennas or {where}"
+        where = f"under {named('antennas')} or {where}"
 
     codes, names = antenna.factorize()
     patterns: list[Pattern] = []
@@ -236,7 +250,8 @@ def _find_patterns(
         if found is None:
             causes[code] = (
                 f"is an unknown antenna: no such pattern file is {where}. Name its folder with "
-                "--antennas, or use no patterns with --column antenna="
+                f"{named('antennas')}, or use no patterns with "
+                f"{columns.options.mapping('antenna', '')}"
             )
         else:
             index[code] = len(patterns)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from borderfield._base.types import Floats, Range
-from borderfield._io.cells.radio import FREQUENCY_FORMS, read_carrier
+from borderfield._io.cells.carrier import FREQUENCY_FORMS, read_carrier
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.table import unused_name
 from borderfield._model.messages import RowMessages

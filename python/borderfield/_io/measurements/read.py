@@ -1,10 +1,13 @@
 """A table of field-strength measurements."""
 
+import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from borderfield._base.errors import InputError
+from borderfield._base.text import key, quoted, words_of
 from borderfield._base.types import FilePath, Range
 from borderfield._base.units import FIELD_UNIT
 from borderfield._io.cells.fields import CELL_FIELDS
@@ -15,7 +18,17 @@ from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.headers import Field
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import POSITION_FIELDS, read_positions
-from borderfield._io.tables.units import FREQUENCIES, HEIGHTS, MEGAHERTZ, METRE, NUMBER, Unit
+from borderfield._io.tables.units import (
+    DECIBEL,
+    DECIBELS,
+    FREQUENCIES,
+    GAINS,
+    HEIGHTS,
+    MEGAHERTZ,
+    METRE,
+    NUMBER,
+    Unit,
+)
 from borderfield._model.measurements import Measurements
 from borderfield._model.ranges import PLAUSIBLE
 
@@ -27,6 +40,12 @@ _FIELD_UNITS = {
     "dbvm": Unit("dB(V/m)", offset=120),
 }
 _MEASURED = r"^(measured|malt|matt|uppmatt|receiving|receiver|rx)"
+_CORRECTION = (
+    r"gain|offset|correct|korre[kc]|calibr|kalibr|fa[ck]tor|\bloss|attenuat|forsterk|forstark|"
+    r"vinning|vinst|tap\b|forlust|d[ae]mpn?ing"
+)
+_NO_CORRECTION = r"\b(time|utc|date|dato|datum|by|av|id|m|[km]?hz)\b|freq|frekv|path|packet"
+_CORRECTION_FIELD = Field("", unit=DECIBEL, units={**GAINS, **DECIBELS, "dbm": DECIBEL})
 
 _FIELDS = (
     Field(
@@ -35,6 +54,8 @@ _FIELDS = (
         "dato og tid, datum och tid, dato tid, datum tid, klokkeslett, klockslag, klokken, "
         "klockan, kl, time of day",
         filler=ZONE_WORDS,
+        rivals_are_doubts=True,
+        may_be_set=False,
     ),
     Field("date", "date, dato, datum, måledato, mätdatum", "day, dag", filler=ZONE_WORDS),
     *POSITION_FIELDS,
@@ -53,6 +74,7 @@ _FIELDS = (
         "level, nivå",
         units=_FIELD_UNITS,
         plausible=(-30, 160),
+        may_be_set=False,
         filler=_MEASURED,
     ),
     Field(
@@ -86,13 +108,14 @@ def read_measurements(
     is_nordic: bool,
     timezone: str | None,
     date_order: str | None,
-    band_mhz: Range | None = None,
+    band_mhz: Range | None,
 ) -> Measurements:
     columns = Columns(source, _FIELDS, options)
     table = columns.table
     if not columns.count:
         raise InputError(f"{table.name} has no measurements: there is no row under a header")
     columns.require(("time", "date"), "height_m", "field_dbuvm", "bandwidth_mhz")
+    _refuse_other_times(columns)
     headers = list(filter(None, map(columns.column, ("time", "date"))))
     zone, zone_header = settle_zone(headers, timezone)
     time = parse_times(
@@ -115,7 +138,51 @@ def read_measurements(
     )
     values["frequency_mhz"] = read_frequency(columns, values["bandwidth_mhz"].to_numpy(), band_mhz)
     values["pci"] = columns.numbers("pci")
-    return Measurements(values, columns.messages, str(zone), columns.notes() + notes)
+    _fail_doubted_rows(columns)
+    _doubt_corrections(columns)
+    columns.raise_refusals()
+    notes = columns.notes() + notes
+    return Measurements(
+        values, columns.messages, str(zone), notes, table.side_files, columns.doubts
+    )
+
+
+def _refuse_other_times(columns: Columns) -> None:
+    """Two columns may give one time in two zones. Any other two may be two different times."""
+    rivals = [column for column in columns.rivals("time") if not columns.repeats("time", column)]
+    both = [columns.column("time") or "", *rivals]
+    if rivals and not all(re.search(ZONE_WORDS, key(column)) for column in both):
+        columns.refuse(
+            f"{' and '.join(map(quoted, both))} could each be time. Choose one, as in "
+            f"{columns.options.mapping('time', both[0])}",
+            columns.options.mapping("time", "HEADER"),
+        )
+
+
+def _fail_doubted_rows(columns: Columns) -> None:
+    """A measurement whose place or frequency is in doubt is no evidence."""
+    for doubt in columns.doubts:
+        places = columns.table.place(doubt.rows)
+        columns.messages.error(
+            doubt.rows, (f"{at}, {doubt.summary}. {doubt.advice}" for at in places)
+        )
+    columns.doubts.clear()
+
+
+def _doubt_corrections(columns: Columns) -> None:
+    """Decibels in a column that was not read may have to be added to the field, or taken off."""
+    for column in columns.unread():
+        words = words_of(column)
+        if re.search(_CORRECTION, words) and not re.search(_NO_CORRECTION, words):
+            size_db = np.abs(columns.peek(column, _CORRECTION_FIELD).value)
+            ignoring = columns.options.argument("ignore", column)
+            columns.doubt(
+                column,
+                size_db > 0,
+                "was not read, but may be a correction to the field",
+                f"See that the field strength includes it, and give {ignoring}",
+                extra_db=size_db,
+            )
 
 
 def _time_texts(columns: Columns) -> list[str]:

@@ -1,7 +1,8 @@
 """Binding a table's columns to a command's fields, by their headers and the user's flags."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,10 @@ from borderfield._base.text import key, quoted
 from borderfield._base.types import Bools
 from borderfield._io.tables.headers import Field, Match, Vocabulary, stated_unit
 from borderfield._io.tables.options import ReadOptions
+from borderfield._io.tables.refusals import Refusal
 from borderfield._io.tables.table import (
     SURE_HEADER_SCORE,
+    HeaderScore,
     Table,
     as_text,
     mask_of,
@@ -38,12 +41,26 @@ class Source(NamedTuple):
 
 @dataclass
 class Binding:
-    columns: dict[str, Source]
-    values: dict[str, Source]
-    set_aside: set[str]  # The fields for which a flag says to read no column.
+    columns: dict[str, Source] = field(default_factory=dict)
+    values: dict[str, Source] = field(default_factory=dict)
+    # The fields for which a flag says to read no column.
+    set_aside: set[str] = field(default_factory=set)
+    # By field, the other columns that fit it as well as the one that was taken.
+    rivals: dict[str, list[str]] = field(default_factory=dict)
+    # By field, all the other columns that fit it, the likeliest first.
+    runners_up: dict[str, list[str]] = field(default_factory=dict)
+    mapped: set[str] = field(default_factory=set)  # The fields whose column the user has named.
+    # The columns that the user has said not to read, by name or by choosing another.
+    ignored: set[str] = field(default_factory=set)
+    trusted: set[str] = field(default_factory=set)
+    refusals: list[Refusal] = field(default_factory=list)
 
 
-def header_score(row: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> int:
+def header_scorer(vocabulary: Vocabulary, options: ReadOptions) -> HeaderScore:
+    return partial(_header_score, vocabulary=vocabulary, options=options)
+
+
+def _header_score(row: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> int:
     """How many of the wanted fields a row would name if it were the header."""
     mapped = {key(str(theirs)) for theirs in (options.columns or {}).values()} - {""}
     named: set[object] = set()
@@ -106,103 +123,158 @@ def with_recorded_flags(table: Table, vocabulary: Vocabulary, options: ReadOptio
     table.notes.append(f"Column {READ_WITH!r} gives the flags {flags}.")
 
     def merged(old: Mapping[str, Any] | None, new: Mapping[str, Any] | None) -> dict[str, Any]:
-        renewed = {_ours(name, vocabulary).field for name in new or {}}
-        kept = {n: v for n, v in (old or {}).items() if _ours(n, vocabulary).field not in renewed}
+        renewed = {_ours(name, vocabulary, options).field for name in new or {}}
+        kept = {
+            name: value
+            for name, value in (old or {}).items()
+            if _ours(name, vocabulary, options).field not in renewed
+        }
         return kept | dict(new or {})
 
+    def still_there(headers: list[str]) -> list[str]:
+        return [header for header in headers if _alike(header, table)]
+
+    mapped_now = {key(str(theirs)) for theirs in (options.columns or {}).values()}
+    ignored = [header for header in still_there(earlier.ignored) if key(header) not in mapped_now]
     return replace(
         options,
         crs=earlier.crs if options.crs is None else options.crs,
         columns=merged(earlier.columns, options.columns),
         values=merged(earlier.values, options.values),
+        ignore=list(dict.fromkeys([*ignored, *options.ignored])),
+        trust=list(dict.fromkeys([*still_there(earlier.trusted), *options.trusted])),
     )
 
 
 def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
-    binding = Binding({}, {}, set())
-    settled: set[str] = set()
-    for ours, theirs in (options.columns or {}).items():
-        match = _ours(ours, vocabulary)
-        if match.field.name in settled:
-            raise InputError(f"--column gives {match.field.name} twice")
-        settled.add(match.field.name)
-        if theirs in ("", None):
-            binding.set_aside.add(match.field.name)
-        else:
-            column = _theirs(str(theirs), table)
-            binding.columns[match.field.name] = Source(column, _mapped_unit(ours, match, column))
-
-    taken = {source.text for source in binding.columns.values()}
+    binding = Binding(
+        ignored={_theirs(header, table, options.named("ignore")) for header in options.ignored},
+        trusted={_theirs(header, table, options.named("trust")) for header in options.trusted},
+    )
+    _bind_mapped(binding, table, vocabulary, options)
+    binding.mapped = set(binding.columns)
+    chosen = binding.mapped | binding.set_aside
+    taken = {source.text for source in binding.columns.values()} | binding.ignored
     candidates: dict[Field, list[tuple[str, Match]]] = {}
     for column, header in zip(table.frame.columns, table.headers, strict=True):
         found = vocabulary.match(header)
-        if found and column not in taken and found.field.name not in settled:
+        if found is None and len(header) == table.longest_header:
+            found = vocabulary.match_cut(header)
+        if found is None or column in taken:
+            continue
+        if found.field.name in chosen:
+            binding.ignored.add(column)
+        else:
             candidates.setdefault(found.field, []).append((column, found))
     for wanted, fitting in candidates.items():
-        binding.columns[wanted.name] = _choose(wanted, fitting, table)
+        _choose(binding, wanted, fitting, table, options)
     for name in vocabulary.fields.keys() - binding.columns.keys():
         if CHANGED_PREFIX + name in table.frame:
-            binding.columns[name] = Source(CHANGED_PREFIX + name, _ours(name, vocabulary).unit)
+            unit = _ours(name, vocabulary, options).unit
+            binding.columns[name] = Source(CHANGED_PREFIX + name, unit)
 
     for ours, value in (options.values or {}).items():
-        match = _ours(ours, vocabulary)
+        match = _ours(ours, vocabulary, options)
         if match.field.name in binding.values:
-            raise InputError(f"--set gives {match.field.name} twice")
+            raise InputError(f"{options.named('values')} gives {match.field.name} twice")
         binding.values[match.field.name] = Source(value_text(value).strip(), match.unit)
     return binding
 
 
-def _ours(name: str, vocabulary: Vocabulary) -> Match:
+def _bind_mapped(
+    binding: Binding, table: Table, vocabulary: Vocabulary, options: ReadOptions
+) -> None:
+    """Of two flags for one column the later holds, so that advice can be added to a command."""
+    flag = options.named("columns")
+    seen: dict[str, str] = {}
+    for ours, theirs in (options.columns or {}).items():
+        match = _ours(ours, vocabulary, options)
+        name = match.field.name
+        column = "" if theirs in ("", None) else _theirs(str(theirs), table, flag)
+        if seen.setdefault(name, column) != column:
+            raise InputError(f"{flag} gives {name} twice")
+        if not column:
+            binding.set_aside.add(name)
+        elif column not in binding.ignored:
+            binding.columns[name] = Source(column, _mapped_unit(ours, match, column, options))
+
+
+def _ours(name: str, vocabulary: Vocabulary, options: ReadOptions) -> Match:
     match = vocabulary.match(str(name).strip())
     if match is None:
         close = vocabulary.resembles(str(name), list(vocabulary.fields))
         hint = f"Did you mean {close}?" if close else f"They are {', '.join(vocabulary.fields)}"
-        raise InputError(f"{name!r} in --column or --set is not one of our columns. {hint}")
+        if "_UNIT" in str(name):
+            hint = "Put the column's unit in place of UNIT"
+        raise InputError(
+            f"{name!r} in {options.named('columns')} or {options.named('values')} is not one of "
+            f"our columns. {hint}"
+        )
     return match
 
 
-def _theirs(name: str, table: Table) -> str:
+def _alike(name: str, table: Table) -> list[str]:
     if name in table.frame:
-        return name
-    alike = [column for column in table.frame.columns if key(column) == key(name)]
+        return [name]
+    return [column for column in table.frame.columns if key(column) == key(name)]
+
+
+def _theirs(name: str, table: Table, flag: str) -> str:
+    alike = _alike(name, table)
     if len(alike) != 1:
         raise InputError(
-            f"--column names {name!r}, which is not a column of {table.name}. "
+            f"{flag} names {name!r}, which is not a column of {table.name}. "
             f"Its columns are {', '.join(map(quoted, table.frame.columns))}"
         )
     return alike[0]
 
 
-def _mapped_unit(ours: str, match: Match, column: str) -> Unit | None:
-    """The unit of a column mapped by --column: the header's, else the flag's.
+def _mapped_unit(ours: str, match: Match, column: str, options: ReadOptions) -> Unit | None:
+    """The unit of a mapped column: the header's, else the flag's.
 
-    A flag that names a conflicting unit is an error, unless it only adds a "per MHz" block.
+    A flag that names a conflicting unit is an error, unless one of the two only says more.
     """
     theirs = stated_unit(column, match.field)
-    if theirs and match.unit and match.unit.label.startswith(f"{theirs.label} per "):
-        return match.unit
-    if theirs and match.unit and theirs.label != match.unit.label and ours != match.field.name:
+    if not (theirs and match.unit) or match.unit.refines(theirs):
+        return match.unit or theirs
+    conflicts = theirs.label != match.unit.label and not theirs.refines(match.unit)
+    if conflicts and ours != match.field.name:
         raise InputError(
-            f"--column {ours}={column}: the flag says {match.unit.label} and the header "
+            f"{options.mapping(ours, column)}: that says {match.unit.label} and the header "
             f"{theirs.label}. Correct one of them"
         )
-    return theirs or match.unit
+    return theirs
 
 
-def _choose(wanted: Field, fitting: list[tuple[str, Match]], table: Table) -> Source:
-    """The best of the columns that fit a field; an error if an equally good one differs from it."""
-    fitting.sort(key=lambda pair: (pair[1].is_vague, pair[1].rank))
+def _choose(
+    binding: Binding,
+    wanted: Field,
+    fitting: list[tuple[str, Match]],
+    table: Table,
+    options: ReadOptions,
+) -> None:
+    """Bind the best of the columns that fit a field. An equally good one is its rival."""
+    needs_unit = wanted.is_number and wanted.unit is None
+    fitting.sort(key=lambda pair: (pair[1].is_vague, needs_unit and not pair[1].unit, pair[1].rank))
     column, best = fitting[0]
+    binding.columns[wanted.name] = Source(column, best.unit)
+    binding.runners_up[wanted.name] = [other for other, _ in fitting[1:]]
     rivals = [
         other
         for other, match in fitting[1:]
-        if match.is_vague == best.is_vague
-        and not (wanted.is_label and match.rank > best.rank)
-        and not (match.unit is best.unit and table.frame[other].equals(table.frame[column]))
+        if match.is_vague == best.is_vague and not (wanted.is_label and match.rank > best.rank)
     ]
-    if rivals:
-        raise InputError(
-            f"{table.name}: {' and '.join(map(quoted, [column, *rivals]))} could each be "
-            f'{wanted.name}. Choose one, as in --column "{wanted.name}={column}"'
+    if wanted.rivals_are_doubts:
+        binding.rivals[wanted.name] = rivals
+        return
+    units = {other: match.unit for other, match in fitting}
+    if differing := [
+        other
+        for other in rivals
+        if units[other] is not best.unit or not table.frame[other].equals(table.frame[column])
+    ]:
+        text = (
+            f"{' and '.join(map(quoted, [column, *differing]))} could each be {wanted.name}. "
+            f"Choose one, as in {options.mapping(wanted.name, column)}"
         )
-    return Source(column, best.unit)
+        binding.refusals.append(Refusal(text, [options.mapping(wanted.name, "HEADER")]))

@@ -1,32 +1,46 @@
 """A table seen through the fields that a command wants, with a message for each bad entry."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from borderfield._base.arguments import Argument
 from borderfield._base.errors import InputError
-from borderfield._base.text import key, quoted
-from borderfield._base.types import Bools, FilePath, Floats, Ints, Range
+from borderfield._base.text import key, listed, quoted
+from borderfield._base.types import Bools, FilePath, Floats
 from borderfield._io.tables import binding
 from borderfield._io.tables.files import read_table
-from borderfield._io.tables.headers import Field, Vocabulary
+from borderfield._io.tables.headers import Field, Vocabulary, stated_unit
+from borderfield._io.tables.mapinfo import blank_zeros
 from borderfield._io.tables.numbers import (
     NOT_GIVEN,
     Numbers,
     decimal_marks,
+    is_not_given,
     parse_numbers,
     plain_numbers,
 )
 from borderfield._io.tables.options import ReadOptions
-from borderfield._io.tables.table import as_text, holds_any, is_blank, is_numeric, mask_of, trimmed
+from borderfield._io.tables.quantities import OtherForm, Reading, as_reading, set_value, within
+from borderfield._io.tables.refusals import Refusal, refused
+from borderfield._io.tables.table import (
+    Table,
+    as_text,
+    holds_any,
+    is_blank,
+    is_numeric,
+    mask_of,
+    trimmed,
+)
 from borderfield._io.tables.unit_row import absorb_unit_row
-from borderfield._io.tables.units import NUMBER, Unit
+from borderfield._io.tables.units import Unit
+from borderfield._model.doubts import Doubt
 from borderfield._model.messages import RowMessages
 from borderfield._model.result_columns import (
     CHANGED_PREFIX,
@@ -41,37 +55,40 @@ MISSING = "is empty, and a value is needed"
 # Words are compared without punctuation, but these marks change the meaning: neither "sync?" nor
 # "!sync" is "sync", and −1 is not 1.
 _DOUBT_OR_DENIAL = re.compile(r"[?!~¬≠]|<>|^[-−]\d")
-
-
-@dataclass
-class Reading:
-    """A field's numbers in our unit, and how the table wrote them."""
-
-    value: Floats  # NaN where not given or bad.
-    in_table: Bools  # The table has an entry, good or bad.
-    unit_index: Ints
-    units: list[Unit]
-    suffixes: list[str]  # For each unit, its spelling after the number, if any.
+_COLUMNS_LISTED = 60
 
 
 class Columns:
-    """Open a table, then ask for its fields by name. A bad entry fails its row in `messages`."""
+    """Open a table, ask for its fields by name, and end with `raise_refusals`.
+
+    A bad entry fails its row in `messages`. What keeps the whole table from being read is gathered
+    while the reading goes on, so that the user hears all of it at once.
+    """
 
     def __init__(
-        self, source: FilePath | pd.DataFrame, fields: Sequence[Field], options: ReadOptions
+        self, source: FilePath | pd.DataFrame | Table, fields: Sequence[Field], options: ReadOptions
     ) -> None:
         self.vocabulary = vocabulary = Vocabulary(fields)
-        score = partial(binding.header_score, vocabulary=vocabulary, options=options)
-        self.table = table = read_table(source, score, options.sheet)
+        if not isinstance(source, Table):
+            score = binding.header_scorer(vocabulary, options)
+            source = read_table(source, score, options.sheet, options.prefix + "sheet")
+        self.table = table = source
         self.stale = earlier_results(table.headers)
         table.drop_columns(self.stale)
         absorb_unit_row(table, vocabulary)
         self.options = binding.with_recorded_flags(table, vocabulary, options)
         self._binding = binding.bind(table, vocabulary, self.options)
+        blank_zeros(table, {name: source.text for name, source in self._binding.columns.items()})
         self.count = len(table.frame)
         self.messages = RowMessages(self.count)
         self.readings: dict[str, Reading] = {}
-        self._texts: dict[str, pa.Array] = {}
+        self.doubts: list[Doubt] = []
+        # Whether the positions were read in a system that was given for another table.
+        self.uses_fallback_crs = False
+        self._unfound: list[str] = []
+        self._accepted: set[str | None] = set()
+        self._words: dict[str, Mapping[str, str]] = {}
+        self._texts: dict[str | None, pa.Array] = {}
         self._understood: dict[str, str] = {}
         self._unread = np.zeros(self.count, dtype=bool)
         self._fail_unread_lines()
@@ -94,35 +111,110 @@ class Columns:
         mapped = self._binding.columns.get(name)
         return mapped.unit if mapped else None
 
-    def add(self, name: str, column: str, numbers: Floats) -> None:
+    def add(self, name: str, column: str, entries: "Floats | pd.Series[str]") -> None:
         """Give the table a new column for a field."""
-        self.table.frame[column] = numbers
+        self.table.frame[column] = entries
         self.table.headers.append(column)
-        self._binding.columns[name] = binding.Source(column, None)
+        self.bind(name, column)
+
+    def bind(self, name: str, column: str) -> None:
+        """Read a field from this column."""
+        unit = None if column == name else stated_unit(column, self.vocabulary.fields[name])
+        self._binding.columns[name] = binding.Source(column, unit)
+
+    def set_aside(self, *names: str) -> None:
+        """Read no column for these fields."""
+        for name in names:
+            self._binding.columns.pop(name, None)
+
+    def accept(self, name: str) -> None:
+        """A field's column is known, and harmless, though nothing is taken from it."""
+        self._accepted.add(self.column(name))
+
+    def is_mapped(self, name: str) -> bool:
+        """Whether the user has named a field's column."""
+        return name in self._binding.mapped
+
+    def is_vague(self, name: str) -> bool:
+        """Whether a field's column was taken by a header that may well mean something else."""
+        match = self.vocabulary.match(self.column(name) or "")
+        return bool(match and match.is_vague) and not self.is_mapped(name)
+
+    def runners_up(self, name: str) -> list[str]:
+        return self._binding.runners_up.get(name, [])
+
+    def rivals(self, name: str) -> list[str]:
+        """The other columns that fit a field as well as its own."""
+        return self._binding.rivals.get(name, [])
+
+    def repeats(self, name: str, column: str) -> bool:
+        """Whether a column has the same entries as a field's own."""
+        return bool(self.entries(name).equals(self.entries_in(column)))
+
+    def is_trusted(self, *names: str) -> bool:
+        """Whether the user vouches for the column of one of these fields."""
+        return any(self.trusts(self.column(name)) for name in names)
+
+    def trusts(self, column: str | None) -> bool:
+        return column in self._binding.trusted
+
+    def doubt(self, column: str | None, rows: Bools, cause: str, advice: str, **worst: Any) -> None:
+        """Record a `Doubt`. A value that the user has set has no column, and is not in doubt."""
+        if column is not None and rows.any():
+            entries = pd.Series(self.entries_in(column), dtype="str")
+            self.doubts.append(Doubt(rows, column, entries, cause, advice, **worst))
+
+    def refuse(self, text: str, *arguments: Argument) -> None:
+        self._binding.refusals.append(Refusal(text, arguments))
+
+    def raise_refusals(self) -> None:
+        if self._unfound:
+            self._refuse_unfound(self._unfound)
+        if self._binding.refusals:
+            doubts = [] if self.options.prefix else self.doubts
+            texts = [f"{doubt.summary}. {doubt.advice}" for doubt in doubts] + self.misspellings()
+            raise refused(self.table.name, self._binding.refusals, self.options, texts)
 
     def require(self, *needs: str | Sequence[str]) -> None:
-        """Refuse the table unless it has each field, or one of each list of alternatives."""
-        choices = [[need] if isinstance(need, str) else need for need in needs]
-        missing = [names[0] for names in choices if not any(map(self.has, names))]
-        if not missing:
-            return
-        used = {mapped.text for mapped in self._binding.columns.values()}
-        hints = [
-            f'If {quoted(column)} is {name}, give --column "{name}={column}". '
-            for column in self.table.frame.columns
-            if column not in used and (name := self.vocabulary.resembles(column, missing))
-        ]
-        raise InputError(
-            f"{self.table.name} has no column for {', '.join(missing)}. {''.join(hints)}"
-            f"Name one with --column {missing[0]}=HEADER, or give all rows one value with "
-            f"--set {missing[0]}=VALUE. Its columns are "
-            f"{', '.join(map(quoted, self.table.frame.columns[:60])) or 'none'}"
+        """Refuse the table unless it has each field, or one of each list of alternatives.
+
+        The reading goes on with a column that looks right, to find what else that would need.
+        """
+        for names in ([need] if isinstance(need, str) else need for need in needs):
+            if any(map(self.has, names)):
+                continue
+            taken = {mapped.text for mapped in self._binding.columns.values()}
+            likely = self._look_alikes([c for c in self.unread() if c not in taken], names)
+            if len(likely) == 1:
+                ((column, name),) = likely.items()
+                self.bind(name, column)
+                mapping = self.options.mapping(name, column)
+                self.refuse(
+                    f"there is no column for {names[0]}. If {quoted(column)} is {name}, give "
+                    f"{mapping}",
+                    mapping,
+                )
+            elif names[0] not in self._unfound:
+                self._unfound.append(names[0])
+
+    def _refuse_unfound(self, names: list[str]) -> None:
+        options = self.options
+        # All rows may share a quantity, but not a name or a place.
+        shared = [name for name in names if self.vocabulary.fields[name].may_be_set]
+        setting = (
+            f", or give all rows one value with {options.setting(shared[0])}" if shared else ""
+        )
+        self.refuse(
+            f"there is no column for {', '.join(names)}. Name one with "
+            f"{options.mapping(names[0], 'HEADER')}{setting}. The columns are "
+            f"{listed(list(map(quoted, self.table.frame.columns)), _COLUMNS_LISTED) or 'none'}",
+            *(options.setting(n) if n in shared else options.mapping(n, "HEADER") for n in names),
         )
 
     def fail(self, name: str, mask: Bools, cause: str | Iterable[str]) -> None:
         """Fail rows with their place, the column, the entry and the cause ("is not a number")."""
         rows = np.flatnonzero(mask)
-        if not len(rows):
+        if not len(rows) or self._binding.refusals or self._unfound:
             return
         causes = [cause] * len(rows) if isinstance(cause, str) else cause
         column = self.column(name)
@@ -142,14 +234,19 @@ class Columns:
     def text(self, name: str) -> "pd.Series[str]":
         """A field's trimmed entries; "" where not given."""
         self._understand(name)
+        return self.filled(name)
+
+    def filled(self, name: str) -> "pd.Series[str]":
+        """The same, though the column does not count as used."""
         return pd.Series(self._filled(name), dtype="str")
 
     def choice(self, name: str, words: Mapping[str, str], expected: str) -> "pd.Series[str]":
         """What each entry means, by `words` as `text.key` spells them; "" where not given."""
         self._understand(name)
+        self._words[name] = words
         fill = self._binding.values.get(name)
         if fill and _meaning(fill.text, words) is None:
-            raise InputError(f"--set {name}: {fill.text!r} is not {expected}")
+            self.refuse(f"{self._set_place(name)} is not {expected}")
         encoded = self._filled(name).dictionary_encode()
         entries = encoded.dictionary.to_pylist()
         meant = [_meaning(entry, words) for entry in entries]
@@ -162,17 +259,29 @@ class Columns:
         name: str,
         *,
         required: bool = False,
-        other_form: Callable[[Bools], Floats] | None = None,
+        other_form: OtherForm | None = None,
+        only: Bools | None = None,
     ) -> Floats:
         """A field's numbers in our unit, within its plausible range; NaN where not given or bad.
 
-        `other_form` parses the rows that are not plain numbers, and gives NaN where it cannot.
+        A bad entry fails its row, if that is among the rows `only`.
         """
-        wanted = self.vocabulary.fields[name]
-        reading = self._read(wanted, other_form)
+        wanted, stated = self.vocabulary.fields[name], self.stated_unit(name)
+        reading = self._reading(self.column(name), wanted, stated, other_form)
         given = reading.in_table
-        if name in self._binding.values:
-            value, unit = self._set_value(wanted)
+        if not reading.has_unit and given.any():
+            self._refuse_unitless(wanted)
+        unit = stated or wanted.unit
+        label = unit.label if unit else "the unit of each entry"
+        self._understand(name, f", {'in' if stated else 'taken to be in'} {label}" if label else "")
+        for rows, cause in reading.faults:
+            self.fail(name, rows if only is None else rows & only, cause)
+        if fill := self._binding.values.get(name):
+            try:
+                value, unit = set_value(fill.text, fill.unit, wanted, self._set_place(name))
+            except InputError as error:
+                self.refuse(str(error))
+                return self.readings.setdefault(name, reading).value
             reading.value = np.where(given, reading.value, value)
             reading.unit_index = np.where(given, reading.unit_index, len(reading.units))
             reading.units.append(unit)
@@ -181,6 +290,12 @@ class Columns:
             self.fail(name, ~given, MISSING)
         self.readings[name] = reading
         return reading.value
+
+    def peek(
+        self, column: str | None, wanted: Field, other_form: OtherForm | None = None
+    ) -> Reading:
+        """What any column would give for a field. No row fails, and the column stays unread."""
+        return self._reading(column, wanted, stated_unit(column or "", wanted), other_form)
 
     def notes(self) -> list[str]:
         """How the columns that were asked for were understood, and which were not read."""
@@ -193,24 +308,30 @@ class Columns:
             empty = int(mask_of(pc.equal(self.entries(name), "")).sum())
             outcome = f"where the table gives none ({empty:,} of {self.count:,} rows)"
             notes.append(f"{name} is set to {fill.text!r} {outcome}.")
-        if ignored := self._ignored():
-            notes.append(f"Columns not used: {', '.join(map(quoted, ignored))}.")
-        return notes + [f"Warning: {doubt}" for doubt in self.misspellings()]
+        if ignored := [column for column in self.table.frame if column in self._binding.ignored]:
+            notes.append(f"Columns ignored as asked: {', '.join(map(quoted, map(str, ignored)))}.")
+        if trusted := sorted(self._binding.trusted):
+            notes.append(f"Columns trusted as asked: {', '.join(map(quoted, trusted))}.")
+        if unused := [*self.unread(), *filter(None, self._accepted)]:
+            notes.append(f"Columns not used: {', '.join(map(quoted, unused))}.")
+        return notes + [f"Warning: {warning}" for warning in self.misspellings()]
 
     def misspellings(self) -> list[str]:
         """Columns that were not read, but look like one that the table lacks."""
         absent = [name for name in self._understood if not self.has(name)]
+        unknown = [column for column in self.unread() if not self.vocabulary.match(column)]
         return [
             f"{quoted(column)} was not used, but looks like {meant}. "
-            f'If it is, give --column "{meant}={column}".'
-            for column in self._ignored()
-            if (meant := self.vocabulary.resembles(column, absent))
-            and not self.vocabulary.match(column)
+            f"If it is, give {self.options.mapping(meant, column)}."
+            for column, meant in self._look_alikes(unknown, absent).items()
         ]
 
-    def _ignored(self) -> list[str]:
+    def unread(self) -> list[str]:
+        """The user's columns that have not been asked for, and that no flag sets aside."""
         used = {
             *map(self.column, self._understood),
+            *self._binding.ignored,
+            *self._accepted,
             READ_WITH,
             TERRAIN_CREDIT,
             UNREAD_LINE,
@@ -218,16 +339,38 @@ class Columns:
         }
         return [column for column in self.table.frame.columns if column not in used]
 
+    def _look_alikes(self, columns: Sequence[str], names: Sequence[str]) -> dict[str, str]:
+        """The field that each column resembles, where its entries would do for that field too."""
+        alike = {column: self.vocabulary.resembles(column, names) for column in columns}
+        return {
+            column: name for column, name in alike.items() if name and self._suits(column, name)
+        }
+
+    def _suits(self, column: str, name: str) -> bool:
+        wanted, entries = self.vocabulary.fields[name], self.entries_in(column)
+        given = ~is_not_given(entries)
+        if name in self._words:
+            distinct = entries.filter(pa.array(given)).unique().to_pylist()
+            return any(_meaning(entry, self._words[name]) for entry in distinct)
+        if not wanted.is_number or wanted.takes_text:
+            return bool(given.any())
+        reading = self.peek(column, wanted)
+        if not reading.has_unit:
+            return bool(np.isfinite(self._parse(column).value).any())
+        return bool(within(reading.value, wanted.usual or wanted.plausible).sum() > given.sum() / 2)
+
     def entries(self, name: str) -> pa.Array:
         """The table's own trimmed entries for a field."""
-        if name not in self._texts:
-            column = self.column(name)
-            self._texts[name] = (
+        return self.entries_in(self.column(name))
+
+    def entries_in(self, column: str | None) -> pa.Array:
+        if column not in self._texts:
+            self._texts[column] = (
                 pa.repeat(pa.scalar("", pa.large_string()), self.count)
                 if column is None
                 else trimmed(as_text(self.table.frame[column]))
             )
-        return self._texts[name]
+        return self._texts[column]
 
     @cached_property
     def decimal_mark(self) -> str | None:
@@ -256,8 +399,7 @@ class Columns:
         is_plain = column is None or column.lower() == name
         self._understood[name] = "" if is_plain else f"{quoted(column or '')} is {name}{unit}"
 
-    def _parse(self, name: str) -> Numbers:
-        column = self.column(name)
+    def _parse(self, column: str | None) -> Numbers:
         if column is None:
             return plain_numbers(np.full(self.count, np.nan))
         series = self.table.frame[column]
@@ -265,95 +407,35 @@ class Columns:
         if is_numeric(series) and not str(series.dtype).lower().startswith("float32"):
             return plain_numbers(series.to_numpy(dtype=float, na_value=np.nan))
         decimal = "." if is_numeric(series) else self.decimal_mark
-        if decimal is None and len(marks := decimal_marks(self.entries(name))) == 1:
+        if decimal is None and len(marks := decimal_marks(self.entries_in(column))) == 1:
             decimal = marks.pop()
-        return parse_numbers(self.entries(name), decimal)
+        return parse_numbers(self.entries_in(column), decimal)
 
-    def _read(self, wanted: Field, other_form: Callable[[Bools], Floats] | None) -> Reading:
-        name = wanted.name
-        parsed = self._parse(name)
-        stated = self.stated_unit(name)
-        in_table = parsed.is_bad | ~np.isnan(parsed.value)
-        own = [wanted.units.get(key(spelling)) for spelling in parsed.unit_spellings[1:]]
-        units = [stated or wanted.unit, *own]
-        if not any(units) and in_table.any():
-            raise InputError(self._lacks_unit(wanted))
-        label = units[0].label if units[0] else "the unit of each entry"
-        unit_text = f", in {label}" if stated else f", taken to be in {label}"
-        self._understand(name, unit_text if label else "")
-
-        value, thousands = np.full((2, self.count), np.nan)
-        for unit in set(filter(None, units)):
-            rows = np.array([other is unit for other in units])[parsed.unit_index]
-            if stated and unit.label != stated.label:
-                self.fail(name, rows, f"is not in {stated.label}, as the header says")
-                continue
-            value[rows] = unit.to_ours(parsed.value[rows])
-            thousands[rows] = unit.to_ours(parsed.as_thousands[rows])
-        unknown = np.array([unit is None for unit in units])[parsed.unit_index] & in_table
-        bad = parsed.is_bad | (unknown & (parsed.unit_index > 0))
-        self.fail(name, unknown & ~bad, "has no unit")
-        if other_form is not None and bad.any():
-            value[bad] = other_form(bad)
-            bad &= np.isnan(value)
-        self.fail(name, bad, "is not a number")
-
-        self._settle_thousands(wanted, value, thousands)
-        outside = ~np.isnan(value) & ~_within(value, wanted.plausible)
-        self.fail(name, outside, f"is not plausible: {_range_text(wanted)}")
-        value[outside] = np.nan
-        return Reading(
-            value,
-            in_table,
-            parsed.unit_index.astype(np.int64),
-            [unit or NUMBER for unit in units],
-            parsed.unit_spellings,
+    def _reading(
+        self, column: str | None, wanted: Field, stated: Unit | None, other_form: OtherForm | None
+    ) -> Reading:
+        return as_reading(
+            self._parse(column),
+            wanted,
+            stated,
+            other_form=other_form,
+            comma_is_thousands=self.table.delimiter == "," and self.decimal_mark == ".",
         )
 
-    def _settle_thousands(self, wanted: Field, value: Floats, thousands: Floats) -> None:
-        """Read "2,350" as 2350 if only that is plausible; fail the row if 2.35 is plausible too."""
-        usual = wanted.usual or wanted.plausible
-        possible = _within(thousands, usual)
-        if not possible.any():
-            return
-        both = possible & _within(value, usual)
-        if self.table.delimiter == "," and self.decimal_mark == ".":
-            both[:] = False
-        self.fail(
-            wanted.name,
-            both,
-            "is ambiguous: the mark may be a decimal one or separate thousands. "
-            "Write it without the mark, or with a fourth decimal",
-        )
-        value[possible] = thousands[possible]
-        value[both] = np.nan
-
-    def _lacks_unit(self, wanted: Field) -> str:
-        column = self.column(wanted.name)
-        stem = wanted.name.rpartition("_")[0]
-        labels = list(dict.fromkeys(u.label for u in wanted.units.values() if " " not in u.label))
-        return (
-            f"{self.table.name}: column {column!r} has no unit. Add one of {', '.join(labels)} to "
-            f'the header, or give it as in --column "{stem}_{key(labels[0])}={column}" or '
-            f'--column "{stem}_{key(labels[-1 if len(labels) < 2 else 1])}={column}"'
+    def _refuse_unitless(self, wanted: Field) -> None:
+        column, stem = self.column(wanted.name) or "", wanted.name.rpartition("_")[0]
+        units: dict[str, str] = {}
+        for spelling, unit in wanted.units.items():
+            if " " not in unit.label:
+                units.setdefault(unit.label, spelling)
+        self.refuse(
+            f"column {quoted(column)} has no unit. Name one of {', '.join(units.values())}, as in "
+            f"{self.options.mapping(f'{stem}_{next(iter(units.values()))}', column)}",
+            self.options.mapping(f"{stem}_UNIT", column),
         )
 
-    def _set_value(self, wanted: Field) -> tuple[float, Unit]:
-        fill = self._binding.values[wanted.name]
-        parsed = parse_numbers(pa.array([fill.text], pa.large_string()), ".")
-        spelling = parsed.unit_spellings[parsed.unit_index[0]]
-        unit = wanted.units.get(key(spelling)) if spelling else fill.unit or wanted.unit
-        place = f"--set {wanted.name}: {fill.text!r}"
-        if np.isnan(parsed.value[0]) or (spelling and unit is None):
-            raise InputError(f"{place} is not a number")
-        if unit is None:
-            raise InputError(f"{place} has no unit")
-        value = unit.to_ours(parsed.value)
-        if _within(unit.to_ours(parsed.as_thousands), wanted.usual or wanted.plausible)[0]:
-            raise InputError(f"{place} is ambiguous; write it without a comma")
-        if not _within(value, wanted.plausible)[0]:
-            raise InputError(f"{place} is not plausible: {_range_text(wanted)}")
-        return float(value[0]), unit
+    def _set_place(self, name: str) -> str:
+        return f"{self.options.named('values')} {name}: {self._binding.values[name].text!r}"
 
     def _fail_unread_lines(self) -> None:
         """Fail the lines that did not split properly, as their values may be in other columns."""
@@ -375,14 +457,3 @@ def _meaning(entry: str, words: Mapping[str, str]) -> str | None:
     if _DOUBT_OR_DENIAL.search(entry):
         return None
     return words.get(key(entry), "" if entry.strip("-–—").lower() in NOT_GIVEN else None)
-
-
-def _within(value: Floats, allowed: Range) -> Bools:
-    low, high = allowed
-    return (value >= low) & (value <= high)
-
-
-def _range_text(wanted: Field) -> str:
-    ours = wanted.unit or next(iter(wanted.units.values()))
-    low, high = wanted.plausible
-    return f"the range is {low:,.10g} to {high:,.10g} {ours.label}".rstrip()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from borderfield._base.text import key
+from borderfield._base.text import key, words_of
 from borderfield._base.types import Range
 from borderfield._io.tables.units import Unit, Units
 from borderfield._model.result_columns import RESULT_COLUMNS
@@ -30,6 +30,14 @@ class Field:
     is_label: bool = False  # If several headers fit, the likeliest is taken without an error.
     # The range that decides whether "2,350" means 2.35 or 2350, if `plausible` is too wide for it.
     usual: Range | None = None
+    # If several headers fit, the likeliest is taken, and the reader makes doubts of the others.
+    rivals_are_doubts: bool = False
+    # Regular expressions for the words of a header that is not one of the names. With `like` it
+    # may be suggested for this field, and with `unlike` it never is, however similar.
+    like: str = ""
+    unlike: str = ""
+    takes_text: bool = False  # A number may be written in another form, such as 59°07′28″.
+    may_be_set: bool = True  # It makes sense for all rows to have one value.
 
     @property
     def is_number(self) -> bool:
@@ -79,6 +87,13 @@ class Vocabulary:
                 return found
         return None
 
+    def match_cut(self, header: str) -> Match | None:
+        """The one field whose own name begins with a header that its format has cut short."""
+        fitting = [
+            wanted for name, wanted in self.fields.items() if name.startswith(header.lower())
+        ]
+        return Match(fitting[0], None) if len(fitting) == 1 else None
+
     def _split(self, spelling: str) -> Match | None:
         """Read a key as the name of a field, followed by one of its units or by nothing."""
         for cut in range(min(len(spelling), self._longest_name), 0, -1):
@@ -93,15 +108,20 @@ class Vocabulary:
 
     def resembles(self, header: str, among: Sequence[str]) -> str | None:
         """The field, of those named, that a header may be a misspelling of."""
+        header = header[:_LONGEST_HEADER]
+        words = words_of(header)
+        fields = [self.fields[name] for name in among]
+        among = [f.name for f in fields if not (f.unlike and re.search(f.unlike, words))]
         names = {
             name: match.field.name
             for name, match in self._names.items()
             if match.field.name in among and len(name) > 2
         } | {key(name): name for name in among}
-        spelling = key(_BRACKETS.sub("", header[:_LONGEST_HEADER]))
-        close = difflib.get_close_matches(spelling, names, n=1, cutoff=0.8)
-        close += [name for name in names if len(name) > 5 and name in spelling]
-        return names[close[0]] if close else None
+        spelling = key(_BRACKETS.sub("", header))
+        close = [names[name] for name in difflib.get_close_matches(spelling, names, 1, cutoff=0.8)]
+        close += [f.name for f in fields if f.name in among and f.like and re.search(f.like, words)]
+        close += [names[name] for name in names if len(name) > 5 and name in spelling]
+        return close[0] if close else None
 
 
 def stated_unit(header: str, wanted: Field) -> Unit | None:

@@ -22,6 +22,7 @@ _SHAPE = re.compile(
 # The fields for which 0 is far likelier to mean "not given" than to be the value.
 _NEVER_ZERO = re.compile(
     r"height|power|eirp|erp|trp|antenna_gain|frequency|bandwidth|beamwidth|arfcn|field"
+    r"|edge|resource_blocks|transmitter_count"
     r"|^(lat|lon|x|y|northing|easting)$"
 )
 

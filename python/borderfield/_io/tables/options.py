@@ -1,46 +1,126 @@
 """What users tell the reader about their table."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
+import pandas as pd
+
+from borderfield._base.arguments import Argument, named
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
+
+SiteTables: TypeAlias = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame] | None
+Headers: TypeAlias = str | Sequence[str] | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """`columns` maps our names to the table's ("" = read none); `values` fills what it lacks."""
+    """`columns` maps our names to the table's ("" = read none); `values` fills what it lacks.
+
+    `ignore` names columns that do not bear on the field, and `trust` those that mean just what
+    they say. Either settles a doubt.
+    """
 
     crs: str | int | None = None
     columns: Mapping[str, str] | None = field(default_factory=dict)
     values: Mapping[str, object] | None = field(default_factory=dict)
     antennas: FilePath | None = None
     sheet: str | None = None
+    sites: SiteTables = None
+    ignore: Headers = None
+    trust: Headers = None
+    # What the keywords of this table's options begin with, such as "neighbour_".
+    prefix: str = ""
+    # The system of projected positions, if neither `crs` nor the table names one.
+    fallback_crs: str | int | None = None
+
+    def for_neighbour(
+        self,
+        crs: str | int | None,
+        columns: Mapping[str, str] | None,
+        values: Mapping[str, object] | None,
+        sheet: str | None,
+    ) -> "ReadOptions":
+        """The other side's table comes from someone else, and has options of its own."""
+        return ReadOptions(
+            crs=crs,
+            columns=columns,
+            values=values,
+            sheet=sheet,
+            antennas=self.antennas,
+            prefix="neighbour_",
+            fallback_crs=self.crs,
+        )
+
+    @property
+    def site_tables(self) -> list[FilePath | pd.DataFrame]:
+        if isinstance(self.sites, Sequence) and not isinstance(self.sites, str):
+            return list(self.sites)
+        return [] if self.sites is None else [self.sites]
+
+    @property
+    def ignored(self) -> list[str]:
+        return _as_list(self.ignore)
+
+    @property
+    def trusted(self) -> list[str]:
+        return _as_list(self.trust)
+
+    def argument(self, keyword: str, value: str | int, key: str | None = None) -> Argument:
+        """An argument for this table, as advice names it."""
+        return Argument(self.prefix + keyword, value, key)
+
+    def mapping(self, ours: str, theirs: str) -> Argument:
+        return self.argument("columns", theirs, ours)
+
+    def setting(self, ours: str, value: str = "VALUE") -> Argument:
+        return self.argument("values", value, ours)
+
+    def named(self, keyword: str) -> str:
+        return named(self.prefix + keyword)
+
+    def arguments(self) -> list[Argument]:
+        """The options that give the columns their meaning."""
+        return [
+            *([] if self.crs is None else [self.argument("crs", str(self.crs))]),
+            *(self.mapping(ours, f"{theirs or ''}") for ours, theirs in _items(self.columns)),
+            *(self.setting(ours, str(value)) for ours, value in _items(self.values)),
+            *(self.argument("ignore", header) for header in self.ignored),
+            *(self.argument("trust", header) for header in self.trusted),
+        ]
 
     def as_flags(self) -> str:
-        """The options that give the columns their meaning, as they are typed in a shell."""
-        words = [] if self.crs is None else ["--crs", str(self.crs)]
-        for flag, pairs in (("--column", self.columns), ("--set", self.values)):
-            for name, value in (pairs or {}).items():
-                words += [flag, f"{name}={value}"]
-        return shlex.join(words)
+        """The same, as they are typed in a shell."""
+        return shlex.join(word for argument in self.arguments() for word in argument.words)
 
     @classmethod
     def from_flags(cls, flags: str, place: str) -> "ReadOptions":
         """The reverse of `as_flags`."""
-        crs = None
-        pairs: dict[str, dict[str, str]] = {"--column": {}, "--set": {}}
+        given: dict[str, list[str]] = {
+            flag: [] for flag in ("--crs", "--column", "--set", "--ignore", "--trust")
+        }
         try:
             words = shlex.split(flags)
             for flag, word in zip(words[::2], words[1::2], strict=True):
-                if flag == "--crs":
-                    crs = word
-                else:
-                    name, value = word.split("=", 1)
-                    pairs[flag][name] = value
+                given[flag].append(word)
+            return cls(
+                crs=given["--crs"][-1] if given["--crs"] else None,
+                columns=dict(word.split("=", 1) for word in given["--column"]),
+                values=dict(word.split("=", 1) for word in given["--set"]),
+                ignore=given["--ignore"],
+                trust=given["--trust"],
+            )
         except (KeyError, ValueError):
             raise InputError(
-                f"{place}: {flags!r} is not a list of --crs, --column and --set flags"
+                f"{place}: {flags!r} is not a list of {', '.join(given)} flags"
             ) from None
-        return cls(crs=crs, columns=pairs["--column"], values=pairs["--set"])
+
+
+def _as_list(headers: Headers) -> list[str]:
+    return [headers] if isinstance(headers, str) else [str(header) for header in headers or ()]
+
+
+def _items(pairs: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
+    return list((pairs or {}).items())

@@ -1,47 +1,84 @@
 """Positions: degrees, degrees with minutes and seconds, projected coordinates, or geometry."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from borderfield._base.errors import InputError
-from borderfield._base.text import key
+from borderfield._base.arguments import spelt
+from borderfield._base.text import key, quoted
 from borderfield._base.types import Bools, Floats
 from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.headers import Field
 from borderfield._io.tables.numbers import floats_of, tidy
+from borderfield._io.tables.systems import (
+    SYSTEM_FIELD,
+    SYSTEM_WORDS,
+    WGS84,
+    Systems,
+    given_system,
+    refuse_unnamed_system,
+    stated_systems,
+)
 from borderfield._io.tables.table import Points, mask_of, unused_name
-from borderfield._io.tables.units import DEGREES, METRES, NUMBER
-
-if TYPE_CHECKING:
-    from pyproj import CRS
+from borderfield._io.tables.units import DEGREES, HEIGHTS, METRE, METRES, NUMBER
 
 _FILLER = (
-    r"wgs84|etrs89|euref89|sweref99(tm)?|sweref|rt90|utm(\d\d)?|epsg\d+|[ck]oord(inate?)?|"
-    r"decimal|desimal|dd$|dms$|^site|^gps|^pos(ition)?|^point"
+    SYSTEM_WORDS + r"|[ck]oord(inate?)?|decimal|desimal|dd$|dms$|^site|^gps|^pos(ition)?|^point"
 )
 _UNITS = dict.fromkeys([*DEGREES, *METRES], NUMBER)
+_FURTHEST_OFFSET_M = 10_000
 
 
-def _coordinate(name: str, names: str, vague_names: str = "") -> Field:
-    usual = (-180, 180) if name in ("lat", "lon") else None
-    return Field(name, names, vague_names, NUMBER, _UNITS, filler=_FILLER, usual=usual)
+def _coordinate(name: str, names: str, vague_names: str = "", like: str = "") -> Field:
+    return Field(
+        name,
+        names,
+        vague_names,
+        NUMBER,
+        _UNITS,
+        filler=_FILLER,
+        usual=(-180, 180) if name in ("lat", "lon") else None,
+        like=like,
+        # These are parts of a position, or that of the other end of a link.
+        unlike=r"\b(min|sec|sek|rx|dir|hemi|ref|offset)",
+        takes_text=True,
+        may_be_set=False,
+    )
+
+
+def _offset(axis: str, ways: str) -> Field:
+    names = [f"d{axis}", f"delta {axis}"]
+    names += [f"{way} offset, offset {way}" for way in (axis, *ways.split())]
+    plausible = (-_FURTHEST_OFFSET_M, _FURTHEST_OFFSET_M)
+    unlike = rf"^(?!.*\b(d?{axis}|{'|'.join(map(key, ways.split()))})\b)"
+    return Field(
+        f"d{axis}_m", ", ".join(names), "", METRE, HEIGHTS, plausible, "^antenna", unlike=unlike
+    )
 
 
 POSITION_FIELDS = (
-    _coordinate("lat", "lat, latitude, latitud, breddegrad, breddgrad", "bredde, bredd"),
     _coordinate(
-        "lon", "lon, long, lng, longitude, longitud, lengdegrad, längdgrad", "lengde, längd"
+        "lat", "lat, latitude, latitud, breddegrad, breddgrad", "bredde, bredd", r"\blat(itud.?)?\b"
+    ),
+    _coordinate(
+        "lon",
+        "lon, long, lng, longitude, longitud, lengdegrad, längdgrad",
+        "lengde, längd",
+        r"\b(lon|lng|long|longitud.?)\b",
     ),
     _coordinate("northing", "northing, north, nord, norr, nordlig, nordverdi", "n"),
     _coordinate("easting", "easting, east, øst, aust, östlig, østverdi", "e, ø"),
     _coordinate("x", "x"),
     _coordinate("y", "y"),
+    SYSTEM_FIELD,
+    # An antenna's place to the east and the north of its site.
+    _offset("x", "east øst"),
+    _offset("y", "north nord norr"),
 )
+_PAIRS = (("lat", "lon"), ("northing", "easting"), ("y", "x"))
 
 _HEMISPHERES = {"N": "N", "S": "S", "E": "E", "Ø": "E", "Ö": "E", "O": "E", "W": "W", "V": "W"}
 _LETTER = f"[{''.join(_HEMISPHERES)}]?"
@@ -51,7 +88,7 @@ _DMS = (
     rf"(?:(?: ?[°º˚D:] ?|[- ])(?P<minutes>{_PART})(?:(?: ?['′’´M:] ?|[- ])(?P<seconds>{_PART}))?)?"
     rf" ?[°º˚'′’´\"″”]{{0,2}} ?(?P<after>{_LETTER})$"
 )
-# Geometry and coordinate columns further apart than this are not the same place.
+# Two positions of one row that are further apart than this are not the same place.
 _SAME_PLACE_M = 100
 
 
@@ -62,22 +99,34 @@ def lies_in_nordics(lat: Floats, lon: Floats) -> Bools:
 
 def read_positions(columns: Columns, is_nordic: bool) -> tuple[Floats, Floats]:
     """Each row's WGS84 latitude and longitude; NaN where the row has failed for want of them."""
-    crs = None if columns.options.crs is None else _parse_crs(columns.options.crs, "--crs")
-    pairs = [("lat", "lon"), ("northing", "easting"), ("y", "x")]
-    points = columns.table.points
-    if crs is not None and crs.is_projected:
-        pairs.append(pairs.pop(0))
-    elif points is not None:
-        del pairs[1:]
-    names = next((pair for pair in pairs if all(map(columns.has, pair))), None)
-    if points is not None and names is None:
-        return _from_geometry_alone(columns, points, crs, is_nordic)
-    if names is None:
-        columns.require(
-            *next((pair for pair in pairs if any(map(columns.has, pair))), ("lat", "lon"))
-        )
-        raise AssertionError("a pair of coordinates is missing")
+    east_m, north_m = (np.nan_to_num(columns.numbers(name)) for name in ("dx_m", "dy_m"))
+    lat, lon = _site_positions(columns, is_nordic, np.hypot(east_m, north_m))
+    return moved(lat, lon, east_m, north_m)
 
+
+def moved(lat: Floats, lon: Floats, east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
+    """The positions a short way off."""
+    east_deg = east_m / (METRES_PER_DEGREE * np.cos(np.radians(lat)))
+    return lat + north_m / METRES_PER_DEGREE, lon + east_deg
+
+
+def _site_positions(columns: Columns, is_nordic: bool, offset_m: Floats) -> tuple[Floats, Floats]:
+    points = columns.table.points
+    given = given_system(columns, columns.options.crs)
+    fallback = given or given_system(columns, columns.options.fallback_crs)
+    pairs = [pair for pair in _PAIRS if all(map(columns.has, pair))]
+    if given is not None and given.is_projected:
+        pairs.sort(key=lambda pair: pair == ("lat", "lon"))
+    elif points is not None:
+        pairs = [p for p in pairs if p == ("lat", "lon") or stated_systems(columns, p)]
+    if not pairs and points is not None:
+        return _from_geometry_alone(columns, points, given, fallback, is_nordic)
+    if not pairs:
+        begun = next((pair for pair in _PAIRS if any(map(columns.has, pair))), _PAIRS[0])
+        columns.require(*begun)
+        pairs = [begun]
+
+    names = pairs[0]
     north, east = (
         columns.numbers(
             name, required=points is None, other_form=partial(_sexagesimal, columns, name)
@@ -88,49 +137,128 @@ def read_positions(columns: Columns, is_nordic: bool) -> tuple[Floats, Floats]:
         if "dms" in key(columns.column(name) or ""):  # 59.0728 may stand for 59°07′28″.
             is_plain = mask_of(pc.match_substring_regex(columns.entries(name), r"^[-+]?[\d.,]+$"))
             columns.fail(name, is_plain, "does not show its minutes and seconds, as 59°07′28″ does")
-    if _is_projected(north, east):
-        if crs is None or not crs.is_projected:
-            raise InputError(
-                _needs_crs(columns, " and ".join(repr(columns.column(n)) for n in names))
-            )
-    elif crs is not None and crs.is_projected:
-        columns.table.notes.append("The positions are in degrees, so --crs was not used.")
-        crs = None
-    as_named, swapped = _to_degrees(north, east, crs), None
-    sensible = _makes_sense(*as_named, crs, is_nordic)
-    given = ~np.isnan(north) & ~np.isnan(east)
-    if (given & ~sensible).any():
-        swapped = _to_degrees(east, north, crs)
-        other_way = _makes_sense(*swapped, crs, is_nordic)
-        if names == ("y", "x") and other_way.sum() > sensible.sum():
-            # Nordic surveyors call the northing X, so x and y are swapped if more rows fit then.
-            names, as_named, sensible, other_way = ("x", "y"), swapped, other_way, sensible
-        _fail_senseless(columns, names, given & ~sensible, other_way, crs, is_nordic)
-    if crs is not None or names[0] != "lat":
-        north_column, east_column = map(columns.column, names)
+    is_projected = _is_projected(north, east)
+    stated = stated_systems(columns, names)
+    fitting = [s for s in (given, stated, fallback) if s and s.is_projected == is_projected]
+    if is_projected and not fitting:
+        refuse_unnamed_system(columns, " and ".join(repr(columns.column(n)) for n in names))
+        return np.full(columns.count, np.nan), np.full(columns.count, np.nan)
+    if given is not None and given not in fitting:
         columns.table.notes.append(
-            f"Positions are in {crs.name if crs else 'WGS 84'}, with {north_column!r} to the "
-            f"north and {east_column!r} to the east."
+            f"The positions are {'not ' * is_projected}in degrees, so "
+            f"{columns.options.named('crs')} was not used."
         )
-    lat, lon = (np.where(sensible, degrees, np.nan) for degrees in as_named)
+    system = fitting[0] if fitting else WGS84
+    columns.uses_fallback_crs = system is fallback and given is None
+    lat, lon = _validated(columns, names, north, east, system, is_nordic)
+    if stated is not None and stated in fitting[1:]:
+        _doubt_system(columns, names, stated, system, (lat, lon), is_nordic)
+    for other in pairs[1:]:
+        _doubt_other_pair(columns, other, names, (lat, lon), is_nordic)
     if points is not None:
-        _reconcile(columns, names, lat, lon, _geometry_degrees(columns, points, crs), is_nordic)
+        geometry = _geometry_degrees(columns, points, given, fallback)
+        _reconcile(columns, names, lat, lon, geometry, offset_m, is_nordic)
     return lat, lon
 
 
-def _parse_crs(text: str | int, place: str) -> "CRS":
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
+def _validated(
+    columns: Columns,
+    names: tuple[str, str],
+    north: Floats,
+    east: Floats,
+    system: Systems,
+    is_nordic: bool,
+) -> tuple[Floats, Floats]:
+    system.vouch(columns)
+    as_named = system.to_degrees(north, east)
+    sensible = _makes_sense(*as_named, system, is_nordic)
+    given = ~np.isnan(north) & ~np.isnan(east) & system.is_known
+    if (given & ~sensible).any():
+        swapped = system.to_degrees(east, north)
+        other_way = _makes_sense(*swapped, system, is_nordic)
+        if names == ("y", "x") and other_way.sum() > sensible.sum():
+            # Nordic surveyors call the northing X, so x and y are swapped if more rows fit then.
+            names, as_named, sensible, other_way = ("x", "y"), swapped, other_way, sensible
+        _fail_senseless(columns, names, given & ~sensible, other_way, system, is_nordic)
+    if system is not WGS84 or names[0] != "lat":
+        north_column, east_column = map(columns.column, names)
+        columns.table.notes.append(
+            f"Positions are in {system.name}, with {north_column!r} to the north and "
+            f"{east_column!r} to the east."
+        )
+    return np.where(sensible, as_named[0], np.nan), np.where(sensible, as_named[1], np.nan)
 
-    try:
-        crs = CRS.from_user_input(text).to_2d()
-    except CRSError:
-        raise InputError(
-            f"{place}: {text!r} is not a known coordinate system. Give one such as EPSG:25833"
-        ) from None
-    if not (crs.is_projected or crs.is_geographic):
-        raise InputError(f"{place}: {crs.name} is not a system of map coordinates")
-    return crs
+
+def _either_way(
+    north: Floats, east: Floats, system: Systems, is_nordic: bool
+) -> tuple[Floats, Floats]:
+    """The positions that make sense, with the axes as named or else swapped; NaN for the rest."""
+    position = np.full((2, len(north)), np.nan)
+    for lat, lon in (system.to_degrees(east, north), system.to_degrees(north, east)):
+        position = np.where(_makes_sense(lat, lon, system, is_nordic), (lat, lon), position)
+    return position[0], position[1]
+
+
+def _apart_m(first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> Floats:
+    with np.errstate(invalid="ignore"):
+        east_deg = (first[1] - second[1]) * np.cos(np.radians(first[0]))
+        return np.hypot(first[0] - second[0], east_deg) * METRES_PER_DEGREE
+
+
+def _doubt_system(
+    columns: Columns,
+    names: tuple[str, str],
+    stated: Systems,
+    used: Systems,
+    position: tuple[Floats, Floats],
+    is_nordic: bool,
+) -> None:
+    """The user's system is used, but the table names another."""
+    if columns.is_trusted(*names, SYSTEM_FIELD.name) or stated.may_be(used):
+        return
+    north, east = (columns.readings[name].value for name in names)
+    lat, lon = _either_way(north, east, stated, is_nordic)
+    options, column = columns.options, stated.column or ""
+    if_right = options.argument("crs", stated.code) if stated.code else "no " + options.named("crs")
+    columns.doubt(
+        stated.column,
+        _apart_m((lat, lon), position) > _SAME_PLACE_M,
+        f"is in {stated.name} by the table, but was read in {used.name}",
+        f"If the table is right, give {if_right}; if not, {options.argument('trust', column)}",
+        instead=[{"lat": lat, "lon": lon}],
+    )
+
+
+def _doubt_other_pair(
+    columns: Columns,
+    names: tuple[str, str],
+    used: tuple[str, str],
+    position: tuple[Floats, Floats],
+    is_nordic: bool,
+) -> None:
+    """A second pair of coordinates must give the same place, where its system is known."""
+    north_column, east_column = (columns.column(name) for name in names)
+    if north_column is None or east_column is None:
+        return
+    north, east = (
+        columns.peek(
+            column, columns.vocabulary.fields[name], partial(_sexagesimal, columns, name)
+        ).value
+        for name, column in zip(names, (north_column, east_column), strict=True)
+    )
+    system = stated_systems(columns, names) if _is_projected(north, east) else WGS84
+    if system is None or system.is_projected != _is_projected(north, east):
+        return
+    lat, lon = _either_way(north, east, system, is_nordic)
+    ignoring = partial(columns.options.argument, "ignore")
+    columns.doubt(
+        north_column,
+        _apart_m((lat, lon), position) > _SAME_PLACE_M,
+        f"gives another place than {quoted(columns.column(used[0]) or '')}",
+        f"If it is right, give {spelt(*(ignoring(columns.column(name) or '') for name in used))}; "
+        f"if not, {spelt(ignoring(north_column), ignoring(east_column))}",
+        instead=[{"lat": lat, "lon": lon}],
+    )
 
 
 def _is_projected(north: Floats, east: Floats) -> bool:
@@ -138,38 +266,10 @@ def _is_projected(north: Floats, east: Floats) -> bool:
     return bool((size > 1000).sum() > (size <= 1000).sum())
 
 
-def _needs_crs(columns: Columns, what: str) -> str:
-    return (
-        f"{columns.table.name}: the positions in {what} are not degrees. Name their system with "
-        "--crs: EPSG:25832, EPSG:25833 or EPSG:25835 for UTM zone 32, 33 or 35, or EPSG:3006 for "
-        "SWEREF 99 TM"
-    )
-
-
-def _to_degrees(north: Floats, east: Floats, crs: "CRS | None") -> tuple[Floats, Floats]:
-    if crs is None:
-        return north, east
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
-    try:
-        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except ProjError:
-        raise InputError(f"{crs.name} cannot be converted to WGS 84") from None
-    lon, lat = transformer.transform(east.copy(), north.copy())
-    return np.atleast_1d(lat), np.atleast_1d(lon)
-
-
-def _makes_sense(lat: Floats, lon: Floats, crs: "CRS | None", is_nordic: bool) -> Bools:
+def _makes_sense(lat: Floats, lon: Floats, system: Systems, is_nordic: bool) -> Bools:
     if is_nordic:
         return lies_in_nordics(lat, lon)
-    sensible = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
-    if crs is not None and crs.is_projected and (area := crs.area_of_use):
-        # Countries use a zone well beyond its nominal edges.
-        sensible &= (lat >= area.south - 5) & (lat <= area.north + 5)
-        if area.west < area.east:
-            sensible &= (lon >= area.west - 20) & (lon <= area.east + 20)
-    return sensible
+    return (np.abs(lat) <= 90) & (np.abs(lon) <= 180) & system.is_used_at(lat, lon)
 
 
 def _fail_senseless(
@@ -177,17 +277,19 @@ def _fail_senseless(
     names: tuple[str, str],
     senseless: Bools,
     fits_swapped: Bools,
-    crs: "CRS | None",
+    system: Systems,
     is_nordic: bool,
 ) -> None:
     north, east = names
-    what = "northing and easting" if crs and crs.is_projected else "latitude and longitude"
+    what = "northing and easting" if system.is_projected else "latitude and longitude"
     north_column, east_column = columns.column(north), columns.column(east)
     remedy = ""
     if (senseless & fits_swapped).sum() > columns.count / 2:
-        remedy = f'. Give --column "{north}={east_column}" --column "{east}={north_column}"'
+        mapping = columns.options.mapping
+        swapping = spelt(mapping(north, east_column or ""), mapping(east, north_column or ""))
+        remedy = f". Give {swapping}"
     where = "lies far outside the Nordic countries" if is_nordic else "is no possible position"
-    where += f" in {crs.name}" if crs else ""
+    where += "" if system is WGS84 else f" in {system.name}"
     for rows, cause in (
         (senseless & fits_swapped, f"looks like {what} swapped{remedy}"),
         (senseless & ~fits_swapped, where),
@@ -232,14 +334,20 @@ def _sexagesimal(columns: Columns, name: str, rows: Bools) -> Floats:
     return value
 
 
-def _geometry_degrees(columns: Columns, points: Points, crs: "CRS | None") -> tuple[Floats, Floats]:
-    """The geometry in WGS84, converted from the layer's system if that fits, else from --crs."""
+def _geometry_degrees(
+    columns: Columns, points: Points, given: Systems | None, fallback: Systems | None
+) -> tuple[Floats, Floats]:
+    """The geometry in WGS84, from the layer's own system if that will do, else from the user's."""
     is_projected = _is_projected(points.y, points.x)
-    own = None if points.crs is None else _parse_crs(points.crs, columns.table.name)
-    system = next((c for c in (own, crs) if c is not None and c.is_projected == is_projected), None)
-    if system is None and is_projected:
-        raise InputError(_needs_crs(columns, "the geometry"))
-    return _to_degrees(points.y, points.x, system)
+    own = None if points.crs is None else Systems.parsed(points.crs, columns.table.name)
+    fitting = [s for s in (own, fallback) if s is not None and s.is_projected == is_projected]
+    if is_projected and not fitting:
+        refuse_unnamed_system(columns, "the geometry")
+        return np.full(columns.count, np.nan), np.full(columns.count, np.nan)
+    system = min(fitting, key=lambda each: not each.has_datum_shift, default=WGS84)
+    columns.uses_fallback_crs |= system is fallback and given is None
+    system.vouch(columns)
+    return system.to_degrees(points.y, points.x)
 
 
 def _fail_rows(columns: Columns, rows: Bools, cause: str) -> None:
@@ -250,8 +358,8 @@ def _validated_geometry(
     columns: Columns, lat: Floats, lon: Floats, rows: Bools, is_nordic: bool
 ) -> tuple[Floats, Floats]:
     absent = np.isnan(lat) | np.isnan(lon)
-    sensible = _makes_sense(lat, lon, None, is_nordic)
-    swapped = ~sensible & _makes_sense(lon, lat, None, is_nordic)
+    sensible = _makes_sense(lat, lon, WGS84, is_nordic)
+    swapped = ~sensible & _makes_sense(lon, lat, WGS84, is_nordic)
     _fail_rows(columns, rows & absent, "one point is needed")
     _fail_rows(columns, rows & swapped, "latitude and longitude look swapped")
     _fail_rows(columns, rows & ~(absent | sensible | swapped), "the point is not plausible")
@@ -259,9 +367,13 @@ def _validated_geometry(
 
 
 def _from_geometry_alone(
-    columns: Columns, points: Points, crs: "CRS | None", is_nordic: bool
+    columns: Columns,
+    points: Points,
+    given: Systems | None,
+    fallback: Systems | None,
+    is_nordic: bool,
 ) -> tuple[Floats, Floats]:
-    lat, lon = _geometry_degrees(columns, points, crs)
+    lat, lon = _geometry_degrees(columns, points, given, fallback)
     # The positions are added as columns, so that formats without geometry keep them in results.
     for name, degrees in (("lat", lat), ("lon", lon)):
         columns.add(name, unused_name(name, columns.table.frame.columns), np.round(degrees, 9))
@@ -276,19 +388,19 @@ def _reconcile(
     lat: Floats,
     lon: Floats,
     geometry: tuple[Floats, Floats],
+    offset_m: Floats,
     is_nordic: bool,
 ) -> None:
     """Fill empty coordinates from the geometry, and fail the rows where the two disagree.
 
     Moving a point in a GIS changes its geometry, but leaves its coordinate columns as they were.
     """
-    with np.errstate(invalid="ignore"):
-        apart_deg = np.hypot(lat - geometry[0], (lon - geometry[1]) * np.cos(np.radians(lat)))
-    moved = apart_deg * METRES_PER_DEGREE > _SAME_PLACE_M
     columns.fail(
         names[0],
-        moved,
-        f"is not where the geometry is. To use the geometry, give --column {names[0]}=",
+        # The geometry may be the antenna's place, where the columns give the site's.
+        _apart_m((lat, lon), geometry) > _SAME_PLACE_M + offset_m,
+        "is not where the geometry is. To use the geometry, give "
+        f"{columns.options.mapping(names[0], '')}",
     )
     empty = ~(columns.readings[names[0]].in_table & columns.readings[names[1]].in_table)
     empty &= np.isnan(lat)

@@ -67,6 +67,7 @@ class Table:
     fault: str = ""  # Why this sheet cannot be used. It is an error only if the sheet is chosen.
     book: Book | None = None
     layout: Layout | None = None  # Text files and workbooks have one.
+    references: list[str] = field(default_factory=list)  # The columns that joined others to it.
     has_zero_for_empty: bool = False  # The format cannot leave a number out.
 
     @classmethod

@@ -22,6 +22,13 @@ class Unit:
     offset: float = 0.0
     is_linear_power: bool = False
     per_mhz: float = np.nan  # The bandwidth that a power is given for; NaN for the whole carrier.
+    per_transmitter: bool = False  # A power is that of each of the cell's transmitters.
+    is_vague: bool = False  # It may mean one of several others.
+
+    def refines(self, other: "Unit") -> bool:
+        """Whether this says all that the other does, and more: "W per 5 MHz" refines "W"."""
+        says_more = self.label.startswith(f"{other.label} ")
+        return says_more or (other.is_vague and not self.is_vague)
 
     def to_ours(self, theirs: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -61,14 +68,20 @@ ANGLES: Units = {
     "gon": Unit("gon", 0.9),
     "01deg": Unit("0.1°", 0.1),
 }
+# Some registers give a tilt as an elevation, which is negative for a beam that points down.
+TILTS: Units = {
+    **ANGLES,
+    **dict.fromkeys(["up", "degup", "updeg"], Unit("degrees up", -1)),
+}
 FREQUENCIES: Units = {
     "mhz": MEGAHERTZ,
     "ghz": Unit("GHz", 1e3),
     "khz": Unit("kHz", 1e-3),
     "hz": Unit("Hz", 1e-6),
 }
-GAINS: Units = {"dbi": Unit("dBi"), "dbd": Unit("dBd", offset=DIPOLE_GAIN_DBI)}
-LOSSES: Units = {"db": DECIBEL}
+DBI_OR_DBD = Unit("dBi or dBd", is_vague=True)
+GAINS: Units = {"dbi": Unit("dBi"), "dbd": Unit("dBd", offset=DIPOLE_GAIN_DBI), "db": DBI_OR_DBD}
+DECIBELS: Units = {"db": DECIBEL}
 
 _CARRIER_POWERS = {
     "dbm": Unit("dBm"),
@@ -78,13 +91,31 @@ _CARRIER_POWERS = {
     **dict.fromkeys(["w", "watt", "watts"], Unit("W", offset=WATT_DBM, is_linear_power=True)),
     "kw": Unit("kW", offset=KILOWATT_DBM, is_linear_power=True),
 }
-_BLOCKS_MHZ = {"5mhz": 5.0, "1mhz": 1.0, "mhz": 1.0, "carrier": np.nan}
+# The words for one of the transmitters that feed a cell's antenna together.
+TRANSMITTER_WORDS = (
+    *("tx", "trx", "transmitter", "port", "txport", "antennaport", "antenna", "branch", "path"),
+    *("chain", "pa", "sender", "sandare", "antenne", "antenn", "antenneport", "antennport", "gren"),
+)
+
+
+def _parts_of(unit: Unit) -> dict[str, Unit]:
+    """A unit of power for each word that may follow "per"."""
+    per_mhz = replace(unit, label=f"{unit.label} per 1 MHz", per_mhz=1.0)
+    each = replace(unit, label=f"{unit.label} per transmitter", per_transmitter=True)
+    return {
+        "5mhz": replace(unit, label=f"{unit.label} per 5 MHz", per_mhz=5.0),
+        **dict.fromkeys(["1mhz", "mhz"], per_mhz),
+        "carrier": unit,
+        **dict.fromkeys(TRANSMITTER_WORDS, each),
+    }
+
+
 POWERS: Units = _CARRIER_POWERS | {
-    spelling: unit
-    if np.isnan(mhz)
-    else replace(unit, label=f"{unit.label} per {mhz:g} MHz", per_mhz=mhz)
+    spelling: part
     for name, unit in _CARRIER_POWERS.items()
-    for block, mhz in _BLOCKS_MHZ.items()
+    for word, part in _parts_of(unit).items()
     for per in ("", "per", "pr")
-    for spelling in (name + per + block, per + block + name)
+    for spelling in (name + per + word, per + word + name)
+    # "Power TX (W)" is the whole transmitted power; only "W/TX" and "per TX" are not.
+    if per or not part.per_transmitter or spelling.startswith(name)
 }

@@ -15,6 +15,7 @@ from borderfield._model.cells import Cells
 from borderfield._model.limits import StationClass
 from borderfield._model.measurements import Measurements
 from borderfield._rules.limits import limits_for
+from borderfield._tasks.account import neighbour_doubts
 from borderfield._tasks.complaint.judge import Findings, Tolerances, judge
 from borderfield._tasks.complaint.occasions import SHORTEST_RANGE_M
 from borderfield._tasks.complaint.sources import rank_sources
@@ -64,7 +65,14 @@ def build_case(
 ) -> ComplaintCase:
     """`country` is the one that complains, and `neighbour` has the cells that may be the source."""
     agreement = engine.agreement
-    findings = judge(measurements.values, measurements.messages, agreement, tolerances)
+    # The clause is that of the country whose base station is the source.
+    sides = [side for side, code in enumerate(agreement.countries) if code != country]
+    station_class: StationClass = "synchronised" if synchronised else "unsynchronised"
+    limits = limits_for(
+        agreement, np.array(sides), agreement.reference_bandwidth_mhz, {station_class: True}
+    )
+    limit_dbuvm = float(limits.dbuvm["border"][0])
+    findings = judge(measurements, agreement, tolerances, limit_dbuvm)
     notes = [*findings.notes, *_readings(agreement, tolerances, measurements.time_zone)]
 
     sources, places = None, _places(findings)
@@ -73,7 +81,7 @@ def build_case(
             sources, left_out = rank_sources(
                 places, findings.carriers, neighbour, engine, country, ranking
             )
-            notes += left_out
+            notes += left_out + neighbour_doubts(neighbour)
             likeliest = sources.drop_duplicates("carrier")
             if not synchronised and (likeliest["operation"] != "unsynchronised").any():
                 notes.append(
@@ -81,15 +89,7 @@ def build_case(
                     f"see {named('synchronised')}."
                 )
 
-    # The clause is that of the country whose base station is the source.
-    sides = [side for side, code in enumerate(agreement.countries) if code != country]
-    station_class: StationClass = "synchronised" if synchronised else "unsynchronised"
-    limits = limits_for(
-        agreement, np.array(sides), agreement.reference_bandwidth_mhz, {station_class: True}
-    )
-    limit_dbuvm = float(limits.dbuvm["border"][0])
     carriers = findings.carriers
-    carriers["exceeds_limit"] = carriers["median_dbuvm"] > limit_dbuvm + ROUNDING_DB
     # Where no carrier is admissible, the rows that were set aside are part of the reason.
     missing = carriers["missing"][0]
     return ComplaintCase(

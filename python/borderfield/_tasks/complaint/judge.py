@@ -1,5 +1,6 @@
 """Whether each carrier's measurements meet §3.1 of the agreement, and their median field."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,10 @@ import numpy as np
 import pandas as pd
 
 from borderfield._base.errors import InputError
+from borderfield._base.units import ROUNDING_DB
 from borderfield._model.agreement import Agreement
+from borderfield._model.doubts import Doubt
+from borderfield._model.measurements import Measurements
 from borderfield._model.messages import RowMessages
 from borderfield._tasks.complaint.along import locate
 from borderfield._tasks.complaint.carriers import band_name, carrier_notes, find_carriers, overlaps
@@ -19,6 +23,7 @@ from borderfield._tasks.complaint.occasions import (
 )
 
 _ROUNDING_M = 1e-9
+IN_DOUBT = "The finding is in doubt"
 
 
 @dataclass(frozen=True)
@@ -47,9 +52,10 @@ class Findings:
 
 
 def judge(
-    values: pd.DataFrame, messages: RowMessages, agreement: Agreement, tolerances: Tolerances
+    measurements: Measurements, agreement: Agreement, tolerances: Tolerances, limit_dbuvm: float
 ) -> Findings:
-    table = values.assign(distance_m=np.nan, along_m=np.nan)
+    messages = measurements.messages
+    table = measurements.values.assign(distance_m=np.nan, along_m=np.nan)
     read = ~messages.failed
     lat, lon = table.loc[read, ["lat", "lon"]].to_numpy(np.float64).T
     table.loc[read, ["distance_m", "along_m"]] = np.column_stack(
@@ -84,6 +90,8 @@ def judge(
         else [f"The carrier lies outside {band_name(agreement)}."]
         for number, in_band in carriers["in_band"].items()
     ]
+    carriers["exceeds_limit"] = carriers["median_dbuvm"] > limit_dbuvm + ROUNDING_DB
+    notes += _price_doubts(table, carriers, measurements.doubts, limit_dbuvm)
     carriers["admissible"] = carriers["missing"].map(len) == 0
 
     carriers = carriers.sort_values(["admissible", "in_band", "median_dbuvm"], ascending=False)
@@ -94,6 +102,27 @@ def judge(
     occasions = occasions.sort_values(["carrier", "occasion"], ignore_index=True)
     notes += carrier_notes(table, carriers, agreement)
     return Findings(table, occasions, carriers, set_aside, notes)
+
+
+def _price_doubts(
+    table: pd.DataFrame, carriers: pd.DataFrame, doubts: Sequence[Doubt], limit_dbuvm: float
+) -> list[str]:
+    """A carrier lacks a finding if its doubts could put its median on either side of the limit."""
+    swing_db = sum(
+        np.where(doubt.rows, doubt.extra_db, 0) for doubt in doubts if doubt.extra_db is not None
+    )
+    lowest, highest = (
+        (table["reference_dbuvm"] + way * swing_db)[table["used"]]
+        .groupby(table["carrier"])
+        .median()
+        > limit_dbuvm + ROUNDING_DB
+        for way in (-1, 1)
+    )
+    for number in lowest.index[lowest != highest]:
+        carriers["missing"][number].extend(
+            f"{IN_DOUBT}: {doubt.summary}. {doubt.advice}." for doubt in doubts
+        )
+    return [f"Doubt: {doubt.summary}." for doubt in doubts]
 
 
 def _describe(by_carrier: Any, agreement: Agreement) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
+from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
 from borderfield._base.progress import stages
 from borderfield._base.text import listed
@@ -83,7 +84,7 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
         places = listed(cells.place(rows), _PLACES_LISTED)
         raise InputError(
             f"{cells.origin.name} has the cell {cell_id!r} at {places}; "
-            f"choose with --occurrence, from 1 to {len(rows)}"
+            f"choose with {named('occurrence')}, from 1 to {len(rows)}"
         )
     return int(rows[int(occurrence) - 1])
 

@@ -1,5 +1,6 @@
 """Every remedy for each failing cell, and the new values that one of them gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,9 @@ from numpy.typing import ArrayLike
 from borderfield._base.progress import stages
 from borderfield._base.types import Bools, Floats, Progress
 from borderfield._engine import Engine
+from borderfield._model.antennas import TILTS
 from borderfield._model.cells import Cells
+from borderfield._model.doubts import rows_in
 from borderfield._model.limits import StationClass
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import assess, limits_for
@@ -28,12 +31,16 @@ REMEDIES = {
     "tilt_and_power": "remedy_combined_cut_db",
 }
 
+# Gives the cells as a check would read them from the user's table with these new values.
+ReadBack = Callable[[dict[str, Any]], Cells]
+
 
 @dataclass(frozen=True)
 class Mitigation:
     before: CheckRun
     columns: pd.DataFrame  # The `remedy_…` columns, with a row for each cell.
     new_values: dict[str, Any]  # By column of `Cells.values`. NaN or "" where nothing changes.
+    held_back: Bools  # The remedy would work on the plain reading, but a doubt decides.
 
 
 def run_mitigation(
@@ -43,6 +50,7 @@ def run_mitigation(
     ranges: RemedyRanges,
     *,
     neighbour: Cells | None = None,
+    read_back: ReadBack | None = None,
     progress: Progress | None = None,
 ) -> Mitigation:
     with stages(progress, 1, 3) as (checking, trying):
@@ -51,8 +59,16 @@ def run_mitigation(
         # No remedy can be proven for a cell whose site has only a guessed height.
         found = _find_remedies(run, failing & ~run.peaks["border"].no_site_height, ranges, trying)
     applied = works(found, remedy)
+    in_doubt = pd.Series("", index=found.index, dtype="str")
+    if read_back is not None and applied.any():
+        after = read_back(_new_values(remedy, run.transmitters, found, applied))
+        in_doubt = _doubts_after(run, after, applied)
+    held_back = (in_doubt != "").to_numpy()
+    found = found[~held_back].reindex(found.index)
+    applied = applied & ~held_back
     stuck = f"still needs coordination: the remedy {remedy} does not work within its range"
     where_stuck = pd.Series(np.where(failing & ~applied, stuck, ""), dtype="str")
+    where_stuck = where_stuck.mask(held_back, "no remedy holds until this is settled: " + in_doubt)
     messages = joined(where_stuck, run.results["message"], "; ")
     columns = pd.DataFrame(
         {
@@ -65,7 +81,25 @@ def run_mitigation(
             "remedy_message": messages,
         }
     )
-    return Mitigation(run, columns, _new_values(remedy, run.transmitters, found, applied))
+    return Mitigation(
+        run, columns, _new_values(remedy, run.transmitters, found, applied), held_back
+    )
+
+
+def _doubts_after(before: CheckRun, after: Cells, applied: Bools) -> "pd.Series[str]":
+    """The error that each changed cell would get, where a doubt would decide its verdict."""
+    texts = pd.Series("", index=before.results.index, dtype="str")
+    for doubt in before.cells.doubts:
+        # One new downtilt in a column of uptilts would silence the doubt about their sign.
+        if any(map(doubt.moves, TILTS)):
+            kept = rows_in([own for own in after.doubts if own.column == doubt.column], len(after))
+            if (doubt.rows & ~kept).any():
+                return texts.mask(applied, f"{doubt.summary}. {doubt.advice}")
+    rows = applied & rows_in(after.doubts, len(after))
+    if rows.any():
+        run = run_check(after.take(rows), before.engine, neighbour=before.neighbour)
+        texts[rows] = run.results["message"].where(run.in_doubt, "").to_numpy()
+    return texts
 
 
 def joined(first: "pd.Series[str]", second: "pd.Series[str]", separator: str) -> "pd.Series[str]":

@@ -14,6 +14,7 @@ from borderfield._model.ranges import REUSE_RANGE_KM
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci as rules
 from borderfield._rules.carriers import Carriers, uses_pci
+from borderfield._rules.doubts import in_border_area_in_doubt, state_doubts
 from borderfield._rules.limits import assess
 from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows, find_scope
 from borderfield._tasks.account import terrain_warnings
@@ -96,7 +97,8 @@ def _must_change(
     Only those without a preferential PCI are searched.
     """
     agreement = engine.agreement
-    lacking = scope.covered & rules.non_preferential(agreement, cells.values, scope.side, neighbour)
+    is_other = rules.non_preferential(agreement, cells, scope.side, neighbour)
+    lacking = scope.covered & is_other
     bandwidth_mhz = cells.values["bandwidth_mhz"].to_numpy()
     limits = rules.border_area_limits(agreement, scope.side, bandwidth_mhz)
     transmitters = Transmitters.from_cells(cells, scope.side).take(lacking)
@@ -108,7 +110,10 @@ def _must_change(
     unjudged = peaks["border"].no_site_height & ~assess(peaks, limits).passes
     fail_rows(cells, scope.messages, unjudged, NO_SITE_HEIGHT)
     inside = rules.in_border_area(agreement, scope.border_distance_km, peaks, limits)
-    return lacking & inside & ~scope.messages.failed
+    must_change = lacking & inside & ~scope.messages.failed
+    may_keep = is_other & ~must_change & ~scope.messages.failed
+    state_doubts(cells, in_border_area_in_doubt(cells, may_keep, engine), scope.messages)
+    return must_change
 
 
 def _new_pcis(

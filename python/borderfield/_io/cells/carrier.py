@@ -1,0 +1,240 @@
+"""The carrier's centre and width, from whichever forms a table gives them in."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from borderfield._base.types import Bools, Floats, Range
+from borderfield._io.cells.bandwidth import read_bandwidth
+from borderfield._io.cells.carrier_text import Described, described
+from borderfield._io.cells.channels import (
+    BAND_40_EARFCNS,
+    BAND_40_NR_ARFCNS,
+    HIGHEST_EARFCN,
+    channel_mhz,
+)
+from borderfield._io.cells.forms import NO_FORM, Form, doubt_other_forms, first_given, form_of
+from borderfield._io.tables.columns import MISSING, Columns
+from borderfield._io.tables.quantities import within
+
+FREQUENCY_FORMS = ("frequency_mhz", "earfcn", "nr_arfcn", "arfcn")
+_EDGES = ("lower_edge_mhz", "upper_edge_mhz")
+_MOBILE_BANDS_MHZ = ((380, 7125), (24250, 71000))
+_WIDEST_CARRIER_MHZ = 100  # This holds for LTE and NR below the millimetre-wave bands.
+# A "channel number" under this may count the channels of a band. The EARFCNs of band 3 begin here.
+_HIGHEST_INDEX = 1199
+
+
+class _Band(NamedTuple):
+    """The band that a column names for each row; NaN where it names none."""
+
+    column: str | None
+    low_mhz: Floats
+    high_mhz: Floats
+
+
+def read_carrier(
+    columns: Columns,
+    band_mhz: Range | None,
+    *,
+    needs_bandwidth: bool,
+    technology: "pd.Series[str] | None" = None,
+) -> tuple[Floats, Floats]:
+    """Centre frequency and bandwidth in MHz. A frequency in or near `band_mhz` is always valid."""
+    texts = _read_texts(columns)
+    _require_carrier(columns, texts, needs_bandwidth)
+    bands = [_Band(columns.column(name), *told[-2:]) for name, told in texts.items()]
+    if columns.has("technology"):  # Planning tools add the band to it, as in LTE2300.
+        told = described(columns.filled("technology"))
+        bands.append(_Band(columns.column("technology"), *told[-2:]))
+    bands = [band for band in bands if not np.isnan(band.low_mhz).all()]
+
+    forms, is_earfcn, may_be_index = _numbered_forms(columns, bands, band_mhz)
+    widths = []
+    for name, told in texts.items():
+        mhz = np.where(np.isnan(told.frequency_mhz), channel_mhz(told.channel), told.frequency_mhz)
+        forms.append(Form(columns.column(name), mhz, ~np.isnan(mhz)))
+        is_earfcn |= told.channel <= HIGHEST_EARFCN
+        # The width in a band's name is only its usual one, so a value that was set goes first.
+        is_own = ~np.isnan(told.bandwidth_mhz) & (name == "carrier")
+        widths.append(Form(columns.column(name), told.bandwidth_mhz, is_own))
+    lower_mhz, upper_mhz = _read_edges(columns, band_mhz)
+    if all(map(columns.has, _EDGES)):
+        width_mhz = np.round(upper_mhz - lower_mhz, 9)
+        widths.insert(0, Form(columns.column(_EDGES[0]), width_mhz, ~np.isnan(width_mhz)))
+
+    is_lte = is_nr = np.zeros(columns.count, dtype=bool)
+    if technology is not None:
+        is_lte = (technology == "LTE").to_numpy() | (
+            is_earfcn & (columns.filled("technology") == "")
+        )
+        is_lte, is_nr = np.asarray(is_lte), (technology == "NR").to_numpy()
+    bandwidth_mhz = read_bandwidth(columns, widths, is_lte, is_nr, required=needs_bandwidth)
+    if edge := next(filter(columns.has, _EDGES), None):
+        from_one_mhz = np.fmin(lower_mhz + bandwidth_mhz / 2, upper_mhz - bandwidth_mhz / 2)
+        mhz = np.where(np.isnan(upper_mhz - lower_mhz), from_one_mhz, (lower_mhz + upper_mhz) / 2)
+        # The edges may be those of a block, which holds the carrier that another column gives.
+        centre_mhz, _ = first_given(forms, columns.count)
+        is_block = (lower_mhz < centre_mhz) & (centre_mhz < upper_mhz)
+        mhz = np.where(is_block, np.nan, mhz)
+        forms.append(Form(columns.column(edge), mhz, ~np.isnan(mhz)))
+
+    half_mhz = np.nan_to_num(bandwidth_mhz, nan=_WIDEST_CARRIER_MHZ) / 2
+    frequency_mhz = _settle_frequency(columns, forms, bands, may_be_index, half_mhz, band_mhz)
+    too_wide = (bandwidth_mhz > _WIDEST_CARRIER_MHZ) & (frequency_mhz <= _MOBILE_BANDS_MHZ[0][1])
+    columns.fail(
+        next(filter(columns.has, ("bandwidth_mhz", _EDGES[1], "carrier")), "bandwidth_mhz"),
+        too_wide,
+        f"is not plausible: one carrier is at most {_WIDEST_CARRIER_MHZ} MHz wide",
+    )
+    return frequency_mhz, np.where(too_wide, np.nan, bandwidth_mhz)
+
+
+def _read_texts(columns: Columns) -> dict[str, Described]:
+    """What the columns of text tell. One that tells nothing, as "Carrier" may not, is not used."""
+    texts = {}
+    for name in filter(columns.has, ("carrier", "band")):
+        told = described(columns.filled(name), names_a_band=name == "band")
+        if not np.isnan(told).all():
+            columns.text(name)
+            texts[name] = told
+    return texts
+
+
+def _require_carrier(columns: Columns, texts: dict[str, Described], needs_bandwidth: bool) -> None:
+    def is_told(*parts: str) -> bool:
+        return any(not np.isnan(getattr(t, part)).all() for t in texts.values() for part in parts)
+
+    if not is_told("channel", "frequency_mhz", "band_low_mhz"):
+        columns.require((*FREQUENCY_FORMS, *(e for e in _EDGES if e in columns.vocabulary.fields)))
+    if needs_bandwidth and not (is_told("bandwidth_mhz") or all(map(columns.has, _EDGES))):
+        columns.require(("bandwidth_mhz", "resource_blocks"))
+
+
+def _numbered_forms(
+    columns: Columns, bands: list[_Band], band_mhz: Range | None
+) -> tuple[list[Form], Bools, Bools]:
+    """The frequency and the channel numbers; which rows have an EARFCN; and which may not."""
+    forms = []
+    is_earfcn, may_be_index = np.zeros((2, columns.count), dtype=bool)
+    for name in filter(columns.has, FREQUENCY_FORMS):
+
+        def as_text(rows: Bools, name: str = name) -> Floats:
+            told = described(pd.Series(columns.entries(name).filter(pa.array(rows)), dtype="str"))
+            if name != "frequency_mhz":
+                return told.channel
+            return np.fmin(told.frequency_mhz, channel_mhz(told.channel))
+
+        number = columns.numbers(name, other_form=as_text)
+        form = form_of(columns, name, number)
+        if name != "frequency_mhz":
+            mhz = channel_mhz(number)
+            is_index = np.zeros(columns.count, dtype=bool)
+            if columns.is_vague(name) and not columns.is_trusted(name):
+                is_index = form.in_table & within(number, (0, _HIGHEST_INDEX))
+                for band in bands:
+                    is_index &= ~((mhz >= band.low_mhz) & (mhz <= band.high_mhz))
+            columns.fail(
+                name,
+                np.isnan(mhz) & ~np.isnan(number) & ~is_index,
+                "is no channel number that is known here: band 40 has EARFCN 38650–39649 and "
+                "NR-ARFCN 460000–480000. Give the frequency instead",
+            )
+            is_earfcn |= (number <= HIGHEST_EARFCN) & ~is_index
+            may_be_index |= is_index
+            form = Form(form.column, np.where(is_index, np.nan, mhz), form.in_table & ~is_index)
+        forms.append(form._replace(value=_plausible(columns, name, form.value, band_mhz)))
+    return forms, is_earfcn, may_be_index
+
+
+def _read_edges(columns: Columns, band_mhz: Range | None) -> tuple[Floats, Floats]:
+    lower_mhz, upper_mhz = (
+        _plausible(columns, name, columns.numbers(name), band_mhz)
+        if columns.has(name)
+        else np.full(columns.count, np.nan)
+        for name in _EDGES
+    )
+    crossed = upper_mhz <= lower_mhz
+    columns.fail(_EDGES[1], crossed, "is not above the carrier's lower edge")
+    return lower_mhz, np.where(crossed, np.nan, upper_mhz)
+
+
+def _settle_frequency(
+    columns: Columns,
+    forms: list[Form],
+    bands: list[_Band],
+    may_be_index: Bools,
+    half_mhz: Floats,
+    band_mhz: Range | None,
+) -> Floats:
+    def anywhere(low_mhz: Floats, high_mhz: Floats) -> list[dict[str, Floats]]:
+        """The carrier at each end of what a range has in common with the agreement's band."""
+        low_mhz, high_mhz = np.clip((low_mhz, high_mhz), *(band_mhz or (0, np.inf)))
+        inset_mhz = np.where(
+            low_mhz < high_mhz, np.fmin(half_mhz, (high_mhz - low_mhz) / 2), np.nan
+        )
+        return [{"frequency_mhz": low_mhz + inset_mhz}, {"frequency_mhz": high_mhz - inset_mhz}]
+
+    mhz, chosen = first_given(forms, columns.count)
+    for form in forms:
+        # A channel number may be that of the synchronisation block, anywhere in the carrier.
+        differs = form.in_table & (np.abs(form.value - mhz) > half_mhz)
+        instead = [{"frequency_mhz": form.value}]
+        doubt_other_forms(columns, forms, chosen, form, differs, instead=instead)
+    options, unknown = columns.options, chosen == NO_FORM
+    setting = options.setting("frequency_mhz")
+    for band in bands:
+        outside = (mhz + half_mhz <= band.low_mhz) | (mhz - half_mhz >= band.high_mhz)
+        instead = anywhere(band.low_mhz, band.high_mhz)
+        as_form = Form(band.column, band.low_mhz, outside)
+        doubt_other_forms(columns, forms, chosen, as_form, outside, instead=instead)
+        guessed = unknown & ~np.isnan(band.low_mhz)
+        mhz = np.where(guessed, (band.low_mhz + band.high_mhz) / 2, mhz)
+        cause = "gives only the band, so the carrier was put in the middle of it"
+        columns.doubt(band.column, guessed, cause, f"Give {setting}", instead=instead)
+        unknown &= ~guessed
+
+    columns.messages.note(may_be_index & ~unknown, "the channel number was taken for an index")
+    if (rows := may_be_index & unknown).any():
+        column = columns.column("arfcn") or ""
+        mhz = np.where(rows, channel_mhz(columns.readings["arfcn"].value), mhz)
+        cause = f"is no EARFCN. If it is an index within a band, give {setting}"
+        columns.fail("arfcn", rows & np.isnan(mhz), cause)
+        columns.doubt(
+            column,
+            rows & ~np.isnan(mhz),
+            "was read as an EARFCN of band 1, but may be an index within another band",
+            f"If it is an index, give {setting}; if not, {options.mapping('earfcn', column)}",
+            instead=anywhere(np.zeros(len(mhz)), np.full(len(mhz), _MOBILE_BANDS_MHZ[0][1])),
+        )
+    lacking = next(filter(columns.has, (*FREQUENCY_FORMS, *_EDGES)), "frequency_mhz")
+    columns.fail(lacking, unknown & ~may_be_index, MISSING)
+    return mhz
+
+
+def _plausible(columns: Columns, name: str, mhz: Floats, band_mhz: Range | None) -> Floats:
+    """Fail implausible frequencies, or one in the wrong unit would pass as merely out of band."""
+    plausible = (
+        np.isnan(mhz) | within(mhz, _MOBILE_BANDS_MHZ[0]) | within(mhz, _MOBILE_BANDS_MHZ[1])
+    )
+    if name.endswith("_mhz"):
+        plausible &= ~within(mhz, BAND_40_EARFCNS)
+    if band_mhz is not None:
+        plausible |= within(mhz, (band_mhz[0] / 1.5, band_mhz[1] * 1.5))
+    unexplained = ~plausible
+    cause = "is not plausible for a base station"
+    if name == "frequency_mhz":
+        for usual, what, ours in (
+            (BAND_40_EARFCNS, "an EARFCN", "earfcn"),
+            (BAND_40_NR_ARFCNS, "an NR-ARFCN", "nr_arfcn"),
+            ((0.38, 7.125), "in GHz", "frequency_ghz"),
+            ((380e3, 7125e3), "in kHz", "frequency_khz"),
+            ((380e6, 7125e6), "in Hz", "frequency_hz"),
+        ):
+            rows = unexplained & within(mhz, usual)
+            columns.fail(name, rows, f"{cause}. If it is {what}, name the column {ours}")
+            unexplained &= ~rows
+    columns.fail(name, unexplained, cause)
+    return np.where(plausible, mhz, np.nan)

@@ -1,0 +1,266 @@
+"""The e.i.r.p. of the whole carrier, from whichever forms a table gives its power in."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from borderfield._base.arguments import spelt
+from borderfield._base.text import key, quoted, words_of
+from borderfield._base.types import Bools, Floats
+from borderfield._base.units import DIPOLE_GAIN_DBI
+from borderfield._io.cells.forms import (
+    NO_FORM,
+    Form,
+    doubt_contradiction,
+    doubt_other_forms,
+    first_given,
+    form_of,
+)
+from borderfield._io.cells.topics import PER_SUBCARRIER, PER_TRANSMITTER, WHOLE_POWER
+from borderfield._io.tables.columns import MISSING, Columns
+from borderfield._io.tables.quantities import OtherForm
+from borderfield._model.ranges import PLAUSIBLE
+
+POWER_FORMS = ("eirp_dbm", "erp_dbm", "trp_dbm", "tx_power_dbm")
+_RADIATED = POWER_FORMS[:2]
+_GAIN = "antenna_gain_dbi"
+_COUNT = "transmitter_count"
+# Powers that differ by less than this are one figure, rounded.
+SAME_POWER_DB = 0.5
+# No base station's antenna has more gain than this, nor, with its feeder, less than that.
+HIGHEST_GAIN_DBI = 27.0
+_LOWEST_NET_GAIN_DB = 1.0
+
+
+class Power(NamedTuple):
+    """The e.i.r.p., and what a power or a gain in an unread column must be held against."""
+
+    eirp_dbm: Floats
+    antenna_gain_dbi: Floats  # NaN where it is not known.
+    net_gain_db: Floats  # From the amplifier to the beam's peak; NaN where it is not known.
+    is_conducted: Bools  # The row gives the amplifier's power, and not a radiated one.
+    is_total: bool  # Its header says that it is the sum over all transmitters.
+    field: str  # The first of `POWER_FORMS` that the table has.
+
+
+def read_power(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats) -> Power:
+    columns.require(POWER_FORMS)
+    _refuse_unclear_power(columns)
+    # A further power column is read only if it has a unit. Without one it is a doubt.
+    names = list(filter(columns.has, POWER_FORMS))
+    names[1:] = [n for n in names[1:] if columns.stated_unit(n) or columns.column(n) is None]
+    given_dbm, needs = {}, {}
+    unsettled = np.ones(columns.count, dtype=bool)
+    for name in names:
+        given_dbm[name] = _whole_carrier_dbm(columns, name, bandwidth_mhz, unsettled)
+        needs[name] = unsettled & ~np.isnan(given_dbm[name])
+        unsettled = unsettled & ~columns.readings[name].in_table
+
+    conducted = [name for name in names if name not in _RADIATED]
+    needs_gain = np.any(
+        [np.zeros(columns.count, dtype=bool), *(needs[n] for n in conducted)], axis=0
+    )
+    gain_dbi = _antenna_gain_dbi(columns, pattern_gain_dbi, needs_gain, is_used=bool(conducted))
+    beam_gain_dbi = gain_dbi + _optional(
+        columns, "beamforming_gain_db", bool(conducted), needs_gain
+    )
+    loss_db = _optional(columns, "feeder_loss_db", "tx_power_dbm" in names, needs_gain)
+    to_eirp_db = {
+        "eirp_dbm": np.zeros(columns.count),
+        "erp_dbm": np.full(columns.count, DIPOLE_GAIN_DBI),
+        # The total radiated power has passed the feeder already.
+        "trp_dbm": beam_gain_dbi,
+        "tx_power_dbm": beam_gain_dbi - loss_db,
+    }
+    extra_db = np.nan_to_num(columns.numbers("extra_gain_db"))
+    forms = [form_of(columns, n, given_dbm[n] + to_eirp_db[n] + extra_db) for n in names]
+    eirp_dbm, chosen = first_given(forms, columns.count)
+    columns.fail([*names, "eirp_dbm"][0], chosen == NO_FORM, MISSING)
+    low, high = PLAUSIBLE["eirp_dbm"]
+    outside = (eirp_dbm < low) | (eirp_dbm > high)
+    for index, (name, form) in enumerate(zip(names, forms, strict=True)):
+        rows = outside & (chosen == index)
+        causes = (
+            f"is not plausible: it gives an e.i.r.p. of {value:.1f} dBm, and the range is "
+            f"{low} to {high} dBm"
+            for value in eirp_dbm[rows]
+        )
+        columns.fail(name, rows, causes)
+        _doubt_other_form(columns, forms, chosen, form, eirp_dbm, given_dbm[name])
+    is_conducted = np.isin(chosen, [names.index(name) for name in conducted])
+    _doubt_gains(columns, is_conducted, to_eirp_db["tx_power_dbm"])
+    if is_conducted.any():
+        less = ", less the feeder loss (0 dB where none is given)" * ("tx_power_dbm" in names)
+        what = "amplifier's power" if less else "total radiated power"
+        columns.table.notes.append(f"The e.i.r.p. is the {what} plus the antenna gain{less}.")
+    return Power(
+        np.where(outside, np.nan, eirp_dbm),
+        gain_dbi,
+        to_eirp_db["tx_power_dbm"],
+        is_conducted,
+        any(re.search(WHOLE_POWER, words_of(columns.column(name) or "")) for name in names[:1]),
+        [*names, "eirp_dbm"][0],
+    )
+
+
+def transmitter_counts(columns: Columns, column: str | None) -> OtherForm:
+    """The number of transmitters in entries such as 4T4R, 4x4 and 4 TX."""
+    return lambda rows: (
+        pd.Series(columns.entries_in(column).filter(pa.array(rows)), dtype="str")
+        .str.extract(r"(?i)(?:^|[\s_])(\d+) ?(?:t|x ?\d|port)")[0]
+        .to_numpy(dtype=float)
+    )
+
+
+def _whole_carrier_dbm(columns: Columns, name: str, bandwidth_mhz: Floats, used: Bools) -> Floats:
+    """A power over the whole bandwidth and all transmitters. Only a row that uses it can fail."""
+    dbm = columns.numbers(name, only=used)
+    reading, column = columns.readings[name], columns.column(name) or ""
+    block_mhz = reading.by_unit(lambda unit: unit.per_mhz)
+    dbm = dbm + np.where(np.isnan(block_mhz), 0, 10 * np.log10(bandwidth_mhz / block_mhz))
+    is_each = reading.by_unit(lambda unit: unit.per_transmitter) > 0
+    is_each |= reading.in_table & bool(re.search(PER_TRANSMITTER, words_of(column)))
+    is_each &= ~np.isnan(dbm)
+    if not is_each.any():
+        return dbm
+    if (is_each & used).any():
+        columns.require(_COUNT)
+    other_form = transmitter_counts(columns, columns.column(_COUNT))
+    count = columns.numbers(_COUNT, other_form=other_form, only=is_each & used)
+    cause = "is empty, and a power per transmitter needs their number"
+    lacking = np.isnan(count) & ~columns.readings[_COUNT].in_table
+    columns.fail(_COUNT, is_each & used & lacking, cause)
+    # Where the power is only compared with another, one transmitter is the least there can be.
+    return dbm + np.where(is_each, 10 * np.log10(np.where(used, count, np.fmax(count, 1))), 0)
+
+
+def _optional(columns: Columns, name: str, is_used: bool, needed: Bools) -> Floats:
+    """Decibels that are 0 unless given."""
+    return np.nan_to_num(columns.numbers(name, only=needed)) if is_used else np.zeros(columns.count)
+
+
+def _antenna_gain_dbi(
+    columns: Columns, pattern_gain_dbi: Floats, needed: Bools, *, is_used: bool
+) -> Floats:
+    if not is_used:
+        # An e.i.r.p. includes the gain, which then only helps to price other columns.
+        columns.accept(_GAIN)
+        stated_dbi = columns.peek(columns.column(_GAIN), columns.vocabulary.fields[_GAIN]).value
+        return np.where(np.isnan(stated_dbi), pattern_gain_dbi, stated_dbi)
+    gain_dbi = columns.numbers(_GAIN, only=needed)
+    lacking = ~columns.readings[_GAIN].in_table & np.isnan(gain_dbi)
+    from_pattern = lacking & ~np.isnan(pattern_gain_dbi)
+    columns.messages.note(needed & from_pattern, "the antenna gain is that of the pattern file")
+    columns.fail(
+        _GAIN,
+        needed & lacking & ~from_pattern,
+        "is empty, and the amplifier's power needs an antenna gain, here or in a pattern file",
+    )
+    return np.where(from_pattern, pattern_gain_dbi, gain_dbi)
+
+
+def _doubt_other_form(
+    columns: Columns,
+    forms: list[Form],
+    chosen: np.ndarray,
+    form: Form,
+    eirp_dbm: Floats,
+    given_dbm: Floats,
+) -> None:
+    differs = (form.value > eirp_dbm + SAME_POWER_DB) | (form.value < eirp_dbm - SAME_POWER_DB)
+    # Without a gain to go by, an amplifier's power only has to stay under the e.i.r.p.
+    no_gain = np.isnan(form.value) & (given_dbm + _LOWEST_NET_GAIN_DB > eirp_dbm)
+    worst_dbm = np.where(no_gain, given_dbm + HIGHEST_GAIN_DBI, form.value)
+    rows = form.in_table & (differs | no_gain)
+    doubt_other_forms(columns, forms, chosen, form, rows, eirp_dbm=worst_dbm)
+
+
+def _doubt_gains(columns: Columns, is_conducted: Bools, net_gain_db: Floats) -> None:
+    options = columns.options
+    if _GAIN in columns.readings and (column := columns.column(_GAIN)):
+        reading = columns.readings[_GAIN]
+        columns.doubt(
+            column,
+            is_conducted & reading.in_table & (reading.by_unit(lambda unit: unit.is_vague) > 0),
+            "was read as dBi, but may be dBd",
+            f"Give {options.mapping(_GAIN, column)} or "
+            f"{options.mapping('antenna_gain_dbd', column)}",
+            extra_db=np.full(columns.count, DIPOLE_GAIN_DBI),
+        )
+    name = "beamforming_gain_db"
+    if name in columns.readings and (column := columns.column(name)):
+        # Where the amplifier's power and the gains are all given, they have been compared.
+        is_unchecked = np.isnan(net_gain_db) | ~np.any(
+            [columns.readings[n].in_table for n in POWER_FORMS[2:] if n in columns.readings], axis=0
+        )
+        gain_db = columns.readings[name].value
+        columns.doubt(
+            column,
+            ~is_conducted & is_unchecked & (gain_db > 0),
+            "may not be included in the radiated power",
+            f"If it is included, give {options.argument('ignore', column)}; if not, "
+            f"{options.mapping('extra_gain_db', column)}",
+            extra_db=gain_db,
+        )
+    if "feeder_loss_db" in columns.readings:
+        loss_db = np.nan_to_num(columns.readings["feeder_loss_db"].value)
+        for rival in columns.rivals("feeder_loss_db"):
+            other_db = columns.peek(rival, columns.vocabulary.fields["feeder_loss_db"]).value
+            rows = is_conducted & (other_db < loss_db)
+            holding = columns.column("feeder_loss_db")
+            doubt_contradiction(columns, rival, rows, holding, extra_db=loss_db - other_db)
+
+
+def _refuse_unclear_power(columns: Columns) -> None:
+    options = columns.options
+    if (column := columns.column("eirp_dbm")) is not None:
+        match = columns.vocabulary.match(column)
+        if match and match.field.name == "erp_dbm":
+            columns.refuse(
+                f"{quoted(column)} is e.r.p. by its header, 2.15 dB less than e.i.r.p. Map it to "
+                "erp_dbm, or correct the header",
+                options.mapping("erp_dbm", column),
+            )
+    for name in POWER_FORMS:
+        header, stated = columns.column(name) or "", columns.stated_unit(name)
+        if re.search(PER_SUBCARRIER, words_of(header)):
+            columns.refuse(
+                f"by its header, {quoted(header)} is the power of one signal or subcarrier. Give "
+                "that of the whole carrier, or correct the header"
+            )
+        elif re.search(r"(per|pr)[ \d]*[km]hz", words_of(header)) and not (
+            stated and stated.per_mhz > 0
+        ):
+            unit = key(stated.label) if stated else "dbm"
+            mapping = options.mapping(f"{name.removesuffix('dbm')}{unit}_per_5mhz", header)
+            cause = f"{quoted(header)} is not the power of the whole carrier"
+            if re.search(r"\b5 ?mhz", words_of(header)):
+                columns.refuse(f"{cause}. If it is per 5 MHz, give {mapping}", mapping)
+            else:
+                columns.refuse(f"{cause}. Convert it to that, or to a power per 5 MHz or 1 MHz")
+    name = next(filter(columns.has, POWER_FORMS), "eirp_dbm")
+    if name not in _RADIATED and (column := columns.column(name)):
+        _refuse_without_gain(columns, name, column)
+
+
+def _refuse_without_gain(columns: Columns, name: str, column: str) -> None:
+    is_vague = columns.is_vague(name)
+    if columns.has(_GAIN) or (columns.has("antenna") and not is_vague):
+        return
+    if not is_vague:
+        columns.require(_GAIN)
+        return
+    options, stated = columns.options, columns.stated_unit(name)
+    unit = key(stated.label) if stated else "UNIT"
+    as_amplifier = [options.mapping(f"tx_power_{unit}", column)]
+    as_amplifier += [] if columns.has("antenna") else [options.setting(_GAIN)]
+    columns.refuse(
+        f"column {quoted(column)} is ambiguous: it does not say that it is radiated power. If it "
+        f"is the amplifier's, give {spelt(*as_amplifier)}; if e.i.r.p., "
+        f"{options.mapping(f'eirp_{unit}', column)}; if e.r.p., "
+        f"{options.mapping(f'erp_{unit}', column)}",
+        *as_amplifier,
+    )

@@ -1,0 +1,123 @@
+"""What a header speaks of, in English, Norwegian and Swedish, where it is no name of ours.
+
+The patterns are matched against `text.words_of` a header, which has no capitals and no accents.
+Norwegian and Swedish join their words, so a long stem counts inside a word too.
+"""
+
+import re
+from enum import Enum
+
+from borderfield._base.text import words_of
+from borderfield._io.tables.units import TRANSMITTER_WORDS
+
+
+class Topic(Enum):
+    """The value is how a message names it."""
+
+    TILT = "a tilt"
+    AZIMUTH = "an azimuth"
+    HEIGHT = "an antenna height"
+    POWER = "a power"
+    GAIN = "a gain"
+    TRANSMITTERS = "a number of transmitters"
+    BANDWIDTH = "a bandwidth"
+    OFFSET = "an offset"
+
+
+PER_TRANSMITTER = rf"(\bper|\bpr|\beach|\bhver|\bvarje) ?({'|'.join(TRANSMITTER_WORDS)})s?\b"
+PER_SUBCARRIER = (
+    r"\b(per|pr) (re|p?rb|resource|sub ?carrier)\b"
+    r"|\b(epre|c?rs|ssb?|sss|pbch|pilot|cpich|ref(erence)? ?sig(nal)?|referan[cs]esignal\w*)\b"
+)
+WHOLE_POWER = r"total|\btot\b|\btrp\b|\bsum\b|samlet|sammanlagd"
+RADIATED = r"e ?i ?r ?p|\berp|radiated|stral[td]|stralings?|stralnings?"
+# The entry comes on top of what another column gives, or is taken from it.
+ADDED = (
+    r"additional|\badd\b|\badded|extra|ekstra|offset|delta|\badj|correct|korre[kc]|korriger|boost|"
+    r"tillegg|tillagg|ytterlig|forskyv|forskjut|avvik|justering|\berror|deviation|increase|okning"
+)
+REDUCED = r"reduc|reduks|redukt|back ?off|attenuat|demp|damp|decrease|\bcut\b"
+ELECTRICAL = r"elec|elek|\bel\b|\be ?(down)?tilt|\b(a?edt|ret)\b"
+MECHANICAL = r"mech|\bmek|\bm ?(down)?tilt|\bmdt\b"
+# The entry takes the place of what another column gives, so that 0 is a value like any other.
+REPLACING = (
+    r"total|\bsum\b|combined|actual|\breal\b|current|measured|planned|\bnew\b|\bny\b|as built|"
+    r"faktisk|\bmalt|uppmatt|planlagt|planerad|aktuell|verklig|samlet"
+)
+EFFECTIVE = r"effe[ck]tiv|\beff\b|\bheff|\bhaat\b"
+ABOVE_SEA = r"\b(m?asl|amsl|msl|moh|m o h|nn ?2000|rh ?2000)\b|\bsea\b|over ?hav|absolut"
+ANTENNA = (
+    r"antenn|\bant\b|\btx\b|\brad|\bagl\b|above ground|over ?(bakke|mark)|sender|sandar|sector"
+)
+PART_OF_GAIN = r"beam|\bbf\b|array|divers|mimo|strale?form|lobform|element"
+NO_RADIO_POWER = (
+    r"supply|supplier|consum|forbruk|forbrukning|batter|backup|mains|cable|\bmeter|feed\b|fuse|"
+    r"outage|failure|cabinet|rectifier|solar|saving|control|factor|\b(ac|dc|kva|kwh)\b|company|"
+    r"provider|\bline\b|\bplant\b|\bgrid\b|forsyning|abonnem|\balarm"
+)
+# The height of one of these is not the antenna's, unless the header names that too.
+NOT_THE_ANTENNA = rf"^(?!.*({ANTENNA}|{EFFECTIVE})).*" + (
+    r"(ground|terr[ae]|\bsite\b|tower|tarn|torn|mast|build|byg[gn]|support|pole|stolpe|roof|\btak|"
+    r"structure|bakke|\bmark|cabinet|shelter|kote|\bdem\b|\bdtm\b)"
+)
+
+_SENDERS = r"t[rx]x?s?|transmit\w*|transceivers?|\w*ports?|\w*port[ae]r|branch\w*|chains|paths|pas?"
+_SENDERS += r"|amplifiers?|antennas|antenner|\w*sendere?|\w*sandare|grener|grenar"
+COUNTS_TRANSMITTERS = (
+    rf"\b(number|num|no|nr|nb|n|antall?)\b.* ({_SENDERS})\b|"
+    rf"\b({_SENDERS}) (count|qty|num|number|antall?)\b|"
+    r"\b(n|num|antall?)(tx|trx|sendere|sandare)\b|"
+    r"\b(transmitters|transceivers|t[rx]x?s|ports|branches|chains|sendere|antenn\w*port[ae]r)\b|"
+    r"\bsandare per\b|\bantal\w*(sendere|sandare)"
+)
+_TOPICS = {
+    # The first that fits holds: "Power per TX" is a power, and "Tilt offset" a tilt.
+    Topic.TILT: r"tilt|\b(a?edt|mdt|ret|dt)\b|lutning|hell?ning|inclin|depression|nedvink|"
+    r"^(additional|electrical|mechanical)$",
+    Topic.GAIN: r"(?<!a)(?<!bar)gain|forsterkning|forstarkning|vinning|vinst|\bdb[id]\b|"
+    r"^beamform\w*$|directivity",
+    Topic.POWER: rf"power|pwr|effekt(?!iv)|{RADIATED}|"
+    r"\b(trp|epre|pmax|ptx|txw|dbm|dbw|watts?)\b|boost",
+    Topic.AZIMUTH: r"a[sz]imut|\bazi?m?\b|bearing|baring|retning|riktning|direction|orient|heading",
+    Topic.HEIGHT: r"height|ho[ye]+de|hogde|hoe?jd|\b(hgt|agl|heff|haat)\b|rad ?cent",
+    Topic.BANDWIDTH: r"band ?width|ba+ndbre|kanalbredd|channel width|\bbw\b",
+    Topic.TRANSMITTERS: COUNTS_TRANSMITTERS,
+    Topic.OFFSET: r"offset|forskyv|forskjut|displace|\bd[xyz]\b",
+}
+# These tell the number of transmitters in passing, as "MIMO" does with 4x4.
+MIMO = r"mimo|\btx ?(per )?rx|\b(tx|antenna|trx) (config\w*|mode)"
+
+# A header that ends in one of these keeps a record about a quantity, and not the quantity.
+_RECORD = (
+    r"\b(by|av|user|id|name|ref|source|vendor|model|serial|owner|class|version|file|method)$|"
+    r"(date|dato|datum|time|stamp|status|type|typ|navn|namn|kilde|kalla|comments?|kommentar(er)?|"
+    r"merknad|notes?|remarks?)$|^(date|dato|datum|comment|kommentar)\b"
+)
+# The receiving side, and the terminals.
+_UPLINK = r"\b(ul|ue|tma|lna|pusch|pucch|prach|rsrp|rssi|noise)\b|uplink|opplink|upplank|recep|"
+_UPLINK += r"receiv|mottak|mottag|(?<!tx )(?<!tx per )\brx\b|terminal|threshold"
+_BEAM_SHAPE = r"beam ?width|hpbw|\b[hv]bw\b|lobe?bredd|apningsvinkel|oppningsvinkel|strale?bredd"
+_OTHER_THINGS = {
+    Topic.TILT: r"\b(step|resolution|motor)\b|anslutning|avslutning|tilslutning",
+    Topic.GAIN: r"capacity|\bgains? (unit|enhet)",
+    Topic.POWER: NO_RADIO_POWER,
+    Topic.AZIMUTH: r"\b(link|wind|duplex|traffic|road)\b|inn?r[ei]k?tning|forretning",
+    Topic.HEIGHT: rf"{ABOVE_SEA}|{NOT_THE_ANTENNA}|"
+    r"\b(mm|dimension|size|length|physical|clutter|tree)\b",
+    Topic.BANDWIDTH: r"backhaul|transport|[mg]b(it|ps)|\b(bwp|ssb|part|guard|licen\w+|total)\b",
+    Topic.TRANSMITTERS: r"ethernet|fibre|fiber|cpri|\b(report|support|transport|import|export)",
+    Topic.OFFSET: r"\b(time|utc|gmt|frame|slot|symbol|ssb|point a|pci|ho|a[1-6]|q|cio|k|ms|us)\b|"
+    r"individual|handover|reselect|qoffset|\btid|carrier|freq|frekv|\b[km]hz\b|bias",
+}
+
+
+def topic_of(header: str) -> Topic | None:
+    words = words_of(header)
+    if re.search(f"{_RECORD}|{_UPLINK}|{_BEAM_SHAPE}", words):
+        return None
+    topic = next((topic for topic, pattern in _TOPICS.items() if re.search(pattern, words)), None)
+    if re.search("elevation|elevasjon", words) and re.search(r"\bdeg|angle|vinkel|grader", words):
+        topic = Topic.TILT
+    elif topic is None and re.search(MIMO, words):
+        topic = Topic.TRANSMITTERS
+    return None if topic is None or re.search(_OTHER_THINGS[topic], words) else topic
