@@ -63,16 +63,7 @@ def check(
         exhaustive=exhaustive,
         client=client,
     )
-    options = ReadOptions(
-        crs=crs,
-        columns=columns,
-        values=values,
-        antennas=antennas,
-        sheet=sheet,
-        sites=sites,
-        ignore=ignore,
-        trust=trust,
-    )
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
     their_options = options.for_neighbour(
         neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
     )

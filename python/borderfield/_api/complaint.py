@@ -91,15 +91,7 @@ def complaint(
     country = country and country.upper()
     if country and country not in countries:
         raise InputError(f"the country is {country}; it must be {' or '.join(countries)}")
-    options = ReadOptions(
-        crs=crs,
-        columns=columns,
-        values=values,
-        antennas=antennas,
-        sheet=sheet,
-        ignore=ignore,
-        trust=trust,
-    )
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust)
     their_options = options.for_neighbour(
         neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
     )

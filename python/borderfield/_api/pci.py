@@ -72,16 +72,7 @@ def plan_pcis(
         model=model,
         threads=threads,
     )
-    options = ReadOptions(
-        crs=crs,
-        columns=columns,
-        values=values,
-        antennas=antennas,
-        sheet=sheet,
-        sites=sites,
-        ignore=ignore,
-        trust=trust,
-    )
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
     their_options = options.for_neighbour(
         neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
     )

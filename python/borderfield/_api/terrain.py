@@ -54,16 +54,7 @@ def prepare_terrain(
     )
     if study.terrain is None:
         raise InputError("name the terrain: files, folders, zips, copernicus or copernicus-30")
-    options = ReadOptions(
-        crs=crs,
-        columns=columns,
-        values=values,
-        antennas=antennas,
-        sheet=sheet,
-        sites=sites,
-        ignore=ignore,
-        trust=trust,
-    )
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
     table = None if cells is None else study.read_cells(cells, options).cells
     survey = survey_terrain(study.engine, study.terrain, table, area, progress)
 

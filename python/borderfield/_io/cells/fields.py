@@ -4,7 +4,7 @@ from borderfield._base.text import key
 from borderfield._io.cells import topics
 from borderfield._io.cells.ids import SECTOR_NAMES, SITE_NAMES
 from borderfield._io.tables.headers import Field
-from borderfield._io.tables.positions import POSITION_FIELDS
+from borderfield._io.tables.position_fields import POSITION_FIELDS
 from borderfield._io.tables.units import (
     ANGLES,
     DBI_OR_DBD,

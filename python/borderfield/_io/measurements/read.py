@@ -17,7 +17,8 @@ from borderfield._io.measurements.zones import ZONE_WORDS, hold_against_header, 
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.headers import Field
 from borderfield._io.tables.options import ReadOptions
-from borderfield._io.tables.positions import POSITION_FIELDS, read_positions
+from borderfield._io.tables.position_fields import POSITION_FIELDS
+from borderfield._io.tables.positions import read_positions
 from borderfield._io.tables.units import (
     DECIBEL,
     DECIBELS,

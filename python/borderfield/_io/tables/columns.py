@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,41 +13,27 @@ from borderfield._base.arguments import Argument
 from borderfield._base.errors import InputError
 from borderfield._base.text import key, listed, quoted
 from borderfield._base.types import Bools, FilePath, Floats
-from borderfield._io.tables import binding
-from borderfield._io.tables.files import read_table
-from borderfield._io.tables.headers import Field, Vocabulary, stated_unit
-from borderfield._io.tables.mapinfo import blank_zeros
+from borderfield._io.tables.bound import BoundTable
+from borderfield._io.tables.headers import Field
 from borderfield._io.tables.numbers import (
     NOT_GIVEN,
-    Numbers,
-    decimal_marks,
     is_not_given,
-    parse_numbers,
-    plain_numbers,
 )
 from borderfield._io.tables.options import ReadOptions
-from borderfield._io.tables.quantities import OtherForm, Reading, as_reading, set_value, within
+from borderfield._io.tables.quantities import OtherForm, Reading, set_value, within
 from borderfield._io.tables.refusals import Refusal, refused
 from borderfield._io.tables.table import (
     Table,
-    as_text,
-    holds_any,
     is_blank,
-    is_numeric,
     mask_of,
-    trimmed,
 )
-from borderfield._io.tables.unit_row import absorb_unit_row
-from borderfield._io.tables.units import Unit
 from borderfield._model.doubts import Doubt
 from borderfield._model.messages import RowMessages
 from borderfield._model.result_columns import (
-    CHANGED_PREFIX,
     READ_WITH,
     REMEDY_COLUMNS,
     TERRAIN_CREDIT,
     UNREAD_LINE,
-    earlier_results,
 )
 
 MISSING = "is empty, and a value is needed"
@@ -58,7 +43,7 @@ _DOUBT_OR_DENIAL = re.compile(r"[?!~¬≠]|<>|^[-−]\d")
 _COLUMNS_LISTED = 60
 
 
-class Columns:
+class Columns(BoundTable):
     """Open a table, ask for its fields by name, and end with `raise_refusals`.
 
     A bad entry fails its row in `messages`. What keeps the whole table from being read is gathered
@@ -68,18 +53,7 @@ class Columns:
     def __init__(
         self, source: FilePath | pd.DataFrame | Table, fields: Sequence[Field], options: ReadOptions
     ) -> None:
-        self.vocabulary = vocabulary = Vocabulary(fields)
-        if not isinstance(source, Table):
-            score = binding.header_scorer(vocabulary, options)
-            source = read_table(source, score, options.sheet, options.prefix + "sheet")
-        self.table = table = source
-        self.stale = earlier_results(table.headers)
-        table.drop_columns(self.stale)
-        absorb_unit_row(table, vocabulary)
-        self.options = binding.with_recorded_flags(table, vocabulary, options)
-        self._binding = binding.bind(table, vocabulary, self.options)
-        blank_zeros(table, {name: source.text for name, source in self._binding.columns.items()})
-        self.count = len(table.frame)
+        super().__init__(source, fields, options)
         self.messages = RowMessages(self.count)
         self.readings: dict[str, Reading] = {}
         self.doubts: list[Doubt] = []
@@ -88,75 +62,13 @@ class Columns:
         self._unfound: list[str] = []
         self._accepted: set[str | None] = set()
         self._words: dict[str, Mapping[str, str]] = {}
-        self._texts: dict[str | None, pa.Array] = {}
         self._understood: dict[str, str] = {}
         self._unread = np.zeros(self.count, dtype=bool)
         self._fail_unread_lines()
 
-    def has(self, name: str) -> bool:
-        return name in self._binding.columns or name in self._binding.values
-
-    def column(self, name: str) -> str | None:
-        """The table's column for a field."""
-        mapped = self._binding.columns.get(name)
-        return mapped.text if mapped else None
-
-    def name_for_new(self, name: str) -> str:
-        """What to call a new column for a field, so that the same flags will read it."""
-        is_free = name not in self._binding.set_aside and name not in self.table.frame
-        return name if is_free else CHANGED_PREFIX + name
-
-    def stated_unit(self, name: str) -> Unit | None:
-        """The unit that a field's header, or the flag that maps it, names."""
-        mapped = self._binding.columns.get(name)
-        return mapped.unit if mapped else None
-
-    def add(self, name: str, column: str, entries: "Floats | pd.Series[str]") -> None:
-        """Give the table a new column for a field."""
-        self.table.frame[column] = entries
-        self.table.headers.append(column)
-        self.bind(name, column)
-
-    def bind(self, name: str, column: str) -> None:
-        """Read a field from this column."""
-        unit = None if column == name else stated_unit(column, self.vocabulary.fields[name])
-        self._binding.columns[name] = binding.Source(column, unit)
-
-    def set_aside(self, *names: str) -> None:
-        """Read no column for these fields."""
-        for name in names:
-            self._binding.columns.pop(name, None)
-
     def accept(self, name: str) -> None:
         """A field's column is known, and harmless, though nothing is taken from it."""
         self._accepted.add(self.column(name))
-
-    def is_mapped(self, name: str) -> bool:
-        """Whether the user has named a field's column."""
-        return name in self._binding.mapped
-
-    def is_vague(self, name: str) -> bool:
-        """Whether a field's column was taken by a header that may well mean something else."""
-        match = self.vocabulary.match(self.column(name) or "")
-        return bool(match and match.is_vague) and not self.is_mapped(name)
-
-    def runners_up(self, name: str) -> list[str]:
-        return self._binding.runners_up.get(name, [])
-
-    def rivals(self, name: str) -> list[str]:
-        """The other columns that fit a field as well as its own."""
-        return self._binding.rivals.get(name, [])
-
-    def repeats(self, name: str, column: str) -> bool:
-        """Whether a column has the same entries as a field's own."""
-        return bool(self.entries(name).equals(self.entries_in(column)))
-
-    def is_trusted(self, *names: str) -> bool:
-        """Whether the user vouches for the column of one of these fields."""
-        return any(self.trusts(self.column(name)) for name in names)
-
-    def trusts(self, column: str | None) -> bool:
-        return column in self._binding.trusted
 
     def doubt(self, column: str | None, rows: Bools, cause: str, advice: str, **worst: Any) -> None:
         """Record a `Doubt`. A value that the user has set has no column, and is not in doubt."""
@@ -236,10 +148,6 @@ class Columns:
         self._understand(name)
         return self.filled(name)
 
-    def filled(self, name: str) -> "pd.Series[str]":
-        """The same, though the column does not count as used."""
-        return pd.Series(self._filled(name), dtype="str")
-
     def choice(self, name: str, words: Mapping[str, str], expected: str) -> "pd.Series[str]":
         """What each entry means, by `words` as `text.key` spells them; "" where not given."""
         self._understand(name)
@@ -290,12 +198,6 @@ class Columns:
             self.fail(name, ~given, MISSING)
         self.readings[name] = reading
         return reading.value
-
-    def peek(
-        self, column: str | None, wanted: Field, other_form: OtherForm | None = None
-    ) -> Reading:
-        """What any column would give for a field. No row fails, and the column stays unread."""
-        return self._reading(column, wanted, stated_unit(column or "", wanted), other_form)
 
     def notes(self) -> list[str]:
         """How the columns that were asked for were understood, and which were not read."""
@@ -359,68 +261,10 @@ class Columns:
             return bool(np.isfinite(self._parse(column).value).any())
         return bool(within(reading.value, wanted.usual or wanted.plausible).sum() > given.sum() / 2)
 
-    def entries(self, name: str) -> pa.Array:
-        """The table's own trimmed entries for a field."""
-        return self.entries_in(self.column(name))
-
-    def entries_in(self, column: str | None) -> pa.Array:
-        if column not in self._texts:
-            self._texts[column] = (
-                pa.repeat(pa.scalar("", pa.large_string()), self.count)
-                if column is None
-                else trimmed(as_text(self.table.frame[column]))
-            )
-        return self._texts[column]
-
-    @cached_property
-    def decimal_mark(self) -> str | None:
-        """The one decimal mark of the table's numbers; None if it has both, or shows neither."""
-        texts = [
-            self.entries(name)
-            for name, mapped in self._binding.columns.items()
-            if self.vocabulary.fields[name].is_number
-            and not is_numeric(self.table.frame[mapped.text])
-        ]
-        if self.table.delimiter != ";" and not any(holds_any(text, ",") for text in texts):
-            return "."
-        marks = set().union(*map(decimal_marks, texts))
-        if not marks and self.table.delimiter == ",":
-            return "."
-        return marks.pop() if len(marks) == 1 else None
-
-    def _filled(self, name: str) -> pa.Array:
-        entries = self.entries(name)
-        if fill := self._binding.values.get(name):
-            return pc.if_else(pc.equal(entries, ""), pa.scalar(fill.text, entries.type), entries)
-        return entries
-
     def _understand(self, name: str, unit: str = "") -> None:
         column = self.column(name)
         is_plain = column is None or column.lower() == name
         self._understood[name] = "" if is_plain else f"{quoted(column or '')} is {name}{unit}"
-
-    def _parse(self, column: str | None) -> Numbers:
-        if column is None:
-            return plain_numbers(np.full(self.count, np.nan))
-        series = self.table.frame[column]
-        # A float32 is parsed from its text, since widening 2300.1 would give 2300.10009765625.
-        if is_numeric(series) and not str(series.dtype).lower().startswith("float32"):
-            return plain_numbers(series.to_numpy(dtype=float, na_value=np.nan))
-        decimal = "." if is_numeric(series) else self.decimal_mark
-        if decimal is None and len(marks := decimal_marks(self.entries_in(column))) == 1:
-            decimal = marks.pop()
-        return parse_numbers(self.entries_in(column), decimal)
-
-    def _reading(
-        self, column: str | None, wanted: Field, stated: Unit | None, other_form: OtherForm | None
-    ) -> Reading:
-        return as_reading(
-            self._parse(column),
-            wanted,
-            stated,
-            other_form=other_form,
-            comma_is_thousands=self.table.delimiter == "," and self.decimal_mark == ".",
-        )
 
     def _refuse_unitless(self, wanted: Field) -> None:
         column, stem = self.column(wanted.name) or "", wanted.name.rpartition("_")[0]

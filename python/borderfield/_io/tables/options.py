@@ -15,7 +15,7 @@ SiteTables: TypeAlias = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFra
 Headers: TypeAlias = str | Sequence[str] | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class ReadOptions:
     """`columns` maps our names to the table's ("" = read none); `values` fills what it lacks.
 
@@ -26,11 +26,11 @@ class ReadOptions:
     crs: str | int | None = None
     columns: Mapping[str, str] | None = field(default_factory=dict)
     values: Mapping[str, object] | None = field(default_factory=dict)
-    antennas: FilePath | None = None
     sheet: str | None = None
-    sites: SiteTables = None
+    antennas: FilePath | None = None
     ignore: Headers = None
     trust: Headers = None
+    sites: SiteTables = None
     # What the keywords of this table's options begin with, such as "neighbour_".
     prefix: str = ""
     # The system of projected positions, if neither `crs` nor the table names one.

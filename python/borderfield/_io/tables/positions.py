@@ -11,11 +11,9 @@ from borderfield._base.text import key, quoted
 from borderfield._base.types import Bools, Floats
 from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.tables.columns import Columns
-from borderfield._io.tables.headers import Field
-from borderfield._io.tables.numbers import floats_of, tidy
+from borderfield._io.tables.sexagesimal import sexagesimal
 from borderfield._io.tables.systems import (
     SYSTEM_FIELD,
-    SYSTEM_WORDS,
     WGS84,
     Systems,
     given_system,
@@ -23,71 +21,9 @@ from borderfield._io.tables.systems import (
     stated_systems,
 )
 from borderfield._io.tables.table import Points, mask_of, unused_name
-from borderfield._io.tables.units import DEGREES, HEIGHTS, METRE, METRES, NUMBER
 
-_FILLER = (
-    SYSTEM_WORDS + r"|[ck]oord(inate?)?|decimal|desimal|dd$|dms$|^site|^gps|^pos(ition)?|^point"
-)
-_UNITS = dict.fromkeys([*DEGREES, *METRES], NUMBER)
-_FURTHEST_OFFSET_M = 10_000
-
-
-def _coordinate(name: str, names: str, vague_names: str = "", like: str = "") -> Field:
-    return Field(
-        name,
-        names,
-        vague_names,
-        NUMBER,
-        _UNITS,
-        filler=_FILLER,
-        usual=(-180, 180) if name in ("lat", "lon") else None,
-        like=like,
-        # These are parts of a position, or that of the other end of a link.
-        unlike=r"\b(min|sec|sek|rx|dir|hemi|ref|offset)",
-        takes_text=True,
-        may_be_set=False,
-    )
-
-
-def _offset(axis: str, ways: str) -> Field:
-    names = [f"d{axis}", f"delta {axis}"]
-    names += [f"{way} offset, offset {way}" for way in (axis, *ways.split())]
-    plausible = (-_FURTHEST_OFFSET_M, _FURTHEST_OFFSET_M)
-    unlike = rf"^(?!.*\b(d?{axis}|{'|'.join(map(key, ways.split()))})\b)"
-    return Field(
-        f"d{axis}_m", ", ".join(names), "", METRE, HEIGHTS, plausible, "^antenna", unlike=unlike
-    )
-
-
-POSITION_FIELDS = (
-    _coordinate(
-        "lat", "lat, latitude, latitud, breddegrad, breddgrad", "bredde, bredd", r"\blat(itud.?)?\b"
-    ),
-    _coordinate(
-        "lon",
-        "lon, long, lng, longitude, longitud, lengdegrad, längdgrad",
-        "lengde, längd",
-        r"\b(lon|lng|long|longitud.?)\b",
-    ),
-    _coordinate("northing", "northing, north, nord, norr, nordlig, nordverdi", "n"),
-    _coordinate("easting", "easting, east, øst, aust, östlig, østverdi", "e, ø"),
-    _coordinate("x", "x"),
-    _coordinate("y", "y"),
-    SYSTEM_FIELD,
-    # An antenna's place to the east and the north of its site.
-    _offset("x", "east øst"),
-    _offset("y", "north nord norr"),
-)
 _PAIRS = (("lat", "lon"), ("northing", "easting"), ("y", "x"))
 
-_HEMISPHERES = {"N": "N", "S": "S", "E": "E", "Ø": "E", "Ö": "E", "O": "E", "W": "W", "V": "W"}
-_LETTER = f"[{''.join(_HEMISPHERES)}]?"
-_PART = r"\d{1,2}(?:\.\d+)?"
-_DMS = (
-    rf"^(?P<before>{_LETTER}) ?(?P<sign>[-+]?)(?P<degrees>\d{{1,3}}(?:\.\d+)?)"
-    rf"(?:(?: ?[°º˚D:] ?|[- ])(?P<minutes>{_PART})(?:(?: ?['′’´M:] ?|[- ])(?P<seconds>{_PART}))?)?"
-    rf" ?[°º˚'′’´\"″”]{{0,2}} ?(?P<after>{_LETTER})$"
-)
 # Two positions of one row that are further apart than this are not the same place.
 _SAME_PLACE_M = 100
 
@@ -129,7 +65,7 @@ def _site_positions(columns: Columns, is_nordic: bool, offset_m: Floats) -> tupl
     names = pairs[0]
     north, east = (
         columns.numbers(
-            name, required=points is None, other_form=partial(_sexagesimal, columns, name)
+            name, required=points is None, other_form=partial(sexagesimal, columns, name)
         )
         for name in names
     )
@@ -242,7 +178,7 @@ def _doubt_other_pair(
         return
     north, east = (
         columns.peek(
-            column, columns.vocabulary.fields[name], partial(_sexagesimal, columns, name)
+            column, columns.vocabulary.fields[name], partial(sexagesimal, columns, name)
         ).value
         for name, column in zip(names, (north_column, east_column), strict=True)
     )
@@ -298,40 +234,6 @@ def _fail_senseless(
         columns.fail(
             north, rows, (f"with {east_column or east} {other} {cause}" for other in others)
         )
-
-
-def _sexagesimal(columns: Columns, name: str, rows: Bools) -> Floats:
-    """Degrees from entries such as 59°07′28.2″N, N 59 7.47 and 59.1245N; else NaN."""
-    text = pc.replace_substring(tidy(columns.entries(name).filter(pa.array(rows))), ",", ".")
-    text = pc.replace_substring_regex(text, r"(m ?[\d.]+) ?s", r"\1")  # In 7m28s, s is not south.
-    text = pc.replace_substring_regex(  # Split the compact form, as in 590728N.
-        pc.utf8_upper(text), r"^(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])$", r"\1 \2 \3\4"
-    )
-    text = pc.replace_substring_regex(text, r"^(\d{1,3}) ?([NSEW]) ?(\d.*)$", r"\2\1 \3")
-    parts = (part.fill_null("") for part in pc.extract_regex(text, _DMS).flatten())
-    before, sign, *numbers, after = parts
-    degrees, minutes, seconds = map(floats_of, numbers)
-    letter = pc.binary_join_element_wise(before, after, pa.scalar("", text.type))
-
-    def points_to(*sides: str) -> Bools:
-        letters = [own for own, side in _HEMISPHERES.items() if side in sides]
-        return mask_of(pc.is_in(letter, pa.array(letters, letter.type)))
-
-    is_minus = mask_of(pc.equal(sign, "-"))
-    invalid = (
-        (minutes >= 60)
-        | (seconds > 60)
-        | (~np.isnan(minutes) & (degrees % 1 != 0))
-        | (~np.isnan(seconds) & (minutes % 1 != 0))
-        | (pc.utf8_length(letter).to_numpy() + is_minus > 1)
-    )
-    value = degrees + np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
-    value = np.where(invalid, np.nan, np.where(is_minus | points_to("S", "W"), -value, value))
-    if name in ("lat", "lon"):
-        crossed = np.zeros(len(rows), dtype=bool)
-        crossed[rows] = points_to("E", "W") if name == "lat" else points_to("N", "S")
-        columns.fail(name, crossed, "is on the other axis: latitude and longitude are swapped")
-    return value
 
 
 def _geometry_degrees(
