@@ -2,7 +2,12 @@ import shutil
 
 import pytest
 
-from support import isolate
+from support import isolate, shared
+
+
+@pytest.fixture(params=["flat", "terrain"])
+def terrain(request):
+    return shared("terrain/no_se_viewfinder_15s.tif") if request.param == "terrain" else None
 
 
 @pytest.fixture(autouse=True)

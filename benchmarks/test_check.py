@@ -18,11 +18,6 @@ from support import read_cells, run_measured, shared, ten_times
 NATIONAL = "cells/national_100k.csv.gz"
 
 
-@pytest.fixture(params=["flat", "terrain"])
-def terrain(request):
-    return shared("terrain/no_se_viewfinder_15s.tif") if request.param == "terrain" else None
-
-
 def benchmark_command(benchmark, *arguments, rounds=1):
     _, cpu_s, peak_mb = benchmark.pedantic(
         run_measured, ("-m", "borderfield", *arguments), rounds=rounds

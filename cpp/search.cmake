@@ -5,10 +5,13 @@ endif()
 
 add_library(
   borderfield_search STATIC
+  src/antenna/antenna.cpp
+  src/antenna/array.cpp
+  src/antenna/panel_frame.cpp
+  src/antenna/pattern.cpp
   src/geo/coast.cpp
   src/geo/frame.cpp
   src/geo/outline.cpp
-  src/search/antenna.cpp
   src/search/box_bounds.cpp
   src/search/branch_and_bound.cpp
   src/search/curve_envelope.cpp
@@ -43,13 +46,15 @@ target_link_libraries(borderfield_search PUBLIC borderfield_core)
 
 if(BORDERFIELD_PYTHON)
   pybind11_add_module(_search NO_EXTRAS
-    bindings/search_geo.cpp bindings/search_module.cpp bindings/search_terrain.cpp)
+    bindings/search_antennas.cpp bindings/search_geo.cpp bindings/search_module.cpp
+    bindings/search_terrain.cpp)
   borderfield_target_defaults(_search)
   target_link_libraries(_search PRIVATE borderfield_search)
   install(TARGETS _search DESTINATION borderfield/_engine)
 endif()
 
 if(BORDERFIELD_TESTS)
+  borderfield_add_test(test_antenna borderfield_search)
   borderfield_add_test(test_field_bound borderfield_search)
   borderfield_add_test(test_search borderfield_search)
 endif()

@@ -5,6 +5,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <stdexcept>
+#include <string>
 #include <vector>
 
 #include "geo/frame.hpp"
@@ -27,6 +29,15 @@ auto column(const Items& items, Pick pick) {
     auto* value = values.mutable_data();
     for (const auto& item : items) *value++ = pick(item);
     return values;
+}
+
+// Passes each row its value from a column of `table`. `store` returns whether that is in range.
+template <class Row, class Store>
+void read_column(const py::object& table, const char* name, std::vector<Row>& rows, Store store) {
+    const auto values = table.attr(name).cast<Array<double>>();
+    bool valid = std::size_t(values.size()) == rows.size();
+    for (std::size_t i = 0; valid && i < rows.size(); ++i) valid = store(rows[i], values.data()[i]);
+    if (!valid) throw std::invalid_argument(std::string(name) + " is out of the search's range");
 }
 
 void bind_geo(py::module_& module);

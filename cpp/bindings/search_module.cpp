@@ -4,6 +4,7 @@
 
 #include "parallel.hpp"
 #include "search/search.hpp"
+#include "search_antennas.hpp"
 #include "search_bindings.hpp"
 
 namespace borderfield::bindings {
@@ -13,33 +14,20 @@ using namespace py::literals;
 using namespace search;
 using Doubles = const Array<double>&;
 
-Cut to_cut(Doubles points, geo::Range peak_deg) {
-    const auto view = points.unchecked<2>();
-    if (view.shape(1) != 2) throw std::invalid_argument("a cut has an angle and a loss per row");
-    std::vector<double> angles_deg, losses_db;
-    for (py::ssize_t i = 0; i < view.shape(0); ++i) {
-        angles_deg.push_back(view(i, 0));
-        losses_db.push_back(view(i, 1));
-    }
-    return {angles_deg, losses_db, peak_deg};
-}
-
 // Reads and validates the columns of the Python class Transmitters.
 class Transmitters {
 public:
-    explicit Transmitters(const py::object& table) {
-        for (const py::handle pattern : table.attr("patterns")) {
-            patterns_.push_back(
-                {to_cut(pattern.attr("horizontal").cast<Array<double>>(), {0, 360}),
-                 to_cut(pattern.attr("vertical").cast<Array<double>>(), {-90, 90})});
-        }
+    explicit Transmitters(const py::object& table) : antennas_(table) {
         const auto places = to_places(table.attr("lat").cast<Array<double>>(),
                                       table.attr("lon").cast<Array<double>>());
         rows.resize(places.size());
-        for (std::size_t i = 0; i < rows.size(); ++i) rows[i].place = places[i];
+        for (std::size_t i = 0; i < rows.size(); ++i) {
+            rows[i].place = places[i];
+            rows[i].antenna = antennas_.rows.at(i);
+        }
 
         const auto number = [&](const char* name, double Transmitter::* field, geo::Range range) {
-            read(table, name, [&](Transmitter& row, double value) {
+            read_column(table, name, rows, [&](Transmitter& row, double value) {
                 row.*field = value;
                 return value >= range.min && value <= range.max;
             });
@@ -49,40 +37,12 @@ public:
         number("frequency_mhz", &Transmitter::frequency_mhz,
                {p1546::lowest_frequency_mhz, p1546::highest_frequency_mhz});
         number("erp_dbkw", &Transmitter::erp_dbkw, {-1000, 1000});
-
-        const auto angle = [&](const char* name, double Antenna::* field, geo::Range range) {
-            read(table, name, [&](Transmitter& row, double value) {
-                row.antenna.*field = value;
-                return !(value < range.min || value > range.max);
-            });
-        };
-        angle("azimuth_deg", &Antenna::azimuth_deg, {-720, 720});
-        angle("h_beamwidth_deg", &Antenna::h_beamwidth_deg, {1e-9, 360});
-        angle("v_beamwidth_deg", &Antenna::v_beamwidth_deg, {1e-9, 360});
-        angle("electrical_tilt_deg", &Antenna::electrical_tilt_deg, {-180, 180});
-        angle("mechanical_tilt_deg", &Antenna::mechanical_tilt_deg, {-180, 180});
-        read(table, "pattern", [&](Transmitter& row, double index) {
-            if (!(index < double(patterns_.size()))) return false;
-            row.antenna.pattern = index < 0 ? nullptr : &patterns_[std::size_t(index)];
-            return true;
-        });
     }
-    Transmitters(const Transmitters&) = delete;  // the rows point to the patterns
 
     std::vector<Transmitter> rows;
 
 private:
-    template <class Store>
-    void read(const py::object& table, const char* name, Store store) {
-        const auto values = table.attr(name).cast<Array<double>>();
-        bool valid = std::size_t(values.size()) == rows.size();
-        for (std::size_t i = 0; valid && i < rows.size(); ++i)
-            valid = store(rows[i], values.data()[i]);
-        if (!valid)
-            throw std::invalid_argument(std::string(name) + " is out of the search's range");
-    }
-
-    std::vector<Pattern> patterns_;
+    Antennas antennas_;  // It holds the patterns and the arrays that the rows point to.
 };
 
 py::dict to_columns(const std::vector<Link>& links) {
@@ -224,8 +184,8 @@ py::dict trace_to(const Scene& scene, const py::object& table, double azimuth_de
         found = trace(scene, transmitters.rows.at(0), {azimuth_deg, distance_km});
     }
     return py::dict("dbuvm"_a = found.point.dbuvm, "gain_db"_a = found.point.gain_db,
-                    "partial"_a = found.point.partial, "link"_a = to_columns({found.link}),
-                    "profile"_a = to_arrays(found.profile));
+                    "depression_deg"_a = found.depression_deg, "partial"_a = found.point.partial,
+                    "link"_a = to_columns({found.link}), "profile"_a = to_arrays(found.profile));
 }
 
 py::tuple profile_to(const Scene& scene, double lat, double lon, double azimuth_deg,
@@ -247,6 +207,7 @@ PYBIND11_MODULE(_search, module) {
     module.attr("EQUATOR_RADIUS_KM") = geo::semi_major_km;
     module.attr("ECCENTRICITY_SQUARED") = geo::eccentricity2;
 
+    bind_antennas(module);
     bind_geo(module);
     bind_terrain(module);
     module.def("available_threads", &available_threads);

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from antenna_formulas import in_panel_frame
 from borderfield._engine import Engine
-from borderfield._io.patterns import read_pattern
-from support import shared
+from support import pattern_in, shared
 from worlds import Ground, agreement_with, cells_at, exact_fields
 
 FLAT = Engine(agreement_with(), None)
@@ -35,7 +35,13 @@ def gain_db(bearing_deg, depression_deg, **antenna):
         # Electrical tilt is the same all round; mechanical tilt lifts the back.
         (270, 4, {"azimuth_deg": 90.0, "v_beamwidth_deg": 8.0, "electrical_tilt_deg": 4.0}, 0),
         (270, 4, {"azimuth_deg": 90.0, "v_beamwidth_deg": 8.0, "mechanical_tilt_deg": 4.0}, -12),
-        (180, 4, {"azimuth_deg": 90.0, "v_beamwidth_deg": 8.0, "mechanical_tilt_deg": 4.0}, -3),
+        # Abeam, the tilt only rolls the panel: sin Δ = sin 4° · cos 4°, so Δ is 3.99024°.
+        (
+            180,
+            4,
+            {"azimuth_deg": 90.0, "v_beamwidth_deg": 8.0, "mechanical_tilt_deg": 4.0},
+            -12 * (np.degrees(np.arcsin(np.sin(np.radians(8)) / 2)) / 8) ** 2,
+        ),
         (90, 6, {**SECTOR, "electrical_tilt_deg": 2.0, "mechanical_tilt_deg": 4.0}, 0),
         # With no azimuth, the tilt may face any way.
         (90, 8, {"v_beamwidth_deg": 8.0, "mechanical_tilt_deg": 4.0}, -3),
@@ -77,8 +83,7 @@ def test_gain_from_vendors_files(name):
     path = shared(f"antennas/{name}")
     horizontal, vertical = cuts_in(path)
     peak_db = horizontal.min() + vertical[np.arange(-90, 91)].min()
-    # The electrical tilt is in the file already, and so changes nothing.
-    antenna = {"pattern": 0, "patterns": [read_pattern(path)], "electrical_tilt_deg": 9.0}
+    antenna = {"pattern": 0, "patterns": [pattern_in(path)]}
 
     def loss_db(off_deg, depression_deg, tilt_deg):
         aimed = {"azimuth_deg": 50.0, "mechanical_tilt_deg": tilt_deg, **antenna}
@@ -90,15 +95,21 @@ def test_gain_from_vendors_files(name):
         horizontal[30:32].mean() + 0.75 * vertical[2] + 0.25 * vertical[3]
     )
     assert loss_db(0, 2, 6.0) == pytest.approx(horizontal[0] + vertical[356])
-    assert loss_db(60, 2, 6.0) == pytest.approx(horizontal[60] + vertical[359])
-    assert loss_db(180, 2, 6.0) == pytest.approx(horizontal[180] + vertical[8])
+    a, e = in_panel_frame(60, -2, 6)
+    aside_db = np.interp(a, range(360), horizontal) + np.interp(
+        -e, range(360), vertical, period=360
+    )
+    assert loss_db(60, 2, 6.0) == pytest.approx(aside_db)
+    # Behind, the vertical cut has a value of its own, which is relative to that cut's peak alone.
+    rear_db = horizontal.min() + vertical[172]
+    assert loss_db(180, 2, 6.0) == pytest.approx(min(horizontal[180] + vertical[8], rear_db))
 
 
 def test_bounded_search_agrees_with_the_plain_one_on_vendors_files():
     cells = cells_at(
         [[-2, 0], [-9, 3], [-0.3, -2], [-30, 5], [-5, -6]],
         pattern=np.arange(5),
-        patterns=[read_pattern(shared(f"antennas/{name}")) for name in FILES],
+        patterns=[pattern_in(shared(f"antennas/{name}")) for name in FILES],
         azimuth_deg=[20.0, 270, 100, 330, 185],
         mechanical_tilt_deg=[0.0, 8, 3, -2, 12],
     )

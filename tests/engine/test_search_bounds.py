@@ -43,7 +43,9 @@ def test_random_worlds(seed, terrain):
     ground = None if terrain == "none" else worlds.random_ground(rng)
     if terrain == "holes":
         ground = ground.with_holes(rng)
-    assert_same_as_exhaustive(agreement, ground, worlds.random_cells(rng, 8), rng)
+    assert_same_as_exhaustive(
+        agreement, ground, worlds.random_cells(rng, 8, every_kind=seed % 2), rng
+    )
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -55,6 +57,24 @@ def test_sites_far_from_the_zone(seed, terrain):
     if terrain == "holes":
         ground = ground.with_holes(rng, 40)
     assert_same_as_exhaustive(agreement, ground, worlds.random_cells(rng, 8, (61, 301)), rng)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("terrain", ["none", "whole", "holes"])
+def test_every_kind_of_antenna_with_steep_tilts_and_masts_on_the_line(seed, terrain):
+    rng = np.random.default_rng([seed, len(terrain), ord(terrain[0]), 30])
+    # Here the border is straight, so that a mast can stand on it.
+    agreement = agreement_with(worlds.random_land(rng))
+    ground = None if terrain == "none" else worlds.random_ground(rng)
+    if terrain == "holes":
+        ground = ground.with_holes(rng)
+    back_km = rng.permutation([0, 0, 0.003, 0.02, 0.05, 0.2, 0.5, 1, 3, 8, 20, 50])
+    cells = cells_at(
+        np.column_stack([-back_km, rng.uniform(-8, 8, 12)]),
+        height_m=rng.uniform(5, 200, 12),
+        **worlds.random_antennas(rng, 12),
+    )
+    assert_same_as_exhaustive(agreement, ground, cells, rng)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -100,7 +120,7 @@ def test_a_long_sea_path_down_a_narrow_sound_beats_the_nearest_land(with_terrain
 def test_cutting_terrain_out_never_lowers_a_field(seed):
     rng = np.random.default_rng(seed)
     agreement, ground = worlds.random_agreement(rng), worlds.random_ground(rng)
-    cells = worlds.random_cells(rng, 16)
+    cells = worlds.random_cells(rng, 16, every_kind=seed % 2)
     fewer = ground.with_holes(rng)
     fewest = fewer.with_holes(rng, 30)
     fewest.heights_m[:, 340:] = np.nan  # it stops 2 km short of the border
@@ -117,7 +137,10 @@ def test_cutting_terrain_out_never_lowers_a_field(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_no_terrain_gives_more_than_any_ground_allows(seed):
     rng = np.random.default_rng(seed)
-    agreement, cells = worlds.random_agreement(rng), worlds.random_cells(rng, 16)
+    agreement, cells = (
+        worlds.random_agreement(rng),
+        worlds.random_cells(rng, 16, every_kind=seed % 2),
+    )
     worst_ground = Engine(agreement, None, variant=Variant(any_ground=True))
     plateau = Ground.of(lambda east, north: np.where(east < rng.uniform(-50, -5), 2500, 0.5))
     for ground in (worlds.random_ground(rng), worlds.random_ground(rng).with_holes(rng), plateau):

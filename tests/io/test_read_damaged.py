@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from borderfield import InputError
-from borderfield._io.patterns import read_pattern
 from borderfield._io.tables.options import ReadOptions
-from support import ROOT, read_cells
+from support import ROOT, pattern_in, read_cells
 from table_forms import CLEAN, load, save_as, saved
 
 TRIALS = 20
@@ -70,7 +69,7 @@ def test_damaged_patterns(tmp_path):
     refusals = 0
     for seed in range(10 * TRIALS):
         try:
-            pattern = read_pattern(saved(tmp_path, damaged(whole, random.Random(seed)), "p.msi"))
+            pattern = pattern_in(saved(tmp_path, damaged(whole, random.Random(seed)), "p.msi"))
         except InputError:
             refusals += 1
             continue

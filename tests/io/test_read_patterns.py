@@ -2,9 +2,8 @@ import pandas as pd
 import pytest
 
 from borderfield import InputError
-from borderfield._io.patterns import read_pattern
 from borderfield._io.tables.options import ReadOptions
-from support import read_cells, shared
+from support import pattern_in, read_cells, shared
 from table_forms import one_cell, saved
 
 PATTERN = """NAME Panel 65
@@ -45,14 +44,15 @@ def test_vendors_files_load(name, gain_dbi, first_losses, last_vertical):
     "content",
     [
         PATTERN,
+        "COMMENT for the band\n2300 2400\nHORIZONTAL 65.5\n" + PATTERN,
         PATTERN.lower().replace(" ", "\t").replace("\n", "\r\n\r\n").encode("utf-16"),
         PATTERN.replace("12.5", "12,5").replace("270", "−90"),
         PATTERN.replace("270 11\n", "270 11\n360 0.5\n") + "COMMENT made by us\n",
     ],
-    ids=["plain", "windows", "nordic", "closed"],
+    ids=["plain", "numbers in the header", "windows", "nordic", "closed"],
 )
 def test_a_pattern_in_any_spelling(content, tmp_path):
-    pattern = read_pattern(saved(tmp_path, content, "p.msi"))
+    pattern = pattern_in(saved(tmp_path, content, "p.msi"))
     assert pattern.horizontal.tolist() == [[0, 0], [90, 12.5], [180, 30], [270, 11]]
     assert pattern.vertical.tolist() == [[0, 1], [90, 20], [180, 30], [270, 25]]
     assert pattern.gain_dbi == 17.15
@@ -75,7 +75,7 @@ def test_a_pattern_in_any_spelling(content, tmp_path):
 )
 def test_a_damaged_pattern_is_refused(content, expected, tmp_path):
     with pytest.raises(InputError, match=expected):
-        read_pattern(saved(tmp_path, content, "p.msi"))
+        pattern_in(saved(tmp_path, content, "p.msi"))
 
 
 def test_finding_patterns(tmp_path):

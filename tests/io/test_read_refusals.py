@@ -95,7 +95,7 @@ def test_a_table_that_cannot_be_used(frame, options, expected):
         ({"lat": "59°61'00\"N"}, "is not a number"),
         ({"lat": "59.5°30'"}, "is not a number"),
         ({"azimuth_deg": "400"}, "not plausible"),
-        ({"h_beamwidth_deg": "0"}, "not plausible"),
+        ({"h_beamwidth_deg": "0.5"}, "not plausible"),
         ({"electrical_tilt_deg": "40"}, "not plausible"),
         ({"effective_height_m": "#REF!"}, "is not a number"),
         ({"pci": "504", "technology": "LTE"}, "not a PCI of LTE"),

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ import pytest
 
 from borderfield._engine import Engine
 from borderfield._io.agreement import load_agreement
+from borderfield._io.antennas.files import AntennaFile
+from borderfield._io.antennas.formats import read_antenna
 from borderfield._io.cells import read_cell_table
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -55,6 +57,11 @@ def run_measured(*arguments, python=sys.executable):
 def read_cells(*arguments, **options):
     """The plain cells of a table."""
     return read_cell_table(*arguments, **options).cells
+
+
+def pattern_in(path):
+    """The pattern or the array of one file."""
+    return read_antenna(AntennaFile(path, PurePosixPath(path.name)))
 
 
 def ten_times(source, path):

@@ -9,9 +9,11 @@ import numpy as np
 import shapely
 
 from borderfield._io.agreement import load_agreement
-from borderfield._model.antennas import ANGLES, Antennas, Pattern
+from borderfield._model.antennas import ANGLES, Antennas
+from borderfield._model.arrays import AAS_MACRO, ActiveArray
 from borderfield._model.geography import Geography
 from borderfield._model.limits import ZONES
+from borderfield._model.patterns import Pattern
 from borderfield._model.shape import Shape
 from borderfield._model.terrain import CacheLimits, Piece, Sheet
 from borderfield._model.transmitters import Transmitters
@@ -154,17 +156,75 @@ def random_pattern(rng):
     return Pattern("random", cut(), cut())
 
 
+def random_array(rng):
+    elements = int(rng.choice([1, 2, 3, 6]))
+    spacing = rng.uniform(0.5, 0.9)
+    highest_deg = rng.uniform(-20, 8)
+    return ActiveArray(
+        "random",
+        element_gain_dbi=rng.uniform(4, 8),
+        element_h_beamwidth_deg=rng.uniform(60, 120),
+        element_v_beamwidth_deg=rng.uniform(50, 100),
+        element_front_to_back_db=rng.uniform(20, 35),
+        element_side_lobe_db=rng.uniform(15, 35),
+        rows=int(rng.choice([1, 2, 4, 7, 16])),
+        columns=int(rng.choice([1, 2, 4, 5, 8, 16])),
+        row_spacing_wavelengths=elements * spacing,
+        column_spacing_wavelengths=rng.uniform(0.4, 0.8),
+        subarray_elements=elements,
+        subarray_spacing_wavelengths=spacing,
+        subarray_tilt_deg=rng.uniform(0, 8),
+        max_turn_deg=rng.choice([0, 15, 45, 60, 90]),
+        min_beam_tilt_deg=highest_deg,
+        max_beam_tilt_deg=highest_deg + rng.choice([0, 3, 10, 40]),
+    )
+
+
+def random_antennas(rng, count):
+    """The keywords of `cells_at` for antennas of every kind, with tilts of up to 30°."""
+
+    def sometimes(low, high, share):
+        return np.where(rng.random(count) < share, rng.uniform(low, high, count), np.nan)
+
+    kind = rng.permutation(count) % 6
+    return {
+        "azimuth_deg": sometimes(0, 360, 0.85).round(rng.choice([0, 3])),
+        "h_beamwidth_deg": np.where(rng.random(count) < 0.1, 360, sometimes(10, 120, 0.9)),
+        "v_beamwidth_deg": sometimes(2, 30, 0.9),
+        "electrical_tilt_deg": sometimes(-10, 30, 0.7),
+        "additional_tilt_deg": sometimes(-5, 5, 0.2),
+        "mechanical_tilt_deg": sometimes(-30, 30, 0.8),
+        "min_beam_tilt_deg": sometimes(0, 10, 0.4),
+        "any_tilt": rng.random(count) < 0.1,
+        "pattern": np.choose(kind, [-1, -1, 0, 1, -1, -1]),
+        "patterns": [random_pattern(rng), panel(rng.uniform(0, 10))],
+        "array": np.choose(kind, [-1, -1, -1, -1, 0, 1]),
+        "arrays": [AAS_MACRO, random_array(rng)],
+    }
+
+
+def panel(tilt_deg=0.0, azimuth_deg=0.0, **fields):
+    """A pattern of 65° by 7°, with a rear lobe 22 dB down that is 3° below the beam."""
+    angle = np.arange(360.0)
+
+    def lobe_db(peak_deg, width_deg):
+        return 12 * (((angle - peak_deg + 180) % 360 - 180) / width_deg) ** 2
+
+    vertical = np.minimum(lobe_db(tilt_deg, 7), 22 + lobe_db(177 - tilt_deg, 10)).clip(max=35)
+    cuts = (lobe_db(azimuth_deg, 65).clip(max=30), vertical)
+    return Pattern("panel", *(np.column_stack([angle, cut]) for cut in cuts), **fields)
+
+
 def cells_at(east_north_km, **columns):
     lon, lat = degrees(np.atleast_2d(east_north_km)).T
     cells = Transmitters.omni(0, lat, lon, height_m=30.0, frequency_mhz=2350.0, eirp_dbm=62.15)
-    antenna = {
-        name: columns.pop(name) for name in ("pattern", "patterns", *ANGLES) if name in columns
-    }
+    names = ("pattern", "patterns", "array", "arrays", "any_tilt", *ANGLES)
+    antenna = {name: columns.pop(name) for name in names if name in columns}
     columns = {name: np.broadcast_to(value, len(lat)) for name, value in columns.items()}
     return replace(cells, antennas=Antennas.from_values(len(lat), **antenna), **columns)
 
 
-def random_cells(rng, count, back_km=(1, 60)):
+def random_cells(rng, count, back_km=(1, 60), *, every_kind=False):
     """Two to a site, by default from across the line to 60 km back."""
 
     def sometimes(values, share=0.75):
@@ -174,7 +234,7 @@ def random_cells(rng, count, back_km=(1, 60)):
         return np.exp(rng.uniform(np.log(low), np.log(high), count))
 
     places = np.column_stack([1 - log_uniform(*back_km), rng.uniform(-10, 10, count)])
-    return cells_at(
+    cells = cells_at(
         places[np.arange(count) // 2],
         height_m=log_uniform(1, 300),
         effective_height_m=sometimes(rng.uniform(-300, 1500, count), 0.4),
@@ -187,6 +247,9 @@ def random_cells(rng, count, back_km=(1, 60)):
         pattern=rng.choice([-1, -1, -1, 0], count),
         patterns=[random_pattern(rng)],
     )
+    if not every_kind:
+        return cells
+    return replace(cells, antennas=Antennas.from_values(count, **random_antennas(rng, count)))
 
 
 def exact_fields(engine, cells):

@@ -10,9 +10,10 @@ from matplotlib.image import imread
 import borderfield
 from borderfield import InputError, explain
 from borderfield._io.sg3 import read_sg3
-from borderfield._tasks.explain.survey import survey
+from borderfield._render.explain import words
+from borderfield._tasks.explain.survey import antenna_cuts, survey
 from borderfield._tasks.path import predict_sg3
-from support import run_cli, shared
+from support import ROOT, run_cli, shared
 from terrain_support import around, hills, write_ground
 
 HOSTILE = "</title><img src=x onerror=alert(1)> $\\x$ [red]\x1b[2J 北"
@@ -245,3 +246,37 @@ def test_the_sg3_file_is_never_written_over_the_cells(tmp_path):
     with pytest.raises(InputError, match="will not write over the input"):
         explain(source, "Storlien-1").write(source)
     assert source.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("antenna", "said"),
+    [
+        (
+            {"antenna": "panel65", "electrical_tilt_deg": 1, "h_beamwidth_deg": 30},
+            "pattern panel65, azimuth 80°, electrical tilt 1° (the file's 4°, moved 3° up)",
+        ),
+        (
+            {"antenna": "aas_macro", "electrical_tilt_deg": 6, "mechanical_tilt_deg": 3},
+            "active array aas_macro: the envelope of beams within ±60° and 0° to 10° below the "
+            "horizon, azimuth 80°, mechanical tilt 3°",
+        ),
+        (
+            {"h_beamwidth_deg": 65, "electrical_tilt_deg": 6},
+            "65° wide, no vertical loss, azimuth 80°",
+        ),
+        ({"h_beamwidth_deg": 360, "mechanical_tilt_deg": 6}, "omnidirectional"),
+    ],
+)
+def test_the_antenna_is_stated_and_drawn_as_it_was_used(antenna, said):
+    cell = {"cell_id": "a", "lat": 59.48, "lon": 11.66, "height_m": 40, "azimuth_deg": 80}
+    radio = {"frequency_mhz": 2350, "bandwidth_mhz": 20, "eirp_dbm": 60}
+    table = pd.DataFrame([cell | radio | antenna])
+    case = borderfield.explain(table, "a", antennas=ROOT / "examples/antennas")._case
+    assert words.facts(case)["Antenna"] == said
+    cuts, trace = antenna_cuts(case), case.trace
+    assert trace.depression_deg == pytest.approx(np.degrees(0.037 / trace.distance_km), abs=0.05)
+    at_worst_db = (
+        np.interp(trace.azimuth_deg, cuts.bearing_deg, cuts.horizontal_db),
+        np.interp(trace.depression_deg, cuts.depression_deg, cuts.vertical_db),
+    )
+    assert at_worst_db == pytest.approx((trace.gain_db, trace.gain_db))

@@ -84,12 +84,12 @@ def test_no_smaller_step_works_on_terrain(remedy):
     assert verdicts(pd.concat(trials), terrain) == {"coordinate"}
 
 
-def test_a_pattern_is_tilted_mechanically():
+def test_a_pattern_is_tilted_electrically_where_its_row_gives_that_tilt():
     folder = ROOT / "examples" / "antennas"
-    cell = orje(antenna=next(folder.iterdir()).name, eirp_dbm=46)
+    cell = orje(antenna="panel65", eirp_dbm=46)
     new = borderfield.mitigate(cell, remedy="tilt", antennas=folder)
-    assert float(new["mechanical_tilt_deg"].item()) == new["remedy_extra_tilt_deg"].item() > 0
-    assert new["electrical_tilt_deg"].item() == 2
+    assert new["electrical_tilt_deg"].item() - 2 == new["remedy_extra_tilt_deg"].item() > 0
+    assert "mechanical_tilt_deg" not in new
     assert verdicts(new, antennas=folder) == {"clear"}
 
 

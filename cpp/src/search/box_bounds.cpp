@@ -87,8 +87,9 @@ double BoxBounds::bound_dbuvm(const Wedge& wedge, const PathRange& paths, Range 
     const Facing facing(transmitter.antenna,
                         {lattice.azimuth_deg(wedge.first_ray),
                          wedge.parent ? lattice.azimuth_deg(wedge.last_ray) : 360});
-    const double gain_db = rise_m.min == any_rise_m.min ? facing.gain_at_any_height_db()
-                                                        : facing.gain_db(rise_m, paths.distance_km);
+    const double gain_db = rise_m.min == any_rise_m.min
+                               ? facing.gain_at_any_height_db(any_rise_m, paths.distance_km)
+                               : facing.gain_db(rise_m, paths.distance_km);
     return probe_.propagation().highest_dbuvm(paths) + transmitter.erp_dbkw + gain_db + rounding_db;
 }
 
@@ -111,7 +112,7 @@ double BoxBounds::bound_toward_dbuvm(const Box& box, double azimuth_deg) const {
     range.h1_max_m = std::min(range.h1_max_m, highest_h1_anywhere_m());
     const Facing facing(transmitter.antenna, Range::of(azimuth_deg));
     return probe_.propagation().highest_dbuvm(range) + transmitter.erp_dbkw +
-           facing.gain_at_any_height_db() + rounding_db;
+           facing.gain_at_any_height_db(any_rise_m, range.distance_km) + rounding_db;
 }
 
 double BoxBounds::bound_without_terrain(const Box& box) const {

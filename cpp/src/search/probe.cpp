@@ -29,8 +29,7 @@ void Probe::start(const Transmitter& transmitter, std::size_t index) {
     propagation_ = found->propagation.get();
 }
 
-double Probe::gain_db(const Facing& facing, const Link& link) const {
-    if (link.unsure_receiver) return facing.gain_at_any_height_db();
+double Probe::rise_m(const Link& link) const {
     const double h2_m = site_.scene.receiver_height_m;
     double rise_m = link.rise_m(h2_m);
     if (site_.scene.ground == Ground::none) {
@@ -39,7 +38,13 @@ double Probe::gain_db(const Facing& facing, const Link& link) const {
                                 : h1_without_terrain_m(link.ha_m, link.heff_m, link.distance_km);
         rise_m = std::min(h1_m, highest_h1_m) - h2_m;
     }
-    return facing.gain_db(geo::Range::of(rise_m), geo::Range::of(link.distance_km));
+    return rise_m;
+}
+
+double Probe::gain_db(const Facing& facing, const Link& link) const {
+    const auto distance_km = geo::Range::of(link.distance_km);
+    if (link.unsure_receiver) return facing.gain_at_any_height_db(any_rise_m, distance_km);
+    return facing.gain_db(geo::Range::of(rise_m(link)), distance_km);
 }
 
 void Probe::measure(double azimuth_deg, std::vector<Link>& links) {
@@ -53,8 +58,8 @@ void Probe::measure(double azimuth_deg, std::vector<Link>& links) {
     const Facing facing(transmitter_->antenna, geo::Range::of(azimuth_deg));
     for (std::size_t i = 0; i < links.size(); ++i) {
         const double at_peak_gain_dbuvm = dbuvm_[i] + transmitter_->erp_dbkw;
-        // The gain is never above 0 dB, so it need not be worked out for a point that loses anyway.
-        if (at_peak_gain_dbuvm <= peak_.dbuvm) continue;
+        // The gain need not be worked out for a point that loses even at the highest.
+        if (at_peak_gain_dbuvm + transmitter_->antenna.max_gain_db() <= peak_.dbuvm) continue;
         const double antenna_db = gain_db(facing, links[i]);
         const double dbuvm = at_peak_gain_dbuvm + antenna_db;
         // A NaN would lose every comparison, and so would pass for a weak field.

@@ -30,6 +30,9 @@ public:
     // Evaluates the nearest point of a zone's edge, as Outline::nearest gives it.
     void measure_nearest(geo::Vec2 point);
 
+    // The height of the antenna over a link's receiver, from which the gain is worked out.
+    double rise_m(const Link& link) const;
+
     // The ray of the last single point.
     Ray& last_ray() { return ray_; }
 

@@ -6,13 +6,15 @@
 #include <optional>
 #include <vector>
 
+#include "antenna/antenna.hpp"
 #include "geo/coast.hpp"
-#include "search/antenna.hpp"
 #include "search/lattice.hpp"
 #include "search/link.hpp"
 #include "terrain/cursor.hpp"
 
 namespace borderfield::search {
+
+using antenna::Antenna, antenna::Facing;
 
 // What the search takes the ground to be.
 enum class Ground {

@@ -252,7 +252,12 @@ Trace trace(const Scene& scene, const Transmitter& transmitter, Polar to) {
     probe.start(transmitter, 0);
     probe.measure(to.azimuth_deg, to.distance_km);
     Ray& ray = probe.last_ray();
-    return {probe.peak(), ray.link(transmitter, to.distance_km), ray.profile(to.distance_km)};
+    Trace found{probe.peak(), ray.link(transmitter, to.distance_km), ray.profile(to.distance_km)};
+    if (!found.link.unsure_receiver) {
+        const double km = found.link.distance_km;
+        found.depression_deg = antenna::depression_deg(probe.rise_m(found.link), km, km);
+    }
+    return found;
 }
 
 Profile profile(const Scene& scene, geo::LatLon place, Polar to) {

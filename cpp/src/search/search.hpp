@@ -57,6 +57,7 @@ struct Trace {
     Peak point;
     Link link;
     Profile profile;
+    double depression_deg = geo::unknown;  // unknown if the ground under the receiver is
 };
 
 Trace trace(const Scene& scene, const Transmitter& transmitter, Polar to);

@@ -46,9 +46,9 @@ def mitigate(
 ) -> pd.DataFrame:
     """Return the table with `remedy` applied to each cell that needs coordination, where it works.
 
-    `remedy` is "power", "tilt", "azimuth", "height", "synchronise" or "tilt_and_power". The
-    `remedy_…` columns give all of them. The other arguments, and the result's `attrs`, are as
-    for `check`.
+    `remedy` is "power", "tilt", "azimuth", "height", "synchronise", "tilt_and_power" or, for
+    active arrays, "steering". The `remedy_…` columns give all of them. The other arguments, and
+    the result's `attrs`, are as for `check`.
     """
     ranges = RemedyRanges(
         max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m

@@ -31,7 +31,8 @@ def run(
         str,
         typer.Option(
             metavar="KIND",
-            help="The one to apply: power, tilt, azimuth, height, synchronise or tilt_and_power.",
+            help="The one to apply: power, tilt, azimuth, height, synchronise, tilt_and_power "
+            "or, for active arrays, steering.",
         ),
     ] = "power",
     max_tilt_deg: Annotated[float, typer.Option(help="The most extra downtilt.")] = 10,

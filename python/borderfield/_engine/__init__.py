@@ -2,6 +2,7 @@
 
 from borderfield._engine.engine import Engine, Variant
 from borderfield._engine.findings import Peaks, Trace, is_partial
+from borderfield._engine.inputs import gain_toward
 from borderfield._engine.models import Model, Paths
 
-__all__ = ["Engine", "Model", "Paths", "Peaks", "Trace", "Variant", "is_partial"]
+__all__ = ["Engine", "Model", "Paths", "Peaks", "Trace", "Variant", "gain_toward", "is_partial"]

@@ -14,6 +14,9 @@ OWN_PROFILE_KM: float
 SAME_PLACE_KM: float
 
 def available_threads() -> int: ...
+def gain_toward(
+    antennas: SimpleNamespace, bearing_deg: Floats, depression_deg: Floats, /
+) -> Floats: ...
 
 class Outline:
     def __init__(self, lat: Floats, lon: Floats, offsets: Sequence[int]) -> None: ...

@@ -198,9 +198,9 @@ def _has_workers(client: "Client") -> bool:
 
 
 def _batch(transmitters: Transmitters, rows: Ints) -> Transmitters:
-    """Some rows, with only the antenna patterns that they use."""
+    """Some rows, with only the antenna patterns and arrays that they use."""
     some = transmitters.take(rows)
-    return replace(some, antennas=some.antennas.without_unused_patterns())
+    return replace(some, antennas=some.antennas.without_unused_files())
 
 
 def _joined(parts: list[Peaks], place: Ints) -> Peaks:

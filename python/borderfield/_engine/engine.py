@@ -225,6 +225,7 @@ class Engine:
             partial=found["partial"],
             azimuth_deg=azimuth_deg,
             distance_km=distance_km,
+            depression_deg=found["depression_deg"],
             inputs=inputs,
             profile=Profile(*found["profile"]),
         )

@@ -74,5 +74,6 @@ class Trace:
     partial: bool
     azimuth_deg: float
     distance_km: float
+    depression_deg: float  # NaN where the ground under the receiver is unknown.
     inputs: dict[str, Any]
     profile: Profile

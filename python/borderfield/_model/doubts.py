@@ -28,7 +28,8 @@ class Doubt:
     extra_db: Floats | None = None  # And this much may come on top.
     any_tilt: bool = False
     any_azimuth: bool = False
-    # Other readings, each with its values by column of `Cells.values`. NaN keeps the plain value.
+    # Other readings, each with its values by column of `Cells.values`, or with other indices for
+    # the antennas' "pattern" or "array". NaN keeps the plain value.
     instead: Sequence[Mapping[str, Floats]] = ()
 
     @property

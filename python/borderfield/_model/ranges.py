@@ -13,6 +13,7 @@ PCI_COUNTS = {"LTE": 504, "NR": 1008}
 # The PCIs of NR take in those of LTE.
 PCI_COUNT = PCI_COUNTS["NR"]
 REUSE_RANGE_KM: Range = (0, 1000)
+NARROWEST_BEAM_DEG = 1
 
 # By column of `Cells.values`.
 PLAUSIBLE: dict[str, Range] = {
@@ -21,9 +22,12 @@ PLAUSIBLE: dict[str, Range] = {
     "bandwidth_mhz": (0.1, 2000),
     "eirp_dbm": (-30, 100),
     "azimuth_deg": (-360, 360),
-    "h_beamwidth_deg": (1, 360),
-    "v_beamwidth_deg": (1, 360),
+    # Both ends stand for no beam in that plane. Any other is at least NARROWEST_BEAM_DEG.
+    "h_beamwidth_deg": (0, 360),
+    "v_beamwidth_deg": (0, 360),
     "electrical_tilt_deg": (-30, 30),
     "mechanical_tilt_deg": (-90, 90),
+    "additional_tilt_deg": (-30, 30),
+    "min_beam_tilt_deg": (-90, 90),
     "pci": (0, PCI_COUNT - 1),
 }

@@ -65,7 +65,7 @@ class Transmitters:
 
     @property
     def erp_dbkw(self) -> Floats:
-        return self.eirp_dbm - (DIPOLE_GAIN_DBI + KILOWATT_DBM)
+        return self.eirp_dbm + self.antennas.uncounted_gain_db - (DIPOLE_GAIN_DBI + KILOWATT_DBM)
 
     @property
     def heff_m(self) -> Floats:

@@ -26,6 +26,7 @@ from borderfield._rules.scope import Scope, find_scope
 
 # The readings of a row's doubts multiply. With more than this, the doubts are taken to decide.
 _MOST_READINGS = 256
+_FILES = ("pattern", "array")
 
 LimitsOf = Callable[[Cells, Scope], CellLimits]
 
@@ -100,7 +101,10 @@ def _worst_readings(cells: Cells) -> Iterator[Cells]:
     for doubt in doubts:
         if doubt.extra_db is not None:
             eirp_dbm = eirp_dbm + np.where(doubt.rows, np.fmax(doubt.extra_db, 0), 0)
-    strongest = cells.values.assign(eirp_dbm=np.minimum(eirp_dbm, PLAUSIBLE["eirp_dbm"][1]))
+    strongest = cells.values.assign(
+        eirp_dbm=np.minimum(eirp_dbm, PLAUSIBLE["eirp_dbm"][1]),
+        **{name: getattr(cells.antennas, name) for name in _FILES},
+    )
     any_tilt = rows_in([doubt for doubt in doubts if doubt.any_tilt], count)
     any_azimuth = rows_in([doubt for doubt in doubts if doubt.any_azimuth], count)
 
@@ -112,7 +116,7 @@ def _worst_readings(cells: Cells) -> Iterator[Cells]:
         values["azimuth_deg"] = values["azimuth_deg"].mask(any_azimuth)
         # A higher antenna stands as much higher over the ground around it.
         values["effective_height_m"] += values["height_m"] - strongest["height_m"]
-        antennas = cells.antennas.with_angles(**{name: values[name] for name in ANGLES})
+        antennas = cells.antennas.with_values(**{name: values[name] for name in (*ANGLES, *_FILES)})
         yield replace(
             cells,
             values=values,

@@ -25,6 +25,7 @@ from borderfield._rules.limits import (
     passes,
 )
 from borderfield._rules.scope import Scope, find_scope, station_classes
+from borderfield._rules.tilt_tolerance import TILT_TOLERANCE_DEG, fails_off_tilt
 from borderfield._tasks import account
 from borderfield._tasks.peaks import find_peaks
 
@@ -107,6 +108,11 @@ def run_check(
         if engine.model is None and engine.terrain is None:
             any_ground = engine.under(agreement, Variant(any_ground=True))
             needs_terrain = overturned_by(any_ground, trying_any_ground)
+        if engine.model is None:
+            messages.note(
+                fails_off_tilt(engine, transmitters, limits, clear, assessment.margin_db),
+                f"needs coordination with {TILT_TOLERANCE_DEG}° more or less of tilt",
+            )
         if engine.model is None and clear.any() and (wider := wider_reading(agreement)):
             messages.note(
                 overturned_by(

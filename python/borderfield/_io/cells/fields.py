@@ -32,6 +32,10 @@ _NOT_THE_CENTRE = (
     r"start|stop|slut|\b(end|from|to|fra|fran|till?|min|max|ul|rx)\b|low|upper|high|edge|nedre|"
     r"ovre|uplink|band|offset|spacing"
 )
+_ELECTRICAL_TILTS = (
+    "electrical tilt, electrical downtilt, electric tilt, elec tilt, el tilt, e tilt, edt, "
+    "elektrisk tilt, elektrisk nedtilt, elektrisk lutning, elektrisk helning, tilt electrical"
+)
 _BLOCKS = dict.fromkeys(["rb", "rbs", "prb", "prbs", "resourceblocks"], NUMBER)
 
 
@@ -276,8 +280,7 @@ CELL_FIELDS = (
     ),
     _tilt(
         "electrical",
-        "electrical tilt, electrical downtilt, electric tilt, elec tilt, el tilt, e tilt, edt, "
-        "elektrisk tilt, elektrisk nedtilt, elektrisk lutning, elektrisk helning, tilt electrical",
+        _ELECTRICAL_TILTS,
         "ret",
         topics.ELECTRICAL,
     ),
@@ -287,6 +290,29 @@ CELL_FIELDS = (
         "mekanisk tilt, mekanisk nedtilt, mekanisk lutning, mekanisk helning, tilt mechanical",
         "",
         topics.MECHANICAL,
+    ),
+    Field(
+        "additional_tilt_deg",
+        ", ".join(
+            f"{added} {tilt}"
+            for added in ("additional", "add", "extra", "ekstra", "ytterligare", "tillegg")
+            for tilt in _ELECTRICAL_TILTS.split(",")
+        ),
+        "",
+        DEGREE,
+        TILTS,
+        PLAUSIBLE["additional_tilt_deg"],
+        _TILT_FILLER,
+        rivals_are_doubts=True,
+        unlike=f"^(?!.*({topics.ADDED}))|^(?!.*({topics.ELECTRICAL}))",
+    ),
+    # Only this very header, or a flag, restricts an array's steering.
+    Field(
+        "min_beam_tilt_deg",
+        unit=DEGREE,
+        units=ANGLES,
+        plausible=PLAUSIBLE["min_beam_tilt_deg"],
+        unlike=".",
     ),
     # A bare "tilt" may be electrical or mechanical. It is never read, and so is a doubt.
     Field("tilt", "tilt, downtilt, total tilt, nedtilt, lutning, helning", "", DEGREE, ANGLES),

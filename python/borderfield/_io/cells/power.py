@@ -22,6 +22,7 @@ from borderfield._io.cells.forms import (
 from borderfield._io.cells.topics import PER_SUBCARRIER, PER_TRANSMITTER, WHOLE_POWER
 from borderfield._io.tables.columns import MISSING, Columns
 from borderfield._io.tables.quantities import OtherForm
+from borderfield._model.antennas import AntennaKind, Antennas
 from borderfield._model.ranges import PLAUSIBLE
 
 POWER_FORMS = ("eirp_dbm", "erp_dbm", "trp_dbm", "tx_power_dbm")
@@ -40,13 +41,15 @@ class Power(NamedTuple):
 
     eirp_dbm: Floats
     antenna_gain_dbi: Floats  # NaN where it is not known.
+    beam_gain_dbi: Floats  # The same, with any beamforming.
     net_gain_db: Floats  # From the amplifier to the beam's peak; NaN where it is not known.
+    counted_gain_dbi: Floats  # The gain that was taken from the antenna's file, or NaN.
     is_conducted: Bools  # The row gives the amplifier's power, and not a radiated one.
     is_total: bool  # Its header says that it is the sum over all transmitters.
     field: str  # The first of `POWER_FORMS` that the table has.
 
 
-def read_power(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats) -> Power:
+def read_power(columns: Columns, bandwidth_mhz: Floats, antennas: Antennas) -> Power:
     columns.require(POWER_FORMS)
     _refuse_unclear_power(columns)
     # A further power column is read only if it has a unit. Without one it is a doubt.
@@ -63,10 +66,11 @@ def read_power(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats
     needs_gain = np.any(
         [np.zeros(columns.count, dtype=bool), *(needs[n] for n in conducted)], axis=0
     )
-    gain_dbi = _antenna_gain_dbi(columns, pattern_gain_dbi, needs_gain, is_used=bool(conducted))
-    beam_gain_dbi = gain_dbi + _optional(
-        columns, "beamforming_gain_db", bool(conducted), needs_gain
-    )
+    gain_dbi, from_file = _antenna_gain_dbi(columns, antennas, needs_gain, is_used=bool(conducted))
+    beamforming_db = _optional(columns, "beamforming_gain_db", bool(conducted), needs_gain)
+    # An array's own gain is that of its strongest beam, so it includes the beamforming.
+    is_array = antennas.is_a(AntennaKind.ARRAY)
+    beam_gain_dbi = gain_dbi + np.where(is_array & from_file, 0, beamforming_db)
     loss_db = _optional(columns, "feeder_loss_db", "tx_power_dbm" in names, needs_gain)
     to_eirp_db = {
         "eirp_dbm": np.zeros(columns.count),
@@ -92,6 +96,7 @@ def read_power(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats
         _doubt_other_form(columns, forms, chosen, form, eirp_dbm, given_dbm[name])
     is_conducted = np.isin(chosen, [names.index(name) for name in conducted])
     _doubt_gains(columns, is_conducted, to_eirp_db["tx_power_dbm"])
+    _doubt_array_gain(columns, is_conducted & is_array, antennas.gain_dbi - beam_gain_dbi)
     if is_conducted.any():
         less = ", less the feeder loss (0 dB where none is given)" * ("tx_power_dbm" in names)
         what = "amplifier's power" if less else "total radiated power"
@@ -99,7 +104,9 @@ def read_power(columns: Columns, bandwidth_mhz: Floats, pattern_gain_dbi: Floats
     return Power(
         np.where(outside, np.nan, eirp_dbm),
         gain_dbi,
+        beam_gain_dbi,
         to_eirp_db["tx_power_dbm"],
+        np.where(is_conducted & from_file, gain_dbi, np.nan),
         is_conducted,
         any(re.search(WHOLE_POWER, words_of(columns.column(name) or "")) for name in names[:1]),
         [*names, "eirp_dbm"][0],
@@ -143,23 +150,44 @@ def _optional(columns: Columns, name: str, is_used: bool, needed: Bools) -> Floa
 
 
 def _antenna_gain_dbi(
-    columns: Columns, pattern_gain_dbi: Floats, needed: Bools, *, is_used: bool
-) -> Floats:
+    columns: Columns, antennas: Antennas, needed: Bools, *, is_used: bool
+) -> tuple[Floats, Bools]:
+    """The table's gain, or else that of the antenna's file; and the rows that take the latter."""
+    file_dbi = antennas.gain_dbi
     if not is_used:
         # An e.i.r.p. includes the gain, which then only helps to price other columns.
         columns.accept(_GAIN)
         stated_dbi = columns.peek(columns.column(_GAIN), columns.vocabulary.fields[_GAIN]).value
-        return np.where(np.isnan(stated_dbi), pattern_gain_dbi, stated_dbi)
+        return np.where(np.isnan(stated_dbi), file_dbi, stated_dbi), np.isnan(stated_dbi)
     gain_dbi = columns.numbers(_GAIN, only=needed)
     lacking = ~columns.readings[_GAIN].in_table & np.isnan(gain_dbi)
-    from_pattern = lacking & ~np.isnan(pattern_gain_dbi)
-    columns.messages.note(needed & from_pattern, "the antenna gain is that of the pattern file")
+    from_file = lacking & ~np.isnan(file_dbi)
+    for kind, whose in (
+        (AntennaKind.PATTERN, "the pattern file"),
+        (AntennaKind.ARRAY, "the array's strongest beam"),
+    ):
+        rows = needed & from_file & antennas.is_a(kind)
+        columns.messages.note(rows, f"the antenna gain is that of {whose}")
     columns.fail(
         _GAIN,
-        needed & lacking & ~from_pattern,
+        needed & lacking & ~from_file,
         "is empty, and the amplifier's power needs an antenna gain, here or in a pattern file",
     )
-    return np.where(from_pattern, pattern_gain_dbi, gain_dbi)
+    return np.where(from_file, file_dbi, gain_dbi), from_file
+
+
+def _doubt_array_gain(columns: Columns, among: Bools, lacking_db: Floats) -> None:
+    """A table's gain for an array may be that of one element, or of its broadcast beam."""
+    column, options = columns.column(_GAIN), columns.options
+    if _GAIN in columns.readings and column and not columns.trusts(column):
+        columns.doubt(
+            column,
+            among & columns.readings[_GAIN].in_table & (lacking_db > SAME_POWER_DB),
+            "is less than the gain of the array's strongest beam",
+            f"If the array's is right, empty the entry; if not, give "
+            f"{options.argument('trust', column)}",
+            extra_db=lacking_db,
+        )
 
 
 def _doubt_other_form(

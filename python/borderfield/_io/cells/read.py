@@ -9,30 +9,30 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
 from borderfield._base.text import key, quoted, words_of
-from borderfield._base.types import FilePath, Floats, Ints
+from borderfield._base.types import FilePath, Floats
 from borderfield._io.cells import editing, topics
 from borderfield._io.cells import fields as cell_fields
+from borderfield._io.cells.antenna_doubts import doubt_fixed_beams, doubt_patterns
+from borderfield._io.cells.antennas import note_unused_angles, read_antenna_files, read_beam
 from borderfield._io.cells.carrier import read_carrier
 from borderfield._io.cells.ids import read_ids
 from borderfield._io.cells.joins import read_joined
 from borderfield._io.cells.power import POWER_FORMS, read_power
 from borderfield._io.cells.unread import doubt_unread_columns
-from borderfield._io.patterns import PatternFolder
 from borderfield._io.tables.binding import refuse_second_table
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.numbers import NOT_GIVEN
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import read_positions
 from borderfield._io.tables.table import Table
-from borderfield._model.antennas import ANGLES, NO_PATTERN, TILTS, Antennas, Pattern
+from borderfield._model.antennas import ANGLES, TILTS
 from borderfield._model.cells import Cells, Origin
 from borderfield._model.ranges import PCI_COUNTS
 
 _HIGHEST_LTE_PCI = PCI_COUNTS["LTE"] - 1
-_BEAM = ("h_beamwidth_deg", "v_beamwidth_deg", *TILTS)
+_BEAM = ANGLES[1:]
 _RADIATION = (
     *("height_m", "effective_height_m", "antenna", "azimuth_deg", "tilt", *_BEAM),
     *(*POWER_FORMS, "antenna_gain_dbi", "feeder_loss_db"),
@@ -61,7 +61,8 @@ class CellTable:
     @property
     def may_raise_doubts(self) -> bool:
         """Whether new values could stand in doubt, or contradict a column that agrees today."""
-        return bool(self.cells.doubts or self.columns.unread())
+        has_families = any(pattern.family for pattern in self.cells.antennas.patterns)
+        return bool(self.cells.doubts or self.columns.unread() or has_families)
 
     def as_table(self, frame: pd.DataFrame) -> Table:
         """A changed frame as it would come from a file in this one's place."""
@@ -100,9 +101,11 @@ def read_cell_table(
     )
     antenna = columns.text("antenna")
     antenna = antenna.mask(antenna.str.lower().isin(NOT_GIVEN), "")
-    patterns, pattern, pattern_files = _find_patterns(columns, antenna)
-    pattern_gain_dbi = np.array([*(found.gain_dbi for found in patterns), np.nan])[pattern]
-    power = None if carriers_only else read_power(columns, bandwidth_mhz, pattern_gain_dbi)
+    beam_deg = read_beam(columns, _BEAM)
+    found = read_antenna_files(columns, antenna, frequency_mhz, beam_deg["electrical_tilt_deg"])
+    azimuth_deg = columns.numbers("azimuth_deg") % 360
+    antennas = found.aimed(azimuth_deg=azimuth_deg, **beam_deg)
+    power = None if carriers_only else read_power(columns, bandwidth_mhz, antennas)
     values = pd.DataFrame(
         {
             "cell_id": cell_id,
@@ -113,8 +116,8 @@ def read_cell_table(
             "frequency_mhz": frequency_mhz,
             "bandwidth_mhz": bandwidth_mhz,
             "eirp_dbm": np.nan if power is None else power.eirp_dbm,
-            "azimuth_deg": columns.numbers("azimuth_deg") % 360,
-            **{name: columns.numbers(name) for name in _BEAM},
+            "azimuth_deg": azimuth_deg,
+            **beam_deg,
             "effective_height_m": _read_effective_heights(columns),
             "antenna": antenna,
             "technology": technology,
@@ -125,22 +128,25 @@ def read_cell_table(
     _note_inactive(columns)
     _doubt_tilts(columns)
     if power is not None:
+        note_unused_angles(columns, antennas)
+        antennas = antennas.with_values(counted_gain_dbi=power.counted_gain_dbi)
+        antennas = doubt_patterns(columns, antennas, frequency_mhz)
+        antennas = doubt_fixed_beams(columns, antennas, power)
         doubt_unread_columns(columns, values, power)
     columns.raise_refusals()
     refuse_second_table(table, columns.vocabulary, columns.messages.failed)
     if columns.stale:  # Drop an earlier check's cell_id and country too, unless they were read.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
-    angles_deg = {name: values[name].to_numpy() for name in ANGLES}
     cells = Cells(
         values,
-        Antennas.from_values(len(values), pattern=pattern, patterns=patterns, **angles_deg),
+        antennas,
         columns.messages,
         table.row_numbers,
         table.row_word,
         Origin(table.name, table.path, table.sha256, columns.notes()),
         columns.doubts,
     )
-    return CellTable(cells, columns, pattern_files)
+    return CellTable(cells, columns, found.files)
 
 
 def _read_heights(columns: Columns) -> Floats:
@@ -219,43 +225,3 @@ def _read_pcis(columns: Columns, technology: "pd.Series[str]") -> Floats:
     columns.fail("pci", fractional, "is not a whole number")
     columns.fail("pci", too_high, f"is not a PCI of LTE: the range is 0 to {_HIGHEST_LTE_PCI}")
     return np.where(fractional | too_high, np.nan, pci)
-
-
-def _find_patterns(
-    columns: Columns, antenna: "pd.Series[str]"
-) -> tuple[list[Pattern], Ints, list[Path]]:
-    """The patterns that the table names, each row's index among them, and the files read."""
-    path = columns.table.path
-    folders = [PatternFolder(path.parent if path else Path(), recursive=False)]
-    where = "beside the table" if path else "in the working folder"
-    if columns.options.antennas is not None:
-        given = Path(columns.options.antennas)
-        if not given.is_dir():
-            raise InputError(f"{named('antennas')}: {given} is not a folder")
-        folders.insert(0, PatternFolder(given, recursive=True))
-        where = f"under {named('antennas')} or {where}"
-
-    codes, names = antenna.factorize()
-    patterns: list[Pattern] = []
-    index = np.full(len(names), NO_PATTERN)
-    causes = np.full(len(names), "", dtype=object)
-    for code, name in enumerate(names):
-        if not name:
-            continue
-        try:
-            found = next(filter(None, (folder.find(name) for folder in folders)), None)
-        except InputError as error:
-            causes[code] = f"is not usable: {error}"
-            continue
-        if found is None:
-            causes[code] = (
-                f"is an unknown antenna: no such pattern file is {where}. Name its folder with "
-                f"{named('antennas')}, or use no patterns with "
-                f"{columns.options.mapping('antenna', '')}"
-            )
-        else:
-            index[code] = len(patterns)
-            patterns.append(found)
-    unusable = (causes != "")[codes]
-    columns.fail("antenna", unusable, causes[codes[unusable]])
-    return patterns, index[codes], [file for folder in folders for file in folder.files_read]

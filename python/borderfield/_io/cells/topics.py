@@ -24,6 +24,10 @@ class Topic(Enum):
     OFFSET = "an offset"
 
 
+# These two are matched against entries, in any case.
+NO = r"^(no|n|false|nei|nej|off|av|ingen|usann|falskt?|disabled|unknown|ukjent|okänd)$"
+YES = r"^(yes|y|true|ja|j|on|på|sann|sant|enabled|x|ok)$"
+
 PER_TRANSMITTER = rf"(\bper|\bpr|\beach|\bhver|\bvarje) ?({'|'.join(TRANSMITTER_WORDS)})s?\b"
 PER_SUBCARRIER = (
     r"\b(per|pr) (re|p?rb|resource|sub ?carrier)\b"

@@ -25,6 +25,7 @@ from borderfield._io.tables.numbers import is_not_given
 from borderfield._io.tables.positions import moved
 from borderfield._io.tables.quantities import Reading, within
 from borderfield._io.tables.table import mask_of
+from borderfield._model.antennas import ALL_TILTS
 from borderfield._model.ranges import PLAUSIBLE
 
 # What an entry that cannot be understood may stand for.
@@ -33,8 +34,6 @@ _TALLEST_MAST_M = 350
 _STRONGEST_AMPLIFIER_DBM = 60
 _SUBCARRIER_MHZ = 0.015
 
-_NO = r"^(no|n|false|nei|nej|off|av|ingen|usann|falskt?|disabled|unknown|ukjent|okänd)$"
-_YES = r"^(yes|y|true|ja|j|on|på|sann|sant|enabled|x|ok)$"
 _COMPASS_OR_DIGIT = r"^[nsewøöov]{1,3}$|^(nor|s[oøöy][urd]|[eøö]a?st|[wv][eä]st)|\d"
 # A date, or a voltage or a current, as under "Power".
 _OTHER_QUANTITY = r"^\d{4}-\d\d-\d\d|^\d\d?[./]\d\d?[./]\d{4}|\d ?(k?v|v ?[ad]c|a|k?va)\b|^[ad]c\b"
@@ -93,7 +92,7 @@ class _Unread:
         cause = f"was not read, but may be {topic.value}"
         is_given = ~is_not_given(self.columns.entries_in(self.column)) & ~self._has(_OTHER_QUANTITY)
         if topic is not Topic.AZIMUTH:  # There, N and NO are points of the compass.
-            is_given &= ~self._has(_NO)
+            is_given &= ~self._has(topics.NO)
         self.columns.doubt(self.column, rows & is_given, cause, ". ".join(ways), **worst)
 
     # Each of these gives the rows in doubt, the worst that they could mean, and ways to read them.
@@ -111,15 +110,18 @@ class _Unread:
             harmless_deg = np.nan_to_num(read_deg[named[0]])
         elif not self._is_added:
             is_total = self._says(topics.REPLACING) | (is_bare & has_both)
-            harmless_deg = np.where(is_total, np.nansum(list(read_deg.values()), axis=0), 0)
+            total_deg = np.nansum([self._plain(name) for name in ALL_TILTS], axis=0)
+            harmless_deg = np.where(is_total, total_deg, 0)
         is_up = self._says(r"\bup|\bopp|\bupp|eleva")
         fields = {
             f"the {kind} tilt": f"{kind}_tilt_deg{'_up' * is_up}"
             for kind in named or kinds
             if not self.columns.has(f"{kind}_tilt_deg") or (named and not self._is_added)
         }
-        if self._is_added and "electrical" in named:
-            fields = {}
+        if self._is_added and "mechanical" not in named:
+            fields.pop("the electrical tilt", None)
+            if not self.columns.has("additional_tilt_deg"):
+                fields["an additional electrical tilt"] = f"additional_tilt_deg{'_up' * is_up}"
         differs = ~np.isclose(-tilt_deg if is_up else tilt_deg, harmless_deg, atol=0.05)
         return differs & ~(self._is_yes & (not is_up)), {"any_tilt": True}, self._mapped(fields)
 
@@ -324,7 +326,7 @@ class _Unread:
 
     @cached_property
     def _is_yes(self) -> Bools:
-        return self._has(_YES)
+        return self._has(topics.YES)
 
     @cached_property
     def _is_added(self) -> bool:

@@ -131,25 +131,26 @@ def with_recorded_flags(table: Table, vocabulary: Vocabulary, options: ReadOptio
         }
         return kept | dict(new or {})
 
-    def still_there(headers: list[str]) -> list[str]:
-        return [header for header in headers if _alike(header, table)]
+    def is_still_there(name: str) -> bool:
+        is_set = name in (earlier.values or {}).values()
+        is_entry = (_holds(table, column, name) for column in table.frame.columns)
+        return bool(_alike(name, table)) or is_set or any(is_entry)
 
     mapped_now = {key(str(theirs)) for theirs in (options.columns or {}).values()}
-    ignored = [header for header in still_there(earlier.ignored) if key(header) not in mapped_now]
+    ignored = [h for h in earlier.ignored if _alike(h, table) and key(h) not in mapped_now]
     return replace(
         options,
         crs=earlier.crs if options.crs is None else options.crs,
         columns=merged(earlier.columns, options.columns),
         values=merged(earlier.values, options.values),
         ignore=list(dict.fromkeys([*ignored, *options.ignored])),
-        trust=list(dict.fromkeys([*still_there(earlier.trusted), *options.trusted])),
+        trust=list(dict.fromkeys([*filter(is_still_there, earlier.trusted), *options.trusted])),
     )
 
 
 def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
     binding = Binding(
         ignored={_theirs(header, table, options.named("ignore")) for header in options.ignored},
-        trusted={_theirs(header, table, options.named("trust")) for header in options.trusted},
     )
     _bind_mapped(binding, table, vocabulary, options)
     binding.mapped = set(binding.columns)
@@ -178,7 +179,20 @@ def bind(table: Table, vocabulary: Vocabulary, options: ReadOptions) -> Binding:
         if match.field.name in binding.values:
             raise InputError(f"{options.named('values')} gives {match.field.name} twice")
         binding.values[match.field.name] = Source(value_text(value).strip(), match.unit)
+    binding.trusted = {_trusted(name, binding, table, options) for name in options.trusted}
     return binding
+
+
+def _trusted(name: str, binding: Binding, table: Table, options: ReadOptions) -> str:
+    """The user may vouch for a column, or for the file of one antenna."""
+    column, fill = binding.columns.get("antenna"), binding.values.get("antenna")
+    if (fill and fill.text == name) or (column and _holds(table, column.text, name)):
+        return name
+    return _theirs(name, table, options.named("trust"))
+
+
+def _holds(table: Table, column: str, entry: str) -> bool:
+    return bool(mask_of(pc.equal(trimmed(as_text(table.frame[column])), entry)).any())
 
 
 def _bind_mapped(

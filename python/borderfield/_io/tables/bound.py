@@ -32,8 +32,14 @@ from borderfield._io.tables.unit_row import absorb_unit_row
 from borderfield._io.tables.units import Unit
 from borderfield._model.result_columns import (
     CHANGED_PREFIX,
+    READ_WITH,
+    REMEDY_COLUMNS,
+    TERRAIN_CREDIT,
+    UNREAD_LINE,
     earlier_results,
 )
+
+_WRITTEN_BY_US = {READ_WITH, TERRAIN_CREDIT, UNREAD_LINE, *REMEDY_COLUMNS}
 
 
 class BoundTable:
@@ -63,6 +69,13 @@ class BoundTable:
         """The table's column for a field."""
         mapped = self._binding.columns.get(name)
         return mapped.text if mapped else None
+
+    def field_in(self, column: str) -> str | None:
+        return next((n for n, own in self._binding.columns.items() if own.text == column), None)
+
+    def is_set_aside(self, column: str) -> bool:
+        """Whether a flag says not to read a column, or it is one that we wrote."""
+        return column in self._binding.ignored or column in _WRITTEN_BY_US
 
     def name_for_new(self, name: str) -> str:
         """What to call a new column for a field, so that the same flags will read it."""

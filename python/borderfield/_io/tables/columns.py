@@ -30,9 +30,6 @@ from borderfield._io.tables.table import (
 from borderfield._model.doubts import Doubt
 from borderfield._model.messages import RowMessages
 from borderfield._model.result_columns import (
-    READ_WITH,
-    REMEDY_COLUMNS,
-    TERRAIN_CREDIT,
     UNREAD_LINE,
 )
 
@@ -213,7 +210,7 @@ class Columns(BoundTable):
         if ignored := [column for column in self.table.frame if column in self._binding.ignored]:
             notes.append(f"Columns ignored as asked: {', '.join(map(quoted, map(str, ignored)))}.")
         if trusted := sorted(self._binding.trusted):
-            notes.append(f"Columns trusted as asked: {', '.join(map(quoted, trusted))}.")
+            notes.append(f"Trusted as asked: {', '.join(map(quoted, trusted))}.")
         if unused := [*self.unread(), *filter(None, self._accepted)]:
             notes.append(f"Columns not used: {', '.join(map(quoted, unused))}.")
         return notes + [f"Warning: {warning}" for warning in self.misspellings()]
@@ -230,16 +227,8 @@ class Columns(BoundTable):
 
     def unread(self) -> list[str]:
         """The user's columns that have not been asked for, and that no flag sets aside."""
-        used = {
-            *map(self.column, self._understood),
-            *self._binding.ignored,
-            *self._accepted,
-            READ_WITH,
-            TERRAIN_CREDIT,
-            UNREAD_LINE,
-            *REMEDY_COLUMNS,
-        }
-        return [column for column in self.table.frame.columns if column not in used]
+        used = {*map(self.column, self._understood), *self._accepted}
+        return [c for c in self.table.frame.columns if c not in used and not self.is_set_aside(c)]
 
     def _look_alikes(self, columns: Sequence[str], names: Sequence[str]) -> dict[str, str]:
         """The field that each column resembles, where its entries would do for that field too."""

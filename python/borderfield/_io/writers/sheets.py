@@ -16,6 +16,8 @@ _SENT_VALUES = (
     *("azimuth_deg", "h_beamwidth_deg", "v_beamwidth_deg", "electrical_tilt_deg"),
     *("mechanical_tilt_deg", "antenna", "technology", "pci", "operation"),
 )
+# These are sent only if some cell has one.
+_RARE_VALUES = ("additional_tilt_deg", "min_beam_tilt_deg")
 _SENT_RESULTS = (
     *("verdict", "margin_db", "clause"),
     *(f"{zone}_{part}" for zone in ZONES for part in ("dbuvm", "limit_dbuvm", "lat", "lon")),
@@ -27,7 +29,8 @@ _SENT_RESULTS = (
 def result_sheets(
     table: pd.DataFrame, cells: Cells, about: Mapping[str, str]
 ) -> dict[str, pd.DataFrame]:
-    values = cells.values[list(_SENT_VALUES)].round(
+    rare = [name for name in _RARE_VALUES if cells.values[name].notna().any()]
+    values = cells.values[[*_SENT_VALUES, *rare]].round(
         {"lat": POSITION_DECIMALS, "lon": POSITION_DECIMALS, "eirp_dbm": DB_DECIMALS}
     )
     sent = pd.concat(

@@ -1,11 +1,12 @@
-"""The field along the line, and the profile of the worst path."""
+"""The field along the line, the profile of the worst path, and the antenna's two cuts."""
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from borderfield._base.types import Floats
 from borderfield._base.units import FIELD_UNIT
 from borderfield._render.drawing import CLEAR, COAST, COORDINATE, INK, MUTED, RULE
-from borderfield._tasks.explain.budget import plain
+from borderfield._tasks.explain.budget import from_horizon, plain
 from borderfield._tasks.explain.case import Case
 from borderfield._tasks.explain.survey import Survey
 from borderfield.p1546._kernel import MEAN_TO_KM, SHORT_MEAN_FROM_SHARE
@@ -73,6 +74,40 @@ def draw_profile(axes: Axes, case: Case, survey: Survey) -> None:
     axes.set(xlim=(-0.02 * end_km, 1.02 * end_km), ylim=(bottom_m, top_m))
     title = "Terrain to the worst point" if has_terrain else "Path to the worst point, no terrain"
     _finish(axes, title, "km from the site", "m above sea level" if has_terrain else "m")
+
+
+def draw_horizontal_cut(axes: Axes, case: Case, survey: Survey) -> None:
+    cuts, trace = survey.cuts, case.trace
+    _draw_cut(axes, case, cuts.bearing_deg, cuts.horizontal_db, trace.azimuth_deg)
+    axes.set_xticks(range(0, 361, 45))
+    level = from_horizon(np.nan_to_num(trace.depression_deg))
+    _finish(axes, f"Antenna gain all round, {level}", "Bearing, ° from north", "dB from the peak")
+
+
+def draw_vertical_cut(axes: Axes, case: Case, survey: Survey) -> None:
+    cuts, trace = survey.cuts, case.trace
+    # Beams are narrow in this plane, so only as much is shown as the worst point needs.
+    reach_deg = 30 if abs(np.nan_to_num(trace.depression_deg)) < 25 else 91
+    shown = np.abs(cuts.depression_deg) <= reach_deg
+    _draw_cut(axes, case, cuts.depression_deg[shown], cuts.vertical_db[shown], trace.depression_deg)
+    title = f"Antenna gain toward {trace.azimuth_deg:.1f}°"
+    _finish(axes, title, "° below the horizon", "dB from the peak")
+
+
+def _draw_cut(axes: Axes, case: Case, angle_deg: Floats, gain_db: Floats, at_deg: float) -> None:
+    worst_db = case.trace.gain_db
+    bottom_db = min(max(gain_db.min(), -40), worst_db, -10) - 3
+    axes.plot(angle_deg, gain_db, color=CLEAR, linewidth=1.2, label="As used")
+    label = f"Worst point, {plain(worst_db, 1)} dB"
+    if np.isnan(case.trace.depression_deg):
+        axes.axhline(worst_db, color=INK, lw=0.9, ls="dotted", label=f"{label} at any height")
+    else:
+        axes.plot(
+            at_deg, worst_db, "o", markersize=5.5, mfc="white", mec=INK, label=label, zorder=3
+        )
+    if not np.isnan(at_deg):
+        axes.axvline(at_deg, color=INK, linewidth=0.9, linestyle="dotted")
+    axes.set(xlim=(angle_deg[0], angle_deg[-1]), ylim=(bottom_db, max(gain_db.max(), 0) + 2))
 
 
 def _finish(axes: Axes, title: str, x_label: str, y_label: str) -> None:

@@ -14,7 +14,12 @@ from matplotlib.figure import Figure, FigureBase
 from borderfield._base.version import __version__
 from borderfield._render.drawing import CLEAR, COORDINATE, INK, MUTED, RULE
 from borderfield._render.explain import words
-from borderfield._render.explain.charts import draw_line_chart, draw_profile
+from borderfield._render.explain.charts import (
+    draw_horizontal_cut,
+    draw_line_chart,
+    draw_profile,
+    draw_vertical_cut,
+)
 from borderfield._render.explain.field_map import draw_field_map
 from borderfield._render.html import render_page
 from borderfield._tasks.explain.budget import Line, budget
@@ -39,7 +44,9 @@ _STYLE = {
     "legend.handletextpad": 0.5,
 }
 _WIDTH_IN = 12.0
-_PANELS_IN = 5.9
+_PATH_PANELS_IN = 5.9
+_CUT_PANELS_IN = 2.5
+_PANELS_IN = _PATH_PANELS_IN + _CUT_PANELS_IN
 _ROW_IN = 0.215
 _DPI = 150
 _WARNING_COLOUR = "#8a5a00"
@@ -96,9 +103,13 @@ def _printable(text: str, longest: int) -> str:
 
 
 def _draw_panels(figure: FigureBase, case: Case, survey: Survey) -> None:
-    draw_field_map(figure.add_axes((0.03, 0.095, 0.415, 0.845)), case, survey)
-    draw_line_chart(figure.add_axes((0.59, 0.595, 0.39, 0.31)), case, survey)
-    draw_profile(figure.add_axes((0.59, 0.095, 0.39, 0.31)), case, survey)
+    heights_in = [_PATH_PANELS_IN, _CUT_PANELS_IN]
+    path, cuts = figure.subfigures(2, height_ratios=heights_in, squeeze=False)[:, 0]
+    draw_field_map(path.add_axes((0.03, 0.095, 0.415, 0.845)), case, survey)
+    draw_line_chart(path.add_axes((0.59, 0.595, 0.39, 0.31)), case, survey)
+    draw_profile(path.add_axes((0.59, 0.095, 0.39, 0.31)), case, survey)
+    draw_horizontal_cut(cuts.add_axes((0.075, 0.2, 0.42, 0.58)), case, survey)
+    draw_vertical_cut(cuts.add_axes((0.59, 0.2, 0.39, 0.58)), case, survey)
 
 
 def _draw_heading(figure: FigureBase, case: Case) -> None:
@@ -142,7 +153,7 @@ def _draw_facts(axes: Axes, case: Case, count: int) -> None:
     row = 0.0
     for name, text in words.facts(case).items():
         axes.text(0, row, name, color=MUTED, va="center")
-        for part in textwrap.wrap(_printable(text, 400), 52, max_lines=3, placeholder=" …"):
+        for part in textwrap.wrap(_printable(text, 400), 52, max_lines=4, placeholder=" …"):
             axes.text(0.21, row, part, va="center")
             row += 0.85
         row += 0.25

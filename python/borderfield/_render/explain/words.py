@@ -1,20 +1,11 @@
 """The case in words, the same in the terminal, on the page and in the picture."""
 
-import math
-
 from borderfield._base.units import FIELD_UNIT
 from borderfield._model.limits import STATION_CLASSES
+from borderfield._render.explain.antenna_words import antenna_in_words
 from borderfield._tasks.account import terrain_warnings
 from borderfield._tasks.explain.budget import plain
 from borderfield._tasks.explain.case import Case
-
-_ANTENNA = {
-    "azimuth_deg": "azimuth {:g}°",
-    "h_beamwidth_deg": "{:g}° wide",
-    "v_beamwidth_deg": "{:g}° high",
-    "electrical_tilt_deg": "electrical tilt {:g}°",
-    "mechanical_tilt_deg": "mechanical tilt {:g}°",
-}
 
 
 def finding(case: Case) -> str:
@@ -47,9 +38,6 @@ def warnings(case: Case) -> list[str]:
 
 def facts(case: Case) -> dict[str, str]:
     cell, trace, about = case.cell, case.trace, case.run.about
-    antenna = [
-        text.format(cell[name]) for name, text in _ANTENNA.items() if not math.isnan(cell[name])
-    ]
     operation = cell["operation"].replace("_", " ")
     listed = {
         "Site": (
@@ -60,7 +48,7 @@ def facts(case: Case) -> dict[str, str]:
             f"{cell['frequency_mhz']:g} MHz, {cell['bandwidth_mhz']:g} MHz wide, {operation}"
             + (" (taken on trust)" if operation != "unsynchronised" else "")
         ),
-        "Antenna": ", ".join(filter(None, [cell["antenna"], *antenna])) or "omnidirectional",
+        "Antenna": antenna_in_words(case.run.transmitters.antennas),
         "Worst point": (
             f"{case.lat:.5f}, {case.lon:.5f}, {trace.distance_km:.2f} km away "
             f"at {trace.azimuth_deg:.1f}°"

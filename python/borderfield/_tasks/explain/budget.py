@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from borderfield import p1546
 from borderfield._base.units import FIELD_UNIT
+from borderfield._model.antennas import AntennaKind
 from borderfield._tasks.explain.case import Case
 
 
@@ -32,6 +33,12 @@ def signed(value_db: float) -> str:
     return f"{value_db:+z.2f}".replace("-", "−").replace("+0.00", "0.00")
 
 
+def from_horizon(depression_deg: float) -> str:
+    if math.isnan(depression_deg):
+        return "at any height"
+    return f"{abs(depression_deg):.2f}° {'up' if depression_deg < 0 else 'down'}"
+
+
 class _Sum:
     def __init__(self, first: Line) -> None:
         self.lines = [first]
@@ -47,11 +54,12 @@ class _Sum:
 
 def budget(case: Case) -> list[Line]:
     trace, agreement = case.trace, case.run.agreement
-    tally = _Sum(
-        Line("E.i.r.p.", "at the peak of the beam", math.nan, case.cell["eirp_dbm"], "dBm")
-    )
+    is_array = case.run.transmitters.antennas.is_a(AntennaKind.ARRAY)[0]
+    beam = "of the strongest beam" if is_array else "at the peak of the beam"
+    tally = _Sum(Line("E.i.r.p.", beam, math.nan, case.cell["eirp_dbm"], "dBm"))
     tally.add("To e.r.p.", "−2.15 dB, relative to 1 kW", trace.erp_dbkw - tally.total, "dB(kW)")
-    tally.add("Antenna gain", f"toward {trace.azimuth_deg:.1f}°", trace.gain_db, "dB(kW)")
+    toward = f"toward {trace.azimuth_deg:.1f}°, {from_horizon(trace.depression_deg)}"
+    tally.add("Antenna gain", toward, trace.gain_db, "dB(kW)")
     if case.uses_p1546:
         _add_p1546(tally, case)
         if trace.partial:

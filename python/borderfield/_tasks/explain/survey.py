@@ -1,4 +1,4 @@
-"""The field around one cell, sampled for its map and along the line.
+"""The field around one cell, sampled for its map and along the line, and its antenna's gain.
 
 Places are in metres east and north of the site, in a projection where its paths are straight.
 """
@@ -10,6 +10,7 @@ import shapely
 from pyproj import CRS, Transformer
 
 from borderfield._base.types import Bools, Extent, Floats
+from borderfield._engine import gain_toward
 from borderfield._model.outlines import projected, zone_line
 from borderfield._tasks.explain.case import Case
 
@@ -20,6 +21,18 @@ _NARROWEST_MAP_M = 3000.0
 # only this many path lengths from the site, or the distance below if that is more.
 _EXCESS_REACH_PATHS = 5
 _LEAST_EXCESS_REACH_M = 20_000.0
+
+
+@dataclass(frozen=True)
+class AntennaCuts:
+    """The gain that the search used, in two cuts that pass through the worst point's direction."""
+
+    # All round, at that point's depression. Where its ground is unknown, at the horizon.
+    bearing_deg: Floats
+    horizontal_db: Floats
+    # From straight up to straight down, at that point's bearing.
+    depression_deg: Floats
+    vertical_db: Floats
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,7 @@ class Survey:
     line_dbuvm: Floats
     # Where along the worst path it crosses the border.
     crossings_km: Floats
+    cuts: AntennaCuts
 
 
 def survey(case: Case) -> Survey:
@@ -86,6 +100,20 @@ def survey(case: Case) -> Survey:
         along_km=along_m / 1000,
         line_dbuvm=sample(line_m)[0],
         crossings_km=np.hypot(*shapely.get_coordinates(crossings).T) / 1000,
+        cuts=antenna_cuts(case),
+    )
+
+
+def antenna_cuts(case: Case) -> AntennaCuts:
+    antenna, trace = case.run.transmitters.antennas, case.trace
+    worst_deg = min(np.nan_to_num(trace.depression_deg), 90)
+    bearing_deg = np.union1d(np.linspace(0, 360, 1441), trace.azimuth_deg)
+    depression_deg = np.union1d(np.linspace(-90, 90, 1801), worst_deg)
+    return AntennaCuts(
+        bearing_deg,
+        gain_toward(antenna, bearing_deg, worst_deg),
+        depression_deg,
+        gain_toward(antenna, trace.azimuth_deg, depression_deg),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from borderfield._base.types import Bools, Floats
+from borderfield._model.antennas import ALL_TILTS
 from borderfield._model.ranges import PLAUSIBLE
 from borderfield._model.transmitters import Transmitters
 
@@ -17,17 +18,22 @@ def tilted(cells: Transmitters, extra_deg: Floats) -> Transmitters:
     """With more downtilt: electrical where that can be changed, and else mechanical."""
     antennas = cells.antennas
     electrical = antennas.tilts_electrically
-    mechanical = ~electrical & (extra_deg != 0)
-    electrical_deg = antennas.electrical_tilt_deg + np.where(electrical, extra_deg, 0)
-    mechanical_deg = np.nan_to_num(antennas.mechanical_tilt_deg) + extra_deg
-    antennas = replace(
-        antennas,
-        electrical_tilt_deg=_tidy(electrical_deg),
-        mechanical_tilt_deg=np.where(
-            mechanical, _tidy(mechanical_deg), antennas.mechanical_tilt_deg
-        ),
-    )
-    return replace(cells, antennas=antennas)
+    is_additional = np.isnan(antennas.electrical_tilt_deg)
+    tilts_deg = {}
+    for name, rows in (
+        ("electrical_tilt_deg", electrical & ~is_additional),
+        ("additional_tilt_deg", electrical & is_additional),
+        ("mechanical_tilt_deg", ~electrical & (extra_deg != 0)),
+    ):
+        old_deg = getattr(antennas, name)
+        tilts_deg[name] = np.where(rows, _tidy(np.nan_to_num(old_deg) + extra_deg), old_deg)
+    return replace(cells, antennas=antennas.with_values(**tilts_deg))
+
+
+def steered_down(cells: Transmitters, by_deg: Floats) -> Transmitters:
+    """With this much taken off the top of an array's steering range."""
+    highest_deg = _tidy(cells.antennas.beam_tilt_range_deg[0] + by_deg)
+    return replace(cells, antennas=replace(cells.antennas, min_beam_tilt_deg=highest_deg))
 
 
 def turned(cells: Transmitters, clockwise_deg: Floats) -> Transmitters:
@@ -55,8 +61,7 @@ def changeable_values(cells: Transmitters) -> dict[str, Floats]:
         "azimuth_deg": cells.antennas.azimuth_deg,
         "height_m": cells.height_m,
         "effective_height_m": cells.effective_height_m,
-        "electrical_tilt_deg": cells.antennas.electrical_tilt_deg,
-        "mechanical_tilt_deg": cells.antennas.mechanical_tilt_deg,
+        **{name: getattr(cells.antennas, name) for name in (*ALL_TILTS, "min_beam_tilt_deg")},
     }
 
 

@@ -29,6 +29,7 @@ REMEDIES = {
     "height": "remedy_lower_by_m",
     "synchronise": "remedy_synchronise",
     "tilt_and_power": "remedy_combined_cut_db",
+    "steering": "remedy_steer_down_deg",
 }
 
 # Gives the cells as a check would read them from the user's table with these new values.
@@ -133,6 +134,7 @@ def _find_remedies(
         "remedy_synchronise": pd.array(_passes_if_synchronised(run)[failing], dtype="boolean"),
         "remedy_combined_tilt_deg": tilt_deg,
         "remedy_combined_cut_db": cut_after_tilt_db,
+        "remedy_steer_down_deg": trials.steer_down_deg(),
     }
     return pd.DataFrame(found, index=run.results.index[failing]).reindex(run.results.index)
 
@@ -163,6 +165,7 @@ def _new_values(
         "azimuth": changes.turned,
         "height": changes.lowered,
         "tilt_and_power": changes.weakened,
+        "steering": changes.steered_down,
     }[remedy]
     after = change(before, amount(REMEDIES[remedy]))
     if remedy == "tilt_and_power":

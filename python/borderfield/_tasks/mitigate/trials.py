@@ -17,7 +17,14 @@ from borderfield._engine import Engine, Peaks
 from borderfield._model.limits import Zone
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import Assessment, CellLimits, StoredFields, assess
-from borderfield._tasks.mitigate.changes import is_plausible, lowered, tilted, turned, weakened
+from borderfield._tasks.mitigate.changes import (
+    is_plausible,
+    lowered,
+    steered_down,
+    tilted,
+    turned,
+    weakened,
+)
 
 POWER_STEPS_PER_DB = 10
 TILT_STEP_DEG = 0.5
@@ -72,6 +79,12 @@ class Trials:
         room_m = self.cells.height_m - self.ranges.min_height_m
         steps_m = _steps(HEIGHT_STEP_M, room_m.max(initial=0))
         return self._best_step(lowered, steps_m, room_m, may_cut=False)[0]
+
+    def steer_down_deg(self) -> Floats:
+        highest_deg, lowest_deg = self.cells.antennas.beam_tilt_range_deg
+        room_deg = np.nan_to_num(lowest_deg - highest_deg)
+        steps_deg = _steps(TILT_STEP_DEG, room_deg.max(initial=0))
+        return self._best_step(steered_down, steps_deg, room_deg, may_cut=False)[0]
 
     def tilt_and_cut(self) -> tuple[Floats, Floats]:
         """The least power cut at any extra tilt, and the least tilt that gives it."""
