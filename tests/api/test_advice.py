@@ -104,9 +104,27 @@ ADVICE = [
     case(table(Band=3), "if not, give"),
     case(table(**{"X UTM33": X + 5000, "Y UTM33": Y}), "if not,"),
     case(table(lat=60.39, lon=5.32, **{"X UTM33": X, "Y UTM33": Y}), "If it is right, give"),
+    case(table(**{"Add. tilt (RET)": -2}), "additional electrical tilt, give", clean={TILT: 4}),
+    case(
+        table(frequency_mhz=1842.5, eirp_dbm=66, **{"Planned EARFCN": 39150}),
+        "centre, give",
+        clean={POWER: 66},
+    ),
+    case(table(**{"DL ch. BW new": 5000}), "the bandwidth, give", clean={"bandwidth_mhz": 5}),
+    case(table(Unit="dBW"), "if not, give"),
+    # Antennas.
+    case(table(MIMO="64T64R"), "its beams, give", clean={"antenna": "aas_macro"}),
+    case(table(MIMO="64T64R"), "them all, give"),
+    case(
+        table(POWER, tx_power_dbm=37, antenna="aas_macro", **GAIN, azimuth_deg=200),
+        "if not, give",
+        clean={POWER: 54, "antenna": "aas_macro", "azimuth_deg": 200},
+    ),
     # Columns that may mean two things.
     case(table(tx_power_dbm=None, **{"BF gain": 3}), "If it is included, give"),
-    case(table(tx_power_dbm=None, **{"BF gain": 3}), "if not,", clean={POWER: 66}),
+    case(
+        table(tx_power_dbm=None, **{"BF gain": 3}), "if not,", clean={POWER: 66}, trust=["BF gain"]
+    ),
     case(table(POWER, tx_power_dbm=46, Gain=17), "dBd. Give"),
     case(table(POWER, tx_power_dbm=46, **{"Gain (dB)": 14.85}), '(dB)" or'),
     case(table(electrical_tilt_deg=-6), "point down, give"),

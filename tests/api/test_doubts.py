@@ -6,7 +6,7 @@ import pytest
 from pyproj import Transformer
 
 import borderfield
-from doubt_support import BERGEN, NEAR, table
+from doubt_support import BERGEN, NEAR, NEAR_NOTE, table
 from support import run_cli, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::borderfield._base.errors.MisspellingWarning")
@@ -67,6 +67,60 @@ DOUBTS = [
     AMPLIFIER | {"Feeder loss": 1, "Cable loss": 0, "Max Power (dBm)": 47},
     {"without": "eirp_dbm", "Max Power (dBm)": 46, "Gain (dB)": 17},
     {"without": "eirp_dbm", "Max Power (dBm)": 46, "Antennförstärkning": 17},
+    # Words that elsewhere make a column harmless.
+    *({header: 66} for header in ("EIRP incl. cable loss (dBm)", "EIRP incl TMA", "EIRP DL/UL")),
+    {"Feed power (dBm)": 49},
+    {"EIRP per pol (dBm)": 63},
+    *({header: 2} for header in ("Tilt update", "Tilt candidate", "Motor tilt", "Tilt UL/DL")),
+    *({header: 70} for header in ("Height above terrain", "Height on mast", "Høyde i mast")),
+    # Registers' and vendors' abbreviations.
+    {"Beamforming (dB)": 3},
+    *({header: -3} for header in ("Mechanical (°)", "Mekanisk", "TX_ANT_ELEV_ANGLE", "ANT_DT")),
+    *({header: 3} for header in ("Elev. angle", "Vertikal vinkel", "Høydevinkel", "Höjdvinkel")),
+    *({header: 70} for header in ("TX_ANT_HT", "HAGL", "ANT_DIR", "Dir", "Boresight")),
+    *({header: 4} for header in ("noOfTxAntennas", "Tx paths", "NumTxAnt", "TRX")),
+    {"Number of Power Amplifiers": 2},
+    *({header: "5 MHz"} for header in ("dlChBw", "bSChannelBwDL")),
+    {"dlChannelBandwidth": 5000},
+    {"Emission": "5M00W7D"},
+    # The cell is of LTE by another column than the technology's.
+    *(
+        {"bandwidth_mhz": 100, "eirp_dbm": 66, **system}
+        for system in ({"Band": "LTE2300"}, {"System": "E-UTRA"}, {"technology": "DSS"})
+    ),
+    # One column says how another is meant.
+    {"Unit": "dBW"},
+    {"EIRP unit": "dBm/5 MHz"},
+    {"Power type": "ERP"},
+    {"Effekttype": "Utgangseffekt"},
+    {"Power per port": "yes", "Ports": 2},
+    {"bandwidth_mhz": 50, "eirp_dbm": 66, "Bandwidth unit": "RB"},
+    AMPLIFIER | {"Gain unit": "dBd"},
+    {"Height reference": "Roof"},
+    # Another column puts the carrier in the band.
+    *(
+        {"frequency_mhz": 1842.5, "eirp_dbm": 66, header: entry}
+        for header, entry in (
+            ("Sändfrekvens", 2350),
+            ("Frequency 2", "2,35 GHz"),
+            ("New frequency", 2350000),
+            ("Planned EARFCN", 39150),
+            ("Band (MHz)", 2300),
+            ("E-UTRA band", 40),
+            ("Band", "L23"),
+            ("Band", "2.3G"),
+        )
+    ),
+    # An active array is given as one beam.
+    {"MIMO": "64T64R"},
+    {"Radio unit": "AIR 6449 B40"},
+    {"Antenna class": "AAS"},
+    {"Kommentar": "byttet til massive MIMO i mai"},
+    {"Beamforming": "ja"},
+    {"mMIMO": 1},
+    {"Cell name": "OSL_32TR_1"},
+    {"without": "eirp_dbm", "Power (W) per TX": 0.62, "Number of TX": 64, "Gain (dBi)": 17},
+    {"without": "eirp_dbm", "TRP (dBm)": 40, "Gain (dBi)": 17, "Beamforming gain": 6},
 ]
 
 
@@ -102,13 +156,55 @@ HARMLESS = [
     {"Transport": "fibre", "Report no": 7, "Effective date": "2024", "Again": 3},
     {"technology": "LTE", "Occupied bandwidth": 18},
     {"without": "eirp_dbm", "Total TX power (dBm)": 46, "Gain (dBi)": 17, "TX ports": 4},
+    {"Pylon Height (m)": 60},
+    {"qRxLevMinOffset": 1000, "pMaxServingCell": 23, "crsGain": 300, "offsetToPointA": 24},
+    {"pdschTypeBGain": 1, "allowedMeasBandwidth": 6, "Reference bandwidth": 5},
+    {"Height unit": "m", "Height reference": "AGL", "Unit": "dBm", "Power type": "EIRP"},
+    {"Directivity": "D", "Polarization tilt": 45, "RET address": 3, "Azimuth accuracy": 5},
+    {"LAST_MOD_DT": 20240301, "Driving directions": "E6, exit 3", "Load bearing (kg)": 300},
+    {"Power": "Mains", "Emergency power": "Diesel", "Reserve power (h)": 4, "Effektbehov (kW)": 3},
+    {"SSB frequency": 2345.6, "UL frequency": 1747, "Antenna max frequency": 2390},
+    {"Band": "800/1800/2300", "Frequency 2": 1842.5, "Zone": 4, "Datum": "2024-03-01"},
+    {"Site name": "AAS", "Kommune": "AAS", "Beamforming": "no", "Antenna class": "non-AAS"},
+    {"MIMO": "8T8R", "Cabinet size": "64x64", "Beamforming gain (dB)": 0},
 ]
 
 
 @pytest.mark.parametrize("entries", HARMLESS, ids=lambda entries: " ".join(entries))
 def test_a_harmless_column_raises_no_doubt(entries):
     result = borderfield.check(table(**entries)).iloc[0]
-    assert (result.verdict, result.message) == ("clear", "")
+    assert (result.verdict, result.message) == ("clear", NEAR_NOTE)
+
+
+def test_a_list_of_bands_contradicts_no_frequency_within_it():
+    result = borderfield.check(table(frequency_mhz=1842.5, eirp_dbm=66, Band="1800/2300")).iloc[0]
+    assert result.verdict == "not_applicable"
+    assert "doubt" not in result.message
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1800/2300", "800,2300", "B3+B40", "3/40", "n78/n40", "L800 L2300", "EARFCN 1300/38750"],
+)
+def test_a_list_of_bands_is_not_cut_to_its_first(text):
+    assert (
+        borderfield.check(table("frequency_mhz", eirp_dbm=66, Band=text)).verdict[0] == "coordinate"
+    )
+
+
+def test_a_signal_s_power_over_the_whole_band_is_not_taken_for_a_subcarrier_s():
+    cells = table(**AMPLIFIER, **{"Instantaneous RS Power (dBm)": 35})
+    assert borderfield.check(cells).verdict[0] == "clear"
+
+
+def test_several_carriers_in_one_entry_are_not_cut_to_one():
+    for entry in ("2350 MHz / 1842.5 MHz", "1842.5 MHz + 2350 MHz"):
+        assert borderfield.check(table(frequency_mhz=entry)).verdict[0] == "error"
+
+
+def test_a_percentage_is_not_read_as_decibels():
+    cells = table(**AMPLIFIER | {"Max Power (dBm)": 49, "Loss (%)": 20})
+    assert borderfield.check(cells).verdict[0] == "coordinate"
 
 
 def test_doubts_add_up():
@@ -140,7 +236,7 @@ def test_the_results_record_what_was_ignored_and_read_again_the_same(tmp_path):
     path = tmp_path / "results.csv"
     cells = table(Tilt=-3, **{"Power offset (dB)": 0})
     first = borderfield.check(cells, ignore="tilt", output=path)
-    assert (first.verdict[0], first.message[0]) == ("clear", "")
+    assert (first.verdict[0], first.message[0]) == ("clear", NEAR_NOTE)
     assert first.read_with[0] == "flags: --ignore tilt"
     assert "Columns ignored as asked: 'Tilt'." in first.attrs["about"]["Input read as"]
     assert borderfield.check(path).verdict[0] == "clear"
@@ -181,7 +277,7 @@ def projected(cells, crs, east, north):
 def test_a_header_names_the_system(crs, east, north):
     result = borderfield.check(projected(table(), crs, east, north)).iloc[0]
     assert result.margin_db == pytest.approx(borderfield.check(table()).margin_db[0], abs=0.01)
-    assert result.message == ""
+    assert result.message == NEAR_NOTE
 
 
 def test_a_column_names_the_system_of_each_row():
@@ -197,9 +293,25 @@ def test_a_column_names_the_system_of_each_row():
     ]
 
 
+@pytest.mark.parametrize(
+    "naming",
+    [
+        {"Zone": 33},
+        {"Sone": "33V", "Datum": "EUREF89"},
+        {"Koordinatsystem": "UTM", "Zon": "33"},
+        {"Projeksjon": "UTM33"},
+    ],
+    ids=" ".join,
+)
+def test_the_zone_may_have_a_column_of_any_name(naming):
+    cells = projected(table(eirp_dbm=66), 25833, "X", "Y").assign(**naming)
+    assert borderfield.check(cells).margin_db[0] == pytest.approx(-2.3, abs=0.1)
+    assert borderfield.check(cells, crs=25832).verdict[0] == "error"
+
+
 def test_a_family_of_systems_contradicts_none_of_its_members():
     cells = projected(table(), 3007, "SWEREF E", "SWEREF N")
-    assert borderfield.check(cells, crs=3007).message[0] == ""
+    assert borderfield.check(cells, crs=3007).message[0] == NEAR_NOTE
     with pytest.raises(borderfield.InputError, match="not degrees"):
         borderfield.check(cells)
 

@@ -120,6 +120,56 @@ def test_a_whole_sheet_is_not_joined_to_another(tmp_path):
     assert read(workbook(tmp_path, Cells=whole, Sites=SITES)).values.lat.tolist() == [60] * 4
 
 
+def test_sectors_that_are_numbered_anew_at_each_site_are_joined_by_both(tmp_path):
+    sectors = pd.DataFrame({"Site": list("AAB"), "Sector": [1, 2, 3], "Height": [30, 31, 32]})
+    cells = pd.DataFrame({"Site": list("BAB"), "Sector": [3, 2, 1], "EIRP (dBm)": 60})
+    cells = cells.assign(Frequency=2350, Bandwidth=20)
+    joined = read(workbook(tmp_path, Sites=SITES, Sectors=sectors, Cells=cells))
+    assert joined.values.height_m.tolist()[:2] == [32, 31]
+    assert "'B-1' is not in 'Sectors'" in joined.messages.text()[2]
+
+
+def test_transmitters_may_repeat_what_their_only_cells_say(tmp_path):
+    cells = CELLS.drop(index=1).assign(**{"Physical Cell ID": [1, 2, 3]})
+    transmitters = TRANSMITTERS.assign(**{"EIRP (dBm)": [60, 62, 63]})
+    path = workbook(tmp_path, Sites=SITES, Transmitters=transmitters, Cells=cells)
+    assert read(path).values.cell_id.tolist() == cells.Name.tolist()
+    borderfield.mitigate(path, output=tmp_path / "new.xlsx")
+    assert read(tmp_path / "new.xlsx").values.cell_id.tolist() == cells.Name.tolist()
+
+
+@pytest.mark.parametrize("name_header", ["Name", "Cell name"])
+def test_a_further_sheet_that_bears_on_some_cells_is_a_doubt_for_those(name_header, tmp_path):
+    whole = CELLS.drop(columns="Transmitter").assign(lat=60.0, lon=11.0, height_m=20)
+    remote = pd.DataFrame({name_header: ["A_2(0)"], "Electrical tilt": [-4], "Serial": ["x"]})
+    path = workbook(tmp_path, Cells=whole, RET=remote)
+    cells = read(path)
+    (doubt,) = cells.doubts
+    assert (doubt.column, doubt.rows.tolist()) == ("RET: Electrical tilt", [0, 0, 1, 0])
+    assert not cells.messages.failed.any()
+    assert not read(path, sheet="Cells").doubts
+    mapped = read(path, columns={"electrical_tilt_deg": "RET: Electrical tilt"})
+    assert mapped.values.electrical_tilt_deg[2] == -4
+
+
+def test_a_second_antenna_of_a_transmitter_is_a_doubt(tmp_path):
+    second = pd.DataFrame({"Transmitter": ["A_1"], "% Power": [50], "Bearing 2": [90]})
+    path = workbook(tmp_path, S=SITES, T=TRANSMITTERS, C=CELLS, Secondary=second)
+    (doubt,) = (doubt for doubt in read(path).doubts if doubt.any_azimuth)
+    assert doubt.rows.tolist() == [True, True, False, False]
+
+
+def test_a_table_of_remedies_reads_with_the_same_sites(tmp_path):
+    sites = [SITES, TRANSMITTERS]
+    borderfield.mitigate(CELLS, sites=sites, remedy="height", output=tmp_path / "new.csv")
+    assert not read(tmp_path / "new.csv", sites=sites).doubts
+
+
+def test_a_table_without_positions_is_told_of_sites():
+    with pytest.raises(borderfield.InputError, match="join a table of sites with sites="):
+        read(CELLS)
+
+
 def test_sites_that_nothing_refers_to_are_refused():
     with pytest.raises(borderfield.InputError, match="no row of the DataFrame refers to"):
         read(CELLS, sites=SITES)

@@ -138,7 +138,7 @@ def test_a_bad_row_fails_alone(entries, expected, tmp_path):
         ({"frequency_mhz": "", "arfcn": "640000"}, "frequency_mhz", 3600),
         ({"eirp_dbm": "", "erp_kw": "1"}, "eirp_dbm", 62.15),
         ({"Power": "20"}, "eirp_dbm", 60),
-        ({"azimuth_deg": "-90°"}, "azimuth_deg", 270),
+        ({"azimuth_deg": "-90°", "h_beamwidth_deg": "65"}, "azimuth_deg", 270),
         ({"azimuth_deg": "n/a"}, "azimuth_deg", np.nan),
         ({"Antenna height (m)": "30", "Høyde": "412"}, "height_m", 30),
         ({"pci": "503", "technology": "LTE"}, "pci", 503),

@@ -22,6 +22,7 @@ NEAR = {
     "v_beamwidth_deg": 7,
     "electrical_tilt_deg": 6,
 }
+NEAR_NOTE = "needs coordination with 1° more or less of tilt"
 BERGEN = {"cell_id": "far", "lat": 60.39, "lon": 5.32}
 _KEYWORDS = {"column": "columns", "set": "values"}
 _FLAG = r"""--[a-z-]+ (?:"[^"]*"|'[^']*'|[^\s;,]*[^\s;,.])"""

@@ -23,6 +23,10 @@ _STRAY_BYTES = {
 _FOLDED = str.maketrans(
     {"ø": "o", "æ": "a", "°": "deg", "º": "deg", "˚": "deg", "µ": "u", "μ": "u"}
 )
+# Where one word ends and the next begins, as in noOfTxAntennas. Units such as dBm stay whole.
+_CAMEL_CASE = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[A-Z][a-z])(?=[A-Z][A-Za-z])"
+)
 _QUOTED_LENGTH = 60
 
 
@@ -81,7 +85,7 @@ def key(text: str) -> str:
 
 def words_of(header: str) -> str:
     """A header's words as `key` spells them, with spaces between: "txPower/Port" has four."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header)
+    spaced = _CAMEL_CASE.sub(" ", header)
     # "E.I.R.P." is one word.
     spaced = re.sub(r"(?<=\b\w)\.(?=\w\b)", "", spaced).replace("/", " per ").replace("#", " no ")
     spaced = re.sub("[°º˚]", " deg ", unicodedata.normalize("NFC", spaced))

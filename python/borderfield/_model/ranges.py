@@ -14,6 +14,9 @@ PCI_COUNTS = {"LTE": 504, "NR": 1008}
 PCI_COUNT = PCI_COUNTS["NR"]
 REUSE_RANGE_KM: Range = (0, 1000)
 NARROWEST_BEAM_DEG = 1
+# What an entry that cannot be understood may stand for.
+MOST_TRANSMITTERS = 64
+TALLEST_MAST_M = 350
 
 # By column of `Cells.values`.
 PLAUSIBLE: dict[str, Range] = {

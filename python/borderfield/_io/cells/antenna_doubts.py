@@ -93,12 +93,9 @@ def _doubt_file(
 
 def doubt_fixed_beams(columns: Columns, antennas: Antennas, power: Power) -> Antennas:
     """A row that speaks of massive MIMO may have the standard array, whatever beam it gives."""
-    # The table's gain may be that of a broadcast beam. A file's gain gives way to the array's.
-    lacking_db = np.where(
-        power.is_conducted & np.isnan(power.counted_gain_dbi),
-        AAS_MACRO.gain_dbi - power.beam_gain_dbi,
-        0,
-    )
+    # A gain without beamforming may be a broadcast beam's. A file's gives way to the array's.
+    is_bare = np.isnan(power.counted_gain_dbi) & (power.beam_gain_dbi == power.antenna_gain_dbi)
+    lacking_db = np.where(power.is_conducted & is_bare, AAS_MACRO.gain_dbi - power.beam_gain_dbi, 0)
     is_fixed = ~antennas.is_a(AntennaKind.OMNI, AntennaKind.ARRAY)
     is_fixed |= antennas.is_a(AntennaKind.OMNI) & (lacking_db > 0)
     if not is_fixed.any():

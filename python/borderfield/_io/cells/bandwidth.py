@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from borderfield._base.text import quoted, words_of
 from borderfield._base.types import Bools, Floats
@@ -19,12 +20,15 @@ from borderfield._io.cells.channels import (
 from borderfield._io.cells.forms import NO_FORM, Form, doubt_other_forms, first_given, form_of
 from borderfield._io.tables.columns import MISSING, Columns
 from borderfield._io.tables.quantities import OtherForm
+from borderfield._io.tables.table import mask_of
 
 _NAME = "bandwidth_mhz"
 _BLOCKS = "resource_blocks"
 _BLOCK_WORDS = r"\b(n?p?rbs?|resource blocks?)\b"
 # As vendors write 100 resource blocks: n100, CELL_BW_N100, 100 PRB.
 _BLOCKS_AS_TEXT = r"(?i)^(?:(?:cell_bw_)?n(?=\d+$)|(?=\d+ ?p?rbs?$))(\d+)"
+_NAMES_A_SYSTEM = r"band\b|carrier|system|standard|te[ck]h?n|\b(rat|tech|layer|radio|network)\b"
+_LTE_ENTRY = r"(^|[^a-z])(lte|e-?utra|4g|dss|l\d\d)"
 # A table may give the width that the subcarriers fill, which is this share of the channel or more.
 OCCUPIED_SHARE = 0.75
 
@@ -44,6 +48,8 @@ def read_bandwidth(
     forms += others
     mhz, chosen = first_given(forms, columns.count)
     columns.fail(_NAME, (chosen == NO_FORM) & required, MISSING)
+    if (is_wide := ~is_lte & ~is_nr & (mhz > max(LTE_WIDTHS_MHZ.values()))).any():
+        is_lte = is_lte | (is_wide & _speaks_of_lte(columns))
     for index, form in enumerate(forms):
         # The limit falls with the width, so only a narrower carrier can be worse.
         narrower = form.value < mhz * OCCUPIED_SHARE + 1e-9
@@ -52,6 +58,16 @@ def read_bandwidth(
         _doubt_width(columns, form, "LTE", holds & is_lte, sorted(LTE_WIDTHS_MHZ.values()))
         _doubt_width(columns, form, "NR", holds & is_nr, NR_WIDTHS_MHZ)
     return mhz
+
+
+def _speaks_of_lte(columns: Columns) -> Bools:
+    """Whether a row names LTE where it was not read as the technology, as under "Band"."""
+    speaks = np.zeros(columns.count, dtype=bool)
+    for column in columns.table.frame.columns:
+        if re.search(_NAMES_A_SYSTEM, words_of(column)) and not columns.is_set_aside(column):
+            entries = columns.entries_in(column)
+            speaks |= mask_of(pc.match_substring_regex(entries, _LTE_ENTRY, ignore_case=True))
+    return speaks
 
 
 def _entries(columns: Columns, name: str, rows: Bools) -> "pd.Series[str]":

@@ -1,5 +1,6 @@
 """The carrier's centre and width, from whichever forms a table gives them in."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +29,10 @@ _HIGHEST_INDEX = 1199
 
 
 class _Band(NamedTuple):
-    """The band that a column names for each row; NaN where it names none."""
+    """A column that names each row's band, and what it tells."""
 
     column: str | None
-    low_mhz: Floats
-    high_mhz: Floats
+    told: Described
 
 
 def read_carrier(
@@ -43,13 +43,13 @@ def read_carrier(
     technology: "pd.Series[str] | None" = None,
 ) -> tuple[Floats, Floats]:
     """Centre frequency and bandwidth in MHz. A frequency in or near `band_mhz` is always valid."""
-    texts = _read_texts(columns)
+    texts = _read_texts(columns, band_mhz)
     _require_carrier(columns, texts, needs_bandwidth)
-    bands = [_Band(columns.column(name), *told[-2:]) for name, told in texts.items()]
+    bands = [_Band(columns.column(name), told) for name, told in texts.items()]
     if columns.has("technology"):  # Planning tools add the band to it, as in LTE2300.
-        told = described(columns.filled("technology"))
-        bands.append(_Band(columns.column("technology"), *told[-2:]))
-    bands = [band for band in bands if not np.isnan(band.low_mhz).all()]
+        told = described(columns.filled("technology"), wanted_mhz=band_mhz)
+        bands.append(_Band(columns.column("technology"), told))
+    bands = [band for band in bands if not np.isnan(band.told.band_low_mhz).all()]
 
     forms, is_earfcn, may_be_index = _numbered_forms(columns, bands, band_mhz)
     widths = []
@@ -92,11 +92,11 @@ def read_carrier(
     return frequency_mhz, np.where(too_wide, np.nan, bandwidth_mhz)
 
 
-def _read_texts(columns: Columns) -> dict[str, Described]:
+def _read_texts(columns: Columns, band_mhz: Range | None) -> dict[str, Described]:
     """What the columns of text tell. One that tells nothing, as "Carrier" may not, is not used."""
     texts = {}
     for name in filter(columns.has, ("carrier", "band")):
-        told = described(columns.filled(name), names_a_band=name == "band")
+        told = described(columns.filled(name), names_a_band=name == "band", wanted_mhz=band_mhz)
         if not np.isnan(told).all():
             columns.text(name)
             texts[name] = told
@@ -135,7 +135,9 @@ def _numbered_forms(
             if columns.is_vague(name) and not columns.is_trusted(name):
                 is_index = form.in_table & within(number, (0, _HIGHEST_INDEX))
                 for band in bands:
-                    is_index &= ~((mhz >= band.low_mhz) & (mhz <= band.high_mhz))
+                    is_index &= ~(
+                        (mhz >= band.told.band_low_mhz) & (mhz <= band.told.band_high_mhz)
+                    )
             columns.fail(
                 name,
                 np.isnan(mhz) & ~np.isnan(number) & ~is_index,
@@ -169,14 +171,7 @@ def _settle_frequency(
     half_mhz: Floats,
     band_mhz: Range | None,
 ) -> Floats:
-    def anywhere(low_mhz: Floats, high_mhz: Floats) -> list[dict[str, Floats]]:
-        """The carrier at each end of what a range has in common with the agreement's band."""
-        low_mhz, high_mhz = np.clip((low_mhz, high_mhz), *(band_mhz or (0, np.inf)))
-        inset_mhz = np.where(
-            low_mhz < high_mhz, np.fmin(half_mhz, (high_mhz - low_mhz) / 2), np.nan
-        )
-        return [{"frequency_mhz": low_mhz + inset_mhz}, {"frequency_mhz": high_mhz - inset_mhz}]
-
+    anywhere = partial(anywhere_between, half_mhz=half_mhz, band_mhz=band_mhz)
     mhz, chosen = first_given(forms, columns.count)
     for form in forms:
         # A channel number may be that of the synchronisation block, anywhere in the carrier.
@@ -185,15 +180,16 @@ def _settle_frequency(
         doubt_other_forms(columns, forms, chosen, form, differs, instead=instead)
     options, unknown = columns.options, chosen == NO_FORM
     setting = options.setting("frequency_mhz")
-    for band in bands:
-        outside = (mhz + half_mhz <= band.low_mhz) | (mhz - half_mhz >= band.high_mhz)
-        instead = anywhere(band.low_mhz, band.high_mhz)
-        as_form = Form(band.column, band.low_mhz, outside)
+    for column, told in bands:
+        low_mhz, high_mhz = told.band_low_mhz, told.band_high_mhz
+        outside = ((mhz + half_mhz <= low_mhz) | (mhz - half_mhz >= high_mhz)) & ~told.lists(mhz)
+        instead = anywhere(low_mhz, high_mhz)
+        as_form = Form(column, low_mhz, outside)
         doubt_other_forms(columns, forms, chosen, as_form, outside, instead=instead)
-        guessed = unknown & ~np.isnan(band.low_mhz)
-        mhz = np.where(guessed, (band.low_mhz + band.high_mhz) / 2, mhz)
+        guessed = unknown & ~np.isnan(low_mhz)
+        mhz = np.where(guessed, (low_mhz + high_mhz) / 2, mhz)
         cause = "gives only the band, so the carrier was put in the middle of it"
-        columns.doubt(band.column, guessed, cause, f"Give {setting}", instead=instead)
+        columns.doubt(column, guessed, cause, f"Give {setting}", instead=instead)
         unknown &= ~guessed
 
     columns.messages.note(may_be_index & ~unknown, "the channel number was taken for an index")
@@ -212,6 +208,15 @@ def _settle_frequency(
     lacking = next(filter(columns.has, (*FREQUENCY_FORMS, *_EDGES)), "frequency_mhz")
     columns.fail(lacking, unknown & ~may_be_index, MISSING)
     return mhz
+
+
+def anywhere_between(
+    low_mhz: Floats, high_mhz: Floats, *, half_mhz: Floats, band_mhz: Range | None
+) -> list[dict[str, Floats]]:
+    """The carrier at each end of what a range has in common with the agreement's band."""
+    low_mhz, high_mhz = np.clip((low_mhz, high_mhz), *(band_mhz or (0, np.inf)))
+    inset_mhz = np.where(low_mhz < high_mhz, np.fmin(half_mhz, (high_mhz - low_mhz) / 2), np.nan)
+    return [{"frequency_mhz": low_mhz + inset_mhz}, {"frequency_mhz": high_mhz - inset_mhz}]
 
 
 def _plausible(columns: Columns, name: str, mhz: Floats, band_mhz: Range | None) -> Floats:

@@ -23,10 +23,12 @@ from borderfield._io.tables.units import (
 from borderfield._model.ranges import PLAUSIBLE
 
 _CHANNELS = (1000, 3e6)
-_ABOVE_GROUND = r"agl|abovegroundlevel|aboveground|overbakken?|overmark(en)?|overterreng"
+_ABOVE_GROUND = r"agl|(above|over)(ground(level)?|terrain|terreng|bakken?|mark(en)?)"
 _POWER_FILLER = r"^(maximum|max|maks|peak|total|carrier)"
 _TILT_FILLER = r"^(antenna|antenne|antenn|ant|sector|remote)|angle|vinkel"
-_PART_OF_POWER = f"{topics.PER_SUBCARRIER}|{topics.ADDED}|{topics.REDUCED}"
+_PART_OF_POWER = (
+    f"{topics.PER_SUBCARRIER}|{topics.ADDED}|{topics.REDUCED}|{topics.PER_POLARISATION}"
+)
 # A frequency with one of these words is not the centre of the downlink.
 _NOT_THE_CENTRE = (
     r"start|stop|slut|\b(end|from|to|fra|fran|till?|min|max|ul|rx)\b|low|upper|high|edge|nedre|"
@@ -243,6 +245,7 @@ CELL_FIELDS = (
         DECIBELS,
         (0, 30),
         rivals_are_doubts=True,
+        unlike=rf"{topics.UPLINK}|\bper\b|\b(path|body|building|return)\b",
     ),
     Field(
         "azimuth_deg",

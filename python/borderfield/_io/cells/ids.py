@@ -11,7 +11,7 @@ SITE_NAMES = (
     "station id, station name, stasjonsnavn, stationsnamn, sitenavn, sitenamn"
 )
 SECTOR_NAMES = "sector, sektor, sector no, sector nr, sector number, sektor nr, sektornummer"
-_SITES = set(map(key, SITE_NAMES.split(",")))
+SITES = set(map(key, SITE_NAMES.split(",")))
 # Under these a table may number the cells of each site, as 1, 2, 3 or A, B, C.
 _SECTORS = {*map(key, SECTOR_NAMES.split(",")), "sectorid", "sektorid"}
 _LOCAL_IDS = {*_SECTORS, "cellid", "celleid", "cell", "celle"}
@@ -43,13 +43,16 @@ def _choose_column(columns: Columns, first: str) -> None:
     candidates = [first, *columns.runners_up("cell_id")]
     if len(candidates) == 1 or first == "cell_id":
         return None
-    site = next((column for column in candidates if key(column) in _SITES), None)
+    site = next((column for column in candidates if key(column) in SITES), None)
     is_sector = site and key(first) in _SECTORS and is_local(first)
     if texts(first).is_unique and not is_sector and first not in columns.table.references:
         return None
     for column in candidates[1:]:
         names = texts(column)
         if column != site and not is_local(column) and names.is_unique and (names != "").all():
+            if first in columns.table.references and "cell_id" not in columns.table.frame:
+                # A table that is written from this one no longer shows what was a reference.
+                return columns.add("cell_id", "cell_id", names)
             return columns.bind("cell_id", column)
     sector = next((c for c in candidates if is_local(c) or key(c) in _SECTORS), None)
     if site and sector and "cell_id" not in columns.table.frame:

@@ -2,45 +2,36 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
-from borderfield._base.text import key, listed, quoted
-from borderfield._base.types import FilePath, Ints
+from borderfield._base.text import key, quoted
+from borderfield._base.types import FilePath
 from borderfield._io.cells.carrier import FREQUENCY_FORMS
 from borderfield._io.cells.fields import CELL_FIELDS, is_no
-from borderfield._io.cells.ids import SITE_NAMES
+from borderfield._io.cells.ids import SITES
+from borderfield._io.cells.links import Link, link_by, rows_referred_to, title_of
 from borderfield._io.cells.power import POWER_FORMS
+from borderfield._io.cells.topics import topic_of
 from borderfield._io.tables.binding import header_scorer
 from borderfield._io.tables.files import choose_table, read_tables
 from borderfield._io.tables.headers import Vocabulary
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.table import Points, Table, as_text, frame_of, is_blank, trimmed
 from borderfield._io.tables.unit_row import absorb_unit_row
-from borderfield._model.result_columns import UNREAD_LINE
+from borderfield._model.result_columns import UNREAD_LINE, earlier_results
 
 # The headers under which a table refers to a transmitter or a site, or names its own rows.
 _TRANSMITTER_NAMES = "transmitter, transmitter id, transmitter name, tx id, sender, sändare, "
 _TRANSMITTER_NAMES += "sector id, sector name, sektor id, sector, sektor"
-_REFERENCES = [set(map(key, names.split(","))) for names in (_TRANSMITTER_NAMES, SITE_NAMES)]
+_REFERENCES = [set(map(key, _TRANSMITTER_NAMES.split(","))), SITES]
 _OWN_NAMES = {"name", "navn", "namn", "id", "code", "kode", "kod"}
 _POSITION = {"lat", "lon", "northing", "easting", "x", "y"}
 _CARRIER = {*FREQUENCY_FORMS, *POWER_FORMS, "carrier", "band", "pci", "lower_edge_mhz"}
-_NAMES_LISTED = 5
-_NO_ROW = -1
-
-
-class _Link(NamedTuple):
-    """How the rows of the table so far refer to those of another."""
-
-    other: Table
-    reference: str  # The column of the table so far.
-    own_name: str  # The column of the other.
-    matched: int
 
 
 def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
@@ -56,7 +47,11 @@ def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
     if fault := next((tables[0].fault for tables in files if all(t.fault for t in tables)), None):
         raise InputError(fault)
     given = [sheet for tables in files for sheet in tables if not sheet.fault]
-    joined = joiner.join(table, given if joiner.is_whole(table) else [*given, *others])
+    is_whole = joiner.is_whole(table)
+    if is_whole and given and (earlier_results(table.headers) or "remedy_applied" in table.frame):
+        table.notes.append(f"{named('sites')} was not used: the table has been joined already.")
+        given, files = [], []
+    joined = joiner.join(table, given, [] if is_whole else others)
     for tables in files:
         if not any(sheet is other for sheet in tables for other in joined):
             raise InputError(
@@ -64,6 +59,9 @@ def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
                 "first needs a column such as Site or Transmitter, and the other one of that "
                 "name, or Name, with the same entries"
             )
+    if not options.sheet:
+        left_over = [sheet for sheet in others if not any(sheet is other for other in joined)]
+        joined += [sheet for sheet in left_over if joiner.supplement(table, sheet)]
     if joined:
         table.notes[:] = [note for note in table.notes if not re.match(r"\w+s not read: ", note)]
         if left := [repr(s.sheet) for s in sheets if not any(s is t for t in (table, *joined))]:
@@ -93,7 +91,7 @@ class _Joiner:
         if len(usable) < 2:
             return None
         links = {
-            index: [link.other for link in self._links(sheet, usable)]
+            index: [link.other for link in self._links(sheet, self._above(sheet, usable))]
             for index, sheet in enumerate(usable)
             if self._fields(sheet) & _CARRIER and not self.is_whole(sheet)
         }
@@ -108,14 +106,61 @@ class _Joiner:
             )
         return found[0] if found and not has_whole else None
 
-    def join(self, table: Table, others: Sequence[Table]) -> list[Table]:
-        """Add to `table` the columns of each other one that it refers to, and list those."""
+    def _above(self, table: Table, sheets: Sequence[Table]) -> list[Table]:
+        """The sheets that a table may refer to. One of transmitters refers to none of cells."""
+        has_height = "height_m" in self._fields(table)
+        return [
+            other
+            for other in sheets
+            if self._adds_to(table, other) and not (has_height and self._is_of_cells(other))
+        ]
+
+    def _is_of_cells(self, table: Table) -> bool:
+        fields = self._fields(table)
+        return bool(fields & _CARRIER) and not fields & {"height_m", *_POSITION}
+
+    def supplement(self, table: Table, other: Table) -> bool:
+        """Add the columns that bear on the field from a sheet about some of the cells.
+
+        It may be a plan or a record, so they get the sheet's name, and are doubts until mapped.
+        """
+        speaking = [column for column in other.frame.columns if topic_of(column)]
+        if not speaking or self.is_whole(other):
+            return False
+        names = [
+            [c for c in each.frame.columns if self._field(c) == "cell_id"]
+            for each in (table, other)
+        ]
+        links = [link_by(table, ours, other, theirs) for ours, theirs in product(*names)]
+        links = [link for link in links if link.matched]
+        if not links:
+            return False
+        link = max(links, key=lambda each: (each.own.is_unique, each.matched))
+        absorb_unit_row(other, self.vocabulary)
+        link = link_by(table, link.reference, other, link.own_name)
+        rows = rows_referred_to(table, link, must_match=False)
+        columns = [column for _, column in table.frame.items()]
+        columns += [other.frame[name].reindex(rows).reset_index(drop=True) for name in speaking]
+        table.headers += [f"{title_of(other)}: {name}" for name in speaking]
+        table.frame = frame_of(table.headers, columns)
+        return True
+
+    def join(self, table: Table, given: Sequence[Table], sheets: Sequence[Table]) -> list[Table]:
+        """Add to `table` the columns of each other one that it refers to, and list those.
+
+        A table that the user has given is joined even if it only repeats columns.
+        """
         joined: list[Table] = []
-        while links := self._links(table, [o for o in others if not any(o is j for j in joined)]):
+
+        def left() -> list[Table]:
+            adding = [sheet for sheet in sheets if self._adds_to(table, sheet)]
+            return [other for other in (*given, *adding) if not any(other is j for j in joined)]
+
+        while links := self._links(table, left()):
             link = links[0]
             for each in (link.other, *([] if joined else [table])):
                 absorb_unit_row(each, self.vocabulary)
-            self._add(table, link)
+            self._add(table, link_by(table, link.reference, link.other, link.own_name))
             joined.append(link.other)
         return joined
 
@@ -126,20 +171,21 @@ class _Joiner:
     def _fields(self, table: Table) -> set[str]:
         return set(filter(None, map(self._field, table.headers)))
 
-    def _links(self, table: Table, others: Sequence[Table]) -> list[_Link]:
-        """The links to tables that add something, those to transmitters first."""
+    def _links(self, table: Table, others: Sequence[Table]) -> list[Link]:
+        """The ways in which a table refers to others, those to transmitters first."""
         links = []
         for kind in _REFERENCES:
             found = [
-                _Link(other, reference, own_name, _matched(table, reference, other, own_name))
+                link_by(table, reference, other, own_name)
                 for other in others
-                if other is not table and self._adds_to(table, other)
+                if other is not table and not (kind is SITES and _is_finer_than_sites(other))
                 for reference in table.frame.columns
                 if key(reference) in kind
                 for own_name in other.frame.columns
-                if key(own_name) in kind | _OWN_NAMES and self._may_name(other, own_name, kind)
+                if key(own_name) in kind | _OWN_NAMES
             ]
-            links += sorted((link for link in found if link.matched), key=lambda k: -k.matched)
+            found = [k for k in found if k.matched and k.own.nunique() > len(k.own) / 2]
+            links += sorted(found, key=lambda link: -link.matched)
         return links
 
     def _adds_to(self, table: Table, other: Table) -> bool:
@@ -148,17 +194,9 @@ class _Joiner:
         is_placed = other.points is not None or bool(fields & _POSITION)
         return bool(fields - self._fields(table)) or (is_placed and not fields & _CARRIER)
 
-    def _may_name(self, other: Table, column: str, kind: set[str]) -> bool:
-        """A table of transmitters or of cells has a column of sites, but is no table of sites."""
-        is_finer = any(key(c) in _REFERENCES[0] for c in other.frame.columns)
-        if kind is _REFERENCES[1] and is_finer:
-            return False
-        names = _names(other, column)
-        return names.nunique() > len(names) / 2
-
-    def _add(self, table: Table, link: _Link) -> None:
-        other, title = link.other, _title(link.other)
-        rows = _rows_referred_to(table, link)
+    def _add(self, table: Table, link: Link) -> None:
+        other, title = link.other, title_of(link.other)
+        rows = rows_referred_to(table, link)
         headers, columns = list(table.headers), [column for _, column in table.frame.items()]
         for header, (name, theirs) in zip(other.headers, other.frame.items(), strict=True):
             if name in (link.own_name, UNREAD_LINE):
@@ -185,55 +223,12 @@ class _Joiner:
         table.has_zero_for_empty |= other.has_zero_for_empty
         table.side_files += other.side_files
         if other.path != table.path and other.sha256:
-            table.notes.append(f"The SHA-256 of {quoted(_title(other))} is {other.sha256}.")
+            table.notes.append(f"The SHA-256 of {quoted(title_of(other))} is {other.sha256}.")
 
 
-def _title(table: Table) -> str:
-    return table.sheet or (table.path.name if table.path else table.name)
-
-
-def _names(table: Table, column: str) -> "pd.Series[str]":
-    return pd.Series(trimmed(as_text(table.frame[column])), dtype="str")
-
-
-def _matched(table: Table, reference: str, other: Table, own_name: str) -> int:
-    names = _names(table, reference).str.casefold()
-    return int((names.isin(_names(other, own_name).str.casefold()) & (names != "")).sum())
-
-
-def _rows_referred_to(table: Table, link: _Link) -> Ints:
-    """The other table's row for each cell. A cell that has none, or two that differ, fails."""
-    other, title = link.other, quoted(_title(link.other))
-    wanted, own = _names(table, link.reference), _names(other, link.own_name)
-    wanted_key, own_key = wanted, own
-    if own.str.casefold().nunique() == own.nunique():
-        wanted_key, own_key = wanted.str.casefold(), own.str.casefold()
-    is_first = (~own_key.duplicated() & (own != "")).to_numpy()
-    position = pd.Index(own_key[is_first]).get_indexer(pd.Index(wanted_key))
-    rows: Ints = np.append(np.flatnonzero(is_first), _NO_ROW)[position]
-
-    distinct = ~other.frame.astype("str").duplicated().to_numpy()
-    is_ambiguous = wanted_key.isin(own_key[distinct & ~is_first]).to_numpy() & (rows != _NO_ROW)
-    causes = {
-        f"is not in {title}": rows == _NO_ROW,
-        f"is in {title} more than once, with different entries": is_ambiguous,
-        f"is in a line of {title} that was not read whole": np.isin(rows, list(other.unread_rows)),
-    }
-    for cause, failing in causes.items():
-        for row in np.flatnonzero(failing).tolist():
-            fault = f"{quoted(link.reference)} {quoted(wanted.iloc[row])} {cause}"
-            table.unread_rows.setdefault(row, fault)
-        # With nothing of a doubtful row in the results, they fail again when they are read.
-        rows = np.where(failing, _NO_ROW, rows)
-
-    note = f"Joined {title} by {quoted(link.reference)}."
-    if unmatched := int((rows == _NO_ROW).sum()):
-        note += f" Cells without a match in it: {unmatched:,}."
-    if len(unused := own[is_first & ~own_key.isin(wanted_key).to_numpy()]):
-        names = listed(list(map(quoted, unused.iloc[: _NAMES_LISTED + 1])), _NAMES_LISTED)
-        note += f" Rows of it that no cell refers to, so not judged: {len(unused):,} ({names})."
-    table.notes.append(note)
-    return rows
+def _is_finer_than_sites(table: Table) -> bool:
+    """A table of transmitters or of cells has a column of sites, but is no table of sites."""
+    return any(key(column) in _REFERENCES[0] for column in table.frame.columns)
 
 
 def _merged(own: "pd.Series", new: "pd.Series", field: str | None) -> "pd.Series | None":

@@ -20,6 +20,7 @@ from borderfield._io.cells.carrier import read_carrier
 from borderfield._io.cells.ids import read_ids
 from borderfield._io.cells.joins import read_joined
 from borderfield._io.cells.power import POWER_FORMS, read_power
+from borderfield._io.cells.qualifiers import doubt_qualifiers
 from borderfield._io.cells.unread import doubt_unread_columns
 from borderfield._io.tables.binding import refuse_second_table
 from borderfield._io.tables.columns import Columns
@@ -132,7 +133,8 @@ def read_cell_table(
         antennas = antennas.with_values(counted_gain_dbi=power.counted_gain_dbi)
         antennas = doubt_patterns(columns, antennas, frequency_mhz)
         antennas = doubt_fixed_beams(columns, antennas, power)
-        doubt_unread_columns(columns, values, power)
+        doubt_unread_columns(columns, values, power, band_mhz)
+        doubt_qualifiers(columns, values, power)
     columns.raise_refusals()
     refuse_second_table(table, columns.vocabulary, columns.messages.failed)
     if columns.stale:  # Drop an earlier check's cell_id and country too, unless they were read.

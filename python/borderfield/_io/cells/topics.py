@@ -22,6 +22,7 @@ class Topic(Enum):
     TRANSMITTERS = "a number of transmitters"
     BANDWIDTH = "a bandwidth"
     OFFSET = "an offset"
+    FREQUENCY = "a frequency"
 
 
 # These two are matched against entries, in any case.
@@ -33,6 +34,9 @@ PER_SUBCARRIER = (
     r"\b(per|pr) (re|p?rb|resource|sub ?carrier)\b"
     r"|\b(epre|c?rs|ssb?|sss|pbch|pilot|cpich|ref(erence)? ?sig(nal)?|referan[cs]esignal\w*)\b"
 )
+PER_POLARISATION = r"\b(per|pr) pol"
+# Planning tools give a signal's power over the whole band under these words.
+OVER_THE_BAND = r"instantaneous|average"
 WHOLE_POWER = r"total|\btot\b|\btrp\b|\bsum\b|samlet|sammanlagd"
 RADIATED = r"e ?i ?r ?p|\berp|radiated|stral[td]|stralings?|stralnings?"
 # The entry comes on top of what another column gives, or is taken from it.
@@ -51,42 +55,51 @@ REPLACING = (
 EFFECTIVE = r"effe[ck]tiv|\beff\b|\bheff|\bhaat\b"
 ABOVE_SEA = r"\b(m?asl|amsl|msl|moh|m o h|nn ?2000|rh ?2000)\b|\bsea\b|over ?hav|absolut"
 ANTENNA = (
-    r"antenn|\bant\b|\btx\b|\brad|\bagl\b|above ground|over ?(bakke|mark)|sender|sandar|sector"
+    r"antenn|\bant\b|\btx\b|\brad|\bh?agl\b|(above|over) ?(ground|terr|bakke|mark)|sender|sandar|"
+    r"sector|\b(on|in|i|pa) (mast|tower|tarn|torn)"
 )
+# An elevation counts upward, where a tilt counts downward.
+ELEVATION_ANGLE = r"\belev\w* ?(angle|vinkel|deg|grader)|\b(vert\w*|ho[yj]?de?) ?(angle|vinkel)"
 PART_OF_GAIN = r"beam|\bbf\b|array|divers|mimo|strale?form|lobform|element"
 NO_RADIO_POWER = (
-    r"supply|supplier|consum|forbruk|forbrukning|batter|backup|mains|cable|\bmeter|feed\b|fuse|"
+    r"^(?!.*\b(dbm|dbw|e?i?rp)\b).*"
+    r"(supply|supplier|consum|forbruk|forbrukning|batter|backup|mains|cable|\bmeter|feed\b|fuse|"
     r"outage|failure|cabinet|rectifier|solar|saving|control|factor|\b(ac|dc|kva|kwh)\b|company|"
-    r"provider|\bline\b|\bplant\b|\bgrid\b|forsyning|abonnem|\balarm"
+    r"provider|\bline\b|\bplant\b|\bgrid\b|forsyning|abonnem|\balarm|emergency|reserve|behov)"
 )
 # The height of one of these is not the antenna's, unless the header names that too.
 NOT_THE_ANTENNA = rf"^(?!.*({ANTENNA}|{EFFECTIVE})).*" + (
     r"(ground|terr[ae]|\bsite\b|tower|tarn|torn|mast|build|byg[gn]|support|pole|stolpe|roof|\btak|"
-    r"structure|bakke|\bmark|cabinet|shelter|kote|\bdem\b|\bdtm\b)"
+    r"pylon|structure|bakke|\bmark|cabinet|shelter|kote|\bdem\b|\bdtm\b)"
 )
 
 _SENDERS = r"t[rx]x?s?|transmit\w*|transceivers?|\w*ports?|\w*port[ae]r|branch\w*|chains|paths|pas?"
-_SENDERS += r"|amplifiers?|antennas|antenner|\w*sendere?|\w*sandare|grener|grenar"
+_SENDERS += r"|amplifiers?|antennas|ants?|antenner|\w*sendere?|\w*sandare|grener|grenar"
 COUNTS_TRANSMITTERS = (
     rf"\b(number|num|no|nr|nb|n|antall?)\b.* ({_SENDERS})\b|"
     rf"\b({_SENDERS}) (count|qty|num|number|antall?)\b|"
     r"\b(n|num|antall?)(tx|trx|sendere|sandare)\b|"
     r"\b(transmitters|transceivers|t[rx]x?s|ports|branches|chains|sendere|antenn\w*port[ae]r)\b|"
+    r"\btx (antennas|paths)\b|^trx$|"
     r"\bsandare per\b|\bantal\w*(sendere|sandare)"
 )
 _TOPICS = {
     # The first that fits holds: "Power per TX" is a power, and "Tilt offset" a tilt.
-    Topic.TILT: r"tilt|\b(a?edt|mdt|ret|dt)\b|lutning|hell?ning|inclin|depression|nedvink|"
-    r"^(additional|electrical|mechanical)$",
+    Topic.TILT: rf"tilt|\b(a?edt|mdt|ret)\b|lutning|hell?ning|inclin|depression|nedvink|"
+    rf"(^|\b(ant\w*|tx|e|m|el\w*|me[ck]\w*|total) )dt\b|{ELEVATION_ANGLE}|"
+    r"^(additional|electrical|mechanical|elektrisk|mekanisk|elec|mech)( deg\w*| grader)?$",
     Topic.GAIN: r"(?<!a)(?<!bar)gain|forsterkning|forstarkning|vinning|vinst|\bdb[id]\b|"
-    r"^beamform\w*$|directivity",
-    Topic.POWER: rf"power|pwr|effekt(?!iv)|{RADIATED}|"
+    r"^beamform\w*( db)?$|directivity",
+    Topic.POWER: rf"power(?! amplifiers)|pwr|effekt(?!iv)|{RADIATED}|"
     r"\b(trp|epre|pmax|ptx|txw|dbm|dbw|watts?)\b|boost",
-    Topic.AZIMUTH: r"a[sz]imut|\bazi?m?\b|bearing|baring|retning|riktning|direction|orient|heading",
-    Topic.HEIGHT: r"height|ho[ye]+de|hogde|hoe?jd|\b(hgt|agl|heff|haat)\b|rad ?cent",
-    Topic.BANDWIDTH: r"band ?width|ba+ndbre|kanalbredd|channel width|\bbw\b",
+    Topic.AZIMUTH: r"a[sz]imut|\bazi?m?\b|bearing|baring|retning|riktning|direction|orient|heading|"
+    r"\bdir\b|boresight|pointing",
+    Topic.HEIGHT: r"height|ho[ye]+de|hogde|hoe?jd|\b(hgt|h?agl|heff|haat)\b|rad ?cent|"
+    r"\b(ant\w*|tx) ht\b",
+    Topic.BANDWIDTH: r"band ?width|ba+ndbre|kanalbredd|channel width|\b(ch)?bw\b|^emis+[ij]on",
     Topic.TRANSMITTERS: COUNTS_TRANSMITTERS,
     Topic.OFFSET: r"offset|forskyv|forskjut|displace|\bd[xyz]\b",
+    Topic.FREQUENCY: r"fre?q|frekv|arfcn|\b(bands?|baand|channel|kanal|carriers?|[mg]hz)\b",
 }
 # These tell the number of transmitters in passing, as "MIMO" does with 4x4.
 MIMO = r"mimo|\btx ?(per )?rx|\b(tx|antenna|trx) (config\w*|mode)"
@@ -94,30 +107,41 @@ MIMO = r"mimo|\btx ?(per )?rx|\b(tx|antenna|trx) (config\w*|mode)"
 # A header that ends in one of these keeps a record about a quantity, and not the quantity.
 _RECORD = (
     r"\b(by|av|user|id|name|ref|source|vendor|model|serial|owner|class|version|file|method)$|"
-    r"(date|dato|datum|time|stamp|status|type|typ|navn|namn|kilde|kalla|comments?|kommentar(er)?|"
-    r"merknad|notes?|remarks?)$|^(date|dato|datum|comment|kommentar)\b"
+    r"((?<!up)(?<!candi)date|dato|datum|time|stamp|status|type|typ|navn|namn|kilde|kalla|"
+    r"comments?|kommentar(er)?|merknad|notes?|remarks?|ad+resse?|accuracy|reference|units?|"
+    r"enhet)$|^(date|dato|datum|comment|kommentar)\b"
 )
 # The receiving side, and the terminals.
-_UPLINK = r"\b(ul|ue|tma|lna|pusch|pucch|prach|rsrp|rssi|noise)\b|uplink|opplink|upplank|recep|"
-_UPLINK += r"receiv|mottak|mottag|(?<!tx )(?<!tx per )\brx\b|terminal|threshold"
+UPLINK = r"\b(ul|ue|tma|lna|pusch|pucch|prach|rsrp|rssi|noise)\b|uplink|opplink|upplank|recep|"
+UPLINK += r"receiv|mottak|mottag|(?<!tx )(?<!tx per )\bq?rx\b|terminal|threshold"
+# These words say more about a quantity, and do not make it another, as in "EIRP incl. TMA".
+_ASIDE = r"(?<=\w) (in[ck]l\w*|e[xk]s?[ck]l\w*|with|without|after|before|med|uten|utan|at)\b.*|"
+_ASIDE += r"\b(dl (per |and )?ul|ul (per |and )?dl)\b"
 _BEAM_SHAPE = r"beam ?width|hpbw|\b[hv]bw\b|lobe?bredd|apningsvinkel|oppningsvinkel|strale?bredd"
 _OTHER_THINGS = {
-    Topic.TILT: r"\b(step|resolution|motor)\b|anslutning|avslutning|tilslutning",
-    Topic.GAIN: r"capacity|\bgains? (unit|enhet)",
-    Topic.POWER: NO_RADIO_POWER,
-    Topic.AZIMUTH: r"\b(link|wind|duplex|traffic|road)\b|inn?r[ei]k?tning|forretning",
+    Topic.TILT: r"\b(step|resolution)\b|. motor\b|polari|anslutning|avslutning|tilslutning",
+    Topic.GAIN: r"capacity|\b(crs|pd[sc]ch)\b",
+    Topic.POWER: rf"{NO_RADIO_POWER}|\bp ?max (serving|own)",
+    Topic.AZIMUTH: r"\b(link|wind|duplex|traffic|road|load|driving)\b|inn?r[ei]k?tning|forretning",
     Topic.HEIGHT: rf"{ABOVE_SEA}|{NOT_THE_ANTENNA}|"
     r"\b(mm|dimension|size|length|physical|clutter|tree)\b",
-    Topic.BANDWIDTH: r"backhaul|transport|[mg]b(it|ps)|\b(bwp|ssb|part|guard|licen\w+|total)\b",
+    Topic.BANDWIDTH: r"backhaul|transport|[mg]b(it|ps)|\b(bwp|ssb|part|guard|licen\w+|total)\b|"
+    r"\bmeas\b|referen|referan",
     Topic.TRANSMITTERS: r"ethernet|fibre|fiber|cpri|\b(report|support|transport|import|export)",
     Topic.OFFSET: r"\b(time|utc|gmt|frame|slot|symbol|ssb|point a|pci|ho|a[1-6]|q|cio|k|ms|us)\b|"
     r"individual|handover|reselect|qoffset|\btid|carrier|freq|frekv|\b[km]hz\b|bias",
+    # These are the frequencies that equipment or a licence covers, or those of other cells.
+    Topic.FREQUENCY: r"antenn|licen|lisens|tillat|tillst|support|capab|range|\b(min|max)|neighb|"
+    r"nabo|grann|backhaul|\blink|microwave|\bsite\b",
 }
 
 
 def topic_of(header: str) -> Topic | None:
     words = words_of(header)
-    if re.search(f"{_RECORD}|{_UPLINK}|{_BEAM_SHAPE}", words):
+    if re.search(_RECORD, words):
+        return None
+    words = re.sub(_ASIDE, "", words)
+    if re.search(f"{UPLINK}|{_BEAM_SHAPE}", words):
         return None
     topic = next((topic for topic, pattern in _TOPICS.items() if re.search(pattern, words)), None)
     if re.search("elevation|elevasjon", words) and re.search(r"\bdeg|angle|vinkel|grader", words):

@@ -11,10 +11,13 @@ import pyarrow.compute as pc
 
 from borderfield._base.arguments import Argument, spelt
 from borderfield._base.text import key, words_of
-from borderfield._base.types import Bools, Floats
+from borderfield._base.types import Bools, Floats, Range
 from borderfield._base.units import DIPOLE_GAIN_DBI, WATT_DBM
 from borderfield._io.cells import topics
 from borderfield._io.cells.bandwidth import OCCUPIED_SHARE
+from borderfield._io.cells.carrier import FREQUENCY_FORMS, anywhere_between
+from borderfield._io.cells.carrier_text import Described, described
+from borderfield._io.cells.channels import channel_mhz
 from borderfield._io.cells.forms import doubt_contradiction
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI, SAME_POWER_DB, Power, transmitter_counts
 from borderfield._io.cells.topics import Topic, topic_of
@@ -26,20 +29,21 @@ from borderfield._io.tables.positions import moved
 from borderfield._io.tables.quantities import Reading, within
 from borderfield._io.tables.table import mask_of
 from borderfield._model.antennas import ALL_TILTS
-from borderfield._model.ranges import PLAUSIBLE
+from borderfield._model.ranges import MOST_TRANSMITTERS, PLAUSIBLE, TALLEST_MAST_M
 
-# What an entry that cannot be understood may stand for.
-_MOST_TRANSMITTERS = 64
-_TALLEST_MAST_M = 350
 _STRONGEST_AMPLIFIER_DBM = 60
 _SUBCARRIER_MHZ = 0.015
+_LEAST_KHZ = 1000
 
 _COMPASS_OR_DIGIT = r"^[nsewøöov]{1,3}$|^(nor|s[oøöy][urd]|[eøö]a?st|[wv][eä]st)|\d"
-# A date, or a voltage or a current, as under "Power".
+# A date, or a supply's voltage, current or kind, as under "Power".
 _OTHER_QUANTITY = r"^\d{4}-\d\d-\d\d|^\d\d?[./]\d\d?[./]\d{4}|\d ?(k?v|v ?[ad]c|a|k?va)\b|^[ad]c\b"
+_OTHER_QUANTITY += r"|mains|diesel|batter|solar|generator|aggregat|^(grid|nett|nät)"
 
 
-def doubt_unread_columns(columns: Columns, values: pd.DataFrame, power: Power) -> None:
+def doubt_unread_columns(
+    columns: Columns, values: pd.DataFrame, power: Power, band_mhz: Range | None
+) -> None:
     """`values` and `power` are the plain reading, which an entry may agree with."""
     rivals = set()
     for name in values.columns.drop("eirp_dbm"):
@@ -51,7 +55,7 @@ def doubt_unread_columns(columns: Columns, values: pd.DataFrame, power: Power) -
             instead = [{name: other}]
             doubt_contradiction(columns, rival, differs, columns.column(name), instead=instead)
     for column in columns.unread():
-        unread = _Unread(columns, column, values, power)
+        unread = _Unread(columns, column, values, power, band_mhz)
         if column not in rivals and (topic := topic_of(column) or unread.topic_by_entries()):
             unread.doubt(topic)
 
@@ -62,6 +66,7 @@ class _Unread:
     column: str
     values: pd.DataFrame
     power: Power
+    band_mhz: Range | None
 
     def topic_by_entries(self) -> Topic | None:
         """A bare "Elevation" is the ground's, unless its numbers are those of a beam that dips."""
@@ -80,6 +85,7 @@ class _Unread:
             Topic.TRANSMITTERS: self._transmitters,
             Topic.BANDWIDTH: self._bandwidth,
             Topic.OFFSET: self._offset,
+            Topic.FREQUENCY: self._frequency,
         }[topic]()
         ways = [
             f"If it is {what}, give {spelt(*arguments)}" for what, arguments in readings.items()
@@ -112,7 +118,7 @@ class _Unread:
             is_total = self._says(topics.REPLACING) | (is_bare & has_both)
             total_deg = np.nansum([self._plain(name) for name in ALL_TILTS], axis=0)
             harmless_deg = np.where(is_total, total_deg, 0)
-        is_up = self._says(r"\bup|\bopp|\bupp|eleva")
+        is_up = self._says(rf"\bup\b|\bup ?tilt|\b[ou]pp|eleva|{topics.ELEVATION_ANGLE}")
         fields = {
             f"the {kind} tilt": f"{kind}_tilt_deg{'_up' * is_up}"
             for kind in named or kinds
@@ -138,13 +144,13 @@ class _Unread:
         name = "effective_height_m" if self._says(topics.EFFECTIVE) else "height_m"
         given_m, plain_m = self._numbers(units.HEIGHTS), self._plain(name)
         rows = (given_m != 0) & ~self._is_yes
-        height_m = np.nan_to_num(given_m, nan=_TALLEST_MAST_M)
+        height_m = np.nan_to_num(given_m, nan=TALLEST_MAST_M)
         if self._is_added:
             height_m = height_m + np.where(np.isnan(plain_m), self._plain("height_m"), plain_m)
         else:
             rows &= ~np.isclose(given_m, plain_m, atol=0.05)
         if name == "height_m" and not self._says(topics.ANTENNA):
-            rows &= ~(given_m > _TALLEST_MAST_M)  # It can only be the ground's.
+            rows &= ~(given_m > TALLEST_MAST_M)  # It can only be the ground's.
         what = "the effective height" if name != "height_m" else "the height above the ground"
         fields = {} if self._is_added else {what: name}
         return rows, {"instead": [{name: height_m.clip(*PLAUSIBLE[name])}]}, self._mapped(fields)
@@ -162,8 +168,8 @@ class _Unread:
                 fields = {f"the antenna's gain in {label}": f"antenna_gain_{key(label)}", **fields}
         if self.columns.has("extra_gain_db") or self._says(r"\bdbd\b"):
             del fields["a gain to add to the power"]
-        # "Beamforming: yes" names no gain.
-        rows &= ~(np.isnan(gain_db) & self._says(r"^beamform\w*$"))
+        # Neither "Beamforming: yes" nor "Directivity: D" names a gain.
+        rows &= ~(np.isnan(gain_db) & self._says(r"^(beamform\w*|directivity)$"))
         return (
             rows,
             {"extra_db": np.nan_to_num(gain_db, nan=HIGHEST_GAIN_DBI)},
@@ -171,8 +177,6 @@ class _Unread:
         )
 
     def _power(self) -> "_Finding":
-        if self._says(r"(unit|enhet)$"):
-            return self._power_unit()
         reading = self._reading(units.POWERS, units.NUMBER)
         has_unit = reading.by_unit(lambda unit: unit is not units.NUMBER) > 0
         is_reduced = self._says(topics.REDUCED)
@@ -211,15 +215,18 @@ class _Unread:
         part_mhz = reading.by_unit(lambda unit: unit.per_mhz)
         if self._says(r"per hz"):
             part_mhz[:] = 1e-6
-        elif self._says(rf"{topics.PER_SUBCARRIER}|per [ \d]*khz"):
+        elif self._says(
+            rf"^(?!.*({topics.OVER_THE_BAND})).*({topics.PER_SUBCARRIER})|per [ \d]*khz"
+        ):
             part_mhz[:] = _SUBCARRIER_MHZ
         factor = np.nan_to_num(self._plain("bandwidth_mhz") / part_mhz, nan=1)
+        factor *= 2 if self._says(topics.PER_POLARISATION) else 1
         # A column that gives the number of transmitters is priced on its own.
         is_counted = any(topic_of(other) is Topic.TRANSMITTERS for other in self.columns.unread())
         if self._says(topics.PER_TRANSMITTER) and not is_counted:
             known = self.columns.readings.get("transmitter_count")
             count = np.nan if known is None else known.value
-            factor = factor * np.nan_to_num(count, nan=_MOST_TRANSMITTERS)
+            factor = factor * np.nan_to_num(count, nan=MOST_TRANSMITTERS)
         return np.asarray(10 * np.log10(factor))
 
     def _as_the_power(self, is_radiated: bool) -> dict[str, list[Argument]]:
@@ -239,18 +246,6 @@ class _Unread:
         what = {"eirp": "the e.i.r.p.", "erp": "the e.r.p.", "tx_power": "the amplifier's power"}
         return {what[stem]: [mapping, *(options.argument("ignore", c) for c in others if c)]}
 
-    def _power_unit(self) -> "_Finding":
-        """A column of units must agree with the unit that the power was read in."""
-        reading = self.columns.readings.get(self.power.field)
-        if reading is None:
-            return np.zeros(self.columns.count, dtype=bool), {}, {}
-        read_as = np.array([unit.label for unit in reading.units])[reading.unit_index]
-        entries = pd.Series(self.columns.entries_in(self.column), dtype="str")
-        named = {entry: units.POWERS.get(key(entry)) for entry in entries.unique()}
-        labels = entries.map({entry: unit.label for entry, unit in named.items() if unit})
-        rows = (labels.notna() & (labels != read_as)).to_numpy()
-        return rows, {"eirp_dbm": np.full(len(rows), np.inf)}, {}
-
     def _transmitters(self) -> "_Finding":
         field = self.columns.vocabulary.fields["transmitter_count"]
         count = self.columns.peek(self.column, field, transmitter_counts(self.columns, self.column))
@@ -268,15 +263,50 @@ class _Unread:
                 options.mapping(each, column),
                 options.mapping(field.name, self.column),
             ]
-        extra_db = 10 * np.log10(np.nan_to_num(count.value, nan=_MOST_TRANSMITTERS))
+        extra_db = 10 * np.log10(np.nan_to_num(count.value, nan=MOST_TRANSMITTERS))
         return rows, {"extra_db": extra_db}, readings
 
     def _bandwidth(self) -> "_Finding":
         mhz = self._numbers(units.FREQUENCIES)
+        # Vendors' dumps count in kHz without saying so.
+        is_khz = mhz >= _LEAST_KHZ
+        mhz = np.fmin(np.where(is_khz, mhz / 1000, mhz), self._described().bandwidth_mhz)
         rows = within(mhz, PLAUSIBLE["bandwidth_mhz"])
         rows &= mhz <= self._plain("bandwidth_mhz") * OCCUPIED_SHARE
         instead = [{"bandwidth_mhz": np.where(rows, mhz, np.nan)}]
-        return rows, {"instead": instead}, self._mapped({"the bandwidth": "bandwidth_mhz"})
+        fields = {"the bandwidth": "bandwidth_khz" if is_khz.any() else "bandwidth_mhz"}
+        return rows, {"instead": instead}, self._mapped(fields)
+
+    def _frequency(self) -> "_Finding":
+        """Only an entry that puts the carrier elsewhere in the agreement's band can matter."""
+        plain_mhz, half_mhz = self._plain("frequency_mhz"), self._plain("bandwidth_mhz") / 2
+        number, told = self._numbers(units.FREQUENCIES), self._described()
+        in_any_unit_mhz = {
+            "frequency_mhz": np.fmin(number, told.frequency_mhz),
+            "frequency_ghz": number * 1e3,
+            "frequency_khz": number / 1e3,
+            "frequency_hz": number / 1e6,
+            "arfcn": channel_mhz(np.fmin(number, told.channel)),
+        }
+        if self._says(r"\bba+nds?\b"):
+            in_any_unit_mhz = {}
+        elif self._says("arfcn|channel|kanal") and not self._says("hz|freq|frekv"):
+            in_any_unit_mhz = {"arfcn": in_any_unit_mhz["arfcn"]}
+        low_mhz, high_mhz, fields = told.band_low_mhz, told.band_high_mhz, {}
+        agrees = told.lists(plain_mhz)
+        for name, mhz in in_any_unit_mhz.items():
+            if (fits := within(mhz, self.band_mhz or (np.nan, np.nan))).any():
+                low_mhz = np.where(fits, mhz - half_mhz, low_mhz)
+                high_mhz = np.where(fits, mhz + half_mhz, high_mhz)
+                agrees = np.where(fits, np.abs(mhz - plain_mhz) <= half_mhz, agrees)
+                fields = {"the carrier's centre": name}
+        instead = anywhere_between(low_mhz, high_mhz, half_mhz=half_mhz, band_mhz=self.band_mhz)
+        is_centre = not self._says(self.columns.vocabulary.fields["frequency_mhz"].unlike)
+        readings = self._mapped(fields if is_centre else {})
+        for arguments in readings.values():
+            read = filter(None, map(self.columns.column, FREQUENCY_FORMS))
+            arguments += [self.columns.options.argument("ignore", column) for column in read]
+        return ~agrees & ~np.isnan(instead[0]["frequency_mhz"]), {"instead": instead}, readings
 
     def _offset(self) -> "_Finding":
         """Its unit may tell what it moves. Without one it may move anything."""
@@ -311,6 +341,11 @@ class _Unread:
     def _has(self, pattern: str) -> Bools:
         entries = self.columns.entries_in(self.column)
         return mask_of(pc.match_substring_regex(entries, pattern, ignore_case=True))
+
+    def _described(self) -> Described:
+        entries = pd.Series(self.columns.entries_in(self.column), dtype="str")
+        is_band = self._says(r"\bba+nds?\b")
+        return described(entries, names_a_band=is_band, wanted_mhz=self.band_mhz)
 
     def _plain(self, name: str) -> Floats:
         return self.values[name].to_numpy(dtype=float)

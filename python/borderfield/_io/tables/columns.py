@@ -113,6 +113,8 @@ class Columns(BoundTable):
         setting = (
             f", or give all rows one value with {options.setting(shared[0])}" if shared else ""
         )
+        if "lat" in names and "antenna" in self.vocabulary.fields and not options.prefix:
+            setting += f"; or join a table of sites with {options.named('sites')}"
         self.refuse(
             f"there is no column for {', '.join(names)}. Name one with "
             f"{options.mapping(names[0], 'HEADER')}{setting}. The columns are "

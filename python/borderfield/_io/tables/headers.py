@@ -74,7 +74,8 @@ class Vocabulary:
         return self._known[header]
 
     def _match(self, header: str) -> Match | None:
-        if header in RESULT_COLUMNS or len(header) > _LONGEST_HEADER:
+        # No field is a percentage, and a key would lose the sign of one.
+        if header in RESULT_COLUMNS or len(header) > _LONGEST_HEADER or "%" in header:
             return None
         whole = key(header)
         if wanted := self._canonical.get(whole):
@@ -108,6 +109,8 @@ class Vocabulary:
 
     def resembles(self, header: str, among: Sequence[str]) -> str | None:
         """The field, of those named, that a header may be a misspelling of."""
+        if "%" in header:
+            return None
         header = header[:_LONGEST_HEADER]
         words = words_of(header)
         fields = [self.fields[name] for name in among]

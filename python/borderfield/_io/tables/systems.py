@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
+import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.text import key, words_of
@@ -20,12 +21,14 @@ SYSTEM_FIELD = Field(
     "crs",
     "epsg, epsg code, srid, srs, coordinate system, koordinatsystem, koordinatsys, koordsys, "
     "referansesystem, referenssystem, utm zone, utm sone, utm zon",
+    "zone, sone, zon, utm, projection, projeksjon, projektion, coord sys, coord system, datum",
     is_label=True,
 )
 _UTM = r"utm(?:zone|sone|zon)?"
 # The names of systems in a header, as `text.key` spells them. In "UTM33N" the last letter is the
 # hemisphere only if another word names the axis.
-_DATUMS = "wgs84|etrs89|euref89|ed50"
+_GLOBAL_DATUMS = "wgs84|etrs89|euref89"
+_DATUMS = f"{_GLOBAL_DATUMS}|ed50"
 SYSTEM_WORDS = (
     rf"(?:(?<=ost|ing|ord|ast|rth)|(?<=^[xyen]))(?:{_DATUMS})?{_UTM}\d\dn$|"
     rf"{_UTM}\d\dn(?=[exyn]|ost)|{_UTM}(\d\d)?|"
@@ -142,17 +145,40 @@ def stated_systems(columns: Columns, names: tuple[str, str]) -> Systems | None:
             return Systems([found[0]], column=column, family=found[1])
     if not columns.has(SYSTEM_FIELD.name):
         return None
-    column = columns.column(SYSTEM_FIELD.name)
-    codes, entries = columns.filled(SYSTEM_FIELD.name).factorize()
+    column, texts = _texts_of_systems(columns)
+    codes, entries = texts.factorize()
     each: list[CRS] = []
     index = np.full(len(entries), _UNKNOWN)
     for position, entry in enumerate(entries):
-        bare = re.sub(r"^(\d{4,5})$", r"EPSG:\1", re.sub(r"^(\d\d) ?[NVW]?$", r"UTM \1", entry))
-        found = _system_in(bare, columns, names)
+        found = _system_in(entry, columns, names)
         if found and (not each or found[0].is_projected == each[0].is_projected):
             each += [] if found[0] in each else [found[0]]
             index[position] = each.index(found[0])
+    if each and not each[0].is_projected:
+        is_global = [bool(re.fullmatch(_GLOBAL_DATUMS, key(entry))) for entry in entries]
+        index[is_global] = len(each)
+        each += Systems.parsed(4326, "").each if any(is_global) else []
     return Systems(each, index[codes], column) if each else None
+
+
+def _texts_of_systems(columns: Columns) -> "tuple[str | None, pd.Series[str]]":
+    """What each row says of its system, where the datum and the zone may have a column each."""
+    name, first = SYSTEM_FIELD.name, None
+    joined = pd.Series("", index=range(columns.count), dtype="str")
+    for column in (columns.column(name), *columns.runners_up(name)):
+        texts = columns.filled(name)
+        if column != columns.column(name):
+            texts = pd.Series(columns.entries_in(column), dtype="str")
+        texts = texts.str.replace(r"(?i)^(?:[sz]one? ?)?(\d\d) ?[NVW]?$", r"UTM \1", regex=True)
+        if column == columns.column(name) and not columns.is_vague(name):
+            texts = texts.str.replace(r"^(\d{4,5})$", r"EPSG:\1", regex=True)
+        # "Zone" and "Datum" may well hold something else.
+        tells = texts.str.contains(r"(?i)epsg|[un]tm|sweref|rt ?90|ed ?50|wgs|etrs|euref")
+        joined = (joined + " " + texts.where(tells, "")).str.strip()
+        first = first or (column if tells.any() else None)
+    if first is not None:
+        columns.bind(name, first)
+    return first, joined
 
 
 def refuse_unnamed_system(columns: Columns, what: str) -> None:

@@ -103,7 +103,10 @@ def _parts_of(unit: Unit) -> dict[str, Unit]:
     per_mhz = replace(unit, label=f"{unit.label} per 1 MHz", per_mhz=1.0)
     each = replace(unit, label=f"{unit.label} per transmitter", per_transmitter=True)
     return {
-        "5mhz": replace(unit, label=f"{unit.label} per 5 MHz", per_mhz=5.0),
+        **{
+            f"{mhz}mhz": replace(unit, label=f"{unit.label} per {mhz} MHz", per_mhz=mhz)
+            for mhz in (5, 10, 20)
+        },
         **dict.fromkeys(["1mhz", "mhz"], per_mhz),
         "carrier": unit,
         **dict.fromkeys(TRANSMITTER_WORDS, each),
