@@ -81,7 +81,6 @@ bool TileFolder::keep(const Tile& tile, const TileKey& key) {
     if (path_.empty() || bytes.size > limit_bytes_) return false;
     std::error_code error;
     fs::create_directories(path_, error);
-    make_room(bytes.size);
 
     std::random_device random;
     const fs::path draft =
@@ -89,14 +88,18 @@ bool TileFolder::keep(const Tile& tile, const TileKey& key) {
     std::ofstream file(draft, std::ios::binary);
     file.write(static_cast<const char*>(bytes.data.get()), std::streamsize(bytes.size));
     file.close();
-    if (file) fs::rename(draft, file_of(key), error);
+    if (file) {
+        // Both under one lock, or two threads could each count the folder without the other's tile.
+        const std::lock_guard lock(mutex_);
+        make_room(bytes.size);
+        fs::rename(draft, file_of(key), error);
+    }
     if (file && !error) return true;
     fs::remove(draft, error);
     return false;
 }
 
 void TileFolder::make_room(std::uintmax_t bytes) {
-    const std::lock_guard lock(mutex_);
     if (allowance_bytes_ < bytes) {
         allowance_bytes_ = std::max(bytes, limit_bytes_ / allowances_in_limit);
         std::vector<std::tuple<fs::file_time_type, std::uintmax_t, fs::path>> tiles;

@@ -27,7 +27,7 @@ public:
 
 private:
     std::filesystem::path file_of(const TileKey& key) const;
-    void make_room(std::uintmax_t bytes);
+    void make_room(std::uintmax_t bytes);  // The caller holds mutex_.
 
     std::filesystem::path path_;
     std::uintmax_t limit_bytes_;
