@@ -35,7 +35,10 @@ Crs = Annotated[
     str | None, typer.Option("--crs", metavar="EPSG:N", help="The system of projected positions.")
 ]
 Antennas = Annotated[
-    Path | None, typer.Option("--antennas", metavar="DIR", help="Where the pattern files are.")
+    Path | None,
+    typer.Option(
+        "--antennas", metavar="DIR", help="The antenna files: a folder, a zip or Atoll's table."
+    ),
 ]
 Columns = Annotated[
     list[str] | None,
@@ -58,7 +61,9 @@ Ignore = Annotated[
 ]
 Trust = Annotated[
     list[str] | None,
-    typer.Option("--trust", metavar="HEADER", help="Take a doubted column as read. Repeatable."),
+    typer.Option(
+        "--trust", metavar="HEADER", help="Take a doubted column, or antenna, as read. Repeatable."
+    ),
 ]
 NeighbourCrs = Annotated[
     str | None, typer.Option("--neighbour-crs", metavar="EPSG:N", help="--crs for their table.")
