@@ -112,6 +112,10 @@ ADVICE = [
     ),
     case(table(**{"DL ch. BW new": 5000}), "the bandwidth, give", clean={"bandwidth_mhz": 5}),
     case(table(Unit="dBW"), "if not, give"),
+    case(table(POWER, EIRP=33, Måleenhet="dBW"), "as in"),
+    case(table(mechanical_tilt_deg=1, **{"Total tilt": 2}), "whole tilt, give", clean={TILT: 2}),
+    case(table(**{"New HBW": 120}), "horizontal beamwidth, give", clean={"h_beamwidth_deg": 120}),
+    case(table(**{"Planned longitude": 11.7}), "longitude, give", clean={"lon": 11.7}),
     # Antennas.
     case(table(MIMO="64T64R"), "its beams, give", clean={"antenna": "aas_macro"}),
     case(table(MIMO="64T64R"), "them all, give"),

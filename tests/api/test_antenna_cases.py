@@ -51,7 +51,7 @@ def test_the_sample_cases(name, expected):
 
 @pytest.mark.parametrize(
     "fault",
-    [{"mhz": 800, "tilt": 9}, {"turn": (90,)}, {"turn": (180,)}, {"horizon": 90}],
+    [{"mhz": 800, "tilt": 9}, {"turn": (90,)}, {"turn": (180,)}, {"horizon": 90}, {"horizon": 180}],
     ids=str,
 )
 @pytest.mark.parametrize("is_set", [False, True])
@@ -69,6 +69,69 @@ def test_a_file_that_does_not_suit_its_row_is_a_doubt(fault, is_set, tmp_path):
     borderfield.check(cells, output=tmp_path / "results.csv", **trusting)
     again = borderfield.check(tmp_path / "results.csv", antennas=tmp_path)
     assert again.verdict.tolist() == ["clear", "clear"]
+
+
+def test_a_cut_that_peaks_up_where_its_header_says_down_is_a_doubt(tmp_path):
+    write_pattern(tmp_path / "up.msi", tilt=-8)
+    cells = table(BEAM, rows=[BERGEN], antenna="up")
+    assert borderfield.check(cells, antennas=tmp_path).message[0] == ""
+    text = (tmp_path / "up.msi").read_text()
+    (tmp_path / "up.msi").write_text(text.replace("TILT -8", "TILT 8"))
+    assert "peaks above the horizon" in borderfield.check(cells, antennas=tmp_path).message[0]
+
+
+@pytest.mark.parametrize("header", ["Tilt", "Total tilt", "Fjerntilt", "electricalAntennaTilt"])
+def test_an_unread_tilt_of_0_is_a_doubt_where_it_would_move_the_pattern(header, tmp_path):
+    write_pattern(tmp_path / "panel.msi", tilt=8)
+    cells = table(BEAM, rows=[{header: 0}, {header: 8}], antenna="panel")
+    assert borderfield.check(cells, antennas=tmp_path).verdict.tolist() == ["error", "clear"]
+
+
+def test_a_broadcast_beam_s_file_is_trusted_by_its_own_name(tmp_path):
+    write_pattern(tmp_path / "AIR6449.msi", tilt=9)
+    write_pattern(tmp_path / "side.msi", turn=(180,))
+    rows = [{"antenna": "AIR6449"}, {"antenna": "side"}]
+    cells, keywords = table(BEAM, rows, eirp_dbm=50, azimuth_deg=100), {"antennas": tmp_path}
+    trusting = with_flags(keywords, flags_after(said(cells, **keywords), "them all, give"))
+    assert borderfield.check(cells, **trusting).verdict.tolist() == ["clear", "error"]
+
+
+def test_reading_no_patterns_does_not_silence_massive_mimo():
+    cells = table(**{"Antenna type": "64T64R"})
+    assert "massive MIMO" in borderfield.check(cells, columns={"antenna": ""}).message[0]
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["AB_2350_X_CO_M45_{:02}T_yL", "AB_2350_{:02}T_Lr1", "AB_2350_{:02}_P45", "AB_{:02}_2350"],
+)
+def test_vendors_names_make_a_family(form, tmp_path):
+    for tilt in (2, 8):
+        write_pattern(tmp_path / f"{form.format(tilt)}.msi", tilt=tilt)
+    rows = [{"antenna": "AB", "electrical_tilt_deg": 8}, {"antenna": form.format(8)}]
+    family_db, file_db = borderfield.check(table(BEAM, rows), antennas=tmp_path).margin_db
+    assert family_db == file_db
+
+
+def test_files_of_other_beamwidths_make_no_family(tmp_path):
+    for width, tilt in ((33, 4), (90, 6)):
+        write_pattern(tmp_path / f"Sector_{width}.msi", tilt=tilt)
+    assert borderfield.check(table(antenna="Sector"), antennas=tmp_path).verdict[0] == "error"
+
+
+@pytest.mark.parametrize("mhz", ["Band 40", "n40", "2 350", ""])
+def test_a_band_s_number_or_a_model_s_is_no_frequency(mhz, tmp_path):
+    write_pattern(tmp_path / "APX-6516-2.msi", mhz=mhz, tilt=2)
+    result = borderfield.check(table(BEAM, [BERGEN], antenna="APX-6516-2"), antennas=tmp_path)
+    assert result.message[0] == ""
+
+
+def test_a_vertical_cut_without_a_back_is_noted(tmp_path):
+    write_pattern(tmp_path / "flat.msi")
+    start = (tmp_path / "flat.msi").read_text().partition("VERTICAL")[0]
+    (tmp_path / "flat.msi").write_text(f"{start}VERTICAL 4\n0 0\n90 0\n180 0\n270 0")
+    result = borderfield.check(table(BEAM, [BERGEN], antenna="flat"), antennas=tmp_path)
+    assert "vertical cut was used" in result.message[0]
 
 
 def test_trusting_one_file_leaves_another_in_doubt(tmp_path):

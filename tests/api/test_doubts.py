@@ -111,6 +111,18 @@ DOUBTS = [
             ("Band", "2.3G"),
         )
     ),
+    {"frequency_mhz": 1850, "eirp_dbm": 66, "Layer": "L2300"},
+    {"frequency_mhz": 1850, "eirp_dbm": 66, "Frequencies": "1850; 2350"},
+    {"frequency_mhz": 1850, "eirp_dbm": 66, "EARFCNs": "1650,39150"},
+    *({header: "dBW"} for header in ("Måleenhet", "Måttenhet", "UoM", "Unit of measure")),
+    {"Power type": "EPRE"},
+    {"Tilt unit": "0.1 deg"},
+    {"Reference bandwidth (MHz)": 5},
+    *({header: 120} for header in ("New horizontal beamwidth", "Beamwidth (°)", "Åpningsvinkel")),
+    {"Rundstrålende": "Ja"},
+    {"Cell type": "Omni"},
+    *({header: 70} for header in ("Höjd ö mark", "Høyde o/bakke", "Antenna centreline", "Az2")),
+    {"Planned longitude": 11.7},
     # An active array is given as one beam.
     {"MIMO": "64T64R"},
     {"Radio unit": "AIR 6449 B40"},
@@ -118,6 +130,15 @@ DOUBTS = [
     {"Kommentar": "byttet til massive MIMO i mai"},
     {"Beamforming": "ja"},
     {"mMIMO": 1},
+    {"64T64R": "yes"},
+    *({"MIMO": entry} for entry in ("Massive", 64, "64×64")),
+    *(
+        {"Comment": entry}
+        for entry in (
+            *("Massiv-MIMO", "beam-forming", "64-TRX", "64Tx64Rx", "NR64T64R192AE", "AIR6419B40"),
+            *("Active array", "lobstyrning", "NO_64T64R_1", "64T64R no RET", "AAS utan RET"),
+        )
+    ),
     {"Cell name": "OSL_32TR_1"},
     {"without": "eirp_dbm", "Power (W) per TX": 0.62, "Number of TX": 64, "Gain (dBi)": 17},
     {"without": "eirp_dbm", "TRP (dBm)": 40, "Gain (dBi)": 17, "Beamforming gain": 6},
@@ -158,7 +179,7 @@ HARMLESS = [
     {"without": "eirp_dbm", "Total TX power (dBm)": 46, "Gain (dBi)": 17, "TX ports": 4},
     {"Pylon Height (m)": 60},
     {"qRxLevMinOffset": 1000, "pMaxServingCell": 23, "crsGain": 300, "offsetToPointA": 24},
-    {"pdschTypeBGain": 1, "allowedMeasBandwidth": 6, "Reference bandwidth": 5},
+    {"pdschTypeBGain": 1, "allowedMeasBandwidth": 6, "a3Offset": 30},
     {"Height unit": "m", "Height reference": "AGL", "Unit": "dBm", "Power type": "EIRP"},
     {"Directivity": "D", "Polarization tilt": 45, "RET address": 3, "Azimuth accuracy": 5},
     {"LAST_MOD_DT": 20240301, "Driving directions": "E6, exit 3", "Load bearing (kg)": 300},
@@ -166,6 +187,8 @@ HARMLESS = [
     {"SSB frequency": 2345.6, "UL frequency": 1747, "Antenna max frequency": 2390},
     {"Band": "800/1800/2300", "Frequency 2": 1842.5, "Zone": 4, "Datum": "2024-03-01"},
     {"Site name": "AAS", "Kommune": "AAS", "Beamforming": "no", "Antenna class": "non-AAS"},
+    {"Antenna status": "Active", "Beamforming": "Avslått", "Comment": "ikke massive MIMO"},
+    {"Drawing": "AB_2350_16T", "BF": "Fixed"},
     {"MIMO": "8T8R", "Cabinet size": "64x64", "Beamforming gain (dB)": 0},
 ]
 
@@ -300,6 +323,7 @@ def test_a_column_names_the_system_of_each_row():
         {"Sone": "33V", "Datum": "EUREF89"},
         {"Koordinatsystem": "UTM", "Zon": "33"},
         {"Projeksjon": "UTM33"},
+        {"KOORDSYS": 23},
     ],
     ids=" ".join,
 )

@@ -69,7 +69,7 @@ def test_sheets_are_joined_whatever_their_names_and_order(order, tmp_path):
     assert_joined(cells)
     notes = " ".join(cells.origin.notes)
     assert "Rows of it that no cell refers to, so not judged: 1 ('C')" in notes
-    assert "Not read: 'Om'." in notes
+    assert "Sheets not read: 'Om'." in notes
 
 
 def test_tables_are_joined_from_files_and_frames(tmp_path):
@@ -150,6 +150,34 @@ def test_a_further_sheet_that_bears_on_some_cells_is_a_doubt_for_those(name_head
     assert not read(path, sheet="Cells").doubts
     mapped = read(path, columns={"electrical_tilt_deg": "RET: Electrical tilt"})
     assert mapped.values.electrical_tilt_deg[2] == -4
+
+
+@pytest.mark.parametrize(
+    "side",
+    [
+        {"Site": "B", "PCI": [1, 2]},
+        {"Site": ["A", "B"], "Far end": "C", "Frequency (GHz)": 18},
+        {"Site": ["A", "B"], "Band": "n40"},
+        {"Name": ["X1"], "Gain (dBi)": 17, "HBW": 65, "VBW": 7, "Min frequency": 1700},
+        {"Cell": "B_1(0)", "Neighbour": ["x", "y"], "EARFCN": [1650, 38750]},
+    ],
+    ids=" ".join,
+)
+def test_a_side_sheet_takes_no_cells_from_one_that_can_be_judged(side, tmp_path):
+    whole = CELLS.drop(columns="Transmitter").assign(lat=60.0, lon=11.0, height_m=20)
+    cells = read(workbook(tmp_path, Side=pd.DataFrame(side), Cells=whole.assign(Site=list("AAAB"))))
+    assert cells.values.cell_id.tolist() == CELLS.Name.tolist()
+    assert not cells.messages.failed.any()
+    assert not cells.doubts
+
+
+def test_several_rows_of_a_side_sheet_are_one_doubt(tmp_path):
+    whole = CELLS.drop(columns="Transmitter").assign(lat=60.0, lon=11.0, height_m=20)
+    log = pd.DataFrame({"Cell": "B_1(0)", "New tilt": [4, 6]})
+    cells = read(workbook(tmp_path, Cells=whole, Log=log))
+    (doubt,) = cells.doubts
+    assert doubt.entries.tolist() == ["", "", "", "4 / 6"]
+    assert not cells.messages.failed.any()
 
 
 def test_a_second_antenna_of_a_transmitter_is_a_doubt(tmp_path):

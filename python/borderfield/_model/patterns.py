@@ -22,6 +22,7 @@ _SQUINT_DB = 0.5
 _AHEAD_DEG = 40
 _HALF_POWER_DB = 3
 _RIPPLE_DB = 0.5
+_FAR_MORE_DB = 10
 
 
 class OwnTilt(NamedTuple):
@@ -99,14 +100,27 @@ class Pattern:
         return replace(self, horizontal=horizontal, vertical=vertical, family="")
 
     def if_counted_from_zenith(self) -> Self | None:
-        """If the vertical cut peaks straight down or up, the pattern with that as the horizon."""
+        """If the vertical cut peaks down, up or behind, the pattern with that as the horizon."""
         if not _peaks_elsewhere(self.vertical):
             return None
-        for horizon_deg in (90, 270):
+        for horizon_deg in (90, 270, 180):
             vertical = _moved(self.vertical, self.vertical[:, 0] - horizon_deg)
             if not _peaks_elsewhere(vertical):
                 return replace(self, vertical=vertical, family="")
         return None
+
+    def if_counted_upward(self) -> Self | None:
+        """If the cut peaks as far up as the header tilts it down, the pattern upside down."""
+        if not (self.stated_tilt_deg > _SQUINT_DEG and self.own_tilt.deg == -self.stated_tilt_deg):
+            return None
+        return replace(self, vertical=_moved(self.vertical, -self.vertical[:, 0]), family="")
+
+    @property
+    def cuts_disagree_behind(self) -> bool:
+        """Whether the vertical cut has far more gain behind than the horizontal one."""
+        vertical_db = _loss_at(self.vertical, 180) - _min_db(self.vertical, -90, 90)
+        horizontal_db = _loss_at(self.horizontal, 180) - self.horizontal[:, 1].min()
+        return bool(horizontal_db - vertical_db > _FAR_MORE_DB)
 
 
 def nearest_in_family(patterns: Sequence[Pattern], index: Ints, tilt_deg: Floats) -> Ints:

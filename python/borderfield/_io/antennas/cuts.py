@@ -20,6 +20,8 @@ def number(text: str) -> float:
 
 def band_in(text: str) -> Range | None:
     """The frequencies of a text such as "2350", "2300-2400 MHz" or "2,35 GHz"."""
+    # The 40 of "Band 40" is no frequency, and "2 350" is one number.
+    text = re.sub(r"(?i)\b(band|b|n) ?\d{1,2}\b|(?<=\b\d) (?=\d{3}\b)", "", text)
     values = [number(found) for found in re.findall(r"\d+(?:[.,]\d+)?", text, re.ASCII)]
     low, high = _BAND_RANGE_MHZ
     for to_mhz in (1000,) if "ghz" in text.lower() else (1, 1000, 1e-3, 1e-6):

@@ -16,12 +16,16 @@ _TILT_WORD = r"(?:e?dt|et|t|e?tilt)"
 _TILT = rf"{_TILT_WORD}[-_ ]?{_ANGLE}(?:deg|°)?|{_ANGLE}[_ ]?(?:{_TILT_WORD}|e|d|deg|°)"
 _MHZ = r"(?:0?[3-9]\d\d|[1-7]\d\d\d)(?:[.,]\d+)?"
 _BAND = rf"f?{_MHZ}(?:-{_MHZ})?(?:[_ ]?mhz)?|\d(?:[.,]\d+)?[_ ]?ghz"
-_PORT = r"[-+pmn]45|x|co|[xvh]?pol|port[_ ]?\d{1,2}|[pyrb]\d{1,2}"
+_PORT = r"[-+pmn]45|x|co|[xvh]?pol|port[_ ]?\d{1,2}|l?[pyrb]\d{1,2}|[yrb][lr]|l[yrb]"
+# A larger number without a word beside it is no tilt, but perhaps a beamwidth.
+_BARE_TILT = r"[01]?\d(?:[.,]\d)?"
 _LAST_PART = re.compile(
-    rf"(?:^|[-_ ]+)(?:(?P<tilt>{_TILT})|(?P<band>{_BAND})|{_PORT}|(?P<bare>{_ANGLE}))$",
+    rf"(?:^|[-_ ]+)(?:(?P<tilt>{_TILT})|(?P<band>{_BAND})|{_PORT}|(?P<bare>{_BARE_TILT}))$",
     re.IGNORECASE | re.ASCII,
 )
 _LONGEST_NAME = 200
+# Above the bands of macro cells, four digits in a name are more likely a model's number.
+_HIGHEST_NAMED_MHZ = 4200
 # Files for one setting peak this near each other.
 _SAME_SETTING_DEG = 1.5
 _NAMED_TILT_DEG = 3
@@ -38,8 +42,8 @@ def parts_of(name: str) -> NameParts:
     stems: list[str] = []
     band_mhz, tilt_deg = None, np.nan
     while len(name) <= _LONGEST_NAME and (part := _LAST_PART.search(name)):
-        # A bare number is a tilt only at the very end. Before that it is part of the model's name.
-        if part["bare"] and stems:
+        # Before the very end, a bare number is a tilt only if it is set apart as in "_08_".
+        if part["bare"] and stems and not re.fullmatch(r"_\d\d", part[0]):
             break
         if angle := re.search(_ANGLE, part["tilt"] or part["bare"] or ""):
             if not np.isnan(tilt_deg):
@@ -58,7 +62,8 @@ def completed(pattern: Pattern, name: str) -> Pattern:
     """With the band and the tilt that its file's name gives, where its header gives none."""
     parts = parts_of(name)
     # A lone number may be a model's, as in `panel_800`, so it needs a tilt or a unit beside it.
-    is_band = not np.isnan(parts.tilt_deg) or "hz" in name.lower()
+    is_likely = parts.band_mhz is not None and parts.band_mhz[0] <= _HIGHEST_NAMED_MHZ
+    is_band = (is_likely and not np.isnan(parts.tilt_deg)) or "hz" in name.lower()
     stated_deg = pattern.stated_tilt_deg
     return replace(
         pattern,

@@ -112,7 +112,8 @@ def _unknown(folders: Sequence[AntennaFolder], where: str) -> str:
     unread = "".join(f" ({cause})" for folder in folders for cause in folder.unread[:3])
     return (
         f"is an unknown antenna: no such pattern file is {where}{unread}. Name its folder with "
-        f"{named('antennas')}, or use no patterns with {Argument('columns', '', 'antenna')}"
+        f"{named('antennas')}, or use no patterns with {Argument('columns', '', 'antenna')}. "
+        f"For an active array, write {AAS_MACRO.name}"
     )
 
 

@@ -1,15 +1,20 @@
 """Doubts about a row's antenna: a pattern that does not suit it, or an array given as one beam."""
 
 import re
+from collections.abc import Iterator
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from borderfield._base.text import words_of
+from borderfield._base.arguments import Argument
+from borderfield._base.text import key, words_of
 from borderfield._base.types import Bools, Floats
 from borderfield._io.cells import topics
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI, Power, transmitter_counts
+from borderfield._io.tables.bound import WRITTEN_BY_US
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.numbers import is_not_given
 from borderfield._io.tables.table import is_numeric, mask_of
@@ -21,15 +26,19 @@ from borderfield._model.patterns import Pattern
 _COUNT = "transmitter_count"
 # With fewer transmitters an antenna forms its beams in the horizontal plane alone.
 _FEWEST_MASSIVE_TRANSMITTERS = 16
-_BEAMFORMING = r"massive? ?mimo|\bm ?mimo|beam ?form|beam ?steer|str[aå]le?form|lobform|"
-_BEAMFORMING += r"\ba[ck]tive? ?antenn"
-# Entries are matched with a space for each underscore. AIR and AAU begin vendors' model numbers.
-_ARRAY_ENTRY = rf"(?i)\b(16|32|48|64|128) ?(t ?\d+ ?r|t[rx]x?|t)\b|{_BEAMFORMING}|"
-_ARRAY_ENTRY += r"\b(air|aau) ?\d{4}\b"
-_DENIAL = r"(?i)\b(no|non|not|without|ikke|uten|ej|inte|utan|passive?)\b"
+# Entries are matched with a space for each hyphen and underscore.
+_STEERING = r"massive? ?mimo|\bm ?mimo|beam ?(form|steer)|(str[aå]le?|lob)(form|styr)|"
+_STEERING += r"\ba[ck]tive? ?(antenn|array)|(^|\D)(16|32|48|64|128) ?(tx? ?\d+ ?r|t[rx]x?\b)|"
+# AIR and AAU begin vendors' model numbers. A bare 16T may be a tilt.
+_STEERING += r"\b(32|64|128) ?t\b|\b(air|aau) ?\d{4}"
+# A denial takes back the words after it. NO in capitals is Norway.
+_DENIED = r"\b([Nn]o|(?i:non|not|without|ikke|uten|ej|inte|utan)) +\S+(?i: mimo| antenn\w*)?"
+_FIXED = r"^(?i:in ?a[ck]tive?|fixed|fast|passive?|avslått|avstängd|0*[.,]?0+( ?db.?)?)$"
+# Under such a header, any entry but a denial means an array.
+_ASKS = rf"{_STEERING}|\b(aas|bf)\b|array gain"
 # In other columns AAS may be a place, as Ås is so spelt, and 64x64 a size.
 _NAMES_A_PLACE = r"na[mv]|\bid\b|site|sta[ts][ij]on|ad+ress|kommun|munic|city|place|sted|ort|loca"
-_NAMES_EQUIPMENT = rf"antenn|radio|\b[ar]ru\b|{topics.MIMO}"
+_NAMES_EQUIPMENT = rf"^(?!.*(status|state|tilstand)).*(antenn|radio|\b[ar]ru\b|{topics.MIMO})"
 
 
 def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) -> Antennas:
@@ -64,7 +73,7 @@ def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) 
                 has_it,
                 name,
                 f"names a pattern whose {' and whose '.join(filter(None, others))}",
-                "Redraw it with 0° on the azimuth and on the horizon",
+                "Redraw it with 0° on the azimuth and on the horizon, and 90° on the ground",
                 instead=[{"pattern": np.where(has_it, other, np.nan)} for other in indices],
             )
     return antennas.with_values(patterns=patterns)
@@ -74,7 +83,9 @@ def _other_readings(pattern: Pattern) -> dict[str, Pattern]:
     """What the file may have been meant to show, by the sign of it. "" stands for both signs."""
     others = {}
     if level := pattern.if_counted_from_zenith():
-        others["vertical cut may be counted from the zenith"] = level
+        others["vertical cut peaks far from the horizon, as if counted from the zenith"] = level
+    elif downward := pattern.if_counted_upward():
+        others["vertical cut peaks above the horizon, though its header tilts it down"] = downward
     if ahead := pattern.if_turned_ahead():
         others[f"horizontal cut peaks at {pattern.horizontal_peak_deg:.0f}°"] = ahead
     if level and (both := level.if_turned_ahead()):
@@ -100,17 +111,13 @@ def doubt_fixed_beams(columns: Columns, antennas: Antennas, power: Power) -> Ant
     is_fixed |= antennas.is_a(AntennaKind.OMNI) & (lacking_db > 0)
     if not is_fixed.any():
         return antennas
-    options, unread = columns.options, columns.unread()
     has_no_file = (columns.filled("antenna") == "").to_numpy()
     array = np.full(columns.count, float(len(antennas.arrays)))
-    for column in columns.table.frame.columns:
-        if columns.is_set_aside(column) or columns.trusts(column):
-            continue
-        if (rows := is_fixed & _says_massive_mimo(columns, column)).any():
+    for column, says, settling in _signs_of_massive_mimo(columns, antennas):
+        if (rows := is_fixed & says).any():
             if_array = f"write {AAS_MACRO.name}, or its own array's file, in the column antenna"
             if (rows == has_no_file).all():
-                if_array = f"give {options.setting('antenna', AAS_MACRO.name)}"
-            settling = options.argument("ignore" if column in unread else "trust", column)
+                if_array = f"give {columns.options.setting('antenna', AAS_MACRO.name)}"
             columns.doubt(
                 column,
                 rows,
@@ -122,29 +129,56 @@ def doubt_fixed_beams(columns: Columns, antennas: Antennas, power: Power) -> Ant
     return antennas.with_values(arrays=[*antennas.arrays, AAS_MACRO])
 
 
+def _signs_of_massive_mimo(
+    columns: Columns, antennas: Antennas
+) -> Iterator[tuple[str, Bools, Argument]]:
+    """Each column that may tell, the rows in which it does, and the argument that settles it."""
+    options, ignored = columns.options, set(map(key, columns.options.ignored))
+    for column in columns.table.frame.columns:
+        # To read no patterns from a column is not to say that its words are wrong.
+        if key(column) in ignored or column in WRITTEN_BY_US or columns.trusts(column):
+            continue
+        says = _says_massive_mimo(columns, column)
+        if column != columns.column("antenna"):
+            is_read = columns.field_in(column) and column not in columns.unread()
+            yield column, says, options.argument("trust" if is_read else "ignore", column)
+            continue
+        titles = pa.array([*(pattern.name for pattern in antennas.patterns), ""])
+        says |= _speak_of_an_array(titles, "antenna")[antennas.pattern]
+        names = columns.filled("antenna")
+        for name in filterfalse(columns.trusts, names[says].unique()):
+            yield column, (names == name).to_numpy(), options.argument("trust", name)
+
+
 def _says_massive_mimo(columns: Columns, column: str) -> Bools:
     words, says = words_of(column), np.zeros(columns.count, dtype=bool)
-    if re.search(topics.COUNTS_TRANSMITTERS, words) or columns.column(_COUNT) == column:
+    counts = re.search(f"{topics.COUNTS_TRANSMITTERS}|^mimo$", words)
+    if counts or columns.column(_COUNT) == column:
         field = columns.vocabulary.fields[_COUNT]
         count = columns.peek(column, field, transmitter_counts(columns, column)).value
         says = count >= _FEWEST_MASSIVE_TRANSMITTERS
-    is_asked = bool(re.search(rf"{_BEAMFORMING}|\b(aas|bf)\b|array gain", words))
     is_number = columns.field_in(column) in columns.readings
-    if not is_asked and (is_number or is_numeric(columns.table.frame[column])):
-        return says
+    if re.search(_ASKS, words) or not (is_number or is_numeric(columns.table.frame[column])):
+        encoded = columns.entries_in(column).dictionary_encode()
+        header = "name" if column == columns.column("cell_id") else words
+        says |= _speak_of_an_array(encoded.dictionary, header)[encoded.indices.to_numpy()]
+    return says
 
-    encoded = columns.entries_in(column).dictionary_encode()
-    entries = pc.replace_substring(encoded.dictionary, "_", " ")
+
+def _speak_of_an_array(entries: pa.Array, header_words: str) -> Bools:
+    is_given = ~is_not_given(entries)
+    for mark in "_-":
+        entries = pc.replace_substring(entries, mark, " ")
+    entries = pc.replace_substring_regex(entries, _DENIED, "")
 
     def has(pattern: str) -> Bools:
         return mask_of(pc.match_substring_regex(entries, pattern))
 
-    tells = has(_ARRAY_ENTRY)
-    if re.search(_NAMES_EQUIPMENT, words):
-        tells |= has(r"(?i)\baa[su]\b|\b(16|32|64|128) ?x ?\d|^a[ck]tive?$")
-    elif not re.search(_NAMES_A_PLACE, words) and column != columns.column("cell_id"):
+    tells = has(f"(?i){_STEERING}")
+    if re.search(_NAMES_EQUIPMENT, header_words):
+        tells |= has(r"(?i)\baa[su]\b|\b(16|32|64|128) ?[x×] ?\d|^(a[ck]tive?|massive?)$")
+    elif not re.search(_NAMES_A_PLACE, header_words):
         tells |= has(r"\bAA[SU]\b")
-    if is_asked:
-        tells |= ~is_not_given(entries) & ~has(rf"(?i){topics.NO}|^0*[.,]?0+( ?db.?)?$")
-    says |= (tells & ~has(_DENIAL))[encoded.indices.to_numpy()]
-    return says
+    if re.search(_ASKS, header_words):
+        tells |= is_given & ~has(f"(?i){topics.NO}|{_FIXED}|^ *$")
+    return tells

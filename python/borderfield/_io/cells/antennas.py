@@ -77,6 +77,12 @@ def note_unused_angles(columns: Columns, antennas: Antennas) -> None:
     ):
         columns.messages.note(rows, text)
 
+    disagree = np.array([*(each.cuts_disagree_behind for each in antennas.patterns), False])
+    columns.messages.note(
+        disagree[antennas.pattern],
+        "behind the antenna, the pattern's vertical cut was used, as it shows far less loss than "
+        "the horizontal one",
+    )
     is_moved = np.abs(antennas.pattern_shift_deg) > 0
     tilts_deg = antennas.file_tilt_deg[is_moved], antennas.used_electrical_tilt_deg[is_moved]
     columns.messages.note(

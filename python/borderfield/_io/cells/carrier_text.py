@@ -54,8 +54,8 @@ def described(
 
 def _told(text: str, names_a_band: bool, wanted_mhz: Range | None) -> tuple[float, ...]:
     text = text.lower().replace("–", "-").replace("_", " ")
-    # A comma before a whole band's name, as in 1800,2300, parts a list.
-    text = re.sub(r"(?<=\d),(?=\d)(?![1-9]\d?00\b|40\b)", ".", text)
+    # A comma before a band's name or a channel number, as in 1800,2300, parts a list.
+    text = re.sub(r"(?<=\d),(?=\d)(?![1-9]00\b|40\b|\d{4})", ".", text)
     channels: list[float] = []
     frequencies_mhz: list[float] = []
     bands: list[Range | None] = []

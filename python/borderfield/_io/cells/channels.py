@@ -49,6 +49,7 @@ LTE_WIDTHS_MHZ = {6: 1.4, 15: 3.0, 25: 5.0, 50: 10.0, 75: 15.0, 100: 20.0}
 NR_WIDTHS_MHZ = (3, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100, 200, 400)
 # The narrowest resource block, of 12 subcarriers 15 kHz apart, with its share of the guard bands.
 RESOURCE_BLOCK_MHZ = 0.2
+SUBCARRIER_MHZ = 0.015
 
 
 def channel_mhz(channel: Floats) -> Floats:

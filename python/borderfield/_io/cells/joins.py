@@ -1,7 +1,7 @@
 """Cells, transmitters and sites from tables of their own, joined into one row for each cell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 
 import numpy as np
@@ -9,12 +9,18 @@ import pandas as pd
 
 from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
-from borderfield._base.text import key, quoted
+from borderfield._base.text import key, listed, quoted, words_of
 from borderfield._base.types import FilePath
 from borderfield._io.cells.carrier import FREQUENCY_FORMS
 from borderfield._io.cells.fields import CELL_FIELDS, is_no
 from borderfield._io.cells.ids import SITES
-from borderfield._io.cells.links import Link, link_by, rows_referred_to, title_of
+from borderfield._io.cells.links import (
+    Link,
+    entries_referred_to,
+    link_by,
+    rows_referred_to,
+    title_of,
+)
 from borderfield._io.cells.power import POWER_FORMS
 from borderfield._io.cells.topics import topic_of
 from borderfield._io.tables.binding import header_scorer
@@ -31,7 +37,10 @@ _TRANSMITTER_NAMES += "sector id, sector name, sektor id, sector, sektor"
 _REFERENCES = [set(map(key, _TRANSMITTER_NAMES.split(","))), SITES]
 _OWN_NAMES = {"name", "navn", "namn", "id", "code", "kode", "kod"}
 _POSITION = {"lat", "lon", "northing", "easting", "x", "y"}
-_CARRIER = {*FREQUENCY_FORMS, *POWER_FORMS, "carrier", "band", "pci", "lower_edge_mhz"}
+_FREQUENCY = {*FREQUENCY_FORMS, "carrier", "band", "lower_edge_mhz"}
+_CARRIER = {*_FREQUENCY, *POWER_FORMS, "pci"}
+_ABOUT_OTHER_CELLS = r"neighb|nabo|grann|relation|far end"
+_SHEETS_LISTED = 30
 
 
 def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
@@ -39,7 +48,9 @@ def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
     joiner = _Joiner(options)
     score, keyword = header_scorer(joiner.vocabulary, options), options.prefix + "sheet"
     sheets = read_tables(source, score, options.sheet)
-    table = joiner.cells_among(sheets) or choose_table(sheets, options.sheet, keyword)
+    word = sheets[0].book.word if sheets[0].book else "table"
+    table = joiner.cells_among(sheets)
+    table = table or choose_table(joiner.without_side_sheets(sheets), options.sheet, keyword)
     if options.sheet and table.sheet and table.path and not joiner.is_whole(table):
         sheets = [table, *(s for s in read_tables(source, score) if s.sheet != table.sheet)]
     others = [sheet for sheet in sheets if sheet is not table and not sheet.fault]
@@ -62,10 +73,10 @@ def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
     if not options.sheet:
         left_over = [sheet for sheet in others if not any(sheet is other for other in joined)]
         joined += [sheet for sheet in left_over if joiner.supplement(table, sheet)]
-    if joined:
+    if joined or (len(sheets) > 1 and not options.sheet):
         table.notes[:] = [note for note in table.notes if not re.match(r"\w+s not read: ", note)]
         if left := [repr(s.sheet) for s in sheets if not any(s is t for t in (table, *joined))]:
-            table.notes.append(f"Not read: {', '.join(left)}.")
+            table.notes.append(f"{word.title()}s not read: {listed(left, _SHEETS_LISTED)}.")
         table.book = None
     return table
 
@@ -79,11 +90,34 @@ class _Joiner:
             if theirs and (match := self.vocabulary.match(str(ours)))
         }
 
+        self._set = self._named_fields(map(str, options.values or {}))
+
     def is_whole(self, table: Table) -> bool:
         """Whether a table has positions and heights of its own, and so needs no other sheet."""
         fields = self._fields(table)
         is_placed = table.points is not None or bool(fields & _POSITION)
         return is_placed and "height_m" in fields and bool(fields & _CARRIER)
+
+    def without_side_sheets(self, sheets: Sequence[Table]) -> Sequence[Table]:
+        """Beside a sheet that can be judged, one without a place or a power is no rival."""
+        if not any(map(self._can_be_judged, sheets)):
+            return sheets
+        needed = {*_POSITION, *POWER_FORMS}
+        return [s for s in sheets if s.fault or s.points is not None or self._fields(s) & needed]
+
+    def _can_be_judged(self, table: Table) -> bool:
+        return self.is_whole(table) and _gives_carriers(self._fields(table) | self._set)
+
+    def _may_stand_for(self, table: Table, link: Link) -> bool:
+        """A sheet that can be judged gives way only to one with the carriers of all its rows."""
+        if not self._can_be_judged(link.other):
+            return True
+        covers = link.own.str.casefold().isin(link.wanted.str.casefold()).all()
+        return (
+            bool(covers)
+            and key(link.reference) not in SITES
+            and _gives_carriers(self._fields(table))
+        )
 
     def cells_among(self, sheets: Sequence[Table]) -> Table | None:
         """The one sheet with carriers or powers that refers to another, and none refers to."""
@@ -91,7 +125,11 @@ class _Joiner:
         if len(usable) < 2:
             return None
         links = {
-            index: [link.other for link in self._links(sheet, self._above(sheet, usable))]
+            index: [
+                link.other
+                for link in self._links(sheet, self._above(sheet, usable))
+                if self._may_stand_for(sheet, link)
+            ]
             for index, sheet in enumerate(usable)
             if self._fields(sheet) & _CARRIER and not self.is_whole(sheet)
         }
@@ -125,7 +163,10 @@ class _Joiner:
         It may be a plan or a record, so they get the sheet's name, and are doubts until mapped.
         """
         speaking = [column for column in other.frame.columns if topic_of(column)]
-        if not speaking or self.is_whole(other):
+        is_of_others = re.search(
+            _ABOUT_OTHER_CELLS, words_of(" ".join([title_of(other), *other.headers]))
+        )
+        if not speaking or is_of_others or self.is_whole(other):
             return False
         names = [
             [c for c in each.frame.columns if self._field(c) == "cell_id"]
@@ -138,9 +179,9 @@ class _Joiner:
         link = max(links, key=lambda each: (each.own.is_unique, each.matched))
         absorb_unit_row(other, self.vocabulary)
         link = link_by(table, link.reference, other, link.own_name)
-        rows = rows_referred_to(table, link, must_match=False)
         columns = [column for _, column in table.frame.items()]
-        columns += [other.frame[name].reindex(rows).reset_index(drop=True) for name in speaking]
+        columns += [entries_referred_to(link, name) for name in speaking]
+        table.notes.append(f"Added columns of {title_of(other)!r} by {link.reference!r}.")
         table.headers += [f"{title_of(other)}: {name}" for name in speaking]
         table.frame = frame_of(table.headers, columns)
         return True
@@ -169,7 +210,10 @@ class _Joiner:
         return self._mapped.get(key(header)) or (match.field.name if match else None)
 
     def _fields(self, table: Table) -> set[str]:
-        return set(filter(None, map(self._field, table.headers)))
+        return self._named_fields(table.headers)
+
+    def _named_fields(self, headers: Iterable[str]) -> set[str]:
+        return set(filter(None, map(self._field, headers)))
 
     def _links(self, table: Table, others: Sequence[Table]) -> list[Link]:
         """The ways in which a table refers to others, those to transmitters first."""
@@ -224,6 +268,10 @@ class _Joiner:
         table.side_files += other.side_files
         if other.path != table.path and other.sha256:
             table.notes.append(f"The SHA-256 of {quoted(title_of(other))} is {other.sha256}.")
+
+
+def _gives_carriers(fields: set[str]) -> bool:
+    return bool(fields & _FREQUENCY) and not fields.isdisjoint(POWER_FORMS)
 
 
 def _is_finer_than_sites(table: Table) -> bool:

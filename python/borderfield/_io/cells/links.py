@@ -51,7 +51,17 @@ def link_by(table: Table, reference: str, other: Table, own_name: str) -> Link:
     return Link(other, reference, own_name, wanted, own)
 
 
-def rows_referred_to(table: Table, link: Link, *, must_match: bool = True) -> Ints:
+def entries_referred_to(link: Link, column: str) -> "pd.Series[str]":
+    """A column of the other table for each cell. Entries of several rows are given as a list."""
+    pairs = pd.DataFrame({"name": link.own.str.casefold(), "entry": _names(link.other, column)})
+    pairs = pairs[(pairs != "").all(axis=1)].drop_duplicates()
+    is_listed = pairs["name"].duplicated(keep=False)
+    lists = pairs[is_listed].groupby("name")["entry"].agg(" / ".join)
+    entries = pd.concat([pairs[~is_listed].set_index("name")["entry"], lists])
+    return link.wanted.str.casefold().map(entries).astype("str").fillna("")
+
+
+def rows_referred_to(table: Table, link: Link) -> Ints:
     """The other table's row for each cell. A cell that has none, or two that differ, fails."""
     other, title, wanted, own = link.other, quoted(title_of(link.other)), link.wanted, link.own
     wanted_key, own_key = wanted, own
@@ -64,7 +74,7 @@ def rows_referred_to(table: Table, link: Link, *, must_match: bool = True) -> In
     distinct = ~other.frame.astype("str").duplicated().to_numpy()
     is_ambiguous = wanted_key.isin(own_key[distinct & ~is_first]).to_numpy() & (rows != _NO_ROW)
     causes = {
-        f"is not in {title}": (rows == _NO_ROW) & must_match,
+        f"is not in {title}": rows == _NO_ROW,
         f"is in {title} more than once, with different entries": is_ambiguous,
         f"is in a line of {title} that was not read whole": np.isin(rows, list(other.unread_rows)),
     }

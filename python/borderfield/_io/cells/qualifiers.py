@@ -6,21 +6,29 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from borderfield._base.text import key, quoted, words_of
 from borderfield._base.types import Bools, Floats
 from borderfield._base.units import DIPOLE_GAIN_DBI
 from borderfield._io.cells import topics
-from borderfield._io.cells.channels import RESOURCE_BLOCK_MHZ
+from borderfield._io.cells.channels import RESOURCE_BLOCK_MHZ, SUBCARRIER_MHZ
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI, Power
 from borderfield._io.cells.topics import Topic, topic_of
 from borderfield._io.tables import units
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.quantities import Reading
+from borderfield._io.tables.table import mask_of
 from borderfield._model.ranges import MOST_TRANSMITTERS, PLAUSIBLE, TALLEST_MAST_M
 
-_QUALIFIES = r"(units?|enhet|type|typ|kind|ref|reference|referanse|referens|basis|definition)$"
+_QUALIFIES = r"(units?( of measure\w*)?|uom|(ma[lt]\w)?enhet|type|typ|kind|ref|reference|"
+_QUALIFIES += r"referanse|referens|basis|definition)$"
+_OMNI = r"omni|rundstr[aå]l"
 _CONDUCTED = r"conduct|amplif|\b(tx|pa|trp|output)\b|utgang|uteffekt|sendereffekt|sandareffekt"
+_ANGLES: dict[Topic | None, tuple[str, str]] = {
+    Topic.TILT: ("electrical_tilt_deg", "any_tilt"),
+    Topic.AZIMUTH: ("azimuth_deg", "any_azimuth"),
+}
 
 # The field that an entry is about, and the worst that it could mean.
 _Meaning = tuple[str, Bools, dict[str, Any]]
@@ -29,6 +37,7 @@ _Meaning = tuple[str, Bools, dict[str, Any]]
 def doubt_qualifiers(columns: Columns, values: pd.DataFrame, power: Power) -> None:
     for column in columns.unread():
         words = words_of(column)
+        _doubt_omni(columns, column, values)
         if not re.search(f"{topics.PER_TRANSMITTER}|{_QUALIFIES}", words):
             continue
         entries = pd.Series(columns.entries_in(column), dtype="str")
@@ -53,9 +62,24 @@ def doubt_qualifiers(columns: Columns, values: pd.DataFrame, power: Power) -> No
                 )
 
 
+def _doubt_omni(columns: Columns, column: str, values: pd.DataFrame) -> None:
+    words = words_of(column)
+    if re.search(f"{_OMNI}|typ|kind|class|direct", words):
+        pattern = topics.YES if re.search(_OMNI, words) else f"^({_OMNI})"
+        is_omni = pc.match_substring_regex(columns.entries_in(column), pattern, ignore_case=True)
+        columns.doubt(
+            column,
+            mask_of(is_omni) & (values["h_beamwidth_deg"] % 360 > 0).to_numpy(),
+            "says that the antenna is an omni, but it has a horizontal beamwidth",
+            "If it is, write 360 for that; if not, give "
+            f"{columns.options.argument('ignore', column)}",
+            any_azimuth=True,
+        )
+
+
 def _may_qualify(entry: str) -> bool:
     """A column such as "Ref" may hold a different entry in each row, and none of them a unit."""
-    return key(entry) in units.POWERS or not re.search(r"\d", entry)
+    return key(entry) in units.POWERS or key(entry) in units.ANGLES or not re.search(r"\d", entry)
 
 
 def _meanings(
@@ -74,6 +98,9 @@ def _meanings(
         if (reading := readings.get("bandwidth_mhz")) is not None:
             instead = [{"bandwidth_mhz": mhz * RESOURCE_BLOCK_MHZ}]
             yield "bandwidth_mhz", reading.in_table & (reading.value == mhz), {"instead": instead}
+    if about in _ANGLES and units.ANGLES.get(key(entry), units.DEGREE) is not units.DEGREE:
+        name, unknown = _ANGLES[about]
+        yield name, np.ones(columns.count, dtype=bool), {unknown: True}
     if about is Topic.HEIGHT and "height_m" in readings:
         plain_m = height_m = values["height_m"].to_numpy()
         if unit := units.HEIGHTS.get(key(entry)):
@@ -100,6 +127,8 @@ def _extra_power_db(entry: str, columns: Columns, values: pd.DataFrame, power: P
         count = columns.peek(columns.column(field.name), field).value
         count = np.nan_to_num(count, nan=MOST_TRANSMITTERS)
         extra_db += np.where(is_read_so, 0, 10 * np.log10(count))
+    elif re.search(rf"{topics.PER_SUBCARRIER}|\bpsd\b", words):
+        extra_db += 10 * np.log10(values["bandwidth_mhz"].to_numpy() / SUBCARRIER_MHZ)
     elif re.search(_CONDUCTED, words):
         gain_db = np.nan_to_num(power.net_gain_db, nan=HIGHEST_GAIN_DBI)
         extra_db += np.where(power.is_conducted, 0, gain_db)

@@ -133,7 +133,7 @@ def read_cell_table(
         antennas = antennas.with_values(counted_gain_dbi=power.counted_gain_dbi)
         antennas = doubt_patterns(columns, antennas, frequency_mhz)
         antennas = doubt_fixed_beams(columns, antennas, power)
-        doubt_unread_columns(columns, values, power, band_mhz)
+        doubt_unread_columns(columns, values, power, antennas, band_mhz)
         doubt_qualifiers(columns, values, power)
     columns.raise_refusals()
     refuse_second_table(table, columns.vocabulary, columns.messages.failed)

@@ -23,6 +23,8 @@ class Topic(Enum):
     BANDWIDTH = "a bandwidth"
     OFFSET = "an offset"
     FREQUENCY = "a frequency"
+    BEAMWIDTH = "a beamwidth"
+    POSITION = "a position"
 
 
 # These two are matched against entries, in any case.
@@ -45,18 +47,19 @@ ADDED = (
     r"tillegg|tillagg|ytterlig|forskyv|forskjut|avvik|justering|\berror|deviation|increase|okning"
 )
 REDUCED = r"reduc|reduks|redukt|back ?off|attenuat|demp|damp|decrease|\bcut\b"
-ELECTRICAL = r"elec|elek|\bel\b|\be ?(down)?tilt|\b(a?edt|ret)\b"
+ELECTRICAL = r"elec|elek|remote|fjern|fjarr|\bel\b|\be ?(down)?tilt|\b(a?edt|ret)\b"
 MECHANICAL = r"mech|\bmek|\bm ?(down)?tilt|\bmdt\b"
 # The entry takes the place of what another column gives, so that 0 is a value like any other.
 REPLACING = (
     r"total|\bsum\b|combined|actual|\breal\b|current|measured|planned|\bnew\b|\bny\b|as built|"
     r"faktisk|\bmalt|uppmatt|planlagt|planerad|aktuell|verklig|samlet"
 )
+LATITUDE = r"\b(lat|latitude?|bredde?grad)\b"
 EFFECTIVE = r"effe[ck]tiv|\beff\b|\bheff|\bhaat\b"
 ABOVE_SEA = r"\b(m?asl|amsl|msl|moh|m o h|nn ?2000|rh ?2000)\b|\bsea\b|over ?hav|absolut"
 ANTENNA = (
-    r"antenn|\bant\b|\btx\b|\brad|\bh?agl\b|(above|over) ?(ground|terr|bakke|mark)|sender|sandar|"
-    r"sector|\b(on|in|i|pa) (mast|tower|tarn|torn)"
+    r"antenn|\bant\b|\btx\b|\brad|\bh?agl\b|(above|over|\bo (per )?) ?(ground|terr|bakke|mark)|"
+    r"sender|sandar|sector|\b(on|in|i|pa) (mast|tower|tarn|torn)"
 )
 # An elevation counts upward, where a tilt counts downward.
 ELEVATION_ANGLE = r"\belev\w* ?(angle|vinkel|deg|grader)|\b(vert\w*|ho[yj]?de?) ?(angle|vinkel)"
@@ -85,6 +88,7 @@ COUNTS_TRANSMITTERS = (
 )
 _TOPICS = {
     # The first that fits holds: "Power per TX" is a power, and "Tilt offset" a tilt.
+    Topic.BEAMWIDTH: r"beam ?width|hpbw|\b[hv]bw\b|lobe?bredd|[ao]p+ningsvinkel|strale?bredd",
     Topic.TILT: rf"tilt|\b(a?edt|mdt|ret)\b|lutning|hell?ning|inclin|depression|nedvink|"
     rf"(^|\b(ant\w*|tx|e|m|el\w*|me[ck]\w*|total) )dt\b|{ELEVATION_ANGLE}|"
     r"^(additional|electrical|mechanical|elektrisk|mekanisk|elec|mech)( deg\w*| grader)?$",
@@ -92,14 +96,16 @@ _TOPICS = {
     r"^beamform\w*( db)?$|directivity",
     Topic.POWER: rf"power(?! amplifiers)|pwr|effekt(?!iv)|{RADIATED}|"
     r"\b(trp|epre|pmax|ptx|txw|dbm|dbw|watts?)\b|boost",
-    Topic.AZIMUTH: r"a[sz]imut|\bazi?m?\b|bearing|baring|retning|riktning|direction|orient|heading|"
-    r"\bdir\b|boresight|pointing",
+    Topic.AZIMUTH: r"a[sz]imut|\bazi?m?\d?\b|bearing|baring|retning|riktning|direction|"
+    r"orient|heading|\bdir\b|boresight|pointing",
     Topic.HEIGHT: r"height|ho[ye]+de|hogde|hoe?jd|\b(hgt|h?agl|heff|haat)\b|rad ?cent|"
-    r"\b(ant\w*|tx) ht\b",
+    r"\b(ant\w*|tx) (ht|cent(re|er) ?line)\b",
     Topic.BANDWIDTH: r"band ?width|ba+ndbre|kanalbredd|channel width|\b(ch)?bw\b|^emis+[ij]on",
     Topic.TRANSMITTERS: COUNTS_TRANSMITTERS,
     Topic.OFFSET: r"offset|forskyv|forskjut|displace|\bd[xyz]\b",
-    Topic.FREQUENCY: r"fre?q|frekv|arfcn|\b(bands?|baand|channel|kanal|carriers?|[mg]hz)\b",
+    Topic.FREQUENCY: r"fre?q|frekv|arfcn|\b(bands?|baand|channel|kanal|carriers?|[mg]hz)\b|"
+    r"^(system|layer)$",
+    Topic.POSITION: rf"{LATITUDE}|\b(lon|lng|long|longitude?|l[ae]ngde?grad)\b",
 }
 # These tell the number of transmitters in passing, as "MIMO" does with 4x4.
 MIMO = r"mimo|\btx ?(per )?rx|\b(tx|antenna|trx) (config\w*|mode)"
@@ -117,8 +123,10 @@ UPLINK += r"receiv|mottak|mottag|(?<!tx )(?<!tx per )\bq?rx\b|terminal|threshold
 # These words say more about a quantity, and do not make it another, as in "EIRP incl. TMA".
 _ASIDE = r"(?<=\w) (in[ck]l\w*|e[xk]s?[ck]l\w*|with|without|after|before|med|uten|utan|at)\b.*|"
 _ASIDE += r"\b(dl (per |and )?ul|ul (per |and )?dl)\b"
-_BEAM_SHAPE = r"beam ?width|hpbw|\b[hv]bw\b|lobe?bredd|apningsvinkel|oppningsvinkel|strale?bredd"
 _OTHER_THINGS = {
+    Topic.BEAMWIDTH: r"\blink|microwave",
+    Topic.POSITION: r"\b(min|sec|sek|far|end|remote|link|nearest|border|hemi\w*)\b|"
+    r"neighb|nabo|grann",
     Topic.TILT: r"\b(step|resolution)\b|. motor\b|polari|anslutning|avslutning|tilslutning",
     Topic.GAIN: r"capacity|\b(crs|pd[sc]ch)\b",
     Topic.POWER: rf"{NO_RADIO_POWER}|\bp ?max (serving|own)",
@@ -126,10 +134,10 @@ _OTHER_THINGS = {
     Topic.HEIGHT: rf"{ABOVE_SEA}|{NOT_THE_ANTENNA}|"
     r"\b(mm|dimension|size|length|physical|clutter|tree)\b",
     Topic.BANDWIDTH: r"backhaul|transport|[mg]b(it|ps)|\b(bwp|ssb|part|guard|licen\w+|total)\b|"
-    r"\bmeas\b|referen|referan",
+    r"\bmeas\b",
     Topic.TRANSMITTERS: r"ethernet|fibre|fiber|cpri|\b(report|support|transport|import|export)",
     Topic.OFFSET: r"\b(time|utc|gmt|frame|slot|symbol|ssb|point a|pci|ho|a[1-6]|q|cio|k|ms|us)\b|"
-    r"individual|handover|reselect|qoffset|\btid|carrier|freq|frekv|\b[km]hz\b|bias",
+    r"individual|\ba[1-6]offset|handover|reselect|qoffset|\btid|carrier|freq|frekv|\b[km]hz\b|bias",
     # These are the frequencies that equipment or a licence covers, or those of other cells.
     Topic.FREQUENCY: r"antenn|licen|lisens|tillat|tillst|support|capab|range|\b(min|max)|neighb|"
     r"nabo|grann|backhaul|\blink|microwave|\bsite\b",
@@ -141,10 +149,11 @@ def topic_of(header: str) -> Topic | None:
     if re.search(_RECORD, words):
         return None
     words = re.sub(_ASIDE, "", words)
-    if re.search(f"{UPLINK}|{_BEAM_SHAPE}", words):
+    if re.search(UPLINK, words):
         return None
     topic = next((topic for topic, pattern in _TOPICS.items() if re.search(pattern, words)), None)
-    if re.search("elevation|elevasjon", words) and re.search(r"\bdeg|angle|vinkel|grader", words):
+    is_angle = topic is not Topic.BEAMWIDTH and re.search(r"\bdeg|angle|vinkel|grader", words)
+    if is_angle and re.search("elevation|elevasjon", words):
         topic = Topic.TILT
     elif topic is None and re.search(MIMO, words):
         topic = Topic.TRANSMITTERS

@@ -17,7 +17,7 @@ from borderfield._io.cells import topics
 from borderfield._io.cells.bandwidth import OCCUPIED_SHARE
 from borderfield._io.cells.carrier import FREQUENCY_FORMS, anywhere_between
 from borderfield._io.cells.carrier_text import Described, described
-from borderfield._io.cells.channels import channel_mhz
+from borderfield._io.cells.channels import SUBCARRIER_MHZ, channel_mhz
 from borderfield._io.cells.forms import doubt_contradiction
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI, SAME_POWER_DB, Power, transmitter_counts
 from borderfield._io.cells.topics import Topic, topic_of
@@ -28,13 +28,15 @@ from borderfield._io.tables.numbers import is_not_given
 from borderfield._io.tables.positions import moved
 from borderfield._io.tables.quantities import Reading, within
 from borderfield._io.tables.table import mask_of
-from borderfield._model.antennas import ALL_TILTS
+from borderfield._model.antennas import ALL_TILTS, Antennas
 from borderfield._model.ranges import MOST_TRANSMITTERS, PLAUSIBLE, TALLEST_MAST_M
 
 _STRONGEST_AMPLIFIER_DBM = 60
-_SUBCARRIER_MHZ = 0.015
 _LEAST_KHZ = 1000
+# Less than this is rounding, and more is no place in the same country.
+_OTHER_PLACE_DEG = (0.001, 20)
 
+_BAND = r"\bba+nds?\b|^(system|layer)$"
 _COMPASS_OR_DIGIT = r"^[nsewøöov]{1,3}$|^(nor|s[oøöy][urd]|[eøö]a?st|[wv][eä]st)|\d"
 # A date, or a supply's voltage, current or kind, as under "Power".
 _OTHER_QUANTITY = r"^\d{4}-\d\d-\d\d|^\d\d?[./]\d\d?[./]\d{4}|\d ?(k?v|v ?[ad]c|a|k?va)\b|^[ad]c\b"
@@ -42,7 +44,7 @@ _OTHER_QUANTITY += r"|mains|diesel|batter|solar|generator|aggregat|^(grid|nett|n
 
 
 def doubt_unread_columns(
-    columns: Columns, values: pd.DataFrame, power: Power, band_mhz: Range | None
+    columns: Columns, values: pd.DataFrame, power: Power, antennas: Antennas, band_mhz: Range | None
 ) -> None:
     """`values` and `power` are the plain reading, which an entry may agree with."""
     rivals = set()
@@ -55,7 +57,7 @@ def doubt_unread_columns(
             instead = [{name: other}]
             doubt_contradiction(columns, rival, differs, columns.column(name), instead=instead)
     for column in columns.unread():
-        unread = _Unread(columns, column, values, power, band_mhz)
+        unread = _Unread(columns, column, values, power, antennas, band_mhz)
         if column not in rivals and (topic := topic_of(column) or unread.topic_by_entries()):
             unread.doubt(topic)
 
@@ -66,6 +68,7 @@ class _Unread:
     column: str
     values: pd.DataFrame
     power: Power
+    antennas: Antennas
     band_mhz: Range | None
 
     def topic_by_entries(self) -> Topic | None:
@@ -86,6 +89,8 @@ class _Unread:
             Topic.BANDWIDTH: self._bandwidth,
             Topic.OFFSET: self._offset,
             Topic.FREQUENCY: self._frequency,
+            Topic.BEAMWIDTH: self._beamwidth,
+            Topic.POSITION: self._position,
         }[topic]()
         ways = [
             f"If it is {what}, give {spelt(*arguments)}" for what, arguments in readings.items()
@@ -107,6 +112,11 @@ class _Unread:
         tilt_deg = self._numbers(units.ANGLES)
         kinds = {"electrical": topics.ELECTRICAL, "mechanical": topics.MECHANICAL}
         read_deg = {kind: self._plain(f"{kind}_tilt_deg") for kind in kinds}
+        # A pattern has its own tilt where the row gives none, so a 0 would move it.
+        of_file_deg = np.where(
+            np.isnan(read_deg["electrical"]), self.antennas.file_tilt_deg, np.nan
+        )
+        read_deg["electrical"] = np.fmin(read_deg["electrical"], of_file_deg)
         named = [kind for kind, words in kinds.items() if self._says(words)]
         is_bare = self.columns.column("tilt") == self.column
         has_both = ~np.isnan(read_deg["electrical"] + read_deg["mechanical"])
@@ -115,8 +125,10 @@ class _Unread:
         if len(named) == 1 and not self._is_added:
             harmless_deg = np.nan_to_num(read_deg[named[0]])
         elif not self._is_added:
-            is_total = self._says(topics.REPLACING) | (is_bare & has_both)
-            total_deg = np.nansum([self._plain(name) for name in ALL_TILTS], axis=0)
+            is_total = self._says(topics.REPLACING) | (
+                is_bare & (has_both | (np.abs(of_file_deg) > 0))
+            )
+            total_deg = np.nansum([of_file_deg, *map(self._plain, ALL_TILTS)], axis=0)
             harmless_deg = np.where(is_total, total_deg, 0)
         is_up = self._says(rf"\bup\b|\bup ?tilt|\b[ou]pp|eleva|{topics.ELEVATION_ANGLE}")
         fields = {
@@ -128,8 +140,15 @@ class _Unread:
             fields.pop("the electrical tilt", None)
             if not self.columns.has("additional_tilt_deg"):
                 fields["an additional electrical tilt"] = f"additional_tilt_deg{'_up' * is_up}"
+        readings = self._mapped(fields)
+        if self._says(topics.REPLACING) and not (named or self._is_added):
+            others = filter(None, map(self.columns.column, ALL_TILTS[1:]))
+            whole = [self.columns.options.mapping(f"{ALL_TILTS[0]}{'_up' * is_up}", self.column)]
+            whole += [self.columns.options.argument("ignore", other) for other in others]
+            # Read as one more tilt, it would be added to those that it takes the place of.
+            readings = {"the whole tilt": whole}
         differs = ~np.isclose(-tilt_deg if is_up else tilt_deg, harmless_deg, atol=0.05)
-        return differs & ~(self._is_yes & (not is_up)), {"any_tilt": True}, self._mapped(fields)
+        return differs & ~(self._is_yes & (not is_up)), {"any_tilt": True}, readings
 
     def _azimuth(self) -> "_Finding":
         azimuth_deg = self._numbers(units.ANGLES)
@@ -139,6 +158,31 @@ class _Unread:
         is_word = np.isnan(azimuth_deg) & ~self._has(_COMPASS_OR_DIGIT)
         fields = {} if self._is_added else {"the azimuth": "azimuth_deg"}
         return differs & ~is_word, {"any_azimuth": True}, self._mapped(fields)
+
+    def _beamwidth(self) -> "_Finding":
+        width_deg = self._numbers(units.ANGLES)
+        planes = {
+            "horizontal": r"\b(h|hbw|hor\w*|az\w*)\b",
+            "vertical": r"\b(v|vbw|ver\w*|el\w*)\b",
+        }
+        named = [plane for plane, words in planes.items() if self._says(words)] or list(planes)
+        fields = {f"the {plane} beamwidth": f"{plane[0]}_beamwidth_deg" for plane in named}
+        read_deg = np.array([self._plain(name) for name in fields.values()])
+        # A beamwidth that was not given has counted as an omni's, which nothing is worse than.
+        rows = within(width_deg, (0, 360)) & ~np.isnan(read_deg).all(axis=0)
+        rows &= ~(np.abs(read_deg - width_deg) < 0.05).any(axis=0)
+        instead = [{name: width_deg} for name in fields.values()]
+        return rows, {"instead": instead}, self._mapped(fields)
+
+    def _position(self) -> "_Finding":
+        name = "lat" if self._says(topics.LATITUDE) else "lon"
+        degrees = self.columns.peek(self.column, self.columns.vocabulary.fields[name]).value
+        off_deg = np.abs(degrees - self._plain(name))
+        # A second pair of coordinates under our own names has been compared as a pair.
+        rows = within(off_deg, _OTHER_PLACE_DEG) & (self.columns.field_in(self.column) is None)
+        fields = {f"the {'latitude' if name == 'lat' else 'longitude'}": name}
+        is_read = self.columns.column(name) is not None
+        return rows, {"instead": [{name: degrees}]}, self._mapped(fields if is_read else {})
 
     def _height(self) -> "_Finding":
         name = "effective_height_m" if self._says(topics.EFFECTIVE) else "height_m"
@@ -218,7 +262,7 @@ class _Unread:
         elif self._says(
             rf"^(?!.*({topics.OVER_THE_BAND})).*({topics.PER_SUBCARRIER})|per [ \d]*khz"
         ):
-            part_mhz[:] = _SUBCARRIER_MHZ
+            part_mhz[:] = SUBCARRIER_MHZ
         factor = np.nan_to_num(self._plain("bandwidth_mhz") / part_mhz, nan=1)
         factor *= 2 if self._says(topics.PER_POLARISATION) else 1
         # A column that gives the number of transmitters is priced on its own.
@@ -273,6 +317,8 @@ class _Unread:
         mhz = np.fmin(np.where(is_khz, mhz / 1000, mhz), self._described().bandwidth_mhz)
         rows = within(mhz, PLAUSIBLE["bandwidth_mhz"])
         rows &= mhz <= self._plain("bandwidth_mhz") * OCCUPIED_SHARE
+        if (power := self.columns.readings.get(self.power.field)) is not None:
+            rows &= power.by_unit(lambda unit: unit.per_mhz) != mhz  # It repeats the power's unit.
         instead = [{"bandwidth_mhz": np.where(rows, mhz, np.nan)}]
         fields = {"the bandwidth": "bandwidth_khz" if is_khz.any() else "bandwidth_mhz"}
         return rows, {"instead": instead}, self._mapped(fields)
@@ -286,14 +332,16 @@ class _Unread:
             "frequency_ghz": number * 1e3,
             "frequency_khz": number / 1e3,
             "frequency_hz": number / 1e6,
-            "arfcn": channel_mhz(np.fmin(number, told.channel)),
+            "arfcn": channel_mhz(np.where(np.isnan(told.channel), number, told.channel)),
         }
-        if self._says(r"\bba+nds?\b"):
+        if self._says(_BAND):
             in_any_unit_mhz = {}
         elif self._says("arfcn|channel|kanal") and not self._says("hz|freq|frekv"):
             in_any_unit_mhz = {"arfcn": in_any_unit_mhz["arfcn"]}
         low_mhz, high_mhz, fields = told.band_low_mhz, told.band_high_mhz, {}
-        agrees = told.lists(plain_mhz)
+        # A list of bands may be the site's, but one of frequencies stands for so many carriers.
+        agrees = told.lists(plain_mhz) & self._says(_BAND)
+        agrees |= (low_mhz <= plain_mhz) & (plain_mhz <= high_mhz)
         for name, mhz in in_any_unit_mhz.items():
             if (fits := within(mhz, self.band_mhz or (np.nan, np.nan))).any():
                 low_mhz = np.where(fits, mhz - half_mhz, low_mhz)
@@ -344,7 +392,7 @@ class _Unread:
 
     def _described(self) -> Described:
         entries = pd.Series(self.columns.entries_in(self.column), dtype="str")
-        is_band = self._says(r"\bba+nds?\b")
+        is_band = self._says(_BAND)
         return described(entries, names_a_band=is_band, wanted_mhz=self.band_mhz)
 
     def _plain(self, name: str) -> Floats:

@@ -39,7 +39,7 @@ from borderfield._model.result_columns import (
     earlier_results,
 )
 
-_WRITTEN_BY_US = {READ_WITH, TERRAIN_CREDIT, UNREAD_LINE, *REMEDY_COLUMNS}
+WRITTEN_BY_US = {READ_WITH, TERRAIN_CREDIT, UNREAD_LINE, *REMEDY_COLUMNS}
 
 
 class BoundTable:
@@ -75,7 +75,7 @@ class BoundTable:
 
     def is_set_aside(self, column: str) -> bool:
         """Whether a flag says not to read a column, or it is one that we wrote."""
-        return column in self._binding.ignored or column in _WRITTEN_BY_US
+        return column in self._binding.ignored or column in WRITTEN_BY_US
 
     def name_for_new(self, name: str) -> str:
         """What to call a new column for a field, so that the same flags will read it."""

@@ -263,9 +263,13 @@ class Columns(BoundTable):
         for spelling, unit in wanted.units.items():
             if " " not in unit.label:
                 units.setdefault(unit.label, spelling)
+        # Another column may name the unit, and an example that contradicts it would mislead.
+        distinct = (self.entries_in(other).unique() for other in self.unread())
+        told = [key(each[0].as_py()) for each in distinct if len(each) == 1]
+        example = next((unit for unit in told if unit in wanted.units), next(iter(units.values())))
         self.refuse(
             f"column {quoted(column)} has no unit. Name one of {', '.join(units.values())}, as in "
-            f"{self.options.mapping(f'{stem}_{next(iter(units.values()))}', column)}",
+            f"{self.options.mapping(f'{stem}_{example}', column)}",
             self.options.mapping(f"{stem}_UNIT", column),
         )
 

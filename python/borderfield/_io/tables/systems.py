@@ -21,7 +21,8 @@ SYSTEM_FIELD = Field(
     "crs",
     "epsg, epsg code, srid, srs, coordinate system, koordinatsystem, koordinatsys, koordsys, "
     "referansesystem, referenssystem, utm zone, utm sone, utm zon",
-    "zone, sone, zon, utm, projection, projeksjon, projektion, coord sys, coord system, datum",
+    "zone, sone, sonebelte, zon, utm, projection, projeksjon, projektion, coord sys, "
+    "coord system, datum",
     is_label=True,
 )
 _UTM = r"utm(?:zone|sone|zon)?"
@@ -172,6 +173,8 @@ def _texts_of_systems(columns: Columns) -> "tuple[str | None, pd.Series[str]]":
         texts = texts.str.replace(r"(?i)^(?:[sz]one? ?)?(\d\d) ?[NVW]?$", r"UTM \1", regex=True)
         if column == columns.column(name) and not columns.is_vague(name):
             texts = texts.str.replace(r"^(\d{4,5})$", r"EPSG:\1", regex=True)
+            # Norway's SOSI format has the codes 21 to 26 for the zones 31 to 36.
+            texts = texts.str.replace(r"^UTM 2([1-6])$", r"UTM 3\1", regex=True)
         # "Zone" and "Datum" may well hold something else.
         tells = texts.str.contains(r"(?i)epsg|[un]tm|sweref|rt ?90|ed ?50|wgs|etrs|euref")
         joined = (joined + " " + texts.where(tells, "")).str.strip()
