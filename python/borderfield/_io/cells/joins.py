@@ -12,7 +12,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.text import key, listed, quoted, words_of
 from borderfield._base.types import FilePath
 from borderfield._io.cells.carrier import FREQUENCY_FORMS
-from borderfield._io.cells.fields import CELL_FIELDS, is_no
+from borderfield._io.cells.fields import CELL_FIELDS
 from borderfield._io.cells.ids import SITES
 from borderfield._io.cells.links import (
     Link,
@@ -23,6 +23,7 @@ from borderfield._io.cells.links import (
 )
 from borderfield._io.cells.power import POWER_FORMS
 from borderfield._io.cells.topics import topic_of
+from borderfield._io.cells.words import is_no
 from borderfield._io.tables.binding import header_scorer
 from borderfield._io.tables.files import choose_table, read_tables
 from borderfield._io.tables.headers import Vocabulary

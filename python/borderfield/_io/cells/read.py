@@ -13,15 +13,16 @@ from borderfield._base.errors import InputError
 from borderfield._base.text import key, quoted, words_of
 from borderfield._base.types import FilePath, Floats
 from borderfield._io.cells import editing, topics
-from borderfield._io.cells import fields as cell_fields
 from borderfield._io.cells.antenna_doubts import doubt_fixed_beams, doubt_patterns
 from borderfield._io.cells.antennas import note_unused_angles, read_antenna_files, read_beam
 from borderfield._io.cells.carrier import read_carrier
+from borderfield._io.cells.fields import CELL_FIELDS
 from borderfield._io.cells.ids import read_ids
 from borderfield._io.cells.joins import read_joined
 from borderfield._io.cells.power import POWER_FORMS, read_power
-from borderfield._io.cells.qualifiers import doubt_qualifiers
-from borderfield._io.cells.unread import doubt_unread_columns
+from borderfield._io.cells.unread.doubts import doubt_unread_columns
+from borderfield._io.cells.unread.qualifiers import doubt_qualifiers
+from borderfield._io.cells.words import COUNTRIES, OPERATIONS, TECHNOLOGIES, YES_OR_NO, is_no
 from borderfield._io.tables.binding import refuse_second_table
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.numbers import NOT_GIVEN
@@ -87,7 +88,7 @@ def read_cell_table(
     With `carriers_only`, heights, powers and antennas are neither needed nor read.
     """
     table = source if isinstance(source, Table) else read_joined(source, options)
-    columns = Columns(table, cell_fields.CELL_FIELDS, options)
+    columns = Columns(table, CELL_FIELDS, options)
     if carriers_only:
         columns.set_aside(*_RADIATION)
     if not columns.count and not isinstance(source, pd.DataFrame):
@@ -96,7 +97,7 @@ def read_cell_table(
     cell_id = read_ids(columns)
     lat, lon = read_positions(columns, is_nordic)
     height_m = np.full(columns.count, np.nan) if carriers_only else _read_heights(columns)
-    technology = columns.choice("technology", cell_fields.TECHNOLOGIES, "LTE, NR or other")
+    technology = columns.choice("technology", TECHNOLOGIES, "LTE, NR or other")
     frequency_mhz, bandwidth_mhz = read_carrier(
         columns, band_mhz, needs_bandwidth=not carriers_only, technology=technology
     )
@@ -191,7 +192,7 @@ def _note_inactive(columns: Columns) -> None:
     if not columns.has("active"):
         return
     codes, entries = columns.text("active").factorize()
-    is_off = np.array([cell_fields.is_no(entry) for entry in entries], dtype=bool)[codes]
+    is_off = np.array([is_no(entry) for entry in entries], dtype=bool)[codes]
     columns.messages.note(is_off, "the cell is not active, and is judged as if it were")
     if is_off.any():
         columns.table.notes.append(f"Cells that are not active, but are judged: {is_off.sum():,}.")
@@ -206,15 +207,15 @@ def _read_effective_heights(columns: Columns) -> Floats:
 
 
 def _read_countries(columns: Columns, countries: Sequence[str]) -> "pd.Series[str]":
-    words = {word: code for word, code in cell_fields.COUNTRIES.items() if code in countries}
+    words = {word: code for word, code in COUNTRIES.items() if code in countries}
     words |= {key(code): code for code in countries}
     return columns.choice("country", words, " or ".join(countries))
 
 
 def _read_operations(columns: Columns) -> "pd.Series[str]":
-    words = cell_fields.OPERATIONS
+    words = OPERATIONS
     if key(columns.column("operation") or "").startswith(("sync", "synk")):
-        words = words | cell_fields.YES_OR_NO
+        words = words | YES_OR_NO
     expected = "unsynchronised, synchronised, downlink_only or terminal"
     operation = columns.choice("operation", words, expected)
     return operation.mask(operation == "", "unsynchronised")

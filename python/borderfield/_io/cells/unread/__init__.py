@@ -1,0 +1,1 @@
+"""The columns that were not read, and what each could mean."""
