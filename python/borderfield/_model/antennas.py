@@ -91,8 +91,8 @@ class Antennas:
         given = {name: ~np.isnan(values) for name, values in angles.items()}
         unknown_tilt = column(any_tilt, bool)
         has_tilt = np.any([unknown_tilt, *(given[name] for name in ALL_TILTS)], axis=0)
-        horizontal = (angles["h_beamwidth_deg"] % 360 > 0) & given["azimuth_deg"]
-        vertical = (angles["v_beamwidth_deg"] % 360 > 0) & has_tilt
+        horizontal = _is_a_beam(angles["h_beamwidth_deg"]) & given["azimuth_deg"]
+        vertical = _is_a_beam(angles["v_beamwidth_deg"]) & has_tilt
         array_index = column(array, np.int64)
         pattern_index = nearest_in_family(
             patterns,
@@ -216,6 +216,10 @@ class Antennas:
         is_given = ~np.isnan(np.fmin(self.electrical_tilt_deg, self.additional_tilt_deg))
         electrical: Bools = is_passive & is_given
         return electrical
+
+
+def _is_a_beam(width_deg: Floats) -> Bools:
+    return (width_deg > 0) & (width_deg < 360)
 
 
 def _by_row(values: Sequence[float], index: Ints) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import filterfalse
 from typing import Any
 
@@ -17,7 +18,7 @@ from borderfield._io.cells.power import HIGHEST_GAIN_DBI, Power, transmitter_cou
 from borderfield._io.tables.bound import WRITTEN_BY_US
 from borderfield._io.tables.columns import Columns
 from borderfield._io.tables.numbers import is_not_given
-from borderfield._io.tables.table import is_numeric, mask_of
+from borderfield._io.tables.table import content_of, is_numeric, mask_of
 from borderfield._model.antennas import NO_PATTERN, AntennaKind, Antennas
 from borderfield._model.arrays import AAS_MACRO
 from borderfield._model.doubts import Doubt
@@ -36,6 +37,8 @@ _DENIED = r"\b([Nn]o|(?i:non|not|without|ikke|uten|ej|inte|utan)) +\S+(?i: mimo|
 _FIXED = r"^(?i:in ?a[ck]tive?|fixed|fast|passive?|avslått|avstängd|0*[.,]?0+( ?db.?)?)$"
 # Under such a header, any entry but a denial means an array.
 _ASKS = rf"{_STEERING}|\b(aas|bf)\b|array gain"
+# Every entry that speaks of an array holds one of these.
+_ANY_SIGN = r"[2468][-_ ]?(t|x|\xc3\x97)|m[-_ ]?mimo|massiv|form|steer|styr|a[ck]tiv|air|aa[su]"
 # In other columns AAS may be a place, as Ås is so spelt, and 64x64 a size.
 _NAMES_A_PLACE = r"na[mv]|\bid\b|site|sta[ts][ij]on|ad+ress|kommun|munic|city|place|sted|ort|loca"
 _NAMES_EQUIPMENT = rf"^(?!.*(status|state|tilstand)).*(antenn|radio|\b[ar]ru\b|{topics.MIMO})"
@@ -76,7 +79,7 @@ def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) 
                 "Redraw it with 0° on the azimuth and on the horizon, and 90° on the ground",
                 instead=[{"pattern": np.where(has_it, other, np.nan)} for other in indices],
             )
-    return antennas.with_values(patterns=patterns)
+    return replace(antennas, patterns=patterns)
 
 
 def _other_readings(pattern: Pattern) -> dict[str, Pattern]:
@@ -126,7 +129,7 @@ def doubt_fixed_beams(columns: Columns, antennas: Antennas, power: Power) -> Ant
                 extra_db=lacking_db,
                 instead=[{"array": np.where(rows, array, np.nan)}],
             )
-    return antennas.with_values(arrays=[*antennas.arrays, AAS_MACRO])
+    return replace(antennas, arrays=[*antennas.arrays, AAS_MACRO])
 
 
 def _signs_of_massive_mimo(
@@ -157,11 +160,18 @@ def _says_massive_mimo(columns: Columns, column: str) -> Bools:
         field = columns.vocabulary.fields[_COUNT]
         count = columns.peek(column, field, transmitter_counts(columns, column)).value
         says = count >= _FEWEST_MASSIVE_TRANSMITTERS
-    is_number = columns.field_in(column) in columns.readings
-    if re.search(_ASKS, words) or not (is_number or is_numeric(columns.table.frame[column])):
+    # These columns have been understood entry by entry.
+    is_plain = columns.field_in(column) in (*columns.readings, "country", "technology", "operation")
+    if re.search(_ASKS, words):
         encoded = columns.entries_in(column).dictionary_encode()
-        header = "name" if column == columns.column("cell_id") else words
-        says |= _speak_of_an_array(encoded.dictionary, header)[encoded.indices.to_numpy()]
+        says |= _speak_of_an_array(encoded.dictionary, words)[encoded.indices.to_numpy()]
+    elif not (is_plain or is_numeric(columns.table.frame[column])):
+        entries = columns.entries_in(column)
+        # One quick search over the whole column spares most tables a search of each entry.
+        whole = pa.array([bytes(content_of(entries)).lower()], pa.large_binary())
+        if pc.match_substring_regex(whole, _ANY_SIGN)[0].as_py():
+            header = "name" if column == columns.column("cell_id") else words
+            says |= _speak_of_an_array(entries, header)
     return says
 
 

@@ -51,7 +51,7 @@ def note_unused_angles(columns: Columns, antennas: Antennas) -> None:
         return np.asarray(~np.isnan(getattr(antennas, name)))
 
     def is_tilted(*names: str) -> Bools:
-        return np.asarray((np.abs([getattr(antennas, name) for name in names]) > 0).any(axis=0))
+        return np.asarray(np.any([np.abs(getattr(antennas, n)) > 0 for n in names], axis=0))
 
     is_array = antennas.is_a(AntennaKind.ARRAY)
     # A row whose antenna was not found has failed, and needs no more than that message.

@@ -125,13 +125,14 @@ def read_cell_table(
             "technology": technology,
             "pci": _read_pcis(columns, technology),
             "operation": _read_operations(columns),
-        }
+        },
+        copy=False,
     )
     _note_inactive(columns)
     _doubt_tilts(columns)
     if power is not None:
         note_unused_angles(columns, antennas)
-        antennas = antennas.with_values(counted_gain_dbi=power.counted_gain_dbi)
+        antennas = replace(antennas, counted_gain_dbi=power.counted_gain_dbi)
         antennas = doubt_patterns(columns, antennas, frequency_mhz)
         antennas = doubt_fixed_beams(columns, antennas, power)
         doubt_unread_columns(columns, values, power, antennas, band_mhz)

@@ -140,7 +140,10 @@ def _split_regular(body: str, delimiter: str, width: int) -> list[pa.ChunkedArra
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != body.count("\n") + 1 or "\n" in table.columns[-1][-1].as_py():
+    # Only a quoted entry can hold a line break, and join two lines into one row.
+    if '"' in body and (
+        len(table) != body.count("\n") + 1 or "\n" in table.columns[-1][-1].as_py()
+    ):
         return None
     return list(table.columns)
 

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from borderfield._base.text import key, words_of
@@ -59,7 +60,7 @@ class Vocabulary:
         self._names: dict[str, Match] = {}
         for wanted in fields:
             for is_vague, names in ((False, wanted.names), (True, wanted.vague_names)):
-                for name in filter(None, map(key, names.split(","))):
+                for name in _keys_of(names):
                     self._names.setdefault(
                         name, Match(wanted, None, is_vague, len(self._names) + 1)
                     )
@@ -125,6 +126,11 @@ class Vocabulary:
         close += [f.name for f in fields if f.name in among and f.like and re.search(f.like, words)]
         close += [names[name] for name in names if len(name) > 5 and name in spelling]
         return close[0] if close else None
+
+
+@cache
+def _keys_of(names: str) -> list[str]:
+    return list(filter(None, map(key, names.split(","))))
 
 
 def stated_unit(header: str, wanted: Field) -> Unit | None:

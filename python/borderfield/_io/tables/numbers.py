@@ -64,8 +64,9 @@ def tidy(text: pa.Array) -> pa.Array:
 
 def floats_of(text: pa.Array) -> Floats:
     """Digits with a decimal point as numbers; NaN where empty."""
-    given = pc.if_else(pc.equal(text, ""), pa.scalar(None, text.type), text)
-    return np.array(given.cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=float)
+    if pc.min(pc.binary_length(text)).as_py() == 0:
+        text = pc.if_else(pc.equal(text, ""), pa.scalar(None, text.type), text)
+    return np.array(text.cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=float)
 
 
 def parse_numbers(text: pa.Array, decimal: str | None) -> Numbers:

@@ -48,17 +48,30 @@ def as_reading(
     units = [stated or wanted.unit, *own]
     faults = []
     value, thousands = np.full((2, len(in_table)), np.nan)
+    unit_index = parsed.unit_index.astype(np.int64)
+    if not in_table.any():
+        return Reading(
+            value,
+            in_table,
+            unit_index,
+            [unit or NUMBER for unit in units],
+            parsed.unit_spellings,
+            [],
+            any(units),
+        )
+    has_thousands = not np.isnan(parsed.as_thousands).all()
     for unit in set(filter(None, units)):
-        rows = np.array([other is unit for other in units])[parsed.unit_index]
+        rows = np.array([other is unit for other in units])[unit_index]
         if stated and unit.label != stated.label:
             if not (unit.refines(stated) or stated.refines(unit)):
                 faults.append((rows, f"is not in {stated.label}, as the header says"))
                 continue
             unit = stated if stated.refines(unit) else unit
-        value[rows] = unit.to_ours(parsed.value[rows])
-        thousands[rows] = unit.to_ours(parsed.as_thousands[rows])
+        np.copyto(value, unit.to_ours(parsed.value), where=rows)
+        if has_thousands:
+            np.copyto(thousands, unit.to_ours(parsed.as_thousands), where=rows)
     units = [stated if stated and unit and stated.refines(unit) else unit for unit in units]
-    unknown = np.array([unit is None for unit in units])[parsed.unit_index] & in_table
+    unknown = np.array([unit is None for unit in units])[unit_index] & in_table
     bad = parsed.is_bad | (unknown & (parsed.unit_index > 0))
     faults.append((unknown & ~bad, "has no unit"))
     if other_form is not None and bad.any():
@@ -81,7 +94,7 @@ def as_reading(
     return Reading(
         value,
         in_table,
-        parsed.unit_index.astype(np.int64),
+        unit_index,
         [unit or NUMBER for unit in units],
         parsed.unit_spellings,
         faults,

@@ -167,6 +167,10 @@ def value_text(value: Any) -> str:
 
 def trimmed(text: pa.Array) -> pa.Array:
     """The entries stripped of white space, including the invisible characters of pasted text."""
+    if text.type == pa.large_string():
+        content = np.frombuffer(content_of(text), dtype=np.int8)
+        if content.min(initial=127) > ord(" "):  # All bytes are visible ASCII, as in most columns.
+            return text
     return pc.utf8_trim(text, " \t\n\r\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\ufeff")
 
 
