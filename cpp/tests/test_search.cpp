@@ -7,6 +7,7 @@
 #include "search/search.hpp"
 
 using namespace borderfield;
+using namespace borderfield::antenna;
 using namespace borderfield::search;
 
 namespace {
@@ -64,11 +65,14 @@ int main() {
                              {hills_with_gaps, surroundings}, coast, {folder, 2'000'000, 300'000});
     const Pattern pattern{Cut({0, 90, 200}, {0, 9, 25}, {0, 360}),
                           Cut({5, 300}, {1, 20}, {-90, 90})};
+    const Array array({90, 65, 30, 30, 4, 8, 3, 2.1, 0.5, 0.7, 3, 60, {0, 10}, 0.01});
 
     std::vector<Task> tasks;
     for (int i = 0; i < 12; ++i) {
         const geo::LatLon place{61.99 + 0.01 * (i / 2 % 3), 12.16 - 0.11 * (i / 2)};
-        const Antenna antenna{i * 50.0, 65, 7, 3, 2, i % 3 == 0 ? &pattern : nullptr};
+        Antenna antenna{i * 50.0, 65, 7, 3, 2};
+        if (i % 3 == 0) antenna.pattern = &pattern;
+        if (i % 6 == 1) antenna.array = &array;
         const Goal exact{-geo::infinity, geo::infinity};
         tasks.push_back({{place, 30, 30, 2350, 0, antenna}, {&border, &inland}, {exact, exact}});
     }

@@ -80,6 +80,7 @@ def test_a_cut_that_peaks_up_where_its_header_says_down_is_a_doubt(tmp_path):
     assert "peaks above the horizon" in borderfield.check(cells, antennas=tmp_path).message[0]
 
 
+@pytest.mark.filterwarnings("ignore::borderfield._base.errors.MisspellingWarning")
 @pytest.mark.parametrize("header", ["Tilt", "Total tilt", "Fjerntilt", "electricalAntennaTilt"])
 def test_an_unread_tilt_of_0_is_a_doubt_where_it_would_move_the_pattern(header, tmp_path):
     write_pattern(tmp_path / "panel.msi", tilt=8)
