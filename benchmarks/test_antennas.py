@@ -21,10 +21,10 @@ def with_antennas(cells, kind, is_tilted):
         tilt_deg = np.random.default_rng(0).uniform(0, 10, count)
         antennas = antennas.with_values(mechanical_tilt_deg=tilt_deg)
     if kind == "array":
-        antennas = antennas.with_array(np.ones(count, dtype=bool), AAS_MACRO)
+        antennas = antennas.with_values(array=0, arrays=[AAS_MACRO])
     elif kind == "pattern":
         pattern = pattern_in(shared("antennas/B800A065-18-4E.pln"))
-        antennas = replace(antennas, pattern=np.zeros(count, int), patterns=[pattern]).with_values()
+        antennas = antennas.with_values(pattern=0, patterns=[pattern])
     return replace(cells, antennas=antennas)
 
 

@@ -128,11 +128,6 @@ class Antennas:
         values = {name: getattr(self, name) for name in (*_COLUMNS, "patterns", "arrays")}
         return self.from_values(len(self.kind), **(values | changes))
 
-    def with_array(self, rows: Bools, array: ActiveArray) -> Self:
-        """In these rows, this array in place of whatever antenna they have."""
-        index = np.where(rows, len(self.arrays), self.array)
-        return self.with_values(array=index, arrays=[*self.arrays, array])
-
     def at_any_tilt(self, rows: Bools) -> Self:
         """In these rows, antennas with no less gain in any direction than at any tilt at all."""
         # Another tilt may mean another file of the family, whose horizontal cut differs too.

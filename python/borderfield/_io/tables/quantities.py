@@ -46,19 +46,18 @@ def as_reading(
     in_table = parsed.is_bad | ~np.isnan(parsed.value)
     own = [wanted.units.get(key(spelling)) for spelling in parsed.unit_spellings[1:]]
     units = [stated or wanted.unit, *own]
-    faults = []
+    faults: list[tuple[Bools, str]] = []
     value, thousands = np.full((2, len(in_table)), np.nan)
     unit_index = parsed.unit_index.astype(np.int64)
-    if not in_table.any():
+
+    def reading() -> Reading:
+        named = [unit or NUMBER for unit in units]
         return Reading(
-            value,
-            in_table,
-            unit_index,
-            [unit or NUMBER for unit in units],
-            parsed.unit_spellings,
-            [],
-            any(units),
+            value, in_table, unit_index, named, parsed.unit_spellings, faults, any(units)
         )
+
+    if not in_table.any():
+        return reading()
     has_thousands = not np.isnan(parsed.as_thousands).all()
     for unit in set(filter(None, units)):
         rows = np.array([other is unit for other in units])[unit_index]
@@ -91,15 +90,7 @@ def as_reading(
     outside = ~np.isnan(value) & ~within(value, wanted.plausible)
     faults.append((outside, f"is not plausible: {_range_text(wanted)}"))
     value[outside] = np.nan
-    return Reading(
-        value,
-        in_table,
-        unit_index,
-        [unit or NUMBER for unit in units],
-        parsed.unit_spellings,
-        faults,
-        any(units),
-    )
+    return reading()
 
 
 def set_value(text: str, stated: Unit | None, wanted: Field, place: str) -> tuple[float, Unit]:

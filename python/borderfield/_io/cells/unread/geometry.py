@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from borderfield._base.arguments import Argument
 from borderfield._io.cells import topics
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI
 from borderfield._io.cells.unread.column import Finding, UnreadColumn
@@ -39,24 +40,31 @@ def as_tilt(unread: UnreadColumn) -> Finding:
         total_deg = np.nansum([of_file_deg, *map(unread.plain, ALL_TILTS)], axis=0)
         harmless_deg = np.where(is_total, total_deg, 0)
     is_up = unread.says(rf"\bup\b|\bup ?tilt|\b[ou]pp|eleva|{topics.ELEVATION_ANGLE}")
+    differs = ~np.isclose(-tilt_deg if is_up else tilt_deg, harmless_deg, atol=0.05)
+    readings = _ways_to_read_tilt(unread, named, "_up" if is_up else "")
+    return differs & ~(unread.is_yes & (not is_up)), {"any_tilt": True}, readings
+
+
+def _ways_to_read_tilt(
+    unread: UnreadColumn, named: list[str], suffix: str
+) -> dict[str, list[Argument]]:
+    """`named` are the kinds of tilt that the header names."""
+    columns, options = unread.columns, unread.columns.options
+    if unread.says(topics.REPLACING) and not (named or unread.is_added):
+        # Read as one more tilt, it would be added to those that it takes the place of.
+        others = filter(None, map(columns.column, ("mechanical_tilt_deg", "additional_tilt_deg")))
+        whole = options.mapping(f"electrical_tilt_deg{suffix}", unread.column)
+        return {"the whole tilt": [whole, *(options.argument("ignore", other) for other in others)]}
     fields = {
-        f"the {kind} tilt": f"{kind}_tilt_deg{'_up' * is_up}"
-        for kind in named or kinds
-        if not unread.columns.has(f"{kind}_tilt_deg") or (named and not unread.is_added)
+        f"the {kind} tilt": f"{kind}_tilt_deg{suffix}"
+        for kind in named or ("electrical", "mechanical")
+        if not columns.has(f"{kind}_tilt_deg") or (named and not unread.is_added)
     }
     if unread.is_added and "mechanical" not in named:
         fields.pop("the electrical tilt", None)
-        if not unread.columns.has("additional_tilt_deg"):
-            fields["an additional electrical tilt"] = f"additional_tilt_deg{'_up' * is_up}"
-    readings = unread.mapped(fields)
-    if unread.says(topics.REPLACING) and not (named or unread.is_added):
-        others = filter(None, map(unread.columns.column, ALL_TILTS[1:]))
-        whole = [unread.columns.options.mapping(f"{ALL_TILTS[0]}{'_up' * is_up}", unread.column)]
-        whole += [unread.columns.options.argument("ignore", other) for other in others]
-        # Read as one more tilt, it would be added to those that it takes the place of.
-        readings = {"the whole tilt": whole}
-    differs = ~np.isclose(-tilt_deg if is_up else tilt_deg, harmless_deg, atol=0.05)
-    return differs & ~(unread.is_yes & (not is_up)), {"any_tilt": True}, readings
+        if not columns.has("additional_tilt_deg"):
+            fields["an additional electrical tilt"] = f"additional_tilt_deg{suffix}"
+    return unread.mapped(fields)
 
 
 def as_azimuth(unread: UnreadColumn) -> Finding:
