@@ -112,6 +112,11 @@ ADVICE = [
     ),
     case(table(**{"DL ch. BW new": 5000}), "the bandwidth, give", clean={"bandwidth_mhz": 5}),
     case(table(Unit="dBW"), "if not, give"),
+    case(
+        table(frequency_mhz="1842,2350", eirp_dbm=66),
+        "if not, give",
+        clean={"frequency_mhz": 1842.235},
+    ),
     case(table(POWER, EIRP=33, Måleenhet="dBW"), "as in"),
     case(table(mechanical_tilt_deg=1, **{"Total tilt": 2}), "whole tilt, give", clean={TILT: 2}),
     case(table(**{"New HBW": 120}), "horizontal beamwidth, give", clean={"h_beamwidth_deg": 120}),

@@ -121,7 +121,9 @@ DOUBTS = [
     {"Rundstrålende": "Ja"},
     {"Cell type": "Omni"},
     *({header: 70} for header in ("Höjd ö mark", "Høyde o/bakke", "Antenna centreline", "Az2")),
-    {"Planned longitude": 11.7},
+    *({"Planned longitude": entry} for entry in (11.7, "11.7 deg", "11°42'00\"E", "11.6 / 11.7")),
+    *({"New HBW": entry} for entry in ("omni", "65 / 120")),
+    *({"frequency_mhz": entry, "eirp_dbm": 66} for entry in ("1800,2300", "800,2350")),
     # An active array is given as one beam.
     {"MIMO": "64T64R"},
     {"Radio unit": "AIR 6449 B40"},

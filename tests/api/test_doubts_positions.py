@@ -66,6 +66,12 @@ def test_the_zone_may_have_a_column_of_any_name(naming):
     assert borderfield.check(cells, crs=25832).verdict[0] == "error"
 
 
+def test_a_zone_s_number_is_not_taken_for_a_sosi_code():
+    cells = projected(table(), 25833, "X", "Y").assign(**{"UTM zone": 23})
+    with pytest.raises(borderfield.InputError, match="Name their system"):
+        borderfield.check(cells)
+
+
 def test_a_family_of_systems_contradicts_none_of_its_members():
     cells = projected(table(), 3007, "SWEREF E", "SWEREF N")
     assert borderfield.check(cells, crs=3007).message[0] == NEAR_NOTE

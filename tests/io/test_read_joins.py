@@ -193,6 +193,14 @@ def test_a_table_of_remedies_reads_with_the_same_sites(tmp_path):
     assert not read(tmp_path / "new.csv", sites=sites).doubts
 
 
+def test_results_are_held_against_the_sites_that_are_given_with_them(tmp_path):
+    borderfield.check(CELLS, sites=[SITES, TRANSMITTERS], output=tmp_path / "results.csv")
+    assert not read(tmp_path / "results.csv", sites=[SITES, TRANSMITTERS]).doubts
+    raised = TRANSMITTERS.assign(**{"Height (m)": [60, 31, 32]})
+    (doubt,) = read(tmp_path / "results.csv", sites=[SITES, raised]).doubts
+    assert doubt.rows.tolist() == [True, True, False, False]
+
+
 def test_a_table_without_positions_is_told_of_sites():
     with pytest.raises(borderfield.InputError, match="join a table of sites with sites="):
         read(CELLS)

@@ -19,6 +19,7 @@ from borderfield._io.cells.channels import (
 from borderfield._io.cells.forms import NO_FORM, Form, doubt_other_forms, first_given, form_of
 from borderfield._io.tables.columns import MISSING, Columns
 from borderfield._io.tables.quantities import within
+from borderfield._io.tables.table import holds_any
 
 FREQUENCY_FORMS = ("frequency_mhz", "earfcn", "nr_arfcn", "arfcn")
 _EDGES = ("lower_edge_mhz", "upper_edge_mhz")
@@ -129,7 +130,9 @@ def _numbered_forms(
 
         number = columns.numbers(name, other_form=as_text)
         form = form_of(columns, name, number)
-        if name != "frequency_mhz":
+        if name == "frequency_mhz":
+            _doubt_decimal_comma(columns, band_mhz)
+        else:
             mhz = channel_mhz(number)
             is_index = np.zeros(columns.count, dtype=bool)
             if columns.is_vague(name) and not columns.is_trusted(name):
@@ -149,6 +152,23 @@ def _numbered_forms(
             form = Form(form.column, np.where(is_index, np.nan, mhz), form.in_table & ~is_index)
         forms.append(form._replace(value=_plausible(columns, name, form.value, band_mhz)))
     return forms, is_earfcn, may_be_index
+
+
+def _doubt_decimal_comma(columns: Columns, band_mhz: Range | None) -> None:
+    """1800,2300 reads as a number, but may list a carrier in the band."""
+    column, entries = columns.column("frequency_mhz"), columns.entries("frequency_mhz")
+    if band_mhz is None or columns.trusts(column) or not holds_any(entries, ","):
+        return
+    last = pd.Series(entries, dtype="str").str.extract(r"^\d{3,4},([1-9]\d{2,3})(?: ?MHz)?$")[0]
+    last_mhz = last.to_numpy(dtype=float)
+    columns.doubt(
+        column,
+        within(last_mhz, band_mhz) & ~within(columns.readings["frequency_mhz"].value, band_mhz),
+        "was read as one number, but may list two frequencies",
+        "If it does, give each carrier a row; if not, give "
+        f"{columns.options.argument('trust', column or '')}",
+        instead=[{"frequency_mhz": last_mhz}],
+    )
 
 
 def _read_edges(columns: Columns, band_mhz: Range | None) -> tuple[Floats, Floats]:

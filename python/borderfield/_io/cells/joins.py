@@ -30,7 +30,7 @@ from borderfield._io.tables.headers import Vocabulary
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.table import Points, Table, as_text, frame_of, is_blank, trimmed
 from borderfield._io.tables.unit_row import absorb_unit_row
-from borderfield._model.result_columns import UNREAD_LINE, earlier_results
+from borderfield._model.result_columns import UNREAD_LINE
 
 # The headers under which a table refers to a transmitter or a site, or names its own rows.
 _TRANSMITTER_NAMES = "transmitter, transmitter id, transmitter name, tx id, sender, sändare, "
@@ -60,7 +60,8 @@ def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
         raise InputError(fault)
     given = [sheet for tables in files for sheet in tables if not sheet.fault]
     is_whole = joiner.is_whole(table)
-    if is_whole and given and (earlier_results(table.headers) or "remedy_applied" in table.frame):
+    if is_whole and given and "remedy_applied" in table.frame:
+        # The old values in those tables would contradict every remedy.
         table.notes.append(f"{named('sites')} was not used: the table has been joined already.")
         given, files = [], []
     joined = joiner.join(table, given, [] if is_whole else others)

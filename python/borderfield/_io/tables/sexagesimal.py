@@ -20,8 +20,21 @@ _DMS = (
 
 
 def sexagesimal(columns: Columns, name: str, rows: Bools) -> Floats:
-    """Degrees from entries such as 59°07′28.2″N, N 59 7.47 and 59.1245N; else NaN."""
-    text = pc.replace_substring(tidy(columns.entries(name).filter(pa.array(rows))), ",", ".")
+    """The degrees in these rows of a field. A row fails if its letter is of the other axis."""
+    value, is_north_south, is_east_west = degrees_in(columns.entries(name).filter(pa.array(rows)))
+    if name in ("lat", "lon"):
+        crossed = np.zeros(len(rows), dtype=bool)
+        crossed[rows] = is_east_west if name == "lat" else is_north_south
+        columns.fail(name, crossed, "is on the other axis: latitude and longitude are swapped")
+    return value
+
+
+def degrees_in(entries: pa.Array) -> tuple[Floats, Bools, Bools]:
+    """Degrees from entries such as 59°07′28.2″N, N 59 7.47 and 59.1245N; else NaN.
+
+    With them come the entries whose letter is north or south, and those with east or west.
+    """
+    text = pc.replace_substring(tidy(entries), ",", ".")
     text = pc.replace_substring_regex(text, r"(m ?[\d.]+) ?s", r"\1")  # In 7m28s, s is not south.
     text = pc.replace_substring_regex(  # Split the compact form, as in 590728N.
         pc.utf8_upper(text), r"^(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])$", r"\1 \2 \3\4"
@@ -46,8 +59,4 @@ def sexagesimal(columns: Columns, name: str, rows: Bools) -> Floats:
     )
     value = degrees + np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600
     value = np.where(invalid, np.nan, np.where(is_minus | points_to("S", "W"), -value, value))
-    if name in ("lat", "lon"):
-        crossed = np.zeros(len(rows), dtype=bool)
-        crossed[rows] = points_to("E", "W") if name == "lat" else points_to("N", "S")
-        columns.fail(name, crossed, "is on the other axis: latitude and longitude are swapped")
-    return value
+    return value, points_to("N", "S"), points_to("E", "W")

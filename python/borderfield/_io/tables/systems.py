@@ -173,6 +173,7 @@ def _texts_of_systems(columns: Columns) -> "tuple[str | None, pd.Series[str]]":
         texts = texts.str.replace(r"(?i)^(?:[sz]one? ?)?(\d\d) ?[NVW]?$", r"UTM \1", regex=True)
         if column == columns.column(name) and not columns.is_vague(name):
             texts = texts.str.replace(r"^(\d{4,5})$", r"EPSG:\1", regex=True)
+        if re.search("koordsys|koordinatsys", key(column or "")):
             # Norway's SOSI format has the codes 21 to 26 for the zones 31 to 36.
             texts = texts.str.replace(r"^UTM 2([1-6])$", r"UTM 3\1", regex=True)
         # "Zone" and "Datum" may well hold something else.

@@ -3,6 +3,8 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from borderfield._base.arguments import Argument
 from borderfield._io.cells import topics
@@ -11,6 +13,7 @@ from borderfield._io.cells.unread.column import Finding, UnreadColumn
 from borderfield._io.tables import units
 from borderfield._io.tables.positions import moved
 from borderfield._io.tables.quantities import within
+from borderfield._io.tables.sexagesimal import degrees_in
 from borderfield._model.antennas import ALL_TILTS
 from borderfield._model.ranges import PLAUSIBLE, TALLEST_MAST_M
 
@@ -78,7 +81,9 @@ def as_azimuth(unread: UnreadColumn) -> Finding:
 
 
 def as_beamwidth(unread: UnreadColumn) -> Finding:
-    width_deg = unread.numbers(units.ANGLES)
+    # A list of widths, or a word such as "omni", may stand for the widest of all.
+    width_deg = np.where(unread.has(r"\d|omni|rund"), 360, np.nan)
+    width_deg = np.fmin(unread.numbers(units.ANGLES), width_deg)
     planes = {
         "horizontal": r"\b(h|hbw|hor\w*|az\w*)\b",
         "vertical": r"\b(v|vbw|ver\w*|el\w*)\b",
@@ -95,13 +100,21 @@ def as_beamwidth(unread: UnreadColumn) -> Finding:
 
 def as_position(unread: UnreadColumn) -> Finding:
     name = "lat" if unread.says(topics.LATITUDE) else "lon"
-    degrees = unread.columns.peek(unread.column, unread.columns.vocabulary.fields[name]).value
-    off_deg = np.abs(degrees - unread.plain(name))
+    # A side sheet may list several places for one cell. The two furthest apart are tried.
+    entries = pd.Series(unread.columns.entries_in(unread.column), dtype="str")
+    parts = entries.str.split(" / ").explode()
+    degrees = pd.Series(degrees_in(pa.array(parts, pa.large_string()))[0], parts.index)
+    extremes = degrees.groupby(level=0).agg(["min", "max"]).to_numpy().T
+    number = unread.columns.peek(unread.column, unread.columns.vocabulary.fields[name]).value
+    extremes = np.where(np.isnan(number), extremes, number)
+    first, last = (within(np.abs(each - unread.plain(name)), _OTHER_PLACE_DEG) for each in extremes)
+    rows = first | last
     # A second pair of coordinates under our own names has been compared as a pair.
-    rows = within(off_deg, _OTHER_PLACE_DEG) & (unread.columns.field_in(unread.column) is None)
+    rows &= unread.columns.field_in(unread.column) is None
+    instead = [{name: each} for each in (extremes if len(parts) > len(rows) else extremes[:1])]
     fields = {f"the {'latitude' if name == 'lat' else 'longitude'}": name}
     is_read = unread.columns.column(name) is not None
-    return rows, {"instead": [{name: degrees}]}, unread.mapped(fields if is_read else {})
+    return rows, {"instead": instead}, unread.mapped(fields if is_read else {})
 
 
 def as_height(unread: UnreadColumn) -> Finding:
