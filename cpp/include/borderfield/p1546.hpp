@@ -8,6 +8,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
 
 #include "borderfield/column.hpp"
 #include "borderfield/simd.hpp"
@@ -68,10 +69,15 @@ private:
 
 enum class OnError { raise, nan };
 
+// The arithmetic of a prediction, whatever the types of its inputs and results. Single precision is
+// about twice as fast on float inputs, and within 0.01 dB of double.
+enum class Precision { double_, single };
+
 struct Options {
     unsigned threads = 0;  // 0: every core that the process may use; 1: start no thread
     OnError errors = OnError::raise;
     std::optional<SimdLevel> simd = std::nullopt;  // simd_level() if empty
+    Precision precision = Precision::double_;
 };
 
 // The field strength in dB(uV/m), for the path's e.r.p.
@@ -83,6 +89,12 @@ double basic_loss(const Path& path, const Options& options = {});
 void field_strength(const Paths& paths, std::size_t count, double* out,
                     const Options& options = {});
 void basic_loss(const Paths& paths, std::size_t count, double* out, const Options& options = {});
+
+// The same for `float* out`. They are templates only so that a null `out` is not ambiguous.
+template <class Float, class = std::enable_if_t<std::is_same_v<Float, float>>>
+void field_strength(const Paths& paths, std::size_t count, Float* out, const Options& options = {});
+template <class Float, class = std::enable_if_t<std::is_same_v<Float, float>>>
+void basic_loss(const Paths& paths, std::size_t count, Float* out, const Options& options = {});
 
 // The intermediate values of one prediction, in order. Fields are for 1 kW e.r.p., but for
 // `e_dbuvm`. A step that does not apply is NaN.

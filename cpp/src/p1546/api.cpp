@@ -25,7 +25,8 @@ Values values_of(const Path& path) {
     return in_order(path, [](auto value) { return static_cast<double>(value); });
 }
 
-Batch batch_of(const Paths& paths, std::size_t count, double* out) {
+template <class Real>
+Batch batch_of(const Paths& paths, std::size_t count, Real* out) {
     Batch batch{
         {count}, in_order(paths, [&](const Column& column) { return Operand(column, count); }), {}};
     for (unsigned id = 0; id < in::count; ++id) {
@@ -38,7 +39,8 @@ Batch batch_of(const Paths& paths, std::size_t count, double* out) {
     }
     if (count > 0 && !out) InvalidInput{"out", "is null"}.raise(std::nullopt);
     batch.out.first = reinterpret_cast<char*>(out);
-    batch.out.layout.add_axis(count, sizeof(double));
+    batch.out.is_float = std::is_same_v<Real, float>;
+    batch.out.layout.add_axis(count, sizeof(Real));
     return batch;
 }
 
@@ -59,6 +61,19 @@ void field_strength(const Paths& paths, std::size_t count, double* out, const Op
 void basic_loss(const Paths& paths, std::size_t count, double* out, const Options& options) {
     predict(batch_of(paths, count, out), Quantity::basic_loss, options);
 }
+
+template <class Float, class>
+void field_strength(const Paths& paths, std::size_t count, Float* out, const Options& options) {
+    predict(batch_of(paths, count, out), Quantity::field_strength, options);
+}
+
+template <class Float, class>
+void basic_loss(const Paths& paths, std::size_t count, Float* out, const Options& options) {
+    predict(batch_of(paths, count, out), Quantity::basic_loss, options);
+}
+
+template void field_strength<float>(const Paths&, std::size_t, float*, const Options&);
+template void basic_loss<float>(const Paths&, std::size_t, float*, const Options&);
 
 Steps steps(const Path& path) { return steps(values_of(path)); }
 
