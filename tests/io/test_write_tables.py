@@ -150,6 +150,47 @@ def test_rounding_never_hides_a_failure(clean, tmp_path):
     assert shown == ["41.000", "11.123457", "58.7", "59.2105"]
 
 
+def test_a_stored_bound_is_still_a_bound(clean, tmp_path):
+    table = read_cell_table(clean)
+    write_results(results_for(table, 1.2349), tmp_path / "r.csv", table, ABOUT)
+    exact, bound, *_ = csv_rows(tmp_path / "r.csv")
+    assert (exact["border_dbuvm"], exact["margin_db"]) == ("41.000", "1.235")
+    assert (bound["border_dbuvm"], bound["margin_db"]) == ("41.001", "1.234")
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["nordic_excel", "swedish", "units_in_entries", "dms", "erp_watts", "unit_row", "dataframe"],
+)
+def test_decimal_commas_read_back(form, clean, tmp_path):
+    source, options = save_as(form, clean, tmp_path)
+    table = read_cell_table(source, ReadOptions(**options))
+    write_results(results_for(table), tmp_path / "r.csv", table, ABOUT, decimal_comma=True)
+    write_table(table.changed({}), tmp_path / "t.csv", table, decimal_comma=True)
+    for again in (
+        read_cell_table(tmp_path / "r.csv"),
+        read_cell_table(tmp_path / "t.csv", ReadOptions(**options)),
+    ):
+        pd.testing.assert_frame_equal(again.cells.values, table.cells.values, rtol=0, atol=1e-8)
+
+
+def test_a_nordic_spreadsheet_finds_numbers_and_no_dates(tmp_path):
+    text = (
+        "cell_id,lat,lon,height_m,frequency_mhz,bandwidth_mhz,eirp_w,rent,note\n"
+        '1.5,59.48,11.66,40.5,"2,310",20,1.234,8.5,Ørje; 1.5 km off\n'
+    )
+    table = read_cell_table(saved(tmp_path, text))
+    write_results(results_for(table), tmp_path / "r.csv", table, ABOUT, decimal_comma=True)
+    content = (tmp_path / "r.csv").read_text("utf-8")
+    assert content.startswith("\ufeffcell_id;")
+    (row,) = csv.DictReader(io.StringIO(content[1:]), delimiter=";")
+    expected = {"cell_id": "1.5", "margin_db": "-1,235", "clause": "§2.1", "max_eirp_dbm": "58,7"}
+    expected |= {"lat": "59,48", "eirp_w": "1,2340", "rent": "8,5", "note": "Ørje; 1.5 km off"}
+    assert {name: row[name] for name in expected} == expected
+    again = read_cell_table(tmp_path / "r.csv")
+    pd.testing.assert_frame_equal(again.cells.values, table.cells.values)
+
+
 def test_the_workbook(tmp_path):
     frame = pd.concat([one_cell(cell_id=name, rent="secret") for name in ("=1+1", "b")])
     written(frame, tmp_path / "r.xlsx")

@@ -47,17 +47,6 @@ def write_delimited(
         write_delimited(frame, path, delimiter, "utf-8-sig", like)
 
 
-def with_decimal_commas(frame: pd.DataFrame) -> pd.DataFrame:
-    """Floats as text with decimal commas, since a Nordic spreadsheet would take 8.5 for a date."""
-    return frame.assign(
-        **{
-            str(name): pd.Series(pc.replace_substring(entry_text(column), ".", ","), dtype="str")
-            for name, column in frame.items()
-            if column.dtype.kind == "f"
-        }
-    )
-
-
 def _blocks(frame: pd.DataFrame, delimiter: str, like: Table | None) -> Iterator[memoryview]:
     layout = (like and like.layout) or Layout()
     end = layout.line_end

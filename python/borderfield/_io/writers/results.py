@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from borderfield._base.decibels import STORED_DECIMALS, rounded_level, rounded_margin
+from borderfield._base.types import Bools
 from borderfield._io.cells import CellTable
 from borderfield._io.tables.binding import recording_flags
 from borderfield._io.tables.numbers import parse_numbers
 from borderfield._io.tables.table import as_text, is_numeric, trimmed, unused_name
+from borderfield._model.limits import ZONES
 from borderfield._model.result_columns import RESULT_COLUMNS, TERRAIN_CREDIT
 
-DB_DECIMALS = 3
 POSITION_DECIMALS = 6
 
 
@@ -44,22 +46,43 @@ def decimals_of(name: str) -> int | None:
     if name not in RESULT_COLUMNS:
         return None
     if name.endswith(("_db", "_dbuvm", "_km")):
-        return DB_DECIMALS
+        return STORED_DECIMALS
     return POSITION_DECIMALS if name.endswith(("_lat", "_lon")) else None
 
 
+def bound_rows(results: pd.DataFrame) -> dict[str, Bools]:
+    """The rows in which each column holds a bound: an upper one for a field, else a lower one."""
+    zones = [zone for zone in ZONES if f"{zone}_is_bound" in results]
+    rows = {f"{zone}_dbuvm": results[f"{zone}_is_bound"].to_numpy(bool) for zone in zones}
+    if zones:
+        room_db = [results[f"{z}_limit_dbuvm"] - results[f"{z}_dbuvm"] for z in zones]
+        deciding = np.nan_to_num(room_db, nan=np.inf).argmin(axis=0)
+        decides = np.choose(deciding, list(rows.values()))
+        rows |= {
+            "margin_db": decides,
+            "max_eirp_dbm": decides,
+            "unsynchronised_margin_db": rows["border_dbuvm"],
+        }
+    return {name: is_bound for name, is_bound in rows.items() if name in results}
+
+
 def rounded(results: pd.DataFrame) -> pd.DataFrame:
-    columns = {}
+    columns, bounds = {}, bound_rows(results)
     for name in results.columns:
         decimals = decimals_of(name)
         if decimals is None or results[name].dtype.kind != "f":
             continue
         exact = results[name].to_numpy(dtype=float, na_value=np.nan)
-        value = np.round(exact, decimals) + 0.0
-        if name.endswith("margin_db"):  # A cell that fails never shows a margin of zero.
-            value = np.where(exact < 0, np.minimum(value, -(10.0**-decimals)), value)
-        columns[name] = value
+        if decimals == POSITION_DECIMALS:
+            columns[name] = np.round(exact, decimals) + 0.0
+        else:
+            rounding = rounded_margin if is_margin(name) else rounded_level
+            columns[name] = rounding(exact, bounds.get(name, False), decimals)
     return results.assign(**columns)
+
+
+def is_margin(name: str) -> bool:
+    return name.endswith("margin_db")
 
 
 def with_typed_numbers(frame: pd.DataFrame, source: CellTable) -> pd.DataFrame:

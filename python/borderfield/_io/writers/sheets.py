@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from borderfield._io.writers.results import DB_DECIMALS, POSITION_DECIMALS
+from borderfield._base.decibels import STORED_DECIMALS
+from borderfield._io.writers.results import POSITION_DECIMALS
 from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES
 from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET
@@ -31,7 +32,7 @@ def result_sheets(
 ) -> dict[str, pd.DataFrame]:
     rare = [name for name in _RARE_VALUES if cells.values[name].notna().any()]
     values = cells.values[[*_SENT_VALUES, *rare]].round(
-        {"lat": POSITION_DECIMALS, "lon": POSITION_DECIMALS, "eirp_dbm": DB_DECIMALS}
+        {"lat": POSITION_DECIMALS, "lon": POSITION_DECIMALS, "eirp_dbm": STORED_DECIMALS}
     )
     sent = pd.concat(
         [table[["cell_id", "country"]], values, table[[n for n in _SENT_RESULTS if n in table]]],

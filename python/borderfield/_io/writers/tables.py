@@ -10,9 +10,10 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
 from borderfield._io.cells import CellTable
 from borderfield._io.outputs import atomic_output, suffix_of
-from borderfield._io.tables.table import value_text
+from borderfield._io.tables.table import Table, value_text
 from borderfield._io.writers.arrow import write_parquet
-from borderfield._io.writers.delimited import with_decimal_commas, write_delimited
+from borderfield._io.writers.decimal_comma import for_nordic_spreadsheet, with_decimal_commas
+from borderfield._io.writers.delimited import write_delimited
 from borderfield._io.writers.layers import Layer, worst_points, write_geojson, write_geopackage
 from borderfield._io.writers.results import rounded, with_typed_numbers, with_user_columns
 from borderfield._io.writers.sheets import result_sheets
@@ -23,13 +24,24 @@ LAYER_SUFFIXES = tuple(_LAYER_WRITERS)
 TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx", ".parquet", *LAYER_SUFFIXES)
 
 
-def write_table(frame: pd.DataFrame, path: FilePath, source: CellTable | None = None) -> None:
-    """Write a table as it is. If its rows are those of `source`, text keeps their file's form."""
+def write_table(
+    frame: pd.DataFrame,
+    path: FilePath,
+    source: CellTable | None = None,
+    *,
+    decimal_comma: bool = False,
+) -> None:
+    """Write a table as it is. If its rows are those of `source`, text keeps their file's form.
+
+    `decimal_comma` gives text files the form that Excel expects with Nordic settings instead.
+    """
     suffix = suffix_of(path, TABLE_SUFFIXES)
     frame = frame.reset_index(drop=True)
     with atomic_output(path) as draft:
         if suffix not in _DELIMITERS:
             _write_typed(frame, draft, suffix, source, None)
+        elif decimal_comma:
+            _write_nordic(frame, draft, suffix, source, source.columns.table if source else None)
         elif source is None or (table := source.columns.table).delimiter is None:
             write_delimited(frame, draft, _DELIMITERS[suffix])
         elif table.delimiter not in (",", ";", "\t"):
@@ -44,16 +56,31 @@ def write_table(frame: pd.DataFrame, path: FilePath, source: CellTable | None = 
 
 
 def write_results(
-    results: pd.DataFrame, path: FilePath, source: CellTable, about: Mapping[str, str]
+    results: pd.DataFrame,
+    path: FilePath,
+    source: CellTable,
+    about: Mapping[str, str],
+    *,
+    decimal_comma: bool = False,
 ) -> None:
     """Write the results of a check, rounded, with the user's columns and how it was run."""
     suffix = suffix_of(path, TABLE_SUFFIXES)
     table = with_user_columns(rounded(results), source)
     with atomic_output(path) as draft:
-        if suffix in _DELIMITERS:
-            write_delimited(table, draft, _DELIMITERS[suffix])
-        else:
+        if suffix not in _DELIMITERS:
             _write_typed(table, draft, suffix, source, {k: value_text(v) for k, v in about.items()})
+        elif decimal_comma:
+            _write_nordic(table, draft, suffix, source, None)
+        else:
+            write_delimited(table, draft, _DELIMITERS[suffix])
+
+
+def _write_nordic(
+    frame: pd.DataFrame, path: Path, suffix: str, source: CellTable | None, like: Table | None
+) -> None:
+    """Without the byte-order mark, Excel would not take the text for UTF-8."""
+    delimiter = _DELIMITERS[suffix].replace(",", ";")
+    write_delimited(for_nordic_spreadsheet(frame, source), path, delimiter, "utf-8-sig", like)
 
 
 def _write_typed(

@@ -18,6 +18,7 @@ import pyarrow.compute as pc
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
+from borderfield._base.decibels import STORED_DECIMALS
 from borderfield._base.errors import InputError
 from borderfield._io.tables.layout import Layout
 from borderfield._io.tables.table import as_text, content_of, is_numeric
@@ -29,7 +30,7 @@ from borderfield._io.writers.entries import (
     literal,
     rewritten,
 )
-from borderfield._io.writers.results import DB_DECIMALS, POSITION_DECIMALS, decimals_of
+from borderfield._io.writers.results import POSITION_DECIMALS, decimals_of
 from borderfield._model.result_columns import ABOUT_SHEET
 
 MAX_SHEET_ROWS = 1_048_575
@@ -49,7 +50,10 @@ _STYLES: dict[str, Mapping[str, object]] = {
     "heading": {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "indent": 1},
     "text": {"num_format": "@", "indent": 1},
     "paragraph": {"text_wrap": True, "valign": "top", "align": "left", "indent": 1},
-    **{f"{n} decimals": {"num_format": "0." + "0" * n} for n in (DB_DECIMALS, POSITION_DECIMALS)},
+    **{
+        f"{n} decimals": {"num_format": "0." + "0" * n}
+        for n in (STORED_DECIMALS, POSITION_DECIMALS)
+    },
     **{verdict: {**style, "indent": 1} for verdict, style in _VERDICT_STYLES.items()},
 }
 # Characters that XML cannot hold are escaped as _xHHHH_, and so is text that looks like an escape.
