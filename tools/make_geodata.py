@@ -122,8 +122,8 @@ def write_zones(name, norway, sweden):
     embedded_map.write_shapes(OUTPUT / f"{name}.npz", shapes, ZONE_PER_DEGREE)
 
 
-def osm_land():
-    box = shapely.box(*embedded_map.EMBEDDED_COAST_BOX)
+def osm_land(bounds=embedded_map.EMBEDDED_COAST_BOX):
+    box = shapely.box(*bounds)
     world = shapely.get_parts(shapely.from_wkb(Shapes.wkb(LandmaskProvider.Osm)))
     land = world[shapely.intersects(shapely.envelope(world), box)]
     cut = ~shapely.within(shapely.envelope(land), box)

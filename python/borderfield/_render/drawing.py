@@ -1,8 +1,8 @@
-"""The base map and the look that all figures share. No pyplot, so no global state or display."""
+"""The base map that all figures share."""
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -18,21 +18,31 @@ from pyproj import CRS, Transformer
 
 from borderfield._base.types import Extent
 from borderfield._model.outlines import projected, zone_line
+from borderfield._render.atlas import atlas_for
+from borderfield._render.map_labels import MapLabels
+from borderfield._render.style import COAST, INK, LAND, MUTED, SEA
 
 if TYPE_CHECKING:
     from borderfield._model.agreement import Agreement
 
-INK = "#1b2733"
-MUTED = "#566573"
-RULE = "#d9dfe5"
-CLEAR = "#0b6aa8"
-COORDINATE = "#c8480a"
-SEA = "#dbe8f1"
-LAND = "#f7f5ef"
-COAST = "#8fa5b5"
-
 # Detail finer than this share of the map's width cannot be seen.
 _FINEST_DETAIL = 1 / 3000
+
+# Keeps the edge at which the coast's data ends from being drawn as a shore.
+_INSIDE_DEG = 1e-4
+
+
+class _Outlines(NamedTuple):
+    """What is seen of each layer, in metres."""
+
+    mapped: shapely.Geometry
+    land: shapely.Geometry
+    far_land: shapely.Geometry
+    coasts: list[shapely.Geometry]
+    territories: list[shapely.Geometry]
+    other_borders: list[shapely.Geometry]
+    border: shapely.Geometry
+    inland: list[shapely.Geometry]
 
 
 def draw_base_map(
@@ -43,32 +53,44 @@ def draw_base_map(
     *,
     inland_in: Sequence[str] = (),
 ) -> list[Artist]:
-    """Draw sea, land, coast, border, a scale bar and the inland line of the countries `inland_in`.
+    """Draw land, sea, borders, names, a scale bar and the inland line of the countries `inland_in`.
 
     `extent` is (west, east, south, north) in the metres of `crs`, as `imshow` takes it. Land lies
-    at zorder 0 and the lines at 3 and above, so data goes at 1 or 2. Returns handles for a legend.
+    at zorder 0 and the lines at 3 and 4, so data goes at 1 or 2, and markers at 5. Names keep
+    clear of texts and of single markers. Returns handles for a legend. The page must carry
+    `atlas.colophon`, which credits the data.
     """
     west, east, south, north = extent
-    land, border, inland = _outlines_in(agreement, crs, extent, tuple(inland_in))
-    axes.set_facecolor(SEA)
-    axes.add_artist(PathPatch(land, facecolor=LAND, edgecolor="none", zorder=0))
-    axes.add_artist(PathPatch(land, fill=False, edgecolor=COAST, linewidth=0.4, zorder=3))
-
-    handles = [_draw_lines(axes, [border], "Border", width=1.5, style="solid")]
-    if inland:
+    seen = _outlines_in(agreement, crs, extent, tuple(inland_in))
+    for area, colour in ((seen.mapped, SEA), (seen.far_land, LAND), (seen.land, LAND)):
+        patch = PathPatch(_polygon_path(area), facecolor=colour, edgecolor="none", zorder=0)
+        axes.add_artist(patch).set_in_layout(False)
+    _draw_lines(axes, seen.coasts, colors=COAST, linewidths=0.4, zorder=3)
+    _draw_lines(axes, seen.other_borders, colors=MUTED, linewidths=0.4, alpha=0.6, zorder=3)
+    line = {"colors": INK, "zorder": 4}
+    handles = [_draw_lines(axes, [seen.border], label="Border", linewidths=1.5, **line)]
+    if seen.inland:
         label = f"{agreement.inland_distance_km:g} km line"
-        handles.append(_draw_lines(axes, inland, label, width=0.8, style="dashed"))
+        handles.append(_draw_lines(axes, seen.inland, label=label, lw=0.8, ls="dashed", **line))
 
     axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[], aspect="equal")
     axes.spines[:].set_color(COAST)
     _draw_scale_bar(axes, east - west)
+
+    atlas = atlas_for(agreement)
+    labels = MapLabels(axes, Transformer.from_crs(4326, crs, always_xy=True), extent)
+    labels.add_graticule()
+    for name, territory in zip(atlas.names, seen.territories, strict=True):
+        labels.add_country(name, territory, seen.land)
+    labels.add_other_countries(atlas.other_countries)
+    labels.add_towns(atlas.towns)
     return handles
 
 
 @lru_cache(maxsize=1)  # Panels side by side show the same ground.
 def _outlines_in(
     agreement: "Agreement", crs: CRS | str | int, extent: Extent, inland_in: tuple[str, ...]
-) -> tuple[Path, shapely.Geometry, list[shapely.Geometry]]:
+) -> _Outlines:
     west, east, south, north = extent
     transformer = Transformer.from_crs(4326, crs, always_xy=True)
     pad = 0.05 * max(east - west, north - south)
@@ -82,9 +104,22 @@ def _outlines_in(
         detail_m = (east - west) * _FINEST_DETAIL
         return shapely.simplify(projected(clipped, transformer), detail_m, preserve_topology=False)
 
-    land = _polygon_path(visible(agreement.geography.land.geometry()))
-    inland = [visible(zone_line(agreement, "inland", country)) for country in inland_in]
-    return land, visible(agreement.geography.border.geometry()), inland
+    geography, atlas = agreement.geography, atlas_for(agreement)
+    land = shapely.clip_by_rect(geography.land.geometry(), *window)
+    coast_box = shapely.box(*atlas.coast_box).buffer(-_INSIDE_DEG)
+    shores: Any = shapely.multilinestrings(shapely.get_rings(shapely.get_parts(land)))
+    territories = [geography.territory(code).geometry() for code in agreement.countries]
+    outlines = np.asarray(shapely.boundary(territories))
+    return _Outlines(
+        mapped=visible(shapely.Polygon.from_bounds(*(atlas.frame or window))),
+        land=visible(land),
+        far_land=visible(atlas.far_land),
+        coasts=[visible(shapely.clip_by_rect(shores, *coast_box.bounds)), visible(atlas.far_coast)],
+        territories=list(map(visible, territories)),
+        other_borders=[visible(atlas.other_borders), *map(visible, outlines)],
+        border=visible(geography.border.geometry()),
+        inland=[visible(zone_line(agreement, "inland", country)) for country in inland_in],
+    )
 
 
 def _polygon_path(geometry: shapely.Geometry) -> Path:
@@ -95,14 +130,9 @@ def _polygon_path(geometry: shapely.Geometry) -> Path:
     return Path(points, np.where(starts, Path.MOVETO, Path.LINETO))
 
 
-def _draw_lines(
-    axes: Axes, geometries: list[shapely.Geometry], label: str, *, width: float, style: str
-) -> Artist:
+def _draw_lines(axes: Axes, geometries: list[shapely.Geometry], **style: Any) -> Artist:
     lines = [shapely.get_coordinates(line) for line in shapely.get_parts(geometries)]
-    collection = LineCollection(
-        lines, colors=INK, linewidths=width, linestyles=style, label=label, zorder=4
-    )
-    return axes.add_collection(collection, autolim=False)
+    return axes.add_collection(LineCollection(lines, **style), autolim=False)
 
 
 def _draw_scale_bar(axes: Axes, width_m: float) -> None:

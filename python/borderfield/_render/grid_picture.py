@@ -1,7 +1,6 @@
 """A sweep as a map."""
 
 import math
-import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -10,7 +9,6 @@ from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
-from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
@@ -25,19 +23,21 @@ from borderfield._model.grid_layout import (
     Layout,
     Tile,
 )
-from borderfield._render.drawing import COORDINATE, INK, MUTED, draw_base_map
+from borderfield._render.atlas import atlas_for, colophon
+from borderfield._render.drawing import draw_base_map
+from borderfield._render.map_page import MapPage
+from borderfield._render.style import MUTED, own_style
 
 _MAX_PIXELS_ACROSS = 850
 _CLASS_DB = 10
 _CLASSES = 7
-_AT_CAP = "#cfe6cf"
+_AT_CAP, _AT_CAP_SO_FAR = "#cfe6cf", "#fcf0b4"
 _NO_HEIGHT = "#9aa3ab"
 _HATCH = "////"
-_DPI = 170
-_PANEL_WIDTH_IN, _MARGIN_IN, _HEAD_IN, _FOOT_IN = 5.4, 0.2, 1.2, 1.6
 _TITLES = {UNSYNCHRONISED: "Unsynchronised", SYNCHRONISED: "Synchronised or downlink only"}
 
 
+@own_style()
 def write_picture(
     path: Path,
     layout: Layout,
@@ -51,62 +51,29 @@ def write_picture(
 ) -> None:
     settings = layout.settings
     bands, extent = lowest_by_block(layout, tiles)
-    view = _view(layout.extent_m)
-    panel_height_in = _PANEL_WIDTH_IN * (view[3] - view[2]) / (view[1] - view[0])
-    width_in = 2 * _PANEL_WIDTH_IN + 3 * _MARGIN_IN
-    height_in = _FOOT_IN + panel_height_in + _HEAD_IN
-    figure = Figure((width_in, height_in), _DPI)
-
-    def add_axes(*box_in: float) -> Axes:
-        left, bottom, width, height = np.divide(box_in, (width_in, height_in) * 2)
-        return figure.add_axes((left, bottom, width, height))
-
-    def write(top_in: float, text: str, size: float, colour: str, weight: str = "normal") -> None:
-        style = {"fontsize": size, "color": colour, "weight": weight}
-        figure.text(
-            _MARGIN_IN / width_in, top_in / height_in, text, style, va="top", parse_math=False
-        )
-
+    page = MapPage(layout.extent_m, len(_TITLES))
     neighbours = [country for country in agreement.countries if country != settings.country]
     edges_dbm = _class_edges(settings.cap_dbm)
-    for band, title in _TITLES.items():
-        left_in = _MARGIN_IN + band * (_PANEL_WIDTH_IN + _MARGIN_IN)
-        axes = add_axes(left_in, _FOOT_IN, _PANEL_WIDTH_IN, panel_height_in)
-        image = _draw_power(axes, bands[band], extent, edges_dbm)
-        gaps = _draw_terrain_gaps(axes, bands, extent) if has_terrain else []
-        lines = draw_base_map(axes, agreement, layout.crs, view, inland_in=neighbours)
-        axes.set_title(title, color=INK, fontsize=11, loc="left")
-
-    bar_axes = add_axes(0.2 * width_in, _FOOT_IN - 0.32, 0.6 * width_in, 0.15)
-    bar = figure.colorbar(image, bar_axes, orientation="horizontal")
-    bar.set_ticks(edges_dbm.tolist(), labels=[f"{dbm:g}" for dbm in edges_dbm], fontsize=9)
-    bar.set_label("Highest e.i.r.p. without coordination, dBm", color=INK, fontsize=9)
-    at_cap = Patch(facecolor=_AT_CAP, label=f"Clear at {settings.cap_dbm:g} dBm, the cap")
-    figure.legend(
-        handles=[at_cap, *lines, *gaps],
-        loc="center",
-        bbox_to_anchor=(0.5, (_FOOT_IN - 0.92) / height_in),
-        ncols=5,
-        fontsize=9,
-        frameon=False,
+    cap_colour, clear = (
+        (_AT_CAP, "Clear") if has_terrain else (_AT_CAP_SO_FAR, "Provisionally clear")
     )
+    for axes, (band, title) in zip(page.panels, _TITLES.items(), strict=True):
+        image = _draw_power(axes, bands[band], extent, edges_dbm, cap_colour)
+        gaps = _draw_terrain_gaps(axes, bands, extent) if has_terrain else []
+        lines = draw_base_map(axes, agreement, layout.crs, page.view, inland_in=neighbours)
+        axes.set_title(title, loc="left")
 
+    country = atlas_for(agreement).names[agreement.countries.index(settings.country)]
     site = (
         f"Omnidirectional antenna {settings.height_m:g} m above ground, {settings.bandwidth_mhz:g} "
         f"MHz wide at {settings.frequency_mhz:g} MHz, every {settings.step_km:g} km"
     )
-    source = f"{agreement.name}. {prediction}. {layout.crs}. {credits}"
-    write(
-        height_in - 0.15,
-        f"Highest clear power for a new site in {settings.country}",
-        14,
-        INK,
-        "bold",
-    )
-    write(height_in - 0.45, site, 9.5, INK)
-    write(height_in - 0.66, textwrap.shorten(" ".join(warnings), 150), 9.5, COORDINATE, "bold")
-    write(0.45, textwrap.fill(source, 200, max_lines=4), 7, MUTED)
-    figure.savefig(path, format="png")
+    page.add_heading(f"Highest clear power for a new site in {country}", site, warnings)
+    page.add_colour_bar(image, edges_dbm, "Highest e.i.r.p. without coordination, dBm")
+    at_cap = Patch(facecolor=cap_colour, label=f"{clear} at {settings.cap_dbm:g} dBm, the cap")
+    page.add_legend([at_cap, *lines, *gaps])
+    page.add_footer(f"{agreement.name}. {layout.crs}. {prediction}.", colophon(agreement, credits))
+    path.write_bytes(page.png())
 
 
 def lowest_by_block(layout: Layout, tiles: Iterable[tuple[Tile, Bands]]) -> tuple[Bands, Extent]:
@@ -126,24 +93,17 @@ def lowest_by_block(layout: Layout, tiles: Iterable[tuple[Tile, Bands]]) -> tupl
     return lowest, (west, west + width * block_m, north - height * block_m, north)
 
 
-def _view(extent: Extent) -> Extent:
-    """With a margin, and widened so that a long thin box still makes a page."""
-    west, east, south, north = extent
-    width, height = east - west, north - south
-    half_width, half_height = 0.53 * max(width, height / 1.6), 0.53 * max(height, width / 1.6)
-    x, y = (west + east) / 2, (south + north) / 2
-    return x - half_width, x + half_width, y - half_height, y + half_height
-
-
 def _class_edges(cap_dbm: float) -> np.ndarray:
     highest = math.ceil(cap_dbm / _CLASS_DB) - 1
     return np.append(_CLASS_DB * np.arange(highest - _CLASSES + 1, highest + 1), cap_dbm)
 
 
-def _draw_power(axes: Axes, dbm: Bands, extent: Extent, edges_dbm: np.ndarray) -> AxesImage:
+def _draw_power(
+    axes: Axes, dbm: Bands, extent: Extent, edges_dbm: np.ndarray, cap_colour: str
+) -> AxesImage:
     # Lightness rises with the power, so the map reads without colour vision.
     shades = colormaps["inferno"](np.linspace(0.1, 0.88, _CLASSES + 1))
-    colours = ListedColormap([*shades, to_rgba(_AT_CAP)])
+    colours = ListedColormap([*shades, to_rgba(cap_colour)])
     # The cap itself was rounded down to single precision.
     classes = BoundaryNorm(edges_dbm - 1e-5, colours.N, extend="both")
     return axes.imshow(dbm, colours, classes, extent=extent, interpolation="nearest", zorder=1)

@@ -1,6 +1,5 @@
 """A map of a terrain's heights, of the land that it lacks, and of the cells that want for it."""
 
-import io
 import textwrap
 from typing import Any
 
@@ -14,7 +13,9 @@ from pyproj import CRS, Transformer
 
 from borderfield._base.types import Extent
 from borderfield._engine import Engine
-from borderfield._render.drawing import CLEAR, COORDINATE, INK, LAND, MUTED, draw_base_map
+from borderfield._render.atlas import colophon
+from borderfield._render.drawing import draw_base_map
+from borderfield._render.style import CLEAR, COORDINATE, LAND, MUTED, own_style, png_of
 from borderfield._tasks.terrain import TerrainSurvey
 
 _HEIGHTS = LinearSegmentedColormap.from_list(
@@ -24,6 +25,7 @@ _MISSING = "#f4b6c2"
 _WIDTH_IN, _PIXELS_ACROSS = 8.0, 1100
 
 
+@own_style()
 def terrain_map(survey: TerrainSurvey, engine: Engine, description: str) -> bytes:
     """The map as a PNG."""
     west, south = survey.tiles[:, :2].min(axis=0)
@@ -40,13 +42,10 @@ def terrain_map(survey: TerrainSurvey, engine: Engine, description: str) -> byte
     handles = _draw_ground(axes, survey, transformer, extent)
     handles += draw_base_map(axes, engine.agreement, crs, extent)
     handles += _draw_cells(axes, survey, transformer)
-    axes.legend(handles=handles, loc="upper left", fontsize=8, framealpha=0.9)
-    title = textwrap.fill(f"Terrain: {description}", 90, max_lines=2)
-    axes.set_title(title, loc="left", fontsize=10, color=INK, parse_math=False)
-    axes.set_xlabel(textwrap.fill(engine.credits, 130), fontsize=7, color=MUTED, parse_math=False)
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=150)
-    return picture.getvalue()
+    axes.legend(handles=handles, loc="upper left", frameon=True, framealpha=0.9, borderaxespad=1.6)
+    axes.set_title(textwrap.fill(f"Terrain: {description}", 80, max_lines=2), loc="left")
+    axes.set_xlabel(textwrap.fill(colophon(engine.agreement, engine.credits), 135), fontsize=7)
+    return png_of(figure)
 
 
 def _draw_ground(

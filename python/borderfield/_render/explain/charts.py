@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from borderfield._base.types import Floats
 from borderfield._base.units import FIELD_UNIT
-from borderfield._render.drawing import CLEAR, COAST, COORDINATE, INK, MUTED, RULE
+from borderfield._render.style import CLEAR, COAST, COORDINATE, INK, MUTED, RULE
 from borderfield._tasks.explain.budget import from_horizon, plain
 from borderfield._tasks.explain.case import Case
 from borderfield._tasks.explain.survey import Survey

@@ -12,7 +12,8 @@ from matplotlib.patheffects import withStroke
 
 from borderfield._base.types import Floats
 from borderfield._base.units import FIELD_UNIT
-from borderfield._render.drawing import INK, draw_base_map
+from borderfield._render.drawing import draw_base_map
+from borderfield._render.style import INK
 from borderfield._tasks.explain.budget import plain
 from borderfield._tasks.explain.case import Case
 from borderfield._tasks.explain.survey import Survey

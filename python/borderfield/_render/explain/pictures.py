@@ -1,18 +1,12 @@
 """One cell's explanation as a PNG picture or an HTML page."""
 
 import base64
-import io
 import textwrap
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
 from borderfield._base.version import __version__
-from borderfield._render.drawing import CLEAR, COORDINATE, INK, MUTED, RULE
 from borderfield._render.explain import words
 from borderfield._render.explain.charts import (
     draw_horizontal_cut,
@@ -22,41 +16,32 @@ from borderfield._render.explain.charts import (
 )
 from borderfield._render.explain.field_map import draw_field_map
 from borderfield._render.html import render_page
+from borderfield._render.style import (
+    CLEAR,
+    COORDINATE,
+    INK,
+    MUTED,
+    RULE,
+    WARNING,
+    own_style,
+    png_of,
+)
 from borderfield._tasks.explain.budget import Line, budget
 from borderfield._tasks.explain.case import Case
 from borderfield._tasks.explain.survey import Survey
 
-_STYLE = {
-    "font.size": 8.5,
-    "text.color": INK,
-    "text.parse_math": False,
-    "axes.titlesize": 10.5,
-    "axes.titleweight": "bold",
-    "axes.edgecolor": MUTED,
-    "axes.labelcolor": MUTED,
-    "axes.linewidth": 0.6,
-    "xtick.color": MUTED,
-    "ytick.color": MUTED,
-    "hatch.linewidth": 0.5,
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-    "legend.columnspacing": 1.2,
-    "legend.handletextpad": 0.5,
-}
 _WIDTH_IN = 12.0
 _PATH_PANELS_IN = 5.9
 _CUT_PANELS_IN = 2.5
 _PANELS_IN = _PATH_PANELS_IN + _CUT_PANELS_IN
 _ROW_IN = 0.215
-_DPI = 150
-_WARNING_COLOUR = "#8a5a00"
 
 
 def html_page(case: Case, survey: Survey) -> bytes:
-    with _own_style():
+    with own_style():
         figure = Figure((_WIDTH_IN, _PANELS_IN))
         _draw_panels(figure, case, survey)
-        panels = _png(figure)
+        panels = png_of(figure)
     return render_page(
         "explain.html",
         case=case,
@@ -71,7 +56,7 @@ def html_page(case: Case, survey: Survey) -> bytes:
 def png_picture(case: Case, survey: Survey) -> bytes:
     lines = budget(case)
     heights_in = [1.15, _PANELS_IN, _ROW_IN * (len(lines) + 4)]
-    with _own_style():
+    with own_style():
         figure = Figure((_WIDTH_IN, sum(heights_in)))
         head, panels, foot = figure.subfigures(3, height_ratios=heights_in, squeeze=False)[:, 0]
         _draw_heading(head, case)
@@ -80,21 +65,7 @@ def png_picture(case: Case, survey: Survey) -> bytes:
         _draw_facts(foot.add_axes((0.63, 0.1, 0.35, 0.88)), case, len(lines))
         credit = f"Made with borderfield {__version__}. {case.run.engine.credits}"
         foot.text(0.03, 0.01, textwrap.fill(_printable(credit, 560), 190), color=MUTED, size=7)
-        return _png(figure)
-
-
-@contextmanager
-def _own_style() -> Iterator[None]:
-    """Override the user's Matplotlib settings, and silence warnings about missing glyphs."""
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
-
-
-def _png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=_DPI)
-    return buffer.getvalue()
+        return png_of(figure)
 
 
 def _printable(text: str, longest: int) -> str:
@@ -124,7 +95,7 @@ def _draw_heading(figure: FigureBase, case: Case) -> None:
         0.972, 0.6, verdict.capitalize(), size=12, weight="bold", c="white", ha="right", bbox=badge
     )
     figure.text(0.03, 0.33, _printable(words.finding(case), 130), size=11)
-    figure.text(0.03, 0.12, " ".join(words.warnings(case)), size=9.5, color=_WARNING_COLOUR)
+    figure.text(0.03, 0.12, " ".join(words.warnings(case)), size=9.5, color=WARNING)
 
 
 def _as_rows(axes: Axes, title: str, count: int) -> None:
