@@ -28,4 +28,4 @@ repos:
         name: clang-format
         entry: clang-format -i
         language: system
-        files: \.[ch]pp$
+        files: \.[ch](pp)?$

@@ -20,9 +20,22 @@ find_package(Threads REQUIRED)
 function(borderfield_target_defaults target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  if(NOT MSVC)
+  if(MSVC)
+    # The sources are UTF-8, and the templates make more sections than a plain object file holds.
+    target_compile_options(${target} PRIVATE /utf-8 /bigobj /permissive- /Zc:__cplusplus)
+  else()
     target_compile_options(${target} PRIVATE -Wall -Wextra -fno-math-errno
                                              $<$<BOOL:${BORDERFIELD_WERROR}>:-Werror>)
+  endif()
+  if(WIN32)
+    target_compile_definitions(${target} PRIVATE NOMINMAX _CRT_SECURE_NO_WARNINGS)
+  endif()
+  if(MINGW)
+    # What is built then needs none of the compiler's own DLLs.
+    target_link_options(${target} PRIVATE -static)
+    # On Windows GCC keeps AVX registers on a stack that it fails to align for them (GCC bug 54412).
+    target_compile_options(${target} PRIVATE
+      "$<$<CXX_COMPILER_ID:GNU>:-Wa,-muse-unaligned-vector-move>")
   endif()
 endfunction()
 

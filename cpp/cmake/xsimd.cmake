@@ -1,15 +1,18 @@
 # Sets xsimd_include_dir to a folder that holds xsimd/xsimd.hpp. Unless the user names one,
 # a system xsimd comes first, and then the copy that the pythran wheel carries.
 
-set(minimum_xsimd 14)
+# Earlier versions offer AVX wherever the processor has it, even if the operating system has it
+# switched off (no OSXSAVE). The kernel would then end on an illegal instruction.
+set(minimum_xsimd 14.1)
 set(BORDERFIELD_XSIMD_INCLUDE_DIR "" CACHE PATH "The folder that holds xsimd/xsimd.hpp")
 
 function(borderfield_offer_xsimd folder)
   set(config "${folder}/xsimd/config/xsimd_config.hpp")
   if(NOT xsimd_include_dir AND EXISTS "${config}")
-    file(STRINGS "${config}" definition REGEX "define XSIMD_VERSION_MAJOR")
-    string(REGEX MATCH "[0-9]+" major "${definition}")
-    if(major GREATER_EQUAL minimum_xsimd)
+    file(STRINGS "${config}" definitions REGEX "define XSIMD_VERSION_(MAJOR|MINOR)")
+    string(REGEX MATCHALL "[0-9]+" numbers "${definitions}")
+    list(JOIN numbers . found)
+    if(found VERSION_GREATER_EQUAL minimum_xsimd)
       set(xsimd_include_dir "${folder}" PARENT_SCOPE)
     endif()
   endif()

@@ -1,15 +1,16 @@
-// Maps, writes and removes the files of prepared tiles.
+// Reads, writes and removes the files of prepared tiles.
 #include "terrain/tile_folder.hpp"
 
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <fstream>
+#include <new>
 #include <random>
 #include <tuple>
 #include <vector>
 
-#if __has_include(<sys/mman.h>)
+#ifndef _WIN32
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -35,8 +36,19 @@ std::string in_hex(std::uint64_t number) {
     return digits;
 }
 
-#if __has_include(<sys/mman.h>)
-Bytes map_file(const fs::path& path) {
+#ifdef _WIN32
+// Windows can neither remove nor replace a file while it is mapped, so one long run would block the
+// size limit and the clearing of the cache. The checksum reads every page anyway.
+Bytes bytes_of(const fs::path& path) {
+    std::ifstream file(path, std::ios::binary | std::ios::ate);
+    const std::streamoff size = file.tellg();
+    if (size <= 0) return {};
+    const std::shared_ptr<char[]> memory(new (std::nothrow) char[std::size_t(size)]);
+    if (!memory || !file.seekg(0).read(memory.get(), size)) return {};
+    return {{memory, memory.get()}, std::size_t(size)};
+}
+#else
+Bytes bytes_of(const fs::path& path) {
     const int file = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (file < 0) return {};
     struct stat status;
@@ -50,15 +62,6 @@ Bytes map_file(const fs::path& path) {
     if (start == MAP_FAILED) return {};
     return {{start, [size](void* mapped) { ::munmap(mapped, size); }}, size};
 }
-#else
-Bytes map_file(const fs::path& path) {
-    std::ifstream file(path, std::ios::binary | std::ios::ate);
-    if (!file) return {};
-    const auto size = std::size_t(file.tellg());
-    const std::shared_ptr<char[]> memory(new char[size]);
-    if (!file.seekg(0).read(memory.get(), std::streamsize(size))) return {};
-    return {{memory, memory.get()}, size};
-}
 #endif
 
 }  // namespace
@@ -69,7 +72,7 @@ fs::path TileFolder::file_of(const TileKey& key) const {
 
 std::shared_ptr<const Tile> TileFolder::find(const TileKey& key) const {
     if (path_.empty()) return nullptr;
-    auto tile = Tile::from_bytes(map_file(file_of(key)), key);
+    auto tile = Tile::from_bytes(bytes_of(file_of(key)), key);
     // A file's time is that of its last use.
     std::error_code ignored;
     if (tile) fs::last_write_time(file_of(key), fs::file_time_type::clock::now(), ignored);
@@ -96,7 +99,8 @@ bool TileFolder::keep(const Tile& tile, const TileKey& key) {
     }
     if (file && !error) return true;
     fs::remove(draft, error);
-    return false;
+    // Windows refuses the name while another process reads the same tile, which it wrote first.
+    return find(key) != nullptr;
 }
 
 void TileFolder::make_room(std::uintmax_t bytes) {
@@ -122,8 +126,9 @@ void TileFolder::make_room(std::uintmax_t bytes) {
         std::sort(tiles.begin(), tiles.end());
         for (const auto& [time, size, file] : tiles) {
             if (used_bytes + allowance_bytes_ <= limit_bytes_) break;
+            // A file that another process has open stays on Windows, so the next one must go.
             fs::remove(file, error);
-            used_bytes -= size;
+            if (!error) used_bytes -= size;
         }
     }
     allowance_bytes_ -= bytes;

@@ -20,9 +20,9 @@ public:
     TileFolder(std::filesystem::path path, std::uintmax_t limit_bytes)
         : path_(std::move(path)), limit_bytes_(limit_bytes) {}
 
-    // Maps a tile into memory. It is null if there is no sound one with this key.
+    // The tile, which outlives its file. It is null if there is no sound one with this key.
     std::shared_ptr<const Tile> find(const TileKey& key) const;
-    // Returns whether the tile was written.
+    // Returns whether the folder now holds the tile.
     bool keep(const Tile& tile, const TileKey& key);
 
 private:

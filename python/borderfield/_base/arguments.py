@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -93,7 +94,18 @@ def spelt(*arguments: Argument) -> str:
 def _in_shell(argument: Argument) -> str:
     flag, word = argument.words
     is_header = argument.keyword.endswith(("columns", "ignore", "trust")) and argument.value != ""
-    if (is_header or shlex.quote(word) != word) and not re.search(r'[$`"\\!]', word):
+    if (is_header or shell_word(word) != word) and not re.search(r'[$`"\\!]', word):
         # Double quotes serve in the shells of Windows too.
         return f'{flag} "{word}"'
-    return f"{flag} {shlex.quote(word)}"
+    return f"{flag} {shell_word(word)}"
+
+
+def shell_word(word: str) -> str:
+    """A word in such quotes as this system's shell needs to pass it on unchanged."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w+=:./\\-]+", word):
+        return word
+    # Windows knows no single quotes. A backslash is itself, except before a double quote.
+    escaped = re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '\\"')
+    return f'"{escaped}"'

@@ -1,10 +1,7 @@
 """Printing to the terminal. Users' text is never read as markup or as control codes."""
 
 import logging
-import os
 import re
-import shlex
-import subprocess
 import sys
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -21,7 +18,7 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from borderfield._base.arguments import Argument
+from borderfield._base.arguments import Argument, shell_word
 from borderfield._base.errors import MisspellingWarning
 from borderfield._base.types import Progress
 
@@ -33,13 +30,24 @@ _FIRST_PROGRESS_LINE_S = 10.0
 _LONGEST_SILENCE_S = 60.0
 
 _CONTROL_CODES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# On Windows, output to a file or a pipe is in an old code page that lacks some of our signs.
+_IN_ASCII = {
+    **{"≥": ">=", "≤": "<=", "≠": "!=", "±": "+/-", "×": "x", "→": "->", "−": "-", "–": "-"},
+    **{"…": "...", "′": "'", "″": '"', "°": " deg", "µ": "u", "§": "section ", "©": "(c)"},
+}
 
 _stdout = Console(markup=False, emoji=False, highlight=False)
 _stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 
-def _plain(text: str) -> Text:
-    return Text(_CONTROL_CODES.sub(lambda code: ascii(code[0])[1:-1], text))
+def _plain(text: str, console: Console = _stdout) -> Text:
+    """The text as it will be shown, so that a table's columns are as wide as they need to be."""
+    text, encoding = _CONTROL_CODES.sub(lambda code: ascii(code[0])[1:-1], text), console.encoding
+    if not text.isascii():
+        for sign, spelling in _IN_ASCII.items():
+            text = text if sign.encode(encoding, "ignore") else text.replace(sign, spelling)
+        text = text.encode(encoding, "backslashreplace").decode(encoding)
+    return Text(text)
 
 
 def say(text: str = "", style: str | None = None) -> None:
@@ -49,7 +57,7 @@ def say(text: str = "", style: str | None = None) -> None:
 
 def warn(text: str) -> None:
     """Print a note, a warning or an error to standard error."""
-    _stderr.print(_plain(text), soft_wrap=True)
+    _stderr.print(_plain(text, _stderr), soft_wrap=True)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
@@ -94,7 +102,7 @@ def command_with(needed: Sequence[Argument], outdated: Sequence[Argument] = ()) 
     # Nothing after a bare -- would count as a flag.
     end = words.index("--") if "--" in words else len(words)
     words[end:end] = [word for argument in needed for word in argument.words]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return " ".join(map(shell_word, words))
 
 
 def say_assumptions(assumptions: Iterable[str]) -> None:

@@ -114,7 +114,8 @@ class ClusterEngine(Engine):
             try:
                 submit(_MAX_TASKS_IN_FLIGHT)
                 while running:
-                    task = _wait_for(finished.get, client)
+                    # On Windows, Ctrl-C is not seen until a wait has ended.
+                    task = _wait_for(finished.get, client, _FIRST_POLL_S)
                     # A finished task's result is lost with its worker, and is then made again.
                     has_failed = task.status == "error"
                     result, doubts = task.result() if has_failed else _wait_for(task.result, client)
@@ -166,7 +167,9 @@ class ClusterEngine(Engine):
         }
 
 
-def _wait_for(get: Callable[..., Result], client: "Client") -> Result:
+def _wait_for(
+    get: Callable[..., Result], client: "Client", longest_poll_s: float = _LONGEST_POLL_S
+) -> Result:
     """Call `get(timeout=…)` until it answers, unless the cluster stays without workers."""
     give_up_at, timeout_s = None, _FIRST_POLL_S
     while True:
@@ -174,7 +177,7 @@ def _wait_for(get: Callable[..., Result], client: "Client") -> Result:
             return get(timeout=timeout_s)
         if _has_workers(client):
             # A slow network needs more time to bring a result.
-            give_up_at, timeout_s = None, min(2 * timeout_s, _LONGEST_POLL_S)
+            give_up_at, timeout_s = None, min(2 * timeout_s, longest_poll_s)
         elif give_up_at is None:
             give_up_at = time.monotonic() + _LONGEST_WAIT_FOR_WORKERS_S
             logging.getLogger("borderfield").warning(

@@ -4,7 +4,7 @@ import sqlite3
 import time
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -80,12 +80,18 @@ def open_store(path: Path, identities: Sequence[str], layout: Layout) -> Iterato
             finally:
                 database.close()
             if is_empty:
-                path.unlink(missing_ok=True)
+                _remove(path)
     except sqlite3.Error as error:
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise InputError(f"another sweep is writing to {path}") from error
         raise InputError(f"cannot keep finished tiles in {path}: {error}") from error
-    path.unlink(missing_ok=True)
+    _remove(path)
+
+
+def _remove(path: Path) -> None:
+    # Windows refuses while another program has it open. That must not fail a finished sweep.
+    with suppress(FileNotFoundError, PermissionError):
+        path.unlink()
 
 
 class _Unusable(Exception):

@@ -10,6 +10,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from borderfield._base.errors import InputError
+from borderfield._io.file_system import cause_of, replace_file
 
 # The parts of the folder. Nothing else in it is touched, as the user may have named any folder.
 PREPARED, HEADERS, DOWNLOADS = "prepared-tiles", "terrain-headers", "copernicus-downloads"
@@ -45,8 +46,19 @@ def clear() -> int:
     """Remove all that is downloaded and prepared, and return how many bytes that was."""
     parts = [part for part in (PREPARED, HEADERS, DOWNLOADS) if (cache_folder() / part).exists()]
     freed_bytes = sum(map(size_bytes, parts))
+    # The first pass takes all that it can, and the second tells what is in the way of the rest.
     for part in parts:
-        shutil.rmtree(cache_folder() / part)
+        shutil.rmtree(cache_folder() / part, ignore_errors=True)
+    for part in parts:
+        try:
+            with suppress(FileNotFoundError):
+                shutil.rmtree(cache_folder() / part)
+        except OSError as error:
+            left_mb = sum(map(size_bytes, parts)) / 1e6
+            raise InputError(
+                f"cannot remove {error.filename or cache_folder() / part}: {cause_of(error)}. "
+                f"{left_mb:,.0f} MB are left in {cache_folder()}"
+            ) from error
     return freed_bytes
 
 
@@ -56,7 +68,7 @@ def keep(path: Path, content: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(content)
-        draft.replace(path)
+        replace_file(draft, path)
     finally:
         with suppress(OSError):
             draft.unlink()

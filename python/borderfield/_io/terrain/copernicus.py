@@ -137,14 +137,16 @@ class Dataset:
                 source = _described(draft)
                 if np.abs(np.subtract(source.area, _areas([name])[0])).max() > 0.25:
                     raise Unusable("what came is a raster of another place")
-                path = draft.replace(draft.with_name(f"{name}.tif"))
-                with suppress(OSError):
-                    keep(path.with_suffix(".sha256"), _checksum(content))
-                return replace(source, path=path)
             except InputError:
                 raise Unusable("what came is cut off, damaged or not a GeoTIFF") from None
             finally:
-                draft.unlink(missing_ok=True)
+                with suppress(OSError):
+                    draft.unlink()
+            # On Windows the name is not to be had while another run reads its own download.
+            path = self._keep(f"{name}.tif", content)
+            with suppress(OSError):
+                keep(path.with_suffix(".sha256"), _checksum(content))
+            return replace(source, path=path)
 
         advice = f"The tile is land by {_TILE_LIST}, so it cannot be taken for sea. {_ADVICE}"
         return download(f"{self._url.rstrip('/')}/{name}/{name}.tif", accept, advice)
@@ -178,4 +180,5 @@ def _checksum(content: bytes) -> bytes:
 
 @cache
 def _spare_folder() -> "tempfile.TemporaryDirectory[str]":
-    return tempfile.TemporaryDirectory(prefix="borderfield-")
+    # Windows cannot remove a tile that is still open as Python ends.
+    return tempfile.TemporaryDirectory(prefix="borderfield-", ignore_cleanup_errors=True)

@@ -23,6 +23,8 @@ from borderfield._io.terrain.formats import (
 # Quality layers and previews that come in the same download as Copernicus, ASTER and ALOS tiles.
 _COMPANION = re.compile(r"_(ACM|EDM|FLM|HEM|WBM|QL|QL_ABS|QL_REL|NUM|MSK|STK)\.tiff?$", re.I)
 _MAX_ZIP_DEPTH = 3
+# Hidden files, and what Windows keeps at the top of a drive, where deleted rasters lie.
+_HIDDEN = re.compile(r"\.|\$RECYCLE\.BIN$|System Volume Information$", re.I)
 
 
 @dataclass
@@ -92,7 +94,7 @@ def _walk(folder: Path, seen: set[object]) -> Iterator[Path]:
             return
         seen.add(identity)
         with os.scandir(folder) as listing:
-            entries = sorted((e.name, e.is_dir()) for e in listing if not e.name.startswith("."))
+            entries = sorted((e.name, e.is_dir()) for e in listing if not _HIDDEN.match(e.name))
     except OSError as error:
         raise InputError(f"terrain {folder}: {error.strerror}") from error
     for name, is_folder in entries:
@@ -112,7 +114,7 @@ def _zip_members(path: Path) -> Iterator[Path]:
                 continue
             if entry.flag_bits & 1:
                 raise refusal(at, "it is encrypted; unpack it first")
-            if ".." in member.relative_to(at).parts:
+            if not member.is_relative_to(at) or ".." in member.relative_to(at).parts:
                 raise refusal(at, f"it holds {entry.filename!r}, which leads out of it")
             if not is_zip(member):
                 yield member
