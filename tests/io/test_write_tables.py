@@ -16,13 +16,15 @@ from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import (
     TABLE_SUFFIXES,
     with_user_columns,
-    workbook,
     write_results,
     write_table,
 )
+from borderfield._io.writers.excel import book
+from borderfield._io.writers.excel.bulk import BulkSheet
 from table_forms import CLEAN, load, one_cell, save_as, saved
 
 ABOUT = {"version": "1.2", "input": "=cells.csv"}
+DATED = {"Date": "2026-01-01"} | ABOUT
 FORMATS = [".csv", ".tsv.gz", ".xlsx", ".parquet", ".geojson", ".gpkg"]
 AWKWARD_IDS = [
     *("=1+1", "+SUM(A1)", "-2+3", "@x", "'=1", "''@", "'plain", "-5", "007", "1e5", "NA", "true"),
@@ -72,6 +74,11 @@ def written(source, path, **options):
 def csv_rows(path):
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+@pytest.fixture(autouse=True)
+def new_year(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1767225600")
 
 
 @pytest.fixture
@@ -191,30 +198,55 @@ def test_a_nordic_spreadsheet_finds_numbers_and_no_dates(tmp_path):
     pd.testing.assert_frame_equal(again.cells.values, table.cells.values)
 
 
+def test_what_excel_cannot_hold_is_refused(clean, tmp_path, monkeypatch):
+    with pytest.raises(InputError, match="'remark' has a text of more than"):
+        written(one_cell(remark="x" * 40_000), tmp_path / "r.xlsx")
+    monkeypatch.setattr(book, "MAX_SHEET_ROWS", 3)
+    with pytest.raises(InputError, match="holds 3 rows"):
+        written(clean, tmp_path / "r.xlsx")
+    assert not list(tmp_path.iterdir())
+
+
 def test_the_workbook(tmp_path):
     frame = pd.concat([one_cell(cell_id=name, rent="secret") for name in ("=1+1", "b")])
     written(frame, tmp_path / "r.xlsx")
-    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    results, sent, about = book
-    assert book.sheetnames == ["Results", "To coordinate", "About"]
+    workbook = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    results, sent, about, _, summary = workbook
+    assert workbook.sheetnames == ["Results", "To coordinate", "About", "Columns", "Summary"]
+    assert workbook.active == summary
     assert results.freeze_panes == sent.freeze_panes == "B2"
     assert results["C2"].fill.fgColor.rgb != results["C3"].fill.fgColor.rgb
-    assert (results["D2"].value, results["D2"].number_format) == (-1.235, "0.000")
-    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+    assert (results["D2"].value, results["D2"].number_format) == (-1.235, "0.00")
+    assert all(cell.data_type != "f" for sheet in workbook for row in sheet for cell in row)
     header, only = sent.values
     row = dict(zip(header, only, strict=True))
     assert (row["cell_id"], row["eirp_dbm"], row["verdict"]) == ("=1+1", 60, "coordinate")
     assert "secret" not in only
-    assert dict(list(about.values)[1:]) == ABOUT
+    assert dict(list(about.values)[1:]) == DATED
 
 
-def test_what_excel_cannot_hold_is_refused(clean, tmp_path, monkeypatch):
-    with pytest.raises(InputError, match="'remark' has a text of more than"):
-        written(one_cell(remark="x" * 40_000), tmp_path / "r.xlsx")
-    monkeypatch.setattr(workbook, "MAX_SHEET_ROWS", 3)
-    with pytest.raises(InputError, match="holds 3 rows"):
-        written(clean, tmp_path / "r.xlsx")
-    assert not list(tmp_path.iterdir())
+def test_a_long_table_is_written_as_xlsxwriter_writes_a_short_one(tmp_path, monkeypatch):
+    frame = pd.concat([one_cell(cell_id=name, remark=f" {name}") for name in AWKWARD_IDS])
+    written(frame, tmp_path / "short.xlsx")
+    monkeypatch.setattr(book, "BULK_FROM_ROWS", 0)
+    written(frame, tmp_path / "long.xlsx")
+    assert (tmp_path / "short.xlsx").read_bytes() != (tmp_path / "long.xlsx").read_bytes()
+
+    def content(path):
+        values = pd.read_excel(path, None, dtype=object, engine="calamine", keep_default_na=False)
+        looks = [
+            (sheet.dimensions, cell.data_type, cell.number_format, cell.fill.fgColor.rgb)
+            for sheet in openpyxl.load_workbook(path)
+            for row in sheet
+            for cell in row
+        ]
+        return {title: sheet.to_dict() for title, sheet in values.items()}, looks
+
+    assert content(tmp_path / "short.xlsx") == content(tmp_path / "long.xlsx")
+
+    monkeypatch.delattr(BulkSheet, "_write_rows")
+    with pytest.raises(InputError, match="would leave out the rows"):
+        written(frame, tmp_path / "lost.xlsx")
 
 
 def test_layers_hold_the_cells_and_their_worst_points(clean, tmp_path):
@@ -230,7 +262,7 @@ def test_layers_hold_the_cells_and_their_worst_points(clean, tmp_path):
             ["007", "border"],
             ["007", "inland"],
         ]
-    assert json.loads((tmp_path / "r.geojson").read_text(encoding="utf-8"))["about"] == ABOUT
+    assert json.loads((tmp_path / "r.geojson").read_text(encoding="utf-8"))["about"] == DATED
 
 
 @pytest.mark.parametrize(

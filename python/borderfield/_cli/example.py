@@ -11,7 +11,9 @@ from borderfield._cli.terminal import say_written
 def run(
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Default: standard output."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A .csv or .xlsx file. Default: standard output."
+        ),
     ] = None,
 ) -> None:
     """Write a small table of invented cells to try `check` on."""

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from borderfield._base.dates import document_time
 from borderfield._base.types import Floats
 from borderfield._io.tables.table import content_of, is_numeric, unused_name
 from borderfield._io.writers.arrow import to_arrow
@@ -30,6 +31,9 @@ from borderfield._model.result_columns import (
     RESULT_COLUMNS,
     WORST_POINTS_LAYER,
 )
+
+# GDAL stamps each layer with this in place of the time of day.
+_DATE_OPTION = "OGR_CURRENT_DATE"
 
 
 class Layer(NamedTuple):
@@ -99,6 +103,8 @@ def write_geopackage(
     import shapely
     from pyogrio.errors import DataLayerError, DataSourceError
 
+    stamp = f"{document_time():%Y-%m-%dT%H:%M:%S}.000Z"
+    stamp_before = pyogrio.get_gdal_config_option(_DATE_OPTION)
     for name, layer in ((CELLS_LAYER, cells), (WORST_POINTS_LAYER, worst)):
         if layer is None:
             continue
@@ -111,6 +117,7 @@ def write_geopackage(
         points = np.asarray(shapely.points(layer.lon, layer.lat))
         points[np.isnan(layer.lat) | np.isnan(layer.lon)] = None
         try:
+            pyogrio.set_gdal_config_options({_DATE_OPTION: stamp})
             pyogrio.write_arrow(
                 table.append_column(geometry, pa.array(shapely.to_wkb(points), pa.binary())),
                 path,
@@ -126,6 +133,8 @@ def write_geopackage(
             )
         except (DataLayerError, DataSourceError) as error:
             raise OSError(str(error)) from error
+        finally:
+            pyogrio.set_gdal_config_options({_DATE_OPTION: stamp_before})
 
 
 def _distinct_in_any_case(names: list[str]) -> list[str]:

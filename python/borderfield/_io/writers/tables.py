@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from borderfield._base.dates import document_date
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
 from borderfield._io.cells import CellTable
@@ -16,7 +17,6 @@ from borderfield._io.writers.decimal_comma import for_nordic_spreadsheet, with_d
 from borderfield._io.writers.delimited import write_delimited
 from borderfield._io.writers.layers import Layer, worst_points, write_geojson, write_geopackage
 from borderfield._io.writers.results import rounded, with_typed_numbers, with_user_columns
-from borderfield._io.writers.sheets import result_sheets
 
 _DELIMITERS = {".csv": ",", ".csv.gz": ",", ".tsv": "\t", ".tsv.gz": "\t", ".txt": "\t"}
 _LAYER_WRITERS = {".geojson": write_geojson, ".gpkg": write_geopackage}
@@ -66,9 +66,15 @@ def write_results(
     """Write the results of a check, rounded, with the user's columns and how it was run."""
     suffix = suffix_of(path, TABLE_SUFFIXES)
     table = with_user_columns(rounded(results), source)
+    facts = {"Date": document_date()} | {name: value_text(text) for name, text in about.items()}
     with atomic_output(path) as draft:
-        if suffix not in _DELIMITERS:
-            _write_typed(table, draft, suffix, source, {k: value_text(v) for k, v in about.items()})
+        if suffix == ".xlsx":
+            from borderfield._io.writers.excel import write_results_workbook
+
+            typed = with_typed_numbers(table, source)
+            write_results_workbook(typed, list(results.columns), draft, source, facts)
+        elif suffix not in _DELIMITERS:
+            _write_typed(table, draft, suffix, source, facts)
         elif decimal_comma:
             _write_nordic(table, draft, suffix, source, None)
         else:
@@ -96,15 +102,13 @@ def _write_typed(
     if suffix == ".parquet":
         write_parquet(frame, path, about or {})
     elif suffix == ".xlsx":
-        from borderfield._io.writers.workbook import write_workbook
+        from borderfield._io.writers.excel import write_table_workbook
 
         if source is None:
-            write_workbook({"Table": frame}, path)
-        elif about is None:
-            table = source.columns.table
-            write_workbook({"Cells": frame}, path, None if table.delimiter else table.layout)
+            write_table_workbook(frame, path, "Table")
         else:
-            write_workbook(result_sheets(frame, source.cells, about), path)
+            table = source.columns.table
+            write_table_workbook(frame, path, "Cells", None if table.delimiter else table.layout)
     else:
         placed = (
             source.cells.values
