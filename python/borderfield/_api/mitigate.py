@@ -1,20 +1,20 @@
 """`borderfield.mitigate`: the user's table with one remedy applied, and the others beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import pandas as pd
 
 from borderfield._api.study import Study, TableSource, indexed_as
-from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.tables.table import as_text
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._tasks.account import row_errors, with_credit
-from borderfield._tasks.mitigate.remedies import REMEDIES, joined, run_mitigation
-from borderfield._tasks.mitigate.trials import RemedyRanges
+from borderfield._tasks.mitigate.policy import policy_for
+from borderfield._tasks.mitigate.remedies import joined, run_mitigation
+from borderfield._tasks.mitigate.summary import remedy_rows, summary
 
 
 def mitigate(
@@ -24,8 +24,12 @@ def mitigate(
     *,
     output: FilePaths = None,
     remedy: str = "power",
-    max_tilt_deg: float = 10,
-    max_turn_deg: float = 180,
+    order: str | Sequence[str] | None = None,
+    reserve_db: float = 0,
+    max_cut_db: float | None = None,
+    max_tilt_deg: float | None = None,
+    max_turn_deg: float | None = None,
+    max_lower_m: float | None = None,
     min_height_m: float = 5,
     agreement: FilePath | None = None,
     neighbour: TableSource | None = None,
@@ -47,14 +51,26 @@ def mitigate(
     """Return the table with `remedy` applied to each cell that needs coordination, where it works.
 
     `remedy` is "power", "tilt", "azimuth", "height", "synchronise", "tilt_and_power" or, for
-    active arrays, "steering". The `remedy_…` columns give all of them. The other arguments, and
-    the result's `attrs`, are as for `check`.
+    active arrays, "steering". The `remedy_…` columns give all of them. "best" gives each cell the
+    first in `order` that works, and by default the mildest.
+
+    By default "best" cuts up to 10 dB, tilts up to 4°, turns up to 30° and lowers up to 10 m. A
+    named remedy tilts up to 10°, and is otherwise free. With `reserve_db`, a remedy must leave that
+    margin, and clear cells that have less are changed too.
+
+    `attrs["summary"]` says what was done and what is left. The other arguments and `attrs` are as
+    for `check`.
     """
-    ranges = RemedyRanges(
-        max_tilt_deg=max_tilt_deg, max_turn_deg=max_turn_deg, min_height_m=min_height_m
+    policy = policy_for(
+        remedy,
+        order,
+        reserve_db=reserve_db,
+        max_cut_db=max_cut_db,
+        max_tilt_deg=max_tilt_deg,
+        max_turn_deg=max_turn_deg,
+        max_lower_m=max_lower_m,
+        min_height_m=min_height_m,
     )
-    if remedy not in REMEDIES:
-        raise InputError(f"remedy must be one of {', '.join(REMEDIES)}, not {remedy!r}")
     study = Study(
         output=output,
         suffixes=TABLE_SUFFIXES,
@@ -71,8 +87,7 @@ def mitigate(
     found = run_mitigation(
         table.cells,
         study.engine,
-        remedy,
-        ranges,
+        policy,
         neighbour=theirs,
         read_back=partial(study.read_back, table) if table.may_raise_doubts else None,
         progress=progress,
@@ -91,6 +106,8 @@ def mitigate(
     mitigated.attrs.update(
         about=before.about,
         assumptions=before.assumptions,
+        summary=summary(found, policy),
+        _remedies=remedy_rows(found),
         # The command names these by their cell_id, whatever the user's table calls that column.
         _row_errors=row_errors(
             before.results.assign(message=found.columns["remedy_message"]),

@@ -1,7 +1,9 @@
 """The `borderfield` command. Each subcommand is a module that imports its work when it runs."""
 
+import inspect
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -30,6 +32,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 
@@ -55,17 +58,23 @@ def _options(
     _kernel.simd_level()  # A wrong BORDERFIELD_SIMD is refused before any work.
 
 
-app.command("check")(check.run)
-app.command("explain")(explain.run)
-app.command("mitigate")(mitigate.run)
-app.command("grid")(grid.run)
-app.command("terrain")(terrain.run)
-app.command("example")(example.run)
-app.command("agreement")(agreement.run)
-app.command("pci")(pci.run)
-app.command("complaint")(complaint.run)
-app.command("path")(path.run)
-app.command("bench")(bench.run)
+def _add_command(name: str, function: Callable[..., None]) -> None:
+    # Without a summary of its own, a command's is cut off at the end of the line.
+    summary = (inspect.getdoc(function) or "").partition("\n\n")[0]
+    app.command(name, short_help=summary)(function)
+
+
+_add_command("check", check.run)
+_add_command("explain", explain.run)
+_add_command("mitigate", mitigate.run)
+_add_command("grid", grid.run)
+_add_command("terrain", terrain.run)
+_add_command("example", example.run)
+_add_command("agreement", agreement.run)
+_add_command("pci", pci.run)
+_add_command("complaint", complaint.run)
+_add_command("path", path.run)
+_add_command("bench", bench.run)
 
 
 def run() -> None:

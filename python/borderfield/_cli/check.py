@@ -1,7 +1,6 @@
 """`borderfield check`."""
 
 from collections.abc import Hashable
-from math import floor
 from typing import TYPE_CHECKING, Any
 
 from borderfield._cli import options as flags
@@ -97,24 +96,24 @@ def _summarise(results: "pd.DataFrame") -> None:
     if len(worst):
         say()
         header = ("Least margin", "Country", "Verdict", "Clause", "Margin dB", "Max e.i.r.p. dBm")
-        show_table(
-            header,
-            map(_table_row, worst.to_dict("records"), assess_results(worst).is_bound),
-            left=4,
-        )
-        if worst["needs_terrain"].any():
+        lacks_terrain = results.attrs["about"]["Terrain"] == "none"
+        provisional = worst["needs_terrain"] | ((worst["verdict"] == "coordinate") & lacks_terrain)
+        is_bound = assess_results(worst).is_bound
+        show_table(header, map(_table_row, worst.to_dict("records"), is_bound, provisional), left=4)
+        if provisional.any():
             say("* terrain could overturn this verdict")
         say()
     say_assumptions(results.attrs["assumptions"])
 
 
-def _table_row(cell: dict[Hashable, Any], is_bound: bool) -> list[str]:
-    at_least = "≥ " if is_bound else ""
+def _table_row(cell: dict[Hashable, Any], is_bound: bool, is_provisional: bool) -> list[str]:
+    from borderfield._base.decibels import margin_text, max_power_text
+
     return [
         cell["cell_id"],
         cell["country"],
-        cell["verdict"] + ("*" if cell["needs_terrain"] else ""),
+        cell["verdict"] + ("*" if is_provisional else ""),
         cell["clause"],
-        f"{at_least}{floor(cell['margin_db'] * 10) / 10:.1f}",
-        f"{at_least}{floor(cell['max_eirp_dbm'] * 10 + 1e-6) / 10:.1f}",
+        margin_text(cell["margin_db"], is_bound),
+        max_power_text(cell["max_eirp_dbm"], is_bound),
     ]

@@ -1,5 +1,6 @@
 """`borderfield explain`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -21,7 +22,15 @@ if TYPE_CHECKING:
 def run(
     cells: flags.CellsFile,
     cell_id: Annotated[str, typer.Argument(metavar="CELL_ID", help="The cell to explain.")],
-    outputs: flags.Outputs = None,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A page (.html), a picture (.png) or the worst path as SG3 (.csv). Repeatable.",
+        ),
+    ] = None,
     zone: Annotated[
         Literal["border", "inland"] | None,
         typer.Option("--zone", help="Default: the zone that decides the verdict."),
@@ -47,7 +56,7 @@ def run(
     neighbour_sheet: flags.NeighbourSheet = None,
     threads: flags.Threads = None,
 ) -> None:
-    """Show how one cell's margin comes about. Writes .html, .png, or its worst path as SG3 .csv."""
+    """Show how one cell's margin comes about."""
     from borderfield._api.explain import explain
 
     with running("Searching") as progress:

@@ -25,18 +25,39 @@ def run(
     cells: flags.CellsFile,
     output: Annotated[
         list[Path],
-        typer.Option("--output", "-o", metavar="FILE", help="The new table of cells."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help=f"The new table: {flags.TABLE_FORMATS}."
+        ),
     ],
     remedy: Annotated[
         str,
         typer.Option(
             metavar="KIND",
-            help="The one to apply: power, tilt, azimuth, height, synchronise, tilt_and_power "
-            "or, for active arrays, steering.",
+            help="The one to apply: power, tilt, azimuth, height, synchronise, tilt_and_power, "
+            "steering (for active arrays), or best: for each cell the mildest that works.",
         ),
     ] = "power",
-    max_tilt_deg: Annotated[float, typer.Option(help="The most extra downtilt.")] = 10,
-    max_turn_deg: Annotated[float, typer.Option(help="The most turn, either way.")] = 180,
+    order: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KIND,...",
+            help="What best tries, mildest first. Default: steering, tilt, tilt_and_power, power, "
+            "azimuth, height.",
+        ),
+    ] = None,
+    reserve_db: Annotated[float, typer.Option(help="The margin to keep in hand, up to 10.")] = 0,
+    max_cut_db: Annotated[
+        float | None, typer.Option(help="The deepest power cut. Default: 10 for best, else any.")
+    ] = None,
+    max_tilt_deg: Annotated[
+        float | None, typer.Option(help="The most extra downtilt. Default: 4 for best, else 10.")
+    ] = None,
+    max_turn_deg: Annotated[
+        float | None, typer.Option(help="The most turn either way. Default: 30 for best, else 180.")
+    ] = None,
+    max_lower_m: Annotated[
+        float | None, typer.Option(help="The most lowering. Default: 10 for best, else any.")
+    ] = None,
     min_height_m: Annotated[float, typer.Option(help="The lowest antenna height.")] = 5,
     terrain: flags.Terrain = None,
     agreement: flags.AgreementFile = None,
@@ -55,7 +76,7 @@ def run(
     neighbour_sheet: flags.NeighbourSheet = None,
     threads: flags.Threads = None,
 ) -> None:
-    """Find what must change for each failing cell to be clear, and apply one remedy."""
+    """Find what must change for each failing cell to be clear, and apply a remedy."""
     from borderfield._api.mitigate import mitigate
 
     with running("Trying remedies") as progress:
@@ -63,6 +84,10 @@ def run(
             cells,
             output=output,
             remedy=remedy,
+            order=order,
+            reserve_db=reserve_db,
+            max_cut_db=max_cut_db,
+            max_lower_m=max_lower_m,
             max_tilt_deg=max_tilt_deg,
             max_turn_deg=max_turn_deg,
             min_height_m=min_height_m,
@@ -77,7 +102,7 @@ def run(
                 neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
             ),
         )
-    _summarise(table, remedy)
+    _summarise(table)
     say_assumptions(table.attrs["assumptions"])
     if terrain is None:
         say_assumptions(["Terrain can overturn these remedies too."])
@@ -86,16 +111,14 @@ def run(
     exit_on_row_errors(table.attrs["_row_errors"])
 
 
-def _summarise(table: "pd.DataFrame", remedy: str) -> None:
-    from borderfield._tasks.mitigate.remedies import REMEDIES, works
+def _summarise(table: "pd.DataFrame") -> None:
+    from borderfield._tasks.mitigate.summary import REMEDY_HEADER
 
     failing = (table["remedy_verdict_before"] == "coordinate").sum()
-    cleared = {name: works(table, name).sum() for name in REMEDIES}
     say(table["remedy_agreement"].iloc[0])
     say_terrain(table.attrs["about"])
     say(f"Cells that need coordination: {failing:,} of {len(table):,}", style="bold")
-    if failing:
-        show_table(("Remedy", "Clears"), ((name, f"{count:,}") for name, count in cleared.items()))
-        say(
-            f"Applied {remedy} to {cleared[remedy]:,}; {failing - cleared[remedy]:,} still need it."
-        )
+    if failing or table["remedy_synchronise"].notna().any():
+        show_table(REMEDY_HEADER, table.attrs["_remedies"])
+    for line in table.attrs["summary"]:
+        say(line)

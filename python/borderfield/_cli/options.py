@@ -7,8 +7,17 @@ import typer
 
 from borderfield._base.errors import InputError
 
+# These are spelt out, as the writers take long to import. A test holds them against the writers.
+TABLE_FORMATS = ".csv, .tsv, .txt, .csv.gz, .tsv.gz, .xlsx, .parquet, .geojson or .gpkg"
+
 CellsFile = Annotated[
-    str, typer.Argument(metavar="CELLS", help="The table of cells, or - for standard input.")
+    str,
+    typer.Argument(
+        metavar="CELLS",
+        help="The table of cells (text, workbook, Parquet or map layer), or - for standard input. "
+        "It needs cell_id, lat, lon, height_m, frequency_mhz, bandwidth_mhz and eirp_dbm, under "
+        "these headers or a planning tool's. `borderfield example` writes one.",
+    ),
 ]
 Outputs = Annotated[
     list[Path] | None,

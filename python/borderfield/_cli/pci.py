@@ -26,7 +26,13 @@ _SHOWN = 10
 def run(
     cells: flags.CellsFile,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="The cells, with new PCIs.")
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=f"The cells, with new PCIs: {flags.TABLE_FORMATS}.",
+        ),
     ],
     changes: Annotated[
         Path | None,

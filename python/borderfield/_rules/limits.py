@@ -36,6 +36,9 @@ class CellLimits:
             {zone: clause[rows] for zone, clause in self.clause.items()},
         )
 
+    def lowered(self, by_db: float) -> "CellLimits":
+        return CellLimits({zone: dbuvm - by_db for zone, dbuvm in self.dbuvm.items()}, self.clause)
+
     def only(self, zone: Zone) -> "CellLimits":
         return CellLimits({zone: self.dbuvm[zone]}, {zone: self.clause[zone]})
 

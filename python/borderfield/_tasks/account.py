@@ -76,6 +76,8 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
             f"No terrain was used. Terrain could overturn {results['needs_terrain'].sum():,} of "
             f"the {clear.sum():,} clear verdicts (needs_terrain)."
         )
+        if (results["verdict"] == "coordinate").any():
+            notes.append("Each coordinate verdict is provisional too: terrain may clear the cell.")
     elif partial := (results["terrain"] == "partial").sum():
         notes.append(
             f"Terrain is partial for {_cells(partial)}: the worst possible ground was assumed."

@@ -16,6 +16,8 @@ from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows
 
 # A field is exact from this far under its zone's lowest limit.
 EXACT_WITHIN_DB = 10.0
+# Each zone's edge is drawn on its own, so two that nearly coincide might cross.
+_LEAST_ZONE_GAP_KM = 0.1
 
 
 def find_peaks(
@@ -69,7 +71,16 @@ def find_peaks(
             dbuvm=np.where(unjudged, np.nan, dbuvm),
             is_bound=(peak.is_bound | out_of_reach) & ~unjudged,
         )
+    agreement = engine.agreement
+    if agreement.inland_distance_km - agreement.border_distance_km >= _LEAST_ZONE_GAP_KM:
+        peaks["inland"] = _clamped(peaks["inland"], peaks["border"])
     return peaks
+
+
+def _clamped(inland: Peaks, border: Peaks) -> Peaks:
+    """The inland zone is a part of the border zone, so the field there is a bound for it too."""
+    is_loose = inland.is_bound & (inland.dbuvm > border.dbuvm)
+    return replace(inland, dbuvm=np.where(is_loose, border.dbuvm, inland.dbuvm))
 
 
 def _note_terrain_doubts(

@@ -30,6 +30,7 @@ from borderfield._io.tables.headers import Vocabulary
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.table import Points, Table, as_text, frame_of, is_blank, trimmed
 from borderfield._io.tables.unit_row import absorb_unit_row
+from borderfield._model.antennas import ALL_TILTS
 from borderfield._model.result_columns import UNREAD_LINE
 
 # The headers under which a table refers to a transmitter or a site, or names its own rows.
@@ -42,6 +43,15 @@ _FREQUENCY = {*FREQUENCY_FORMS, "carrier", "band", "lower_edge_mhz"}
 _CARRIER = {*_FREQUENCY, *POWER_FORMS, "pci"}
 _ABOUT_OTHER_CELLS = r"neighb|nabo|grann|relation|far end"
 _SHEETS_LISTED = 30
+# The fields that `mitigate` changes, and the word in `remedy_applied` that says that it has.
+_REMEDIED_BY = {
+    **dict.fromkeys(POWER_FORMS, "power"),
+    **dict.fromkeys(ALL_TILTS, "tilt"),
+    **dict.fromkeys(("height_m", "effective_height_m"), "height"),
+    "azimuth_deg": "azimuth",
+    "min_beam_tilt_deg": "steering",
+    "operation": "synchronise",
+}
 
 
 def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
@@ -60,10 +70,6 @@ def read_joined(source: FilePath | pd.DataFrame, options: ReadOptions) -> Table:
         raise InputError(fault)
     given = [sheet for tables in files for sheet in tables if not sheet.fault]
     is_whole = joiner.is_whole(table)
-    if is_whole and given and "remedy_applied" in table.frame:
-        # The old values in those tables would contradict every remedy.
-        table.notes.append(f"{named('sites')} was not used: the table has been joined already.")
-        given, files = [], []
     joined = joiner.join(table, given, [] if is_whole else others)
     for tables in files:
         if not any(sheet is other for sheet in tables for other in joined):
@@ -252,14 +258,26 @@ class _Joiner:
             twins = [i for i, own in enumerate(headers) if key(own) == key(header)]
             if field == "active":
                 twins = [i for i, own in enumerate(headers) if self._field(own) == field]
+            if twins and field in _REMEDIED_BY and "remedy_applied" in table.frame:
+                # The other table still has the value from before the remedy.
+                applied = pd.Series(as_text(table.frame["remedy_applied"]), dtype="str")
+                new = new.mask(applied.str.contains(_REMEDIED_BY[field]).to_numpy())
             merged = _merged(columns[twins[0]], new, field) if twins else None
             if merged is not None:
                 columns[twins[0]] = merged
                 continue
             # Two quantities that differ keep one header, and become rivals. Two names must not.
             is_label = field is None or self.vocabulary.fields[field].is_label
-            headers.append(f"{title}: {header}" if twins and is_label else header)
-            columns.append(new)
+            own_header = f"{title}: {header}" if twins and is_label else header
+            # A table that we wrote has the column from the first join, if it was a rival then.
+            copies = (
+                column
+                for known, column in zip(headers, columns, strict=True)
+                if re.fullmatch(rf"{re.escape(own_header)}( \(\d+\))?", known)
+            )
+            if not any(as_text(copy).equals(as_text(new)) for copy in copies):
+                headers.append(own_header)
+                columns.append(new)
         table.headers, table.frame = headers, frame_of(headers, columns)
         if table.points is None and other.points is not None:
             x, y = (np.append(axis, np.nan)[rows] for axis in other.points[:2])

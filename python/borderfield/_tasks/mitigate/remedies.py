@@ -1,4 +1,4 @@
-"""Every remedy for each failing cell, and the new values that one of them gives."""
+"""Every remedy for each failing cell, and the new values that the chosen one gives."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from borderfield._base.progress import stages
 from borderfield._base.types import Bools, Floats, Progress
@@ -19,18 +19,11 @@ from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import assess, limits_for
 from borderfield._tasks.check import CheckRun, run_check
 from borderfield._tasks.mitigate import changes
-from borderfield._tasks.mitigate.trials import RemedyRanges, Trials, least_cut_db
+from borderfield._tasks.mitigate.policy import BEST, REMEDIES, Policy
+from borderfield._tasks.mitigate.trials import Trials, least_cut_db
 
-# Each remedy, and the column that holds a value where it works.
-REMEDIES = {
-    "power": "remedy_power_cut_db",
-    "tilt": "remedy_extra_tilt_deg",
-    "azimuth": "remedy_turn_deg",
-    "height": "remedy_lower_by_m",
-    "synchronise": "remedy_synchronise",
-    "tilt_and_power": "remedy_combined_cut_db",
-    "steering": "remedy_steer_down_deg",
-}
+# Tilt is worth adding to a cut if each degree of it saves this much.
+_WORTHWHILE_DB_PER_DEG = 1.0
 
 # Gives the cells as a check would read them from the user's table with these new values.
 ReadBack = Callable[[dict[str, Any]], Cells]
@@ -41,14 +34,14 @@ class Mitigation:
     before: CheckRun
     columns: pd.DataFrame  # The `remedy_…` columns, with a row for each cell.
     new_values: dict[str, Any]  # By column of `Cells.values`. NaN or "" where nothing changes.
-    held_back: Bools  # The remedy would work on the plain reading, but a doubt decides.
+    wanted: Bools  # The cell fails, or lacks the reserve.
+    held_back: Bools  # A remedy would work on the plain reading, but a doubt decides.
 
 
 def run_mitigation(
     cells: Cells,
     engine: Engine,
-    remedy: str,
-    ranges: RemedyRanges,
+    policy: Policy,
     *,
     neighbour: Cells | None = None,
     read_back: ReadBack | None = None,
@@ -56,46 +49,80 @@ def run_mitigation(
 ) -> Mitigation:
     with stages(progress, 1, 3) as (checking, trying):
         run = run_check(cells, engine, neighbour=neighbour, progress=checking)
-        failing = run.assessment.fails
+        wanted = run.assessment.margin_db < policy.reserve_db
         # No remedy can be proven for a cell whose site has only a guessed height.
-        found = _find_remedies(run, failing & ~run.peaks["border"].no_site_height, ranges, trying)
-    applied = works(found, remedy)
-    in_doubt = pd.Series("", index=found.index, dtype="str")
-    if read_back is not None and applied.any():
-        after = read_back(_new_values(remedy, run.transmitters, found, applied))
-        in_doubt = _doubts_after(run, after, applied)
-    held_back = (in_doubt != "").to_numpy()
+        found = _find_remedies(run, wanted & ~run.peaks["border"].no_site_height, policy, trying)
+    chosen, in_doubt = _choose_beyond_doubt(run, found, policy, read_back)
+    applied = chosen != ""
+    held_back = (in_doubt != "").to_numpy() & ~applied
     found = found[~held_back].reindex(found.index)
-    applied = applied & ~held_back
-    stuck = f"still needs coordination: the remedy {remedy} does not work within its range"
-    where_stuck = pd.Series(np.where(failing & ~applied, stuck, ""), dtype="str")
-    where_stuck = where_stuck.mask(held_back, "no remedy holds until this is settled: " + in_doubt)
-    messages = joined(where_stuck, run.results["message"], "; ")
+
+    cause = f"the remedy {policy.remedy} does not work within its range"
+    if policy.remedy == BEST:
+        cause = "no remedy works within its range"
+    state = np.where(run.assessment.fails, "still needs coordination", "lacks the reserve")
+    stuck = pd.Series(state, dtype="str") + f": {cause}"
+    stuck = stuck.mask(held_back, "no remedy holds until this is settled: " + in_doubt)
     columns = pd.DataFrame(
         {
-            "remedy_applied": np.where(applied, remedy, ""),
+            "remedy_applied": pd.array(chosen, dtype="str"),
             "remedy_verdict_before": run.results["verdict"],
+            "remedy_verdict_after": run.results["verdict"].mask(applied, "clear"),
             "remedy_margin_before_db": np.floor(run.results["margin_db"] * 1000) / 1000,
             **dict(found.items()),
             "remedy_terrain": run.results["terrain"],
             "remedy_agreement": run.results["agreement"],
-            "remedy_message": messages,
+            "remedy_message": joined(
+                stuck.where(wanted & ~applied, ""), run.results["message"], "; "
+            ),
         }
     )
-    return Mitigation(
-        run, columns, _new_values(remedy, run.transmitters, found, applied), held_back
-    )
+    return Mitigation(run, columns, _new_values(run.transmitters, found, chosen), wanted, held_back)
 
 
-def _doubts_after(before: CheckRun, after: Cells, applied: Bools) -> "pd.Series[str]":
+def _choose_beyond_doubt(
+    run: CheckRun, found: pd.DataFrame, policy: Policy, read_back: ReadBack | None
+) -> tuple[NDArray[np.object_], "pd.Series[str]"]:
+    """Each cell's remedy or "", and the doubt that ruled one out. The next is then tried."""
+    usable = {name: works(found, name) for name in policy.order}
+    in_doubt = pd.Series("", index=found.index, dtype="str")
+    while True:
+        chosen = _first_usable(found, usable)
+        if read_back is None or (chosen == "").all():
+            return chosen, in_doubt
+        new_values = _new_values(run.transmitters, found, chosen)
+        texts = _doubts_after(run, read_back(new_values), chosen != "", new_values)
+        is_doubted = (texts != "").to_numpy()
+        if not is_doubted.any():
+            return chosen, in_doubt
+        in_doubt = in_doubt.mask(in_doubt == "", texts)
+        usable = {name: rows & ~(is_doubted & (chosen == name)) for name, rows in usable.items()}
+
+
+def _first_usable(found: pd.DataFrame, usable: dict[str, Bools]) -> NDArray[np.object_]:
+    if {"power", "tilt_and_power"} <= usable.keys():
+        saved_db = found["remedy_power_cut_db"] - found["remedy_combined_cut_db"]
+        tilt_deg = found["remedy_combined_tilt_deg"]
+        is_idle = (tilt_deg == 0) | (saved_db.round(6) < _WORTHWHILE_DB_PER_DEG * tilt_deg)
+        needless = usable["power"] & is_idle.to_numpy()
+        usable = usable | {"tilt_and_power": usable["tilt_and_power"] & ~needless}
+    chosen = np.full(len(found), "", dtype=object)
+    for name, rows in reversed(usable.items()):
+        chosen[rows] = name
+    return chosen
+
+
+def _doubts_after(
+    before: CheckRun, after: Cells, applied: Bools, new_values: dict[str, Any]
+) -> "pd.Series[str]":
     """The error that each changed cell would get, where a doubt would decide its verdict."""
     texts = pd.Series("", index=before.results.index, dtype="str")
     for doubt in before.cells.doubts:
         # One new downtilt in a column of uptilts would silence the doubt about their sign.
-        if any(map(doubt.moves, TILTS)):
+        for name in filter(doubt.moves, new_values.keys() & TILTS):
             kept = rows_in([own for own in after.doubts if own.column == doubt.column], len(after))
             if (doubt.rows & ~kept).any():
-                return texts.mask(applied, f"{doubt.summary}. {doubt.advice}")
+                return texts.mask(~np.isnan(new_values[name]), f"{doubt.summary}. {doubt.advice}")
     rows = applied & rows_in(after.doubts, len(after))
     if rows.any():
         run = run_check(after.take(rows), before.engine, neighbour=before.neighbour)
@@ -115,31 +142,33 @@ def works(table: pd.DataFrame, remedy: str) -> Bools:
 
 
 def _find_remedies(
-    run: CheckRun, failing: Bools, ranges: RemedyRanges, progress: Progress
+    run: CheckRun, wanted: Bools, policy: Policy, progress: Progress
 ) -> pd.DataFrame:
-    cells = run.transmitters.take(failing)
-    peaks = {zone: peak.take(failing) for zone, peak in run.peaks.items()}
-    trials = Trials(run.engine, cells, run.limits.take(failing), peaks, ranges)
-    cut_db = least_cut_db(run.assessment.margin_db[failing])
-    can_cut = changes.is_plausible(changes.weakened(cells, cut_db))
+    cells = run.transmitters.take(wanted)
+    peaks = {zone: peak.take(wanted) for zone, peak in run.peaks.items()}
+    limits = run.limits.take(wanted).lowered(policy.reserve_db)
+    trials = Trials(run.engine, cells, limits, peaks, policy)
+    cut_db = least_cut_db(run.assessment.margin_db[wanted] - policy.reserve_db)
+    can_cut = changes.is_plausible(changes.weakened(cells, cut_db)) & (cut_db <= policy.max_cut_db)
     tilt_deg, cut_after_tilt_db = trials.tilt_and_cut()
     progress(1, 3)
     turn_deg = trials.turn_deg()
     progress(2, 3)
+    can_synchronise = _synchronised_margin_db(run)[wanted] >= policy.reserve_db
     found = {
         "remedy_power_cut_db": np.where(can_cut, cut_db, np.nan),
         "remedy_extra_tilt_deg": np.where(cut_after_tilt_db == 0, tilt_deg, np.nan),
         "remedy_turn_deg": turn_deg,
         "remedy_lower_by_m": trials.lower_by_m(),
-        "remedy_synchronise": pd.array(_passes_if_synchronised(run)[failing], dtype="boolean"),
+        "remedy_synchronise": pd.array(can_synchronise, dtype="boolean"),
         "remedy_combined_tilt_deg": tilt_deg,
         "remedy_combined_cut_db": cut_after_tilt_db,
         "remedy_steer_down_deg": trials.steer_down_deg(),
     }
-    return pd.DataFrame(found, index=run.results.index[failing]).reindex(run.results.index)
+    return pd.DataFrame(found, index=run.results.index[wanted]).reindex(run.results.index)
 
 
-def _passes_if_synchronised(run: CheckRun) -> Bools:
+def _synchronised_margin_db(run: CheckRun) -> Floats:
     """This takes no search: a bound that stands in for a field is under every limit of its zone."""
     classes: dict[StationClass, ArrayLike] = {
         **run.classes,
@@ -147,15 +176,27 @@ def _passes_if_synchronised(run: CheckRun) -> Bools:
         "synchronised": True,
     }
     bandwidth_mhz = run.cells.values["bandwidth_mhz"].to_numpy()
-    return assess(run.peaks, limits_for(run.agreement, run.side, bandwidth_mhz, classes)).passes
+    return assess(run.peaks, limits_for(run.agreement, run.side, bandwidth_mhz, classes)).margin_db
 
 
 def _new_values(
-    remedy: str, before: Transmitters, found: pd.DataFrame, applied: Bools
+    before: Transmitters, found: pd.DataFrame, chosen: NDArray[np.object_]
 ) -> dict[str, Any]:
-    if remedy == "synchronise":
-        return {"operation": np.where(applied, "synchronised", "")}
+    new_values: dict[str, Any] = {}
+    old_values = changes.changeable_values(before)
+    for remedy in filter(set(chosen).__contains__, REMEDIES):
+        rows = chosen == remedy
+        if remedy == "synchronise":
+            new_values["operation"] = np.where(rows, "synchronised", "")
+            continue
+        for name, new in changes.changeable_values(_changed(before, found, remedy)).items():
+            differs = rows & ~np.isclose(new, old_values[name], rtol=0, equal_nan=True)
+            if differs.any():
+                new_values[name] = np.where(differs, new, new_values.get(name, np.nan))
+    return new_values
 
+
+def _changed(before: Transmitters, found: pd.DataFrame, remedy: str) -> Transmitters:
     def amount(column: str) -> Floats:
         return found[column].fillna(0).to_numpy()
 
@@ -169,10 +210,5 @@ def _new_values(
     }[remedy]
     after = change(before, amount(REMEDIES[remedy]))
     if remedy == "tilt_and_power":
-        after = changes.tilted(after, amount("remedy_combined_tilt_deg"))
-    old_values, new_values = changes.changeable_values(before), {}
-    for name, new in changes.changeable_values(after).items():
-        differs = applied & ~np.isclose(new, old_values[name], rtol=0, equal_nan=True)
-        if differs.any():
-            new_values[name] = np.where(differs, new, np.nan)
-    return new_values
+        return changes.tilted(after, amount("remedy_combined_tilt_deg"))
+    return after

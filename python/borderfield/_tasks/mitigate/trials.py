@@ -11,7 +11,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._engine import Engine, Peaks
 from borderfield._model.limits import Zone
@@ -25,6 +24,7 @@ from borderfield._tasks.mitigate.changes import (
     turned,
     weakened,
 )
+from borderfield._tasks.mitigate.policy import Policy
 
 POWER_STEPS_PER_DB = 10
 TILT_STEP_DEG = 0.5
@@ -34,24 +34,6 @@ _ROUNDING = 1e-9
 _TRIALS_AT_ONCE = 500_000
 
 Change: TypeAlias = Callable[[Transmitters, Floats], Transmitters]
-
-
-@dataclass(frozen=True, kw_only=True)
-class RemedyRanges:
-    """How far the user lets each remedy go."""
-
-    max_tilt_deg: float
-    max_turn_deg: float
-    min_height_m: float
-
-    def __post_init__(self) -> None:
-        for name, low, high in (
-            ("max_tilt_deg", 0, 45),
-            ("max_turn_deg", 0, 180),
-            ("min_height_m", 1, 1000),
-        ):
-            if not low <= getattr(self, name) <= high:
-                raise InputError(f"{name} must be from {low} to {high}, not {getattr(self, name)}")
 
 
 def least_cut_db(margin_db: Floats) -> Floats:
@@ -68,27 +50,27 @@ class Trials:
     cells: Transmitters
     limits: CellLimits
     peaks: dict[Zone, Peaks]
-    ranges: RemedyRanges
+    policy: Policy
 
     def turn_deg(self) -> Floats:
-        either_way = np.outer(_steps(TURN_STEP_DEG, self.ranges.max_turn_deg), [1, -1]).ravel()
+        either_way = np.outer(_steps(TURN_STEP_DEG, self.policy.max_turn_deg), [1, -1]).ravel()
         can_turn = self.cells.antennas.can_turn
         return self._best_step(turned, either_way, np.where(can_turn, np.inf, 0), may_cut=False)[0]
 
     def lower_by_m(self) -> Floats:
-        room_m = self.cells.height_m - self.ranges.min_height_m
+        room_m = np.minimum(self.cells.height_m - self.policy.min_height_m, self.policy.max_lower_m)
         steps_m = _steps(HEIGHT_STEP_M, room_m.max(initial=0))
         return self._best_step(lowered, steps_m, room_m, may_cut=False)[0]
 
     def steer_down_deg(self) -> Floats:
         highest_deg, lowest_deg = self.cells.antennas.beam_tilt_range_deg
-        room_deg = np.nan_to_num(lowest_deg - highest_deg)
+        room_deg = np.minimum(np.nan_to_num(lowest_deg - highest_deg), self.policy.max_steer_deg)
         steps_deg = _steps(TILT_STEP_DEG, room_deg.max(initial=0))
         return self._best_step(steered_down, steps_deg, room_deg, may_cut=False)[0]
 
     def tilt_and_cut(self) -> tuple[Floats, Floats]:
         """The least power cut at any extra tilt, and the least tilt that gives it."""
-        tilts_deg = np.append(0, _steps(TILT_STEP_DEG, self.ranges.max_tilt_deg))
+        tilts_deg = np.append(0, _steps(TILT_STEP_DEG, self.policy.max_tilt_deg))
         room_deg = np.where(self.cells.antennas.can_tilt, np.inf, 0)
         return self._best_step(tilted, tilts_deg, room_deg, may_cut=True)
 
@@ -131,6 +113,7 @@ class _TrialTable:
         self._engine, self._cells = trials.engine, trials.cells.take(rows)
         self._limits, self._peaks = trials.limits.take(rows), trials.peaks
         self._rows, self._change, self._amounts, self._may_cut = rows, change, amounts, may_cut
+        self._max_cut_db = trials.policy.max_cut_db
         # It is infinite for a step that is ruled out.
         self._cut_db = np.where(fits, 0.0, np.inf)
         self._is_searched = np.zeros(fits.shape, dtype=bool)
@@ -174,7 +157,7 @@ class _TrialTable:
 
     def _cut_for(self, trial: Transmitters, assessment: Assessment) -> Floats:
         cut_db = least_cut_db(assessment.margin_db)
-        is_allowed = ~np.isnan(cut_db) if self._may_cut else assessment.passes
+        is_allowed = cut_db <= self._max_cut_db if self._may_cut else assessment.passes
         return np.where(is_allowed & is_plausible(weakened(trial, cut_db)), cut_db, np.inf)
 
 
