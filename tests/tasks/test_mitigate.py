@@ -109,7 +109,7 @@ def test_power_stays_in_the_users_unit():
 def test_a_remedy_that_cannot_work_is_not_applied(tmp_path):
     run = run_cli("mitigate", EXAMPLE, "-o", tmp_path / "new.csv", "--remedy", "synchronise")
     assert run.returncode == 0
-    assert "Applied synchronise to 2; 1 still need it" in run.stdout
+    assert "Applied synchronise to 2; 1 still need coordination" in run.stdout
     stuck = pd.read_csv(tmp_path / "new.csv").set_index("cell_id").loc["halden-2"]
     assert pd.isna(stuck["remedy_applied"])
     assert "still needs coordination" in stuck["remedy_message"]

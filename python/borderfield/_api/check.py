@@ -1,20 +1,31 @@
 """`borderfield.check`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
-from borderfield._api.study import Study, TableSource, indexed_as
+from borderfield._api.study import Study, TableSource, as_paths, indexed_as, log
+from borderfield._base.arguments import Argument, named
+from borderfield._base.errors import InputError
+from borderfield._base.progress import stages
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._engine.cluster import Cluster
+from borderfield._io.agreement import load_agreement
+from borderfield._io.cells import CellTable
 from borderfield._io.outputs import write_bytes
+from borderfield._io.request import Request, request_around
 from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
-from borderfield._tasks.account import with_credit
-from borderfield._tasks.check import run_check
+from borderfield._model.earlier import EarlierResults
+from borderfield._tasks.account import row_errors, with_credit
+from borderfield._tasks.check import CheckRun, run_check
+from borderfield._tasks.compare import compare
+from borderfield._tasks.selection import as_understood, selected, verdicts_in
 
-SUFFIXES = (*TABLE_SUFFIXES, ".html")
+SUFFIXES = (*TABLE_SUFFIXES, ".html", ".zip")
 
 
 def check(
@@ -23,6 +34,10 @@ def check(
     threads: int | None = None,
     *,
     output: FilePaths = None,
+    previous: TableSource | None = None,
+    only: str | Sequence[str] | None = None,
+    understood: bool = False,
+    decimal_comma: bool = False,
     agreement: FilePath | None = None,
     neighbour: TableSource | None = None,
     model: Model | None = None,
@@ -49,10 +64,20 @@ def check(
     1 kW e.r.p. `progress(done, total)` is called during long runs. The result's `attrs` say how
     the run was made ("about") and what it assumed ("assumptions").
 
+    `previous` is earlier results to compare with, and `attrs["changes"]` then sums up what differs.
+    With `understood`, the cells' values follow as numbers in our columns and units, in place of
+    the user's own. `only` does that too, and keeps only the cells with that verdict. An `output`
+    that ends in .zip is a request for coordination.
+
     `client` is a Dask client, or a scheduler's address, whose workers do the search.
 
     A bad row gets the verdict `error`. Input that cannot be used at all raises `InputError`.
     """
+    verdicts = verdicts_in(only)
+    requests = [path for path in as_paths(output) if path.suffix.lower() == ".zip"]
+    _validate_requests(requests, verdicts, model)
+    if received := request_around(cells):
+        agreement, previous = _as_sent(received, agreement, previous, neighbour)
     study = Study(
         output=output,
         suffixes=SUFFIXES,
@@ -68,9 +93,25 @@ def check(
         neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
     )
     table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
-    run = run_check(table.cells, study.engine, neighbour=theirs, progress=progress)
+    earlier = study.read_earlier(previous)
+    with stages(progress, 1, 20 * bool(requests)) as (checking, explaining):
+        whole = run_check(table.cells, study.engine, neighbour=theirs, progress=checking)
+        if requests:
+            # Only a request needs the pictures.
+            from borderfield._api.request import write_request
 
-    about, assumptions = run.about, run.assumptions
+            write_request(study, whole, requests, explaining)
+    if received and study.agreement.name != load_agreement().name:
+        note = f"This request was not checked under the built-in agreement: {study.agreement.name}."
+        whole = replace(whole, notes=[note])
+    whole, changes = _compared(whole, earlier)
+
+    run = whole
+    if verdicts:
+        run, cell_values = selected(whole, verdicts)
+        table = CellTable.of_values(cell_values, run.cells)
+    elif understood:
+        table = CellTable.of_values(as_understood(run), run.cells)
     credited = with_credit(run.results, study.engine)
     for path in study.outputs:
         if path.suffix.lower() == ".html":
@@ -78,11 +119,79 @@ def check(
             from borderfield._render.report import report_page
 
             write_bytes(path, report_page(run))
-        else:
-            facts = about | {"Assumptions": " ".join(assumptions) or "none"}
-            write_results(credited, path, table, facts)
-    results = indexed_as(with_user_columns(credited, table), cells)
-    results.attrs.update(about=about, assumptions=assumptions)
-    if theirs is not None:
-        results.attrs.update(_collisions=int(run.collides.sum()))
+        elif path not in requests:
+            facts = run.about | {"Assumptions": " ".join(run.assumptions) or "none"}
+            write_results(credited, path, table, facts, decimal_comma=decimal_comma)
+
+    results = with_user_columns(credited, table)
+    if verdicts:
+        index = indexed_as(whole.results, cells).index
+        results = results.set_axis(index[whole.results["verdict"].isin(verdicts).to_numpy()])
+    else:
+        results = indexed_as(results, cells)
+    results.attrs.update(_account(whole, verdicts), **({"changes": changes} if changes else {}))
     return results
+
+
+def _validate_requests(requests: list[Path], verdicts: Sequence[str], model: Model | None) -> None:
+    if requests and set(verdicts) - {"coordinate"}:
+        raise InputError(
+            f"cannot write {requests[0]}: a request holds the cells to coordinate and no others, "
+            f"so give {Argument('only', 'coordinate')}"
+        )
+    if requests and model is not None:
+        raise InputError(
+            f"cannot write {requests[0]}: the receiver could not repeat a check with your own model"
+        )
+
+
+def _as_sent(
+    request: Request,
+    agreement: FilePath | None,
+    previous: TableSource | None,
+    neighbour: TableSource | None,
+) -> tuple[FilePath, TableSource | None]:
+    """Unless the user names others, a request is checked by its terms and against its figures."""
+    if agreement is None:
+        agreement = request.agreement
+        log.info("This is a request, so the sender's terms in %s are applied.", agreement)
+    if previous is None and request.workbook.is_file():
+        previous = request.workbook
+    if request.needs_neighbour and neighbour is None:
+        log.warning(
+            "The sender's limits rest on your carriers. Give them with %s.", named("neighbour")
+        )
+    return agreement, previous
+
+
+def _compared(run: CheckRun, earlier: EarlierResults | None) -> tuple[CheckRun, list[str]]:
+    if earlier is None:
+        return run, []
+    columns, summary = compare(run.results, run.about, earlier)
+    own = run.results
+    results = pd.concat([own.loc[:, :"margin_db"], columns, own.loc[:, "clause":]], axis=1)
+    facts = {"Compared with": earlier.name, "Changes": " ".join(summary)}
+    return replace(run, results=results, facts=facts), summary
+
+
+def _account(run: CheckRun, verdicts: Sequence[str]) -> dict[str, object]:
+    """The result's `attrs`. They are about the whole table, also where cells are left out."""
+    verdict = run.results["verdict"]
+    is_error = verdict == "error"
+    errors = row_errors(run.results, is_error)
+    if verdicts and "error" not in verdicts and errors:
+        listing = Argument("only", "error")
+        errors = row_errors(run.results, is_error, f"by {listing}")
+        log.warning(
+            "Cells that could not be judged, and are left out: %s. %s lists them.",
+            f"{is_error.sum():,}",
+            listing,
+        )
+    collisions = {} if run.neighbour is None else {"_collisions": int(run.collides.sum())}
+    return collisions | {
+        "about": run.about,
+        "assumptions": run.assumptions,
+        "_agreement": f"{run.agreement.name}; {run.engine.model_name}",
+        "_verdicts": verdict.value_counts().to_dict(),
+        "_row_errors": errors,
+    }

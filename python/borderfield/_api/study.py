@@ -11,6 +11,8 @@ from typing import TypeAlias
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from borderfield._base.arguments import Argument
+from borderfield._base.dates import document_time
 from borderfield._base.errors import MisspellingWarning, RefusedTableError
 from borderfield._base.types import FilePath, FilePaths
 from borderfield._engine import Model
@@ -18,13 +20,16 @@ from borderfield._engine.cluster import Cluster, engine_on
 from borderfield._engine.outlines import index_meanwhile
 from borderfield._io.agreement import load_agreement
 from borderfield._io.cells import CellTable, read_cell_table
+from borderfield._io.earlier import read_earlier
 from borderfield._io.measurements.read import read_measurements
 from borderfield._io.outputs import STANDARD_INPUT, validate_outputs
+from borderfield._io.request import request_around
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import lies_in_nordics
 from borderfield._io.tables.table import Table
 from borderfield._io.terrain import open_terrain
 from borderfield._model.cells import Cells
+from borderfield._model.earlier import EarlierResults
 from borderfield._model.measurements import Measurements
 from borderfield._model.terrain import Terrain
 from borderfield._rules.scope import fail_rows, misplaced
@@ -55,6 +60,8 @@ class Study:
         client: "Cluster | None" = None,
     ) -> None:
         self.outputs = as_paths(output)
+        if self.outputs:
+            document_time()  # A wrong SOURCE_DATE_EPOCH is refused before any work.
         self.input_files: list[Path] = []
         self._suffixes = suffixes
         self.agreement = load_agreement(agreement)
@@ -73,6 +80,12 @@ class Study:
 
     def read_cells(self, source: TableSource, options: ReadOptions) -> CellTable:
         """The user's own cells. Notes on how they were read are logged."""
+        request = request_around(source)
+        if request and request.agreement not in self.agreement.files:
+            log.info(
+                "This table is a part of a request. For the sender's terms, give %s.",
+                Argument("agreement", str(request.agreement)),
+            )
         table = self._read_table(source, options)
         for note in table.cells.origin.notes:
             log.info("%s", note)
@@ -83,6 +96,16 @@ class Study:
     def read_back(self, table: CellTable, new: Mapping[str, ArrayLike]) -> Cells:
         """The cells that a later run would read from a table with these new values."""
         return self._read_table(table.as_table(table.changed(new)), table.columns.options).cells
+
+    def read_again(self, path: Path) -> CellTable:
+        """A table that this run has written, as a later one would read it."""
+        return self._read_table(path, ReadOptions())
+
+    def read_earlier(self, source: TableSource | None) -> EarlierResults | None:
+        if source is None:
+            return None
+        self._add_inputs(source)
+        return read_earlier(source)
 
     def read_both_sides(
         self,

@@ -1,7 +1,10 @@
 """`borderfield check`."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from borderfield._cli import options as flags
 from borderfield._cli.terminal import (
@@ -24,7 +27,36 @@ _WORST_SHOWN = 10
 
 def run(
     cells: flags.CellsFile,
-    output: flags.Outputs = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=f"Results ({flags.TABLE_FORMATS}), a report with a map (.html), or a request for "
+            "coordination (.zip). Repeatable.",
+        ),
+    ] = None,
+    previous: Annotated[
+        Path | None,
+        typer.Option(metavar="RESULTS", help="Earlier results, or the other side's, to compare."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="VERDICT",
+            help="Write only the cells that are coordinate, clear, not_applicable or error, and "
+            "none of your own columns. Repeatable.",
+        ),
+    ] = None,
+    understood: Annotated[
+        bool,
+        typer.Option("--understood", help="Write the values in our columns and units, not yours."),
+    ] = False,
+    decimal_comma: Annotated[
+        bool,
+        typer.Option("--decimal-comma", help="Write CSV for Excel with Nordic settings."),
+    ] = False,
     terrain: flags.Terrain = None,
     agreement: flags.AgreementFile = None,
     neighbour: flags.Neighbour = None,
@@ -46,12 +78,15 @@ def run(
 ) -> None:
     """Judge each cell: may it go on air without coordination?"""
     from borderfield._api.check import check
-    from borderfield._tasks.account import row_errors
 
     with running("Checking") as progress:
         results = check(
             cells,
             output=output,
+            previous=previous,
+            only=only,
+            understood=understood,
+            decimal_comma=decimal_comma,
             exhaustive=exhaustive,
             client=scheduler,
             terrain=terrain,
@@ -70,19 +105,22 @@ def run(
     if not output:
         say("For every cell's result, add -o with a .csv, .xlsx, .gpkg or .html file.")
     say_how_to_get_terrain(terrain)
-    exit_on_row_errors(row_errors(results, results["verdict"] == "error"))
+    exit_on_row_errors(results.attrs["_row_errors"])
 
 
 def _summarise(results: "pd.DataFrame") -> None:
+    from borderfield._model.result_columns import VERDICTS
     from borderfield._rules.limits import assess_results
     from borderfield._rules.pci import FAILING_VERDICTS
-    from borderfield._tasks.check import VERDICTS
 
-    counts = results["verdict"].value_counts()
+    counts = results.attrs["_verdicts"]
     totals = ", ".join(f"{counts[name]:,} {name}" for name in VERDICTS if name in counts)
-    say(results["agreement"].iloc[0])
+    say(results.attrs["_agreement"])
     say_terrain(results.attrs["about"])
-    say(f"{len(results):,} {'cell' if len(results) == 1 else 'cells'}: {totals}", style="bold")
+    total = sum(counts.values())
+    say(f"{total:,} {'cell' if total == 1 else 'cells'}: {totals}", style="bold")
+    if len(results) < total:
+        say(f"Kept by --only: {len(results):,}")
     by_country = results["country"].value_counts().drop("", errors="ignore").sort_index()
     if len(by_country):
         say(f"By country: {', '.join(f'{n:,} in {code}' for code, n in by_country.items())}")
@@ -103,6 +141,9 @@ def _summarise(results: "pd.DataFrame") -> None:
         if provisional.any():
             say("* terrain could overturn this verdict")
         say()
+    if "changes" in results.attrs:
+        say(f"Compared with {results.attrs['about']['Compared with']}", style="bold")
+        say("\n".join(results.attrs["changes"]) + "\n")
     say_assumptions(results.attrs["assumptions"])
 
 

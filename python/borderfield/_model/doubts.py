@@ -28,6 +28,7 @@ class Doubt:
     extra_db: Floats | None = None  # And this much may come on top.
     any_tilt: bool = False
     any_azimuth: bool = False
+    is_unpriced: bool = False  # The worst is not known, so no cell is clear.
     # Other readings, each with its values by column of `Cells.values`, or with other indices for
     # the antennas' "pattern" or "array". NaN keeps the plain value.
     instead: Sequence[Mapping[str, Floats]] = ()

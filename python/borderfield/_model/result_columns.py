@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from borderfield._model.limits import ZONES
 
+VERDICTS = ("clear", "coordinate", "not_applicable", "error")
+
 # Names that a planner's own table may well have too.
 _EVERYDAY = frozenset({"verdict", "margin_db", "clause", "terrain", "agreement", "message"})
 _TELLING = frozenset(
@@ -16,6 +18,11 @@ _TELLING = frozenset(
     }
 )
 RESULT_COLUMNS = _EVERYDAY | _TELLING
+# What a comparison with earlier results adds.
+COMPARISON_COLUMNS = frozenset(
+    {"verdict_change", "previous_verdict", "previous_margin_db", "previous_is_bound"}
+    | {"margin_change_db"}
+)
 # Any table gets this column if the terrain's licence asks for a credit.
 TERRAIN_CREDIT = "terrain_credit"
 
@@ -37,6 +44,8 @@ FLAGS_PREFIX = "flags: "  # A leading dash would need the guard against formulas
 CHANGED_PREFIX = "changed_"
 # The text of a line that could not be split into the table's columns.
 UNREAD_LINE = "unread_line"
+# In a table of values as they were understood: the row had a doubt or an error where it came from.
+LEFT_IN_DOUBT = "left_in_doubt"
 # In GeoJSON, which has one layer only: "cell", or the kind of worst point.
 FEATURE_KIND = "borderfield_feature"
 
@@ -49,5 +58,8 @@ WORST_POINTS_LAYER = "worst_points"
 
 def earlier_results(headers: Iterable[str]) -> frozenset[str]:
     """The columns that an earlier check wrote, if this is a results file."""
-    found = RESULT_COLUMNS.intersection(headers)
+    given = frozenset(headers)
+    found = RESULT_COLUMNS & given
+    if given >= COMPARISON_COLUMNS:
+        found |= COMPARISON_COLUMNS
     return found if len(found & _TELLING) >= 4 else frozenset()

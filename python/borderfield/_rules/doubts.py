@@ -38,8 +38,8 @@ def fails_in_doubt(
 
     So does a cell that a reading puts in the band and `within_km` of the border.
     """
-    fails = np.zeros(len(cells), dtype=bool)
-    for rows in _by_their_doubts(cells, among):
+    fails = among & rows_in([doubt for doubt in cells.doubts if doubt.is_unpriced], len(cells))
+    for rows in _by_their_doubts(cells, among & ~fails):
         alike = cells.take(rows)
         if prod(len(doubt.instead) + 1 for doubt in alike.doubts) > _MOST_READINGS:
             fails[rows] = True

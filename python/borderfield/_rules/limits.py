@@ -103,6 +103,9 @@ class Assessment:
     clause: NDArray[np.object_]
     is_bound: Bools  # The field is an upper bound, so the true margin may be larger.
 
+    def take(self, rows: Rows) -> "Assessment":
+        return Assessment(**{name: values[rows] for name, values in vars(self).items()})
+
     @property
     def passes(self) -> Bools:
         """A field that equals its limit passes. A cell without a margin does not."""

@@ -17,6 +17,7 @@ from borderfield._rules.limits import CellLimits, Fields, assess, limits_for
 
 # The verdicts of cells that need another PCI.
 FAILING_VERDICTS = ("not_preferential", "missing")
+COLLIDES = "the PCI collides across the border"
 
 _LTE, _NR, _BLANK = range(3)
 _COLLISIONS_NAMED = 10
@@ -163,5 +164,5 @@ def _collision_notes(our: Ints, their: Ints, km: Floats, cell_ids: pd.Series) ->
     listed = labels.groupby(named["row"]).agg(", ".join)
     unnamed = pairs.groupby("row").size() - _COLLISIONS_NAMED
     more = (" and " + unnamed.astype(str) + " more").where(unnamed > 0, "")
-    notes: pd.Series = "the PCI collides across the border with " + listed + more
+    notes: pd.Series = f"{COLLIDES} with " + listed + more
     return notes

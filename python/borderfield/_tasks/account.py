@@ -72,12 +72,15 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
     notes = []
     clear = results["verdict"] == "clear"
     if engine.terrain is None:
-        notes.append(
-            f"No terrain was used. Terrain could overturn {results['needs_terrain'].sum():,} of "
-            f"the {clear.sum():,} clear verdicts (needs_terrain)."
-        )
+        note = "No terrain was used."
+        if clear.any():
+            note += (
+                f" Terrain could overturn {results['needs_terrain'].sum():,} of the "
+                f"{clear.sum():,} clear verdicts (needs_terrain)."
+            )
         if (results["verdict"] == "coordinate").any():
-            notes.append("Each coordinate verdict is provisional too: terrain may clear the cell.")
+            note += " Each coordinate verdict is provisional, as terrain may clear the cell."
+        notes.append(note)
     elif partial := (results["terrain"] == "partial").sum():
         notes.append(
             f"Terrain is partial for {_cells(partial)}: the worst possible ground was assumed."
@@ -145,12 +148,14 @@ def unread_neighbours(neighbour: Cells | None) -> list[str]:
     ]
 
 
-def row_errors(table: pd.DataFrame, is_error: "pd.Series[bool]") -> list[str]:
+def row_errors(
+    table: pd.DataFrame, is_error: "pd.Series[bool]", where: str = "in the output's messages"
+) -> list[str]:
     """A line for each of the first rows that could not be judged, and one that counts the rest."""
     first = table.loc[is_error, ["cell_id", "message"]].head(_ERRORS_NAMED)
     lines = [f"error in cell {cell_id!r}: {message}" for cell_id, message in first.to_numpy()]
     if unnamed := is_error.sum() - len(first):
-        lines.append(f"and {unnamed:,} more errors, named in the output's messages")
+        lines.append(f"and {unnamed:,} more errors, named {where}")
     return lines
 
 

@@ -1,6 +1,7 @@
 """Judging a table of cells: from their fields and limits to verdicts."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,6 @@ from borderfield._rules.tilt_tolerance import TILT_TOLERANCE_DEG, fails_off_tilt
 from borderfield._tasks import account
 from borderfield._tasks.peaks import find_peaks
 
-VERDICTS = ("clear", "coordinate", "not_applicable", "error")
-
 
 @dataclass(frozen=True)
 class CheckRun:
@@ -47,6 +46,23 @@ class CheckRun:
     assessment: Assessment
     in_doubt: Bools  # A doubt decides the verdict, so the row is an error.
     collides: Bools
+    # What is said beside the run's own facts and assumptions.
+    facts: Mapping[str, str] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+    def take(self, rows: Bools) -> "CheckRun":
+        return replace(
+            self,
+            results=self.results[rows].reset_index(drop=True),
+            cells=self.cells.take(rows),
+            transmitters=self.transmitters.take(rows),
+            classes={name: members[rows] for name, members in self.classes.items()},
+            limits=self.limits.take(rows),
+            peaks={zone: peak.take(rows) for zone, peak in self.peaks.items()},
+            assessment=self.assessment.take(rows),
+            in_doubt=self.in_doubt[rows],
+            collides=self.collides[rows],
+        )
 
     @property
     def agreement(self) -> Agreement:
@@ -58,13 +74,13 @@ class CheckRun:
 
     @property
     def about(self) -> dict[str, str]:
-        return account.about(self.cells, self.engine)
+        return account.about(self.cells, self.engine) | dict(self.facts)
 
     @property
     def assumptions(self) -> list[str]:
         notes = account.assumptions(self.results, self.cells, self.engine)
         doubts = account.doubts(self.cells, self.in_doubt)
-        return doubts + notes + account.unread_neighbours(self.neighbour)
+        return [*self.notes, *doubts, *notes, *account.unread_neighbours(self.neighbour)]
 
 
 def run_check(

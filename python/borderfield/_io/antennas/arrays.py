@@ -85,6 +85,12 @@ def read_array(file: AntennaFile) -> ActiveArray:
     return array
 
 
+def array_text(array: ActiveArray) -> str:
+    """A file that reads back as this array."""
+    lines = [f"{name} = {getattr(array, key.field)}" for name, key in _KEYS.items()]
+    return "\n".join([f"format = {FORMAT}", *lines]) + "\n"
+
+
 def _validate(file_name: str, name: str, value: object) -> None:
     if name not in _KEYS:
         hint = "".join(f"; did you mean {near}?" for near in get_close_matches(name, _KEYS, 1))

@@ -76,6 +76,20 @@ def read_msi(file: AntennaFile) -> Pattern:
     )
 
 
+def msi_text(pattern: Pattern) -> str:
+    """A file that reads back as this very pattern."""
+    lines = [f"NAME {' '.join(pattern.name.split())}"]
+    if pattern.band_mhz:
+        lines.append(f"FREQUENCY {'-'.join(map(str, sorted(set(pattern.band_mhz))))} MHz")
+    if not np.isnan(pattern.gain_dbi):
+        lines.append(f"GAIN {pattern.gain_dbi} dBi")
+    if not np.isnan(pattern.stated_tilt_deg):
+        lines.append(f"ELECTRICAL_TILT {pattern.stated_tilt_deg}")
+    for word, cut in zip(_CUTS, (pattern.horizontal, pattern.vertical), strict=True):
+        lines += [f"{word} {len(cut)}", *(f"{angle} {loss}" for angle, loss in cut.tolist())]
+    return "\n".join(lines) + "\n"
+
+
 def inner_name(file: AntennaFile) -> str:
     """The NAME in a file's header, without reading its cuts."""
     lines = map(str.strip, file.head(_HEAD_BYTES).split("\n")[:20])

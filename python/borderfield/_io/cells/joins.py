@@ -261,7 +261,12 @@ class _Joiner:
             if twins and field in _REMEDIED_BY and "remedy_applied" in table.frame:
                 # The other table still has the value from before the remedy.
                 applied = pd.Series(as_text(table.frame["remedy_applied"]), dtype="str")
-                new = new.mask(applied.str.contains(_REMEDIED_BY[field]).to_numpy())
+                if (is_remedied := applied.str.contains(_REMEDIED_BY[field]).to_numpy()).any():
+                    new = new.mask(is_remedied)
+                    table.notes.append(
+                        f"{quoted(header)} of {quoted(title)} was not used where a remedy has "
+                        "changed it."
+                    )
             merged = _merged(columns[twins[0]], new, field) if twins else None
             if merged is not None:
                 columns[twins[0]] = merged

@@ -25,13 +25,15 @@ from borderfield._io.cells.unread.qualifiers import doubt_qualifiers
 from borderfield._io.cells.words import COUNTRIES, OPERATIONS, TECHNOLOGIES, YES_OR_NO, is_no
 from borderfield._io.tables.binding import refuse_second_table
 from borderfield._io.tables.columns import Columns
+from borderfield._io.tables.frames import from_frame
 from borderfield._io.tables.numbers import NOT_GIVEN
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.tables.positions import read_positions
-from borderfield._io.tables.table import Table
+from borderfield._io.tables.table import Table, is_blank
 from borderfield._model.antennas import ANGLES, TILTS
 from borderfield._model.cells import Cells, Origin
 from borderfield._model.ranges import PCI_COUNTS
+from borderfield._model.result_columns import LEFT_IN_DOUBT
 
 _HIGHEST_LTE_PCI = PCI_COUNTS["LTE"] - 1
 _BEAM = ANGLES[1:]
@@ -50,6 +52,12 @@ class CellTable:
     cells: Cells
     columns: Columns
     pattern_files: list[Path]  # Every file that a row named, usable or not.
+
+    @classmethod
+    def of_values(cls, values: pd.DataFrame, cells: Cells) -> "CellTable":
+        """Cells with their plain values in place of the user's table."""
+        table = from_frame(values, cells.origin.file_name)
+        return cls(cells, Columns(table, CELL_FIELDS, _NO_OPTIONS), [])
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -130,6 +138,7 @@ def read_cell_table(
     )
     _note_inactive(columns)
     _doubt_tilts(columns)
+    _doubt_marked_rows(columns)
     if power is not None:
         note_unused_angles(columns, antennas)
         antennas = replace(antennas, counted_gain_dbi=power.counted_gain_dbi)
@@ -185,6 +194,20 @@ def _doubt_tilts(columns: Columns) -> None:
             "points up, like every tilt in that column, but may be meant to point down",
             f"If they point down, {if_down}; if up, give {options.argument('trust', column)}",
             instead=[{name: -tilt_deg}],
+        )
+
+
+def _doubt_marked_rows(columns: Columns) -> None:
+    """Plain values must not clear a cell that the table which they came from left in doubt."""
+    options = columns.options
+    if LEFT_IN_DOUBT in columns.table.frame and key(LEFT_IN_DOUBT) not in map(key, options.ignored):
+        columns.doubt(
+            LEFT_IN_DOUBT,
+            ~is_blank(columns.table.frame[LEFT_IN_DOUBT]),
+            "marks a row that had a doubt or an error in its original table",
+            "Check that table; or, if these values say all, give "
+            f"{options.argument('ignore', LEFT_IN_DOUBT)}",
+            is_unpriced=True,
         )
 
 

@@ -32,6 +32,7 @@ from borderfield._io.tables.unit_row import absorb_unit_row
 from borderfield._io.tables.units import Unit
 from borderfield._model.result_columns import (
     CHANGED_PREFIX,
+    LEFT_IN_DOUBT,
     READ_WITH,
     REMEDY_COLUMNS,
     TERRAIN_CREDIT,
@@ -39,7 +40,7 @@ from borderfield._model.result_columns import (
     earlier_results,
 )
 
-WRITTEN_BY_US = {READ_WITH, TERRAIN_CREDIT, UNREAD_LINE, *REMEDY_COLUMNS}
+WRITTEN_BY_US = {LEFT_IN_DOUBT, READ_WITH, TERRAIN_CREDIT, UNREAD_LINE, *REMEDY_COLUMNS}
 
 
 class BoundTable:

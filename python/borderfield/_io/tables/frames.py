@@ -77,7 +77,10 @@ def read_parquet(data: bytes, name: str) -> Table:
             system = geo["columns"][geometry].get("crs", "EPSG:4326")
             crs = json.dumps(system) if isinstance(system, dict) else system
         unnamed_index = [n for n in content.column_names if n.startswith("__index_level_")]
-        return from_arrow(content.drop_columns(unnamed_index), name, geometry, crs)
+        table = from_arrow(content.drop_columns(unnamed_index), name, geometry, crs)
+        metadata = content.schema.metadata or {}
+        table.about = {value_text(item): value_text(text) for item, text in metadata.items()}
+        return table
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:

@@ -47,6 +47,7 @@ def read_geojson(data: bytes, name: str) -> Table:
         np.array(kept, dtype=np.int64) + 1,
         "feature",
         points=Points(x, y, crs),
+        about=document.get("about"),
     )
 
 

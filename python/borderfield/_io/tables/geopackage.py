@@ -50,6 +50,7 @@ def open_geopackage(data: bytes, log: bytes | None, name: str, score: HeaderScor
         with copied({".gpkg": data}, name, _KIND) as folder:
             table = read_layer(folder / _FILE, layer, name)
         table.notes += [f"Read layer {layer!r}.", *notes]
+        table.about = about[layer]["layer_metadata"]
         return table
 
     return Book("layer", list(about), usual, read)

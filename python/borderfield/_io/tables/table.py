@@ -68,6 +68,7 @@ class Table:
     book: Book | None = None
     layout: Layout | None = None  # Text files and workbooks have one.
     references: list[str] = field(default_factory=list)  # The columns that joined others to it.
+    about: object = None  # What the file holds where we store the facts of a run.
     has_zero_for_empty: bool = False  # The format cannot leave a number out.
 
     @classmethod

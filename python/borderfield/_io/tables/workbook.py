@@ -27,7 +27,7 @@ from borderfield._io.tables.table import (
     refuse_oversize,
     value_text,
 )
-from borderfield._model.result_columns import COORDINATE_SHEET, RESULTS_SHEET
+from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET
 
 
 class _Sheet(NamedTuple):
@@ -71,6 +71,10 @@ def open_workbook(data: bytes, name: str, score: HeaderScore) -> Book:
         if not sheet.rows:
             return None
         table = _table_of(sheet, title, name, score)
+        if title in (RESULTS_SHEET, COORDINATE_SHEET) and ABOUT_SHEET in book.sheet_names:
+            with _explaining_damage(name):
+                facts = book.get_sheet_by_name(ABOUT_SHEET).to_python(nrows=HEADER_SEARCH_ROWS)
+            table.about = {value_text(row[0]): row[1] for row in facts if len(row) > 1}
         if count := list(survey.faults.values()).count(UNCALCULATED):
             table.notes.append(
                 f"Warning: {count:,} of the formulas in sheet {title!r} were never calculated, and "

@@ -34,7 +34,9 @@ def summary(found: Mitigation, policy: Policy) -> list[str]:
     applied = columns["remedy_applied"] != ""
     left = columns["remedy_verdict_after"] == "coordinate"
     lines = [_ranges(policy)] if policy.remedy == BEST else []
-    lines.append(f"Applied {policy.remedy} to {applied.sum():,}; {left.sum():,} still need it.")
+    lines.append(
+        f"Applied {policy.remedy} to {applied.sum():,}; {left.sum():,} still need coordination."
+    )
     if policy.reserve_db:
         failed = columns["remedy_verdict_before"] == "coordinate"
         lines.append(
@@ -61,12 +63,12 @@ def _ranges(policy: Policy) -> str:
 
 
 def _cuts(cells: pd.DataFrame, new_dbm: Floats) -> str:
-    cut_db = (cells["eirp_dbm"] - new_dbm).dropna().round(6)
+    cut_db = (cells["eirp_dbm"] - new_dbm).set_axis(pd.Index(cells["cell_id"])).dropna().round(6)
     if cut_db.empty:
         return "No power was cut."
     return (
         f"Power cuts: {len(cut_db):,}, of which {(cut_db > _DEEP_CUT_DB).sum():,} over "
         f"{_DEEP_CUT_DB} dB. The median is {level_text(cut_db.median())} dB, and the deepest "
-        f"{level_text(cut_db.max())} dB ({cells['cell_id'][cut_db.idxmax()]}). The lowest new "
+        f"{level_text(cut_db.max())} dB ({cut_db.idxmax()}). The lowest new "
         f"e.i.r.p. is {level_text(np.nanmin(new_dbm))} dBm."
     )
