@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 
 import borderfield
+from borderfield._base.decibels import STORED_DECIMALS, rounded_margin
 from borderfield._model.result_columns import RESULT_COLUMNS
+from borderfield._rules.limits import assess_results
 from support import ROOT, run_cli, shared
 from table_forms import CLEAN, FORMS, load, save_as, saved
 
@@ -49,7 +51,8 @@ def test_results_of_every_format_check_to_the_same_file(tmp_path):
     for path in outputs:
         again = borderfield.check(path, antennas=ROOT / "examples/antennas")
         assert list(again) == list(first)
-        assert again.margin_db.round(3).tolist() == first.margin_db.tolist()
+        stored_db = rounded_margin(again.margin_db, assess_results(again).is_bound, STORED_DECIMALS)
+        assert stored_db.tolist() == first.margin_db.tolist()
 
 
 def test_a_bad_row_on_standard_input_leaves_the_others_judged(tmp_path):
