@@ -1,8 +1,4 @@
-# The border search. It is private to the Python package, and not installed as a library.
-if(NOT BORDERFIELD_PYTHON AND NOT BORDERFIELD_TESTS)
-  return()
-endif()
-
+# Terrain, links and the border search. Only the links are public, as borderfield::links.
 add_library(
   borderfield_search STATIC
   src/antenna/antenna.cpp
@@ -12,6 +8,10 @@ add_library(
   src/geo/coast.cpp
   src/geo/frame.cpp
   src/geo/outline.cpp
+  src/links/api.cpp
+  src/links/coverage.cpp
+  src/links/height_grid.cpp
+  src/links/links.cpp
   src/search/box_bounds.cpp
   src/search/branch_and_bound.cpp
   src/search/curve_envelope.cpp
@@ -26,12 +26,15 @@ add_library(
   src/search/wedges.cpp
   src/terrain/cursor.cpp
   src/terrain/gaps.cpp
+  src/terrain/saved_terrain.cpp
   src/terrain/sheet.cpp
+  src/terrain/source_terrain.cpp
   src/terrain/stack.cpp
   src/terrain/terrain.cpp
   src/terrain/tile.cpp
   src/terrain/tile_folder.cpp
   src/terrain/zeros.cpp)
+add_library(borderfield::links ALIAS borderfield_search)
 borderfield_target_defaults(borderfield_search)
 if(NOT MSVC)
   # NaN means "unknown", and a tile must be the same wherever it was prepared. Nothing traps.
@@ -39,15 +42,16 @@ if(NOT MSVC)
                                                     -fno-trapping-math)
 endif()
 # As one unit it compiles sooner, and its many small functions are inlined across files.
-set_target_properties(borderfield_search PROPERTIES
+set_target_properties(borderfield_search PROPERTIES EXPORT_NAME links
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
-target_include_directories(borderfield_search PUBLIC src)
+target_include_directories(borderfield_search PRIVATE src)
 target_link_libraries(borderfield_search PUBLIC borderfield_core)
 
 if(BORDERFIELD_PYTHON)
   pybind11_add_module(_search NO_EXTRAS
     bindings/search_antennas.cpp bindings/search_geo.cpp bindings/search_module.cpp
-    bindings/search_terrain.cpp)
+    bindings/search_links.cpp bindings/search_terrain.cpp)
+  target_include_directories(_search PRIVATE src)
   borderfield_target_defaults(_search)
   target_link_libraries(_search PRIVATE borderfield_search)
   install(TARGETS _search DESTINATION borderfield/_engine)
@@ -56,6 +60,7 @@ endif()
 if(BORDERFIELD_TESTS)
   borderfield_add_test(test_antenna borderfield_search)
   borderfield_add_test(test_field_bound borderfield_search)
+  borderfield_add_test(test_links borderfield::links)
   borderfield_add_test(test_search borderfield_search)
   borderfield_add_test(test_tile_folder borderfield_search)
 endif()

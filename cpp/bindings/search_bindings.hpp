@@ -5,11 +5,13 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <chrono>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "geo/frame.hpp"
+#include "parallel.hpp"
 
 namespace borderfield::bindings {
 
@@ -40,6 +42,18 @@ void read_column(const py::object& table, const char* name, std::vector<Row>& ro
     if (!valid) throw std::invalid_argument(std::string(name) + " is out of the search's range");
 }
 
+// Lets Ctrl-C stop work that runs without the GIL. It takes the GIL only a few times a second.
+inline CancelCheck signal_check() {
+    using Clock = std::chrono::steady_clock;
+    return [last = Clock::now()]() mutable {
+        if (Clock::now() - last < std::chrono::milliseconds(100)) return;
+        const py::gil_scoped_acquire acquire;
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+        last = Clock::now();
+    };
+}
+
+void bind_links(py::module_& module);
 void bind_geo(py::module_& module);
 void bind_terrain(py::module_& module);
 

@@ -2,6 +2,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "borderfield/p1546.hpp"
+#include "links/coverage.hpp"
 #include "parallel.hpp"
 #include "search/search.hpp"
 #include "search_antennas.hpp"
@@ -175,6 +177,49 @@ Array<double> field_toward(const Scene& scene, const py::object& table, Doubles 
     return Array<double>(py::ssize_t(dbuvm.size()), dbuvm.data());
 }
 
+py::tuple coverage(const Scene& scene, const py::object& table, Doubles lat, Doubles lon,
+                   double radius_km, double reach_km, unsigned threads) {
+    using linking::Reception;
+    const Transmitters transmitters(table);
+    const auto places = to_places(lat, lon);
+    std::vector<Reception> found;
+    {
+        const py::gil_scoped_release release;
+        found = linking::receptions(scene, transmitters.rows, places, radius_km, reach_km, threads,
+                                    signal_check());
+    }
+    const auto of = [&](auto field) {
+        return column(found, [&](const Reception& r) { return r.*field; });
+    };
+    return py::make_tuple(of(&Reception::strongest_dbuvm), of(&Reception::strongest),
+                          of(&Reception::sum_dbuvm), of(&Reception::lacks_ground),
+                          of(&Reception::is_mapped));
+}
+
+Array<bool> lack_heights(const Scene& scene, Doubles lat, Doubles lon) {
+    const auto places = to_places(lat, lon);
+    std::vector<bool> lacking;
+    {
+        const py::gil_scoped_release release;
+        lacking = linking::lack_heights(scene, places);
+    }
+    return column(lacking, [](bool lacks) { return lacks; });
+}
+
+void raise_as_input_error(std::exception_ptr thrown) {
+    const auto raise = [](const std::exception& error) {
+        py::set_error(py::module_::import("borderfield._base.errors").attr("InputError"),
+                      error.what());
+    };
+    try {
+        if (thrown) std::rethrow_exception(thrown);
+    } catch (const terrain::BadFile& error) {
+        raise(error);
+    } catch (const p1546::InputError& error) {
+        raise(error);
+    }
+}
+
 py::dict trace_to(const Scene& scene, const py::object& table, double azimuth_deg,
                   double distance_km) {
     const Transmitters transmitters(table);
@@ -210,6 +255,8 @@ PYBIND11_MODULE(_search, module) {
     bind_antennas(module);
     bind_geo(module);
     bind_terrain(module);
+    bind_links(module);
+    py::register_local_exception_translator(raise_as_input_error);
     module.def("available_threads", &available_threads);
     py::class_<Scene>(module, "Scene")
         .def(py::init(&make_scene), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), "coast"_a,
@@ -219,6 +266,8 @@ PYBIND11_MODULE(_search, module) {
         .def("find", &find)
         .def("field_at", &field_at)
         .def("field_toward", &field_toward)
+        .def("coverage", &coverage)
+        .def("lack_heights", &lack_heights)
         .def("trace", &trace_to)
         .def("profile", &profile_to);
 }

@@ -6,6 +6,7 @@
 #include "parallel.hpp"
 #include "search_bindings.hpp"
 #include "terrain/cursor.hpp"
+#include "terrain/source_terrain.hpp"
 
 namespace borderfield::bindings {
 namespace {
@@ -72,7 +73,7 @@ Sheet to_sheet(const py::handle& given, const Area& area) {
 }
 
 // The terrain is made and destroyed by Python, and only calls `files` from other threads.
-Reader reader_of(const py::object& files) {
+Reader reader_of(const py::object& files, bool believes_zeros) {
     const auto sheets = [files](const Area& tile) {
         const py::gil_scoped_acquire acquire;
         const py::list given = files.attr("sheets")(to_tuple(tile));
@@ -80,6 +81,7 @@ Reader reader_of(const py::object& files) {
         for (const py::handle sheet : given) found.push_back(to_sheet(sheet, tile));
         return found;
     };
+    if (believes_zeros) return {sheets, {}};
     const auto surroundings = [files](const Area& tile, std::size_t model, const Area& area,
                                       double spacing_m) {
         const py::gil_scoped_acquire acquire;
@@ -89,10 +91,10 @@ Reader reader_of(const py::object& files) {
     return {sheets, surroundings};
 }
 
-std::unique_ptr<Terrain> make_terrain(const py::object& files, const geo::Coast& coast,
-                                      std::uint64_t salt,
-                                      const std::optional<std::filesystem::path>& folder,
-                                      std::uintmax_t disk_bytes, std::size_t memory_bytes) {
+std::unique_ptr<SourceTerrain> make_terrain(const py::object& files, const geo::Coast& coast,
+                                            std::uint64_t salt, bool believes_zeros,
+                                            const std::optional<std::filesystem::path>& folder,
+                                            std::uintmax_t disk_bytes, std::size_t memory_bytes) {
     const auto areas = files.attr("areas").cast<Array<double>>();
     const auto digests = files.attr("digests").cast<Array<std::uint64_t>>();
     if (areas.size() != 4 * digests.size()) throw std::invalid_argument("an area for each digest");
@@ -100,12 +102,13 @@ std::unique_ptr<Terrain> make_terrain(const py::object& files, const geo::Coast&
     for (const double* area = areas.data(); area != areas.data() + areas.size(); area += 4) {
         sources.push_back({{area[0], area[1], area[2], area[3]}, digests.data()[sources.size()]});
     }
-    return std::make_unique<Terrain>(Tiling{files.attr("tiles_per_lat_deg").cast<int>()},
-                                     std::move(sources), salt, reader_of(files), coast,
-                                     CacheLimits{folder.value_or(""), disk_bytes, memory_bytes});
+    return std::make_unique<SourceTerrain>(
+        Tiling{files.attr("tiles_per_lat_deg").cast<int>()}, std::move(sources), salt,
+        reader_of(files, believes_zeros), coast,
+        CacheLimits{folder.value_or(""), disk_bytes, memory_bytes});
 }
 
-Array<float> heights_at(Terrain& terrain, const Array<double>& lat_deg,
+Array<float> heights_at(SourceTerrain& terrain, const Array<double>& lat_deg,
                         const Array<double>& lon_deg, unsigned threads, std::size_t per_task) {
     const auto places = to_places(lat_deg, lon_deg);
     Array<float> heights_m(py::ssize_t(places.size()));
@@ -122,7 +125,7 @@ Array<float> heights_at(Terrain& terrain, const Array<double>& lat_deg,
     return heights_m;
 }
 
-py::dict used_tiles(Terrain& terrain) {
+py::dict used_tiles(SourceTerrain& terrain) {
     py::dict doubts_by_area;
     for (const auto& [index, doubts] : terrain.used_tiles())
         doubts_by_area[to_tuple(terrain.tiling().area(index))] = doubts;
@@ -132,21 +135,13 @@ py::dict used_tiles(Terrain& terrain) {
 }  // namespace
 
 void bind_terrain(py::module_& module) {
-    py::class_<Terrain>(module, "Terrain")
+    py::class_<Terrain>(module, "_Tiles");
+    py::class_<SourceTerrain, Terrain>(module, "Terrain")
         .def(py::init(&make_terrain), py::keep_alive<1, 3>(), "files"_a, "coast"_a, py::kw_only(),
-             "salt"_a, "folder"_a, "disk_bytes"_a, "memory_bytes"_a)
+             "salt"_a, "believes_zeros"_a, "folder"_a, "disk_bytes"_a, "memory_bytes"_a)
         .def("heights_at", &heights_at)
         .def("used_tiles", &used_tiles)
-        .def("failed_to_keep", &Terrain::failed_to_keep);
-
-    py::register_local_exception_translator([](std::exception_ptr thrown) {
-        try {
-            if (thrown) std::rethrow_exception(thrown);
-        } catch (const BadFile& error) {
-            py::set_error(py::module_::import("borderfield._base.errors").attr("InputError"),
-                          error.what());
-        }
-    });
+        .def("failed_to_keep", &SourceTerrain::failed_to_keep);
 }
 
 }  // namespace borderfield::bindings

@@ -5,6 +5,7 @@
 
 #include "expect.hpp"
 #include "search/search.hpp"
+#include "terrain/source_terrain.hpp"
 
 using namespace borderfield;
 using namespace borderfield::antenna;
@@ -61,8 +62,9 @@ int main() {
     const auto surroundings = [](auto&, std::size_t, const terrain::Area& area, double) {
         return hills_with_gaps(area).front();
     };
-    terrain::Terrain terrain({16}, {{{11.3, 61.7, 12.3, 62.3}, 1}}, 0,
-                             {hills_with_gaps, surroundings}, coast, {folder, 2'000'000, 300'000});
+    terrain::SourceTerrain terrain({16}, {{{11.3, 61.7, 12.3, 62.3}, 1}}, 0,
+                                   {hills_with_gaps, surroundings}, coast,
+                                   {folder, 2'000'000, 300'000});
     const Pattern pattern{Cut({0, 90, 200}, {0, 9, 25}, {0, 360}),
                           Cut({5, 300}, {1, 20}, {-90, 90})};
     const Array array({90, 65, 30, 30, 4, 8, 3, 2.1, 0.5, 0.7, 3, 60, {0, 10}, 0.01});

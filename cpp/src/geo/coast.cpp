@@ -10,11 +10,12 @@ namespace {
 constexpr double bins_across = 3000;
 constexpr double finest_bin_km = 0.2;
 constexpr double margin_bins = 2;
+constexpr double worldwide_margin_km = 1;
 
 }  // namespace
 
 Coast::Coast(Outline land) : shore_(std::move(land)) {
-    if (shore_.empty()) return;
+    if (shore_.empty() || shore_.is_worldwide()) return;
     frame_ = Frame(place_below(shore_.centre()));
     Range east = Range::empty(), north = Range::empty();
     shore_.for_each_edge(frame_, [&](Vec2 a, Vec2 b) {
@@ -79,7 +80,29 @@ void Coast::spread_distances() {
     }
 }
 
+// The way north is taken in legs that each stay well within sight of their start.
+bool Coast::has_odd_shores_to_the_pole(Frame from) const {
+    std::vector<double> shores_km;
+    for (LatLon to = place_below(from.origin()); to.lat_deg < 90; from = Frame(to)) {
+        // The legs are slanted, as maps cut their polygons along meridians.
+        to = {std::min(to.lat_deg + 47.3, 90.0), to.lon_deg + 0.0123};
+        const Vec2 leg = from.project(earth_centred(to));
+        const Vec2 heading = leg * (1 / leg.length());
+        shore_.add_crossings(from, {&heading, 1}, {0, leg.length()}, &shores_km);
+    }
+    return shores_km.size() % 2 == 1;
+}
+
 double Coast::shore_distance_km(const Vec3& point) const {
+    if (shore_.empty()) return infinity;
+    if (shore_.is_worldwide()) {
+        const Frame frame(place_below(point));
+        const auto nearest = shore_.nearest(frame);
+        // Like the map, this says nothing of a place that is close to the shore.
+        const double km =
+            std::max((nearest ? nearest->length() : semi_major_km) - worldwide_margin_km, 0.0);
+        return has_odd_shores_to_the_pole(frame) ? km : -km;
+    }
     const Vec2 at = (frame_.project(point) - corner_km_) * (1 / bin_km_);
     // The outermost bins have not been given their distances.
     const bool on_map = at.east >= 1 && at.east < double(columns_ - 1) && at.north >= 1 &&
@@ -92,6 +115,7 @@ double Coast::shore_distance_km(const Vec3& point) const {
 }
 
 bool Coast::on_land(const Frame& frame) const {
+    if (shore_.is_worldwide()) return has_odd_shores_to_the_pole(frame);
     const double radius_km = shore_distance_km(frame.point_at({0, 1}, 0));
     if (radius_km != 0) return radius_km > 0;
     // Counting the shores up to a nearby place that the map knows is quicker than counting them
@@ -107,6 +131,14 @@ bool Coast::on_land(const Frame& frame) const {
         }
     }
     return shore_.contains(frame);
+}
+
+bool Coast::is_over_land(const Frame& frame, Vec2 heading, double from_km) const {
+    if (shore_.is_worldwide()) return on_land(Frame(frame.place_at(heading, from_km)));
+    // Every ray ends at sea, so the number of crossings ahead tells.
+    std::vector<double> ahead_km;
+    shore_.add_crossings(frame, {&heading, 1}, {from_km, infinity}, &ahead_km);
+    return ahead_km.size() % 2 == 1;
 }
 
 }  // namespace borderfield::geo

@@ -61,4 +61,16 @@ LatLon Frame::place_at(Vec2 heading, double ground_km) const {
             site_.lon_deg + angle_deg(offset.east, x)};
 }
 
+// `place_at` follows a sphere that touches the earth at the site, and then moves to the ellipsoid
+// along a line through the earth's centre. This goes back along that line to the sphere.
+Vec2 Frame::plane_point(const Vec3& point) const {
+    const Vec3 offset = point - origin_;
+    const double radius_km = 1 / curvature_per_km_;
+    // The sphere meets point · (1 + share) where a · share² + 2b · share + c = 0.
+    const double a = point.dot(point), b = point.dot(offset + up_ * radius_km);
+    const double c = offset.dot(offset) + 2 * radius_km * offset.dot(up_);
+    const Vec3 on_sphere = offset + point * (-c / (b + std::sqrt(b * b - a * c)));
+    return {on_sphere.dot(east_), on_sphere.dot(north_)};
+}
+
 }  // namespace borderfield::geo

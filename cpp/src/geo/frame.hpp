@@ -107,6 +107,8 @@ public:
 
     // The place at this distance along a ray. Its longitude runs on past ±180° rather than jump.
     LatLon place_at(Vec2 heading, double ground_km) const;
+    // The inverse of `place_at`, as a point in the plane. `point` must face the site.
+    Vec2 plane_point(const Vec3& point) const;
 
 private:
     // How far the ground lies below the plane at this distance.

@@ -168,7 +168,10 @@ Outline::Outline(const std::vector<LatLon>& points, const std::vector<std::size_
     }
     if (leaves.empty()) return;
     centre_ = extent_of(leaves.data(), leaves.data() + leaves.size()).centre();
-    build(leaves.data(), leaves.data() + leaves.size());
+    const double radius_km = build(leaves.data(), leaves.data() + leaves.size()).radius_km;
+    // Two points in a sphere of this radius are less than a quarter of the way round the earth
+    // apart.
+    is_worldwide_ = radius_km > 0.7 * semi_major_km;
 }
 
 Outline::Sphere Outline::leaf(std::size_t first, std::size_t edges) const {
@@ -210,7 +213,9 @@ Outline::Sphere Outline::build(Sphere* first, Sphere* last) {
 
 void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
                             std::vector<double>* found) const {
-    if (!in_view(frame)) return;
+    // A count of all crossings tells inside from outside, and so must take in the whole outline.
+    const bool counts_all = plane_km.max == infinity;
+    if (!in_view(frame) || (counts_all && !frame.faces(centre_))) return;
     const BetweenHeadings region{{rays.first[0], rays.first[rays.count - 1]}};
     const RayBundle bundle(frame, region.aperture, rays.count);
     const auto cross = [&](const Vec3* edge, int first_ray, int end_ray) {
@@ -247,6 +252,7 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
             continue;
         }
         const Vec3* edge = &points_[link.index];
+        if (!counts_all && !frame.faces(*edge)) continue;
         RayBundle::Slot from = bundle.slot(edge[0]);
         for (std::uint32_t left = link.edges; left > 0; --left, ++edge) {
             const RayBundle::Slot to = bundle.slot(edge[1]);
@@ -306,6 +312,7 @@ std::optional<Vec2> Outline::nearest_in(const Frame& frame, const Region& region
             }
             continue;
         }
+        if (is_worldwide_ && !frame.faces(points_[next.link.index])) continue;
         visit_edges(next.link, frame, [&](Vec2 a, Vec2 b) {
             if (!region.clip(a, b)) return;
             const Vec2 point = nearest_to_origin(a, b);

@@ -38,6 +38,9 @@ public:
 
     bool empty() const { return nodes_.empty(); }
     Vec3 centre() const { return centre_; }
+    // Whether it spans so much of the earth that some of its points cannot see all the others.
+    // Such an outline can only be asked about finite distances, and `contains` does not hold.
+    bool is_worldwide() const { return is_worldwide_; }
 
     // Appends to found[i], unsorted, the plane distances in (plane_km.min, plane_km.max] at which
     // ray i crosses an edge. They do not depend on which rays it is traced with.
@@ -94,7 +97,9 @@ private:
         }
     }
 
-    bool in_view(const Frame& frame) const { return !empty() && frame.faces(centre()); }
+    bool in_view(const Frame& frame) const {
+        return is_worldwide_ || (!empty() && frame.faces(centre()));
+    }
     Link root() const { return {std::uint32_t(nodes_.size() - 1), 0}; }
     Sphere leaf(std::size_t first, std::size_t edges) const;
     Sphere build(Sphere* first, Sphere* last);
@@ -103,6 +108,7 @@ private:
 
     std::vector<Vec3> points_;
     Vec3 centre_{};
+    bool is_worldwide_ = false;
     std::vector<Node> nodes_;  // the root is last
 };
 

@@ -44,6 +44,13 @@ public:
         return samples < 0 ? 0 : int(samples) + 1;
     }
 
+    // The distance, or that of a sample if it is at the same place.
+    double snapped_km(double distance_km) const {
+        if (distance_km > longest_path_km + same_place_km) return distance_km;
+        const double next_km = sample_km(samples_before(distance_km));
+        return next_km - distance_km < same_place_km ? next_km : distance_km;
+    }
+
     // About how many points of a ray lie in the range.
     double count(geo::Range distance_km) const;
 

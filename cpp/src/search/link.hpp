@@ -31,6 +31,9 @@ struct Link {
 
     bool partial() const { return unsure_heff || unsure_receiver || unsure_horizon; }
 
+    // A receiver at sea gets no clearance correction.
+    double tca_deg() const { return at_sea ? geo::unknown : theta_eff2_deg; }
+
     // The height of the transmitting antenna over the receiving one, as §14 takes it.
     double rise_m(double h2_m) const {
         const double ground_m = tx_ground_m - rx_ground_m;

@@ -72,6 +72,16 @@ void Probe::measure(double azimuth_deg, std::vector<Link>& links) {
     links.clear();
 }
 
+void Probe::fields(const std::vector<double>& azimuths_deg, const std::vector<Link>& links,
+                   std::vector<double>& dbuvm) {
+    dbuvm.resize(links.size());
+    propagation_->predict(links, dbuvm);
+    for (std::size_t i = 0; i < links.size(); ++i) {
+        const Facing facing(transmitter_->antenna, geo::Range::of(azimuths_deg[i]));
+        dbuvm[i] += transmitter_->erp_dbkw + gain_db(facing, links[i]);
+    }
+}
+
 void Probe::measure(double azimuth_deg, double distance_km) {
     ray_.aim(site_, azimuth_deg);
     single_.assign(1, ray_.link(*transmitter_, distance_km));

@@ -30,6 +30,10 @@ public:
     // Evaluates the nearest point of a zone's edge, as Outline::nearest gives it.
     void measure_nearest(geo::Vec2 point);
 
+    // The field at the end of each link, whose azimuths are in `azimuths_deg`.
+    void fields(const std::vector<double>& azimuths_deg, const std::vector<Link>& links,
+                std::vector<double>& dbuvm);
+
     // The height of the antenna over a link's receiver, from which the gain is worked out.
     double rise_m(const Link& link) const;
 

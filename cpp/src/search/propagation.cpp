@@ -60,7 +60,7 @@ private:
         block_.ha_m[i] = link.ha_m;
         block_.heff_m[i] = link.heff_m;
         block_.rx_area[i] = double(link.at_sea ? p1546::RxArea::sea : p1546::RxArea::rural);
-        block_.tca_deg[i] = link.at_sea ? geo::unknown : link.theta_eff2_deg;
+        block_.tca_deg[i] = link.tca_deg();
         block_.theta_eff1_deg[i] = link.theta_eff1_deg;
         block_.theta_eff2_deg[i] = link.theta_eff2_deg;
         block_.tx_ground_m[i] = link.tx_ground_m;

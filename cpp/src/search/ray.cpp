@@ -94,13 +94,13 @@ Link Ray::link(const Transmitter& transmitter, const RayPoint& point, const Hori
     return link;
 }
 
-Link Ray::short_link(const Transmitter& transmitter, double distance_km) {
+Link Ray::short_link(const Transmitter& transmitter, double distance_km, double h2_m) {
     Link link = bare_link(transmitter, distance_km);
     const int intervals = site_->lattice.samples_per_km();
     const int first_in_mean = int(std::lround(short_mean_from_share * intervals));
     const float rx_ground_m = ground.height_at_m(distance_km);
     const double tx_antenna_m = site_->ground_m + transmitter.height_m;
-    const double rx_antenna_m = rx_ground_m + site_->scene.receiver_height_m;
+    const double rx_antenna_m = rx_ground_m + h2_m;
     MeanGround mean{0, false};
     Horizon ahead, behind;
     behind.include(site_->ground_m - rx_antenna_m, distance_km);
@@ -121,7 +121,8 @@ Link Ray::short_link(const Transmitter& transmitter, double distance_km) {
 Link Ray::link(const Transmitter& transmitter, double distance_km) {
     const Scene& scene = site_->scene;
     if (scene.ground == Ground::terrain) {
-        if (distance_km <= own_profile_km) return short_link(transmitter, distance_km);
+        if (distance_km <= own_profile_km)
+            return short_link(transmitter, distance_km, scene.receiver_height_m);
         const RayPoint point = ground.point(distance_km);
         const double antenna_m = point.ground_m + scene.receiver_height_m;
         return link(transmitter, point, ground.receiver_horizon_exhaustive(point, antenna_m));
@@ -133,6 +134,13 @@ Link Ray::link(const Transmitter& transmitter, double distance_km) {
         link.unsure_heff = link.unsure_receiver = link.unsure_horizon = true;
     }
     return link;
+}
+
+Link Ray::link_to_height(const Transmitter& transmitter, double distance_km, double h2_m) {
+    coast.trace_alone_to(distance_km + RayGround::read_ahead_km);
+    if (distance_km <= own_profile_km) return short_link(transmitter, distance_km, h2_m);
+    const RayPoint point = ground.point(distance_km);
+    return link(transmitter, point, ground.lone_receiver_horizon(point, point.ground_m + h2_m));
 }
 
 Profile Ray::profile(double distance_km) {

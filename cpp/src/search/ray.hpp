@@ -41,6 +41,8 @@ public:
                      std::vector<double>& points_km);
 
     Link link(const Transmitter& transmitter, double distance_km);
+    // The same link on terrain, to a receiver at any height. Its horizon takes every short cut.
+    Link link_to_height(const Transmitter& transmitter, double distance_km, double h2_m);
     // The link to a point on terrain whose receiver's horizon, `behind`, has already been found.
     Link link(const Transmitter& transmitter, const RayPoint& point, const Horizon& behind);
 
@@ -54,7 +56,7 @@ private:
     // A link with its land and sea lengths, but no terrain.
     Link bare_link(const Transmitter& transmitter, double distance_km);
     // A link of up to `own_profile_km` on terrain, from equally spaced samples of its own.
-    Link short_link(const Transmitter& transmitter, double distance_km);
+    Link short_link(const Transmitter& transmitter, double distance_km, double h2_m);
     void add_ground(Link& link, float rx_ground_m, MeanGround mean, const Horizon& ahead,
                     const Horizon& behind) const;
 

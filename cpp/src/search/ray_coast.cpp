@@ -20,14 +20,21 @@ void RayCoast::assume_land_to(double distance_km) {
     traced_km_ = std::max(traced_km_, distance_km);
 }
 
-// From a site on the shore itself, some rays set out over land and some over sea. Every ray ends at
-// sea, so the number of crossings ahead tells which this one does.
-void RayCoast::start_on_the_shore() {
-    const geo::Vec2 heading = fan_->heading(ray_);
-    std::vector<double> ahead_km;
-    site_->scene.coast->shore().add_crossings(site_->frame, {&heading, 1},
-                                              {on_shore_km, geo::infinity}, &ahead_km);
-    starts_at_sea_ = ahead_km.size() % 2 == 0;
+void RayCoast::trace_alone_to(double distance_km) {
+    if (distance_km <= traced_km_) return;
+    const geo::Coast& coast = *site_->scene.coast;
+    // Each step goes as far as the shore is known to be. Short steps are slower than tracing. The
+    // ray's points lie up to 100 m off the ground, which the margin covers.
+    constexpr double shortest_step_km = 4, margin_km = 0.2;
+    double clear_km = 0;
+    while (clear_km < distance_km && !coast.shore().is_worldwide()) {
+        const geo::Vec3 point = site_->frame.point_at(fan_->heading(ray_), clear_km);
+        const double step_km = std::abs(coast.shore_distance_km(point)) - margin_km;
+        if (step_km < shortest_step_km) break;
+        clear_km += step_km;
+    }
+    if (clear_km < distance_km) return extend(distance_km);
+    traced_km_ = distance_km;
 }
 
 void RayCoast::extend(double distance_km) {
@@ -35,7 +42,9 @@ void RayCoast::extend(double distance_km) {
     const std::vector<double>& plane_km = fan_->shores_km(ray_, site_->frame.plane_km(distance_km));
     for (; shores_seen_ < plane_km.size(); ++shores_seen_) {
         if (plane_km[shores_seen_] <= on_shore_km) {
-            start_on_the_shore();
+            // From a site on the shore itself, some rays set out over land and some over sea.
+            starts_at_sea_ =
+                !site_->scene.coast->is_over_land(site_->frame, fan_->heading(ray_), on_shore_km);
             continue;
         }
         const double shore_km = site_->frame.ground_km(plane_km[shores_seen_]);

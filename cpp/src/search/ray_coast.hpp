@@ -21,6 +21,8 @@ public:
         if (distance_km > traced_km_) extend(distance_km);
     }
     void assume_land_to(double distance_km);
+    // As `trace_to`, but it first asks the coast's map whether the ray stays clear of the shore.
+    void trace_alone_to(double distance_km);
 
     bool at_sea(double distance_km) const { return is_sea(shores_within(distance_km)); }
     bool any_sea(geo::Range distance_km) const;
@@ -48,7 +50,6 @@ private:
     }
     bool is_sea(std::size_t shores) const { return starts_at_sea_ != (shores % 2 == 1); }
     void extend(double distance_km);
-    void start_on_the_shore();
     int first_sample_from(double distance_km) const;
     int sea_samples_before(int sample) const;
 

@@ -8,6 +8,7 @@ namespace {
 
 constexpr int chunks_per_track = 5;
 constexpr double rounding_m = 1e-6;
+constexpr double highest_arc_lat_deg = 87;
 
 double or_sea_level(float height_m) { return std::isnan(height_m) ? 0.0 : height_m; }
 
@@ -38,6 +39,11 @@ terrain::Arc RayGround::arc_of(int chunk) {
     return {place(0), place(0.5), place(1)};
 }
 
+bool RayGround::is_by_a_pole(double distance_km) const {
+    return std::abs(site_->place.lat_deg) + distance_km / terrain::min_km_per_degree >
+           highest_arc_lat_deg;
+}
+
 void RayGround::read(int chunk) {
     const Lattice& lattice = site_->lattice;
     const int first = chunk * chunk_samples;
@@ -50,8 +56,13 @@ void RayGround::read(int chunk) {
 
     const geo::Range reach_km{lattice.sample_km(first), lattice.sample_km(first + chunk_samples)};
     Chunk& summary = chunks_[index];
-    summary.arc = arc_of(chunk);
-    site_->terrain->arc_heights_m(summary.arc, heights_m);
+    if (is_by_a_pole(reach_km.max)) {
+        for (int i = 0; i < chunk_samples; ++i)
+            heights_m[i] = exact_height_m(lattice.sample_km(first + i));
+    } else {
+        summary.arc = arc_of(chunk);
+        site_->terrain->arc_heights_m(summary.arc, heights_m);
+    }
 
     coast_->trace_to(reach_km.max);
     coast_->for_sea_samples(first, first + chunk_samples, [&](int from, int end) {
@@ -80,7 +91,10 @@ void RayGround::read(int chunk) {
 float RayGround::height_at_m(double distance_km) {
     const double chunks = distance_km * site_->lattice.samples_per_km() * (1.0 / chunk_samples);
     const terrain::Arc& arc = load(int(chunks)).arc;
-    return coast_->at_sea(distance_km) ? 0 : site_->terrain->height_m(arc.at(chunks - int(chunks)));
+    if (coast_->at_sea(distance_km)) return 0;
+    if (is_by_a_pole(site_->lattice.sample_km((int(chunks) + 1) * chunk_samples)))
+        return exact_height_m(distance_km);
+    return site_->terrain->height_m(arc.at(chunks - int(chunks)));
 }
 
 RayPoint RayGround::point(double distance_km) {
@@ -147,10 +161,9 @@ MeanGround RayGround::mean_ground(const RayPoint& point) {
 // A chunk whose highest ground lies under the horizon so far is passed over.
 template <int step>
 Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenna_m,
-                        double enough_m_per_km) {
+                        double enough_m_per_km, Horizon horizon) {
     const Lattice& lattice = site_->lattice;
     const auto away_km = [&](int sample) { return step * (lattice.sample_km(sample) - from_km); };
-    Horizon horizon;
     while (step * nearest <= step * farthest) {
         const Chunk& chunk = load(nearest / chunk_samples);
         const int chunk_start = nearest - nearest % chunk_samples;
@@ -199,6 +212,35 @@ Horizon RayGround::receiver_horizon(const RayPoint& point, double antenna_m,
         if (above_m > enough_m_per_km * away_km + rounding_m) return {above_m / away_km, false};
     }
     return scan<-1>(point.samples - 1, first, point.distance_km, antenna_m, enough_m_per_km);
+}
+
+double RayGround::ceiling_m(int chunk) {
+    if (is_by_a_pole(site_->lattice.sample_km((chunk + 1) * chunk_samples))) return geo::infinity;
+    const terrain::Arc arc = arc_of(chunk);
+    const terrain::Relief relief =
+        site_->terrain->relief(arc.start, arc.end, {arc.bow(), arc.bow()});
+    // The sea is at 0 m whatever the terrain says.
+    return relief.has_unknown ? geo::infinity : std::max(relief.known_m.max, 0.0);
+}
+
+Horizon RayGround::lone_receiver_horizon(const RayPoint& point, double antenna_m) {
+    const int first = first_in_horizon(point);
+    // The transmitter's horizon needs these chunks anyway.
+    const int shared = tx_horizon_km * site_->lattice.samples_per_km() / chunk_samples;
+    const auto away_km = [&](int sample) {
+        return point.distance_km - site_->lattice.sample_km(sample);
+    };
+    Horizon horizon;
+    for (int nearest = point.samples - 1, last; nearest >= first; nearest = last - 1) {
+        const int chunk = nearest / chunk_samples;
+        last = std::max(chunk * chunk_samples, first);
+        if (chunk > shared && nearest < point.samples - 1) {
+            const double top_m = ceiling_m(chunk) - antenna_m;
+            if (top_m <= horizon.slope_m_per_km * away_km(top_m > 0 ? nearest : last)) continue;
+        }
+        horizon = scan<-1>(nearest, last, point.distance_km, antenna_m, geo::infinity, horizon);
+    }
+    return horizon;
 }
 
 Horizon RayGround::receiver_horizon_exhaustive(const RayPoint& point, double antenna_m) {

@@ -43,6 +43,10 @@ struct RayPoint {
 // The ground heights along one ray, shared by all its points. Heights are 0 m at sea.
 class RayGround {
 public:
+    // The ground is read up to a chunk past the point that needs it.
+    static constexpr double read_ahead_km =
+        double(terrain::Cursor::arc_samples) / profile_samples_per_km + same_place_km;
+
     void aim(Site& site, RayCoast& coast, geo::Vec2 heading);
 
     float sample_m(int sample) {
@@ -63,6 +67,9 @@ public:
     // The horizon from `antenna_m` above sea level at a point, looking back toward the site. The
     // scan stops early once the slope is steeper than `enough_m_per_km`.
     Horizon receiver_horizon(const RayPoint& point, double antenna_m, double enough_m_per_km);
+    // The same horizon for a ray that serves one point alone. A chunk is not read if the tiles'
+    // pyramids show that all its ground lies under the horizon so far.
+    Horizon lone_receiver_horizon(const RayPoint& point, double antenna_m);
     // The same horizon from every sample, with no short cuts.
     Horizon receiver_horizon_exhaustive(const RayPoint& point, double antenna_m);
 
@@ -84,13 +91,20 @@ private:
     }
     void read(int chunk);
     terrain::Arc arc_of(int chunk);
+    // Near a pole longitude turns too quickly for an arc to follow, so each place is worked out.
+    bool is_by_a_pole(double distance_km) const;
+    float exact_height_m(double distance_km) const {
+        return site_->terrain->height_m(site_->grid_point(heading_, distance_km));
+    }
     bool any_unknown(int first, int last);
     void sum_through(int last);
     // The horizon over the samples from `nearest` to `farthest`, as seen from `from_km` along the
     // ray. `step` is 1 to look outward and -1 to look back.
     template <int step>
     Horizon scan(int nearest, int farthest, double from_km, double antenna_m,
-                 double enough_m_per_km);
+                 double enough_m_per_km, Horizon horizon = {});
+    // An upper bound on a chunk's ground, without reading it. It is infinite if any may be unknown.
+    double ceiling_m(int chunk);
     int first_in_horizon(const RayPoint& point) const {
         return site_->lattice.samples_before(point.distance_km - rx_horizon_km);
     }

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "geo/z_order.hpp"
 #include "search/branch_and_bound.hpp"
 #include "search/job_queue.hpp"
 #include "search/worker_group.hpp"
@@ -18,20 +19,6 @@ namespace {
 // than this becomes several jobs, so that no thread is left waiting.
 constexpr std::size_t max_tasks_per_job = 64;
 
-// A place's position on a Z-order curve. Places that are near in this order are mostly near on the
-// ground.
-std::uint64_t z_order(geo::LatLon place) {
-    const auto spread = [](double degrees) {
-        auto bits = std::uint64_t(std::clamp((degrees + 360) / 720, 0.0, 1.0) * 0xffffff);
-        bits = (bits | bits << 16) & 0x0000ffff0000ffff;
-        bits = (bits | bits << 8) & 0x00ff00ff00ff00ff;
-        bits = (bits | bits << 4) & 0x0f0f0f0f0f0f0f0f;
-        bits = (bits | bits << 2) & 0x3333333333333333;
-        return (bits | bits << 1) & 0x5555555555555555;
-    };
-    return spread(2 * place.lat_deg) << 1 | spread(place.lon_deg);
-}
-
 bool same_site(const Task& a, const Task& b) {
     return a.transmitter.place == b.transmitter.place && a.zones == b.zones;
 }
@@ -42,7 +29,7 @@ std::vector<std::size_t> visiting_order(const std::vector<Task>& tasks) {
     keys.reserve(tasks.size());
     for (const Task& task : tasks) {
         const geo::LatLon place = task.transmitter.place;
-        keys.emplace_back(z_order(place), place.lat_deg, place.lon_deg, keys.size());
+        keys.emplace_back(geo::z_order(place), place.lat_deg, place.lon_deg, keys.size());
     }
     std::sort(keys.begin(), keys.end());
     std::vector<std::size_t> order;
@@ -131,16 +118,6 @@ private:
     BranchAndBound branch_and_bound_;
 };
 
-// Where a place lies from the frame's site. The distance is at least the shortest path, and is
-// infinite on the far half of the earth.
-Polar polar(const geo::Frame& frame, geo::LatLon place) {
-    const geo::Vec3 point = geo::earth_centred(place);
-    const geo::Vec2 offset = frame.project(point);
-    const double distance_km =
-        frame.faces(point) ? frame.ground_km(offset.length()) : geo::infinity;
-    return {offset.azimuth_deg(), std::max(distance_km, shortest_path_km)};
-}
-
 void validate(Polar to) {
     if (!(to.distance_km >= shortest_path_km && to.distance_km <= longest_path_km) ||
         !std::isfinite(to.azimuth_deg)) {
@@ -202,7 +179,7 @@ std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter
     if (site.lacks_height()) return dbuvm;
     Probe probe(site);
     for (std::size_t i = 0; i < places.size(); ++i) {
-        const Polar to = polar(site.frame, places[i]);
+        const Polar to = site.polar(geo::earth_centred(places[i]));
         if (!(to.distance_km <= longest_path_km)) continue;
         probe.start(transmitter, 0);
         probe.measure(to.azimuth_deg, to.distance_km);

@@ -31,6 +31,15 @@ public:
 
     bool lacks_height() const { return terrain && std::isnan(ground_m); }
 
+    // Where a place lies from the site. The distance is at least the shortest path, and is infinite
+    // on the far half of the earth.
+    Polar polar(const geo::Vec3& point) const {
+        if (!frame.faces(point)) return {0, geo::infinity};
+        const geo::Vec2 offset = frame.plane_point(point);
+        const double km = std::max(frame.ground_km(offset.length()), shortest_path_km);
+        return {offset.azimuth_deg(), lattice.snapped_km(km)};
+    }
+
     terrain::GridPoint grid_point(geo::Vec2 heading, double distance_km) const {
         return terrain->locate(frame.place_at(heading, distance_km));
     }
@@ -58,6 +67,9 @@ private:
     // keeps the terrain's height, where one farther out is at sea level.
     bool is_by_the_shore() const {
         constexpr double coast_tolerance_km = 0.2;
+        if (!scene.coast->shore().is_worldwide() &&
+            scene.coast->shore_distance_km(frame.origin()) < -coast_tolerance_km)
+            return false;
         const auto shore = scene.coast->shore().nearest(frame);
         return shore && shore->length() <= coast_tolerance_km;
     }

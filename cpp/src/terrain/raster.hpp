@@ -25,14 +25,27 @@ inline constexpr double metres_per_degree = 111'320;
 struct Area {
     double west, south, east, north;
 
+    // Longitudes that differ by a whole turn are the same.
     bool overlaps(const Area& other) const {
-        return west < other.east && other.west < east && south < other.north && other.south < north;
+        const auto at = [&](double turn) {
+            return west + turn < other.east && other.west < east + turn;
+        };
+        return south < other.north && other.south < north && (at(0) || at(360) || at(-360));
+    }
+    bool holds(geo::LatLon place) const {
+        const double lon_deg = place.lon_deg + (place.lon_deg < west   ? 360
+                                                : place.lon_deg > east ? -360
+                                                                       : 0);
+        return lon_deg >= west && lon_deg <= east && place.lat_deg >= south &&
+               place.lat_deg <= north;
     }
     // The width of a degree of longitude in the middle of the area, over that of one of latitude.
     double parallel_scale() const {
         return std::max(std::cos(0.5 * (south + north) * radians_per_degree), 0.05);
     }
 };
+
+inline constexpr Area whole_earth{-180, -90, 180, 90};
 
 // A place on a lattice, in columns and rows. On a raster, whole numbers are the pixels' centres.
 struct GridPoint {

@@ -150,6 +150,12 @@ Tile::Tile(Bytes bytes) : bytes_(std::move(bytes)) {
     }
 }
 
+TileKey Tile::key() const {
+    Header header;
+    std::memcpy(&header, bytes_.data.get(), sizeof header);
+    return header.key;
+}
+
 std::shared_ptr<const Tile> Tile::blank() {
     static const auto tile = std::make_shared<const Tile>(empty_sheet(), "", TileKey{});
     return tile;

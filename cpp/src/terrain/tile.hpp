@@ -15,7 +15,8 @@
 
 namespace borderfield::terrain {
 
-// Raise this whenever the layout changes, or the way in which heights are prepared.
+// Raise this whenever the layout changes, or the way in which heights are prepared. Users keep
+// saved terrain (saved_terrain.hpp), so tiles of an earlier format must then still be read.
 inline constexpr std::uint64_t tile_format = 1;
 
 // A hash of all that a tile is made from.
@@ -54,6 +55,7 @@ public:
     static std::shared_ptr<const Tile> from_bytes(Bytes bytes, const TileKey& key);
 
     const Bytes& bytes() const { return bytes_; }
+    TileKey key() const;
     std::string_view doubts() const { return doubts_; }
 
     // A block of level L is 2^L of the smallest blocks wide.
