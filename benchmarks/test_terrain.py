@@ -6,7 +6,6 @@ names the Python of another install, that runs each national check too, for a ra
 """
 
 import os
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -22,22 +21,6 @@ from support import ROOT, run_measured, shared, ten_times
 from terrain_support import write_raster
 
 NATIONAL = "cells/national_100k.csv.gz"
-
-
-@pytest.fixture(scope="session")
-def made(tmp_path_factory):
-    root = Path(os.environ.get("BORDERFIELD_BENCH_TERRAIN") or tmp_path_factory.mktemp("terrain"))
-
-    def folder_of(layout):
-        if not (root / layout).exists():
-            draft = root / f"{layout}.draft"
-            subprocess.run(
-                [sys.executable, shared("tools/make_terrain.py"), layout, draft], check=True
-            )
-            draft.rename(root / layout)
-        return root / layout
-
-    return folder_of
 
 
 def measure(benchmark, name, *arguments, python=sys.executable):

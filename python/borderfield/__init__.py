@@ -9,11 +9,15 @@ if TYPE_CHECKING:
     from borderfield._api.agreement import agreement_toml
     from borderfield._api.check import check
     from borderfield._api.complaint import Complaint, complaint
+    from borderfield._api.coverage import coverage
     from borderfield._api.explain import explain
     from borderfield._api.explanation import Explanation
     from borderfield._api.grid import grid
+    from borderfield._api.links import links
     from borderfield._api.mitigate import mitigate
+    from borderfield._api.opened_terrain import Terrain
     from borderfield._api.pci import PciPlan, plan_pcis
+    from borderfield._api.raster import Raster
     from borderfield._base.errors import InputError
     from borderfield._engine import Paths
 
@@ -31,6 +35,10 @@ _HOMES = {
     "InputError": "_base.errors",
     "mitigate": "_api.mitigate",
     "Paths": "_engine",
+    "coverage": "_api.coverage",
+    "links": "_api.links",
+    "Raster": "_api.raster",
+    "Terrain": "_api.opened_terrain",
 }
 
 __all__ = [
@@ -39,11 +47,15 @@ __all__ = [
     "InputError",
     "Paths",
     "PciPlan",
+    "Raster",
+    "Terrain",
     "agreement_toml",
     "check",
     "complaint",
+    "coverage",
     "explain",
     "grid",
+    "links",
     "mitigate",
     "plan_pcis",
 ]

@@ -76,7 +76,8 @@ def test_worst_points_lie_on_geodesics(lat, lon, within_m):
 
 @pytest.mark.parametrize(("heff_m", "land"), [(np.nan, True), (400.0, True), (np.nan, False)])
 def test_an_omni_on_flat_ground_peaks_at_the_nearest_point(heff_m, land):
-    engine = Engine(agreement_with(worlds.EVERYWHERE if land else shapely.Polygon()), None)
+    far_islet = shapely.box(-300, 0, -299, 1)
+    engine = Engine(agreement_with(worlds.EVERYWHERE if land else far_islet), None)
     cells = cells_at([-25, 0], effective_height_m=heff_m)
     border_km = engine.border_distance_km(cells.lat, cells.lon)[0]
     assert border_km == pytest.approx(25, rel=0.002)

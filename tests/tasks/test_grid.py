@@ -18,6 +18,7 @@ from borderfield._io.grid.geotiff import write_geotiff
 from borderfield._model import grid_layout as layouts
 from borderfield._model.grid_settings import Settings
 from borderfield._render import grid_picture as picture
+from borderfield._render import terrain_gaps
 from borderfield._tasks.grid import float32_below
 from grid_support import SITE, STRIP, as_flags, cells_at, pixel_centres, read_bands
 from support import run_cli
@@ -140,7 +141,7 @@ def test_single_precision_never_rounds_up():
 def large():
     """Random pixels for most of the tiles of a raster of many blocks."""
     settings = Settings("NO", 1, 30, 20, 2350, 85, None)
-    layout = layouts.Layout(settings, "EPSG:25833", 1000, 0, 7000, 2100, 300)
+    layout = layouts.Layout("EPSG:25833", 1000, 0, 7000, 2100, 300, settings)
     whole = np.random.default_rng(2).integers(0, 999, (3, 300, 2100)).astype("f4")
     tiles = []
     for row, col in itertools.product(range(0, 300, 64), range(0, 2100, 64)):
@@ -154,7 +155,7 @@ def large():
 
 def test_tiles_land_in_their_places(tmp_path, large):
     layout, tiles, whole = large
-    write_geotiff(tmp_path / "a.tif", layout, tiles, {})
+    write_geotiff(tmp_path / "a.tif", layout, layouts.BANDS, tiles, {})
     with rasterio.open(tmp_path / "a.tif") as file:
         assert_array_equal(file.read(), whole)
         assert file.bounds == (0, 6_700_000, 2_100_000, 7_000_000)
@@ -182,7 +183,7 @@ def test_the_command_writes_a_raster_and_a_map(tmp_path, ground):
 
     left, right = np.array_split(imread(png), 2, axis=1)
     assert share(right, picture._AT_CAP) > share(left, picture._AT_CAP) + 0.02
-    assert share(left, picture._NO_HEIGHT) > 0.02
+    assert share(left, terrain_gaps._BLANK) > 0.02
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import asdict
+from typing import Any, overload
 
+import numpy as np
+
+from borderfield._api.opened_terrain import TerrainSource
+from borderfield._api.raster import Raster
 from borderfield._api.study import Study, log
 from borderfield._base.errors import InputError
 from borderfield._base.progress import unreported
@@ -13,33 +19,40 @@ from borderfield._io.grid.geotiff import tags_for, write_geotiff
 from borderfield._io.grid.identity import sweep_identities, unique_identity
 from borderfield._io.grid.store import Store, open_store, store_path
 from borderfield._io.outputs import atomic_output
-from borderfield._model.grid_layout import Layout, lay_out
+from borderfield._model.grid_layout import BANDS, Layout, lay_out
 from borderfield._model.grid_settings import Settings
+from borderfield._model.pixels import MAX_PIXELS_IN_MEMORY, Tile
 from borderfield._tasks import account
 from borderfield._tasks.grid import count_pixels, sweep, warnings_for
 
 SUFFIXES = (".tif", ".tiff", ".png")
 
 
+@overload
 def grid(
+    country: str, *, output: FilePath | Sequence[FilePath], **options: Any
+) -> dict[str, int]: ...
+@overload
+def grid(country: str, *, output: None = None, **options: Any) -> Raster: ...
+def grid(  # type: ignore[misc]
     country: str,
     *,
     step_km: float,
     height_m: float,
     bandwidth_mhz: float,
-    output: FilePath | Sequence[FilePath],
+    output: FilePaths = None,
     frequency_mhz: float | None = None,
     bbox: Sequence[float] | str | None = None,
     cap_dbm: float = 85.0,
-    terrain: FilePaths = None,
+    terrain: TerrainSource = None,
     agreement: FilePath | None = None,
     model: Model | None = None,
     threads: int | None = None,
     exhaustive: bool = False,
     client: "Cluster | None" = None,
     progress: Progress | None = None,
-) -> dict[str, int]:
-    """Write the highest clear e.i.r.p. of an omnidirectional site at each land pixel of a country.
+) -> dict[str, int] | Raster:
+    """Map the highest clear e.i.r.p. of an omnidirectional site at each land pixel of a country.
 
     The arguments are the flags of `borderfield grid`. `output` is one or more `.tif` or `.png`
     files, and `client` a Dask client or a scheduler's address. A sweep that was stopped goes on
@@ -47,6 +60,9 @@ def grid(
 
     Returns numbers of pixels: "sites", "unsynchronised_at_cap", "synchronised_at_cap",
     "terrain_partial", "no_height", and "resumed" for the sites that an earlier run had done.
+
+    Without `output` it writes nothing, and returns a `Raster` of "unsynchronised_dbm",
+    "synchronised_dbm" and "terrain_complete", with those numbers in `attrs["counts"]`.
     """
     study = Study(
         output=output,
@@ -61,10 +77,12 @@ def grid(
     settings = Settings.validated(
         study.agreement, country, step_km, height_m, bandwidth_mhz, frequency_mhz, cap_dbm, bbox
     )
-    if not study.outputs:
+    if output is not None and not study.outputs:
         raise InputError("a grid needs a .tif or .png file to be written to")
     engine = study.engine
     layout, tiles = lay_out(settings, study.agreement)
+    if output is None:
+        return _in_memory(study, layout, tiles, progress or unreported)
     identities = (
         sweep_identities(layout, study.agreement, study.terrain, exhaustive=exhaustive)
         if model is None
@@ -86,14 +104,35 @@ def grid(
         counts = {**count_pixels(store, engine, settings.cap_dbm), "resumed": resumed}
         if counts["sites"] > counts["no_height"]:
             _write(study, layout, store, counts)
+    _refuse_if_empty(counts, settings.country)
+    return counts
+
+
+def _in_memory(study: Study, layout: Layout, tiles: list[Tile], progress: Progress) -> Raster:
+    if layout.width * layout.height > MAX_PIXELS_IN_MEMORY:
+        raise InputError(
+            f"{layout.width:,} × {layout.height:,} pixels are too many to return as arrays; give "
+            "output=, or take a longer step or a smaller bbox"
+        )
+    engine = study.engine
+    whole = np.full((len(BANDS), layout.height, layout.width), np.nan, np.float32)
+    with closing(sweep(engine, layout, tiles, (), progress)) as results:
+        for (col, row), bands in results:
+            whole[:, row : row + bands.shape[1], col : col + bands.shape[2]] = bands
+    counts = {**count_pixels([(Tile(0, 0), whole)], engine, layout.settings.cap_dbm), "resumed": 0}
+    _refuse_if_empty(counts, layout.settings.country)
+    assumptions = warnings_for(counts, study.terrain is not None) + account.terrain_warnings(engine)
+    attrs = {"about": account.about_engine(engine), "assumptions": assumptions, "counts": counts}
+    return Raster(layout, BANDS, whole, attrs)
+
+
+def _refuse_if_empty(counts: dict[str, int], country: str) -> None:
     if not counts["sites"]:
         raise InputError(
-            f"no pixel's centre is on the land of {settings.country}; "
-            "take a shorter step or another bbox"
+            f"no pixel's centre is on the land of {country}; take a shorter step or another bbox"
         )
     if counts["sites"] == counts["no_height"]:
         raise InputError(f"the terrain has no height at any of the {counts['sites']:,} sites")
-    return counts
 
 
 def _write(study: Study, layout: Layout, store: Store, counts: dict[str, int]) -> None:
@@ -122,4 +161,5 @@ def _write(study: Study, layout: Layout, store: Store, counts: dict[str, int]) -
                     warnings=warnings,
                 )
             else:
-                write_geotiff(draft, layout, store, tags_for(layout.settings, about, warnings))
+                tags = tags_for(asdict(layout.settings), about, warnings)
+                write_geotiff(draft, layout, BANDS, store, tags)

@@ -11,6 +11,8 @@ from typing import TypeAlias
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from borderfield._api.opened_terrain import Terrain as OpenedTerrain
+from borderfield._api.opened_terrain import TerrainSource
 from borderfield._base.arguments import Argument
 from borderfield._base.dates import document_time
 from borderfield._base.errors import MisspellingWarning, RefusedTableError
@@ -53,12 +55,15 @@ class Study:
         output: FilePaths,
         suffixes: Collection[str],
         agreement: FilePath | None,
-        terrain: FilePaths,
+        terrain: TerrainSource,
         model: Model | None,
         threads: int | None,
         exhaustive: bool = False,
         client: "Cluster | None" = None,
+        is_anywhere: bool = False,
     ) -> None:
+        """With `is_anywhere`, positions need not lie near the agreement's countries."""
+        self._is_anywhere = is_anywhere
         self.outputs = as_paths(output)
         if self.outputs:
             document_time()  # A wrong SOURCE_DATE_EPOCH is refused before any work.
@@ -68,7 +73,7 @@ class Study:
         self._add_inputs(*self.agreement.files)
         if threads != 1:
             index_meanwhile(self.agreement.geography)
-        self.terrain = self._open_terrain(as_paths(terrain))
+        self.terrain = self._open_terrain(terrain)
         self.engine = engine_on(
             client,
             self.agreement,
@@ -176,10 +181,13 @@ class Study:
         self._add_inputs(*measurements.side_files)
         return measurements
 
-    def _open_terrain(self, paths: list[Path]) -> Terrain | None:
-        if not paths:
+    def _open_terrain(self, source: TerrainSource) -> Terrain | None:
+        if isinstance(source, OpenedTerrain):
+            terrain = source._for_verdicts()
+        elif paths := as_paths(source):
+            terrain = open_terrain(paths)
+        else:
             return None
-        terrain = open_terrain(paths)
         self._add_inputs(*terrain.files)
         return terrain
 
@@ -207,7 +215,8 @@ class Study:
     def _is_nordic(self) -> bool:
         """Whether both territories lie in the Nordic countries, whatever their codes."""
         territories = self.agreement.geography.territories
-        return all(lies_in_nordics(area.lat, area.lon).all() for area in territories)
+        is_nordic = all(lies_in_nordics(area.lat, area.lon).all() for area in territories)
+        return is_nordic and not self._is_anywhere
 
 
 def as_paths(paths: FilePaths) -> list[Path]:

@@ -9,7 +9,7 @@ from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._io.outputs import write_bytes
 from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.terrain import cache
-from borderfield._model.terrain import Area
+from borderfield._model.terrain import area_of
 from borderfield._render import terrain_words
 from borderfield._tasks import account
 from borderfield._tasks.terrain import survey_terrain
@@ -43,7 +43,7 @@ def prepare_terrain(
     """Fetch and prepare the ground that `cells` need, or that in `bbox`, or else all of it."""
     if cells is not None and bbox is not None:
         raise InputError("give --cells or --bbox, not both")
-    area = None if bbox is None else _area_of(bbox)
+    area = None if bbox is None else area_of(bbox)
     study = Study(
         output=output,
         suffixes=[".png"],
@@ -84,13 +84,3 @@ def cache_in_words() -> str:
 
 def clear_cache() -> str:
     return f"Removed {cache.clear() / 1e6:,.0f} MB from {cache.cache_folder()}."
-
-
-def _area_of(bbox: str) -> Area:
-    try:
-        west, south, east, north = map(float, bbox.split(","))
-        if -180 <= west < east <= 180 and -90 <= south < north <= 90:
-            return west, south, east, north
-    except ValueError:
-        pass
-    raise InputError(f"--bbox is {bbox!r}; it must be W,S,E,N in degrees, as in 11,59,12.5,60")

@@ -16,6 +16,7 @@ from borderfield._cli import (
     bench,
     check,
     complaint,
+    coverage,
     example,
     explain,
     grid,
@@ -68,6 +69,7 @@ _add_command("check", check.run)
 _add_command("explain", explain.run)
 _add_command("mitigate", mitigate.run)
 _add_command("grid", grid.run)
+_add_command("coverage", coverage.run)
 _add_command("terrain", terrain.run)
 _add_command("example", example.run)
 _add_command("agreement", agreement.run)

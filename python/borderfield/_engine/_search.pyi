@@ -10,6 +10,7 @@ from borderfield._base.types import Bools, Floats, Ints, Progress
 
 EQUATOR_RADIUS_KM: float
 ECCENTRICITY_SQUARED: float
+LINK_COLUMNS: tuple[str, ...]
 OWN_PROFILE_KM: float
 SAME_PLACE_KM: float
 
@@ -34,6 +35,7 @@ class Terrain:
         coast: Coast,
         *,
         salt: int,
+        believes_zeros: bool,
         folder: Path | None,
         disk_bytes: int,
         memory_bytes: int,
@@ -43,6 +45,28 @@ class Terrain:
     ) -> NDArray[np.float32]: ...
     def used_tiles(self) -> dict[tuple[float, float, float, float], str]: ...
     def failed_to_keep(self) -> bool: ...
+
+class Linker:
+    def __init__(self, terrain: Terrain, coast: Coast, land_known: Sequence[float], /) -> None: ...
+    def run(
+        self,
+        ends: Sequence[Floats],
+        threads: int,
+        nan_on_error: bool,
+        advice: Callable[[bool], str],
+        /,
+    ) -> Floats:
+        """A row for each of LINK_COLUMNS. `advice(is_off_the_map)` ends a terrain's error."""
+
+def save_terrain(
+    terrain: Terrain,
+    tile_lat: Floats,
+    tile_lon: Floats,
+    land: object,
+    land_known: Sequence[float],
+    folder: Path,
+    /,
+) -> None: ...
 
 class Scene:
     def __init__(
@@ -83,6 +107,17 @@ class Scene:
         threads: int,
         /,
     ) -> Floats: ...
+    def coverage(
+        self,
+        transmitters: SimpleNamespace,
+        lat: Floats,
+        lon: Floats,
+        radius_km: float,
+        reach_km: float,
+        threads: int,
+        /,
+    ) -> tuple[Floats, NDArray[np.int32], Floats, Bools, Bools]: ...
+    def lack_heights(self, lat: Floats, lon: Floats, /) -> Bools: ...
     def trace(
         self, transmitter: SimpleNamespace, azimuth_deg: float, distance_km: float, /
     ) -> dict[str, Any]: ...

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._engine import _search
-from borderfield._engine.findings import Peaks, Profile, Trace
+from borderfield._engine.findings import Peaks, Profile, Reception, Trace
 from borderfield._engine.ground import Ground
 from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
@@ -192,6 +192,25 @@ class Engine:
         """Each transmitter's field at a point of its own, which is given as the search gives it."""
         scene, columns = self._scene(transmitters), search_columns(transmitters)
         return scene.field_toward(columns, azimuth_deg, distance_km, self.threads)
+
+    def coverage(
+        self,
+        transmitters: Transmitters,
+        lat: Floats,
+        lon: Floats,
+        radius_km: float,
+        reach_km: float,
+    ) -> Reception:
+        """The fields at the places within `radius_km` of a site, from those within `reach_km`."""
+        scene, columns = self._scene(transmitters), search_columns(transmitters)
+        found = Reception(*scene.coverage(columns, lat, lon, radius_km, reach_km, self.threads))
+        if self.ground:
+            self.ground.tell_if_not_kept()
+        return found
+
+    def lack_heights(self, lat: Floats, lon: Floats) -> Bools:
+        """Whether a site at each place would have no height. Without terrain none needs one."""
+        return self._scene_with(self.agreement.model).lack_heights(lat, lon)
 
     def trace_along(
         self, transmitters: Transmitters, row: int, azimuth_deg: float, distance_km: float

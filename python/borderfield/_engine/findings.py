@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from borderfield._base.types import Bools, Floats, Rows
 from borderfield._model.limits import Zone
@@ -50,6 +51,16 @@ def is_partial(peaks: Mapping[Zone, Peaks]) -> Bools:
     """Whether missing terrain bears on each transmitter's field in any zone."""
     partial: Bools = np.any([peak.partial for peak in peaks.values()], axis=0)
     return partial
+
+
+class Reception(NamedTuple):
+    """What reaches each of some places. A path that lacks ground is left out."""
+
+    strongest_dbuvm: Floats
+    strongest: NDArray[np.int32]  # The transmitter that gives it, or -1.
+    sum_dbuvm: Floats
+    lacks_ground: Bools
+    is_mapped: Bools  # The place is within the radius of some site.
 
 
 class Profile(NamedTuple):

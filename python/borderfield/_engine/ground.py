@@ -20,7 +20,13 @@ class Ground:
     """All the engines of a run share one, and so share the tiles in memory."""
 
     def __init__(
-        self, terrain: Terrain, land: Shape, coast: _search.Coast, memory_bytes: int
+        self,
+        terrain: Terrain,
+        land: Shape,
+        coast: _search.Coast,
+        memory_bytes: int,
+        *,
+        believes_zeros: bool = False,
     ) -> None:
         self._limits = terrain.cache_limits()
         # Which zeros are doubtful depends on the coast.
@@ -30,7 +36,8 @@ class Ground:
         self.tiles = _search.Terrain(
             terrain,
             coast,
-            salt=salt,
+            salt=salt + (believes_zeros << 32),
+            believes_zeros=believes_zeros,
             folder=self._limits.folder,
             disk_bytes=self._limits.disk_bytes,
             memory_bytes=memory_bytes,

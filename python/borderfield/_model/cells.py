@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Self
+from unicodedata import normalize
 
+import numpy as np
 import pandas as pd
 
+from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Ints, Rows
 from borderfield._model.antennas import Antennas
 from borderfield._model.doubts import Doubt, rows_in
@@ -55,6 +59,21 @@ class Cells:
     def place(self, rows: Rows) -> list[str]:
         """Where the user finds these rows, such as "line 17"."""
         return [f"{self.row_word} {number}" for number in self.row_numbers[rows].tolist()]
+
+    def rows_named(self, cell_id: str) -> Ints:
+        """The rows that have this id. If there are none, the error offers the nearest ids."""
+        names = self.values["cell_id"]
+        # An argument that is not valid Unicode reaches us with lone surrogates.
+        cell_id = cell_id.encode(errors="backslashreplace").decode()
+        rows = np.flatnonzero(names == cell_id)
+        if not len(rows):  # å is one code point on a keyboard, and often two in a file from a Mac.
+            rows = np.flatnonzero(names.str.normalize("NFC") == normalize("NFC", cell_id.strip()))
+        if not len(rows):
+            by_case = dict(zip(names.str.lower(), names, strict=True))
+            alike = [by_case[name] for name in get_close_matches(cell_id.lower(), by_case)]
+            hint = f"; the nearest names are {', '.join(map(repr, alike))}" if alike else ""
+            raise InputError(f"{self.origin.name} has no cell {cell_id!r}{hint}")
+        return rows
 
     def take(self, rows: Rows) -> Self:
         return replace(

@@ -10,6 +10,7 @@ import numpy as np
 from borderfield._model.agreement import Agreement
 from borderfield._model.geography import Disc, Geography
 from borderfield._model.shape import Shape
+from borderfield._model.terrain import WHOLE_EARTH, Area
 
 DATA = Path(__file__).resolve().parent.parent / "data"
 
@@ -26,6 +27,11 @@ _SHELF = Disc(58.45, 10.0, 70.0)
 @cache
 def embedded_coast() -> Shape:
     return _read_shapes(DATA / "coast.npz")["land"]
+
+
+def land_known_in(land: Shape) -> Area:
+    """Where this land tells land from sea. A user's own is taken to hold everywhere."""
+    return EMBEDDED_COAST_BOX if land is embedded_coast() else WHOLE_EARTH
 
 
 @cache

@@ -2,80 +2,49 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
-from pyproj import Transformer
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._model.agreement import Agreement
 from borderfield._model.grid_settings import Settings
 from borderfield._model.outlines import projected
+from borderfield._model.pixels import COMPLETE, Band, Pixels, from_degrees
+from borderfield._model.pixels import Bands as Bands
+from borderfield._model.pixels import Tile as Tile
 
 TILE_PIXELS = 64
 MAX_PIXELS = 2**32
 
-# The values of some pixels, indexed by band, row and column. NaN is nodata.
-Bands: TypeAlias = NDArray[np.float32]
-UNSYNCHRONISED, SYNCHRONISED, TERRAIN_COMPLETE = range(3)
-BAND_COUNT = 3
-
-
-class Tile(NamedTuple):
-    """A square of pixels, named by its first one. Pixels are counted from the north-west."""
-
-    col: int
-    row: int
+BANDS = (
+    Band("unsynchronised_dbm", "Highest clear e.i.r.p., unsynchronised", "dBm"),
+    Band("synchronised_dbm", "Highest clear e.i.r.p., synchronised", "dBm"),
+    COMPLETE,
+)
+BAND_COUNT = len(BANDS)
+UNSYNCHRONISED, SYNCHRONISED, TERRAIN_COMPLETE = range(BAND_COUNT)
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Pixel edges lie on multiples of the step, so sweeps of different boxes fit together."""
-
+class Layout(Pixels):
     settings: Settings
-    crs: str
-    step_m: float
-    west_steps: int
-    north_steps: int
-    width: int
-    height: int
 
-    @property
-    def extent_m(self) -> tuple[float, float, float, float]:
-        """West, east, south and north."""
-        west, north, step_m = self.west_steps, self.north_steps, self.step_m
-        return (
-            west * step_m,
-            (west + self.width) * step_m,
-            (north - self.height) * step_m,
-            north * step_m,
-        )
+    def __repr__(self) -> str:
+        """A stopped sweep is recognised by a hash of this text, so it must stay as it is."""
+        names = "settings", "crs", "step_m", "west_steps", "north_steps", "width", "height"
+        return f"Layout({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     def shape(self, tile: Tile) -> tuple[int, int]:
         return min(TILE_PIXELS, self.height - tile.row), min(TILE_PIXELS, self.width - tile.col)
 
-    def metres(self, col: Floats | Ints, row: Floats | Ints) -> tuple[Floats, Floats]:
-        """The centres of pixels."""
-        east, north = self.west_steps + col + 0.5, self.north_steps - row - 0.5
-        return np.asarray(east * self.step_m), np.asarray(north * self.step_m)
-
     def places(self, col: Floats | Ints, row: Floats | Ints) -> tuple[Floats, Floats, Bools]:
         """The latitude and longitude of pixels' centres, and whether they lie in the box."""
-        x, y = self.metres(col, row)
-        lon, lat = _from_degrees(self.crs).transform(x, y, direction="INVERSE")
-        if self.settings.bbox_is_in_degrees:
-            x, y = lon, lat
+        lat, lon = self.degrees(col, row)
+        x, y = (lon, lat) if self.settings.bbox_is_in_degrees else self.metres(col, row)
         west, south, east, north = self.settings.bbox or (-np.inf, -np.inf, np.inf, np.inf)
         return lat, lon, (x >= west) & (x <= east) & (y >= south) & (y <= north) & np.isfinite(lat)
-
-
-@lru_cache(maxsize=4)
-def _from_degrees(crs: str) -> Transformer:
-    return Transformer.from_crs(4326, crs, always_xy=True)
 
 
 def lay_out(settings: Settings, agreement: Agreement) -> tuple[Layout, list[Tile]]:
@@ -86,7 +55,7 @@ def lay_out(settings: Settings, agreement: Agreement) -> tuple[Layout, list[Tile
     if settings.bbox and settings.bbox_is_in_degrees:
         inside = shapely.intersection(territory, shapely.box(*settings.bbox))
         territory = shapely.segmentize(inside, 0.01)
-    area = projected(territory, _from_degrees(crs))
+    area = projected(territory, from_degrees(crs))
     if settings.bbox and not settings.bbox_is_in_degrees:
         area = shapely.intersection(shapely.make_valid(area), shapely.box(*settings.bbox))
     if shapely.is_empty(area):
@@ -102,7 +71,7 @@ def lay_out(settings: Settings, agreement: Agreement) -> tuple[Layout, list[Tile
             f"{width:,} × {height:,} pixels are more than the {MAX_PIXELS:,} that a grid may "
             "have; take a longer step or a smaller bbox"
         )
-    layout = Layout(settings, crs, step_m, math.floor(west), math.ceil(north), width, height)
+    layout = Layout(crs, step_m, math.floor(west), math.ceil(north), width, height, settings)
 
     row, col = np.mgrid[0:height:TILE_PIXELS, 0:width:TILE_PIXELS].reshape(2, -1)
     corners = (

@@ -47,12 +47,12 @@ class Settings:
         centre_mhz = (low_mhz + high_mhz) / 2 if frequency_mhz is None else frequency_mhz
         settings = cls(
             code,
-            _within("step_km", step_km, _STEP_RANGE_KM),
-            _within("height_m", height_m, PLAUSIBLE["height_m"]),
-            _within("bandwidth_mhz", bandwidth_mhz, PLAUSIBLE["bandwidth_mhz"]),
-            _within("frequency_mhz", centre_mhz, P1546_RANGE_MHZ),
-            _within("cap_dbm", cap_dbm, PLAUSIBLE["eirp_dbm"]),
-            None if bbox is None else _box(bbox),
+            within("step_km", step_km, _STEP_RANGE_KM),
+            within("height_m", height_m, PLAUSIBLE["height_m"]),
+            within("bandwidth_mhz", bandwidth_mhz, PLAUSIBLE["bandwidth_mhz"]),
+            within("frequency_mhz", centre_mhz, P1546_RANGE_MHZ),
+            within("cap_dbm", cap_dbm, PLAUSIBLE["eirp_dbm"]),
+            None if bbox is None else box_of(bbox),
         )
         half_mhz = settings.bandwidth_mhz / 2
         if not low_mhz - half_mhz < settings.frequency_mhz < high_mhz + half_mhz:
@@ -64,21 +64,21 @@ class Settings:
 
     @property
     def bbox_is_in_degrees(self) -> bool:
-        return self.bbox is not None and _is_in_degrees(self.bbox)
+        return self.bbox is not None and is_in_degrees(self.bbox)
 
 
-def _within(name: str, value: float, allowed: Range) -> float:
+def within(name: str, value: float, allowed: Range) -> float:
     low, high = allowed
     if not (isinstance(value, Real) and low <= value <= high):
         raise InputError(f"{name} is {value!r}; it must be a number from {low:g} to {high:g}")
     return float(value)
 
 
-def _is_in_degrees(box: Box) -> bool:
+def is_in_degrees(box: Box) -> bool:
     return max(map(abs, box)) <= 180
 
 
-def _box(given: Sequence[float] | str) -> Box:
+def box_of(given: Sequence[float] | str) -> Box:
     try:
         parts = given.replace(",", " ").split() if isinstance(given, str) else given
         west, south, east, north = map(float, parts)
@@ -89,6 +89,6 @@ def _box(given: Sequence[float] | str) -> Box:
     box = west, south, east, north
     if not (west < east and south < north and math.isfinite(sum(box))):
         raise InputError(f"bbox is {given!r}; it must be in the order west,south,east,north")
-    if _is_in_degrees(box) and max(abs(south), abs(north)) > 90:
+    if is_in_degrees(box) and max(abs(south), abs(north)) > 90:
         raise InputError(f"bbox is {given!r}; a latitude must be from -90 to 90")
     return box

@@ -11,10 +11,13 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from borderfield._base.types import Floats
+from borderfield._base.arguments import named
+from borderfield._base.errors import InputError
+from borderfield._base.types import Bools, Floats
 
 # West, south, east and north, in degrees.
 Area: TypeAlias = tuple[float, float, float, float]
+WHOLE_EARTH: Area = (-180, -90, 180, 90)
 
 
 class Piece(NamedTuple):
@@ -70,3 +73,35 @@ class Terrain(Protocol):
 
     def surroundings(self, tile: Area, model: int, area: Area, spacing_m: float) -> Sheet:
         """One of those models again, in a wider area, and thinned to about this spacing."""
+
+
+def area_of(bbox: str | Sequence[float]) -> Area:
+    try:
+        west, south, east, north = map(float, bbox.split(",") if isinstance(bbox, str) else bbox)
+        if -180 <= west < east <= 360 and -90 <= south < north <= 90:
+            return west, south, east, north
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f"{named('bbox')} is {bbox!r}; it must be W,S,E,N in degrees, as in 11,59,12.5,60"
+    )
+
+
+def lies_in(area: Area, lat: Floats, lon: Floats) -> Bools:
+    """Longitudes that differ by a whole turn are the same."""
+    west, south, east, north = area
+    with np.errstate(invalid="ignore"):
+        return (south <= lat) & (lat <= north) & ((lon - west) % 360 <= east - west)
+
+
+def tiles_over(areas: list[Area], terrain: Terrain) -> Floats:
+    """The area of each tile that any of these touches."""
+    per_deg = np.array([0.5, 1]) * terrain.tiles_per_lat_deg
+    corners: set[tuple[int, int]] = set()
+    for area in areas:
+        (west, south), (east, north) = np.floor(area[:2] * per_deg), np.ceil(area[2:] * per_deg)
+        corners |= {
+            (x, y) for x in range(int(west), int(east)) for y in range(int(south), int(north))
+        }
+    south_west = np.array(sorted(corners))
+    return np.hstack([south_west / per_deg, (south_west + 1) / per_deg])

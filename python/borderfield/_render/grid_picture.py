@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
 from matplotlib.image import AxesImage
@@ -26,14 +25,13 @@ from borderfield._model.grid_layout import (
 from borderfield._render.atlas import atlas_for, colophon
 from borderfield._render.drawing import draw_base_map
 from borderfield._render.map_page import MapPage
-from borderfield._render.style import MUTED, own_style
+from borderfield._render.style import own_style
+from borderfield._render.terrain_gaps import draw_terrain_gaps
 
 _MAX_PIXELS_ACROSS = 850
 _CLASS_DB = 10
 _CLASSES = 7
 _AT_CAP, _AT_CAP_SO_FAR = "#cfe6cf", "#fcf0b4"
-_NO_HEIGHT = "#9aa3ab"
-_HATCH = "////"
 _TITLES = {UNSYNCHRONISED: "Unsynchronised", SYNCHRONISED: "Synchronised or downlink only"}
 
 
@@ -59,7 +57,13 @@ def write_picture(
     )
     for axes, (band, title) in zip(page.panels, _TITLES.items(), strict=True):
         image = _draw_power(axes, bands[band], extent, edges_dbm, cap_colour)
-        gaps = _draw_terrain_gaps(axes, bands, extent) if has_terrain else []
+        gaps = (
+            draw_terrain_gaps(
+                axes, bands[band], bands[TERRAIN_COMPLETE], extent, "No height at the site"
+            )
+            if has_terrain
+            else []
+        )
         lines = draw_base_map(axes, agreement, layout.crs, page.view, inland_in=neighbours)
         axes.set_title(title, loc="left")
 
@@ -107,25 +111,3 @@ def _draw_power(
     # The cap itself was rounded down to single precision.
     classes = BoundaryNorm(edges_dbm - 1e-5, colours.N, extend="both")
     return axes.imshow(dbm, colours, classes, extent=extent, interpolation="nearest", zorder=1)
-
-
-def _draw_terrain_gaps(axes: Axes, bands: Bands, extent: Extent) -> list[Artist]:
-    incomplete = bands[TERRAIN_COMPLETE] == 0
-    no_height = incomplete & np.isnan(bands[UNSYNCHRONISED])
-    handles: list[Artist] = []
-    if no_height.any():
-        grey = np.where(no_height[..., None], to_rgba(_NO_HEIGHT), 0)
-        axes.imshow(grey, extent=extent, interpolation="nearest", zorder=1)
-        handles.append(Patch(facecolor=_NO_HEIGHT, label="No height at the site"))
-    if (partial := incomplete & ~no_height).any():
-        west, east, south, north = extent
-        rows, columns = partial.shape
-        x = west + (np.arange(-1, columns + 1) + 0.5) * (east - west) / columns
-        y = north - (np.arange(-1, rows + 1) + 0.5) * (north - south) / rows
-        hatching = axes.contourf(
-            x, y, np.pad(partial, 1), [0.5, 1.5], colors="none", hatches=[_HATCH], zorder=2
-        )
-        hatching.set(edgecolor="white", linewidth=0)
-        label = "Terrain partial"
-        handles.append(Patch(facecolor=MUTED, edgecolor="white", hatch=_HATCH, label=label))
-    return handles

@@ -10,7 +10,7 @@ from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._engine import Engine
 from borderfield._model.agreement import NO_SIDE
 from borderfield._model.cells import Cells
-from borderfield._model.terrain import Area, Terrain
+from borderfield._model.terrain import Area, Terrain, tiles_over
 from borderfield._tasks.check import CheckRun, run_check
 
 # About so many places are sampled, in a square of them for each tile.
@@ -71,7 +71,7 @@ def survey_terrain(
         if run is not None:
             tiles = np.reshape(list(engine.ground.tiles.used_tiles()), (-1, 4))
         else:
-            tiles = _tiles_over([bbox] if bbox else _everywhere(engine, terrain), terrain)
+            tiles = tiles_over([bbox] if bbox else _everywhere(engine, terrain), terrain)
             if bbox is None and terrain.is_fetched:
                 tiles = tiles[_touch_a_territory(engine, tiles)]
         # Tiles of one square degree often share a file, and so are prepared together.
@@ -118,18 +118,6 @@ def _everywhere(engine: Engine, terrain: Terrain) -> list[Area]:
     )
     is_vast = terrain.is_fetched or (east - west) * (north - south) > _LARGEST_WHOLE_DEG2
     return _territory_areas(engine) if is_vast else terrain.areas.tolist()
-
-
-def _tiles_over(areas: list[Area], terrain: Terrain) -> Floats:
-    per_deg = np.array([0.5, 1]) * terrain.tiles_per_lat_deg
-    corners: set[tuple[int, int]] = set()
-    for area in areas:
-        (west, south), (east, north) = np.floor(area[:2] * per_deg), np.ceil(area[2:] * per_deg)
-        corners |= {
-            (x, y) for x in range(int(west), int(east)) for y in range(int(south), int(north))
-        }
-    south_west = np.array(sorted(corners))
-    return np.hstack([south_west / per_deg, (south_west + 1) / per_deg])
 
 
 def _touch_a_territory(engine: Engine, tiles: Floats) -> Bools:

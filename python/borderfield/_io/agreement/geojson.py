@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -19,6 +19,10 @@ from borderfield._io.agreement.settings import read_text
 _LARGEST_FILE_BYTES = 500_000_000
 _LONGEST_PROJECTED_EDGE = 500.0
 _HIGHEST_LAT = 85.0
+# Published maps of the world overshoot its edges by a rounding error.
+_ROUNDING_DEG = 1e-6
+
+Geometries: TypeAlias = np.ndarray[Any, np.dtype[np.object_]]
 
 
 def read_lines(path: Path) -> BaseGeometry:
@@ -29,20 +33,23 @@ def read_lines(path: Path) -> BaseGeometry:
     return shapely.remove_repeated_points(merged)
 
 
-def read_polygons(path: Path) -> BaseGeometry:
-    """All the file's polygons, dissolved into one valid area."""
-    polygons = _read(path, "Polygon")
+def read_polygons(path: Path, highest_lat: float = _HIGHEST_LAT) -> BaseGeometry:
+    return dissolved(_read(path, "Polygon", highest_lat), str(path))
+
+
+def dissolved(polygons: Geometries, name: str) -> BaseGeometry:
+    """The polygons as one valid area. `name` is what an error calls them."""
     broken = ~shapely.is_valid(polygons)
     polygons[broken] = shapely.make_valid(
         polygons[broken], method="structure", keep_collapsed=False
     )
     area: BaseGeometry = shapely.disjoint_subset_union_all(polygons)
     if area.area == 0:
-        raise InputError(f"{path} has no polygon of any area")
+        raise InputError(f"{name} has no polygon of any area")
     return area
 
 
-def _read(path: Path, kind: str) -> np.ndarray[Any, np.dtype[np.object_]]:
+def _read(path: Path, kind: str, highest_lat: float = _HIGHEST_LAT) -> Geometries:
     try:
         document = json.loads(read_text(path, _LARGEST_FILE_BYTES))
         with np.errstate(invalid="ignore"):
@@ -61,11 +68,11 @@ def _read(path: Path, kind: str) -> np.ndarray[Any, np.dtype[np.object_]]:
     if crs:
         parts = _to_degrees(parts, crs, path)
     lon, lat = shapely.get_coordinates(parts).T
-    outside = ~((np.abs(lon) <= 180) & (np.abs(lat) <= _HIGHEST_LAT))
+    outside = ~((np.abs(lon) <= 180 + _ROUNDING_DEG) & (np.abs(lat) <= highest_lat + _ROUNDING_DEG))
     if outside.any():
         raise InputError(
             f"{path} has the point [{lon[outside][0]:g}, {lat[outside][0]:g}]; positions must be "
-            f"[longitude, latitude] in WGS84 degrees, within {_HIGHEST_LAT:g}° of the equator"
+            f"[longitude, latitude] in WGS84 degrees, within {highest_lat:g}° of the equator"
         )
     return np.asarray(parts)
 

@@ -1,10 +1,10 @@
-"""A sweep as a GeoTIFF."""
+"""A sweep or a coverage map as a GeoTIFF."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
@@ -13,33 +13,30 @@ from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from borderfield._io.terrain.gdal import GDAL_ERRORS, gdal_settings
-from borderfield._model.grid_layout import BAND_COUNT, Bands, Layout, Tile
-from borderfield._model.grid_settings import Settings
+from borderfield._model.pixels import Band, Bands, Pixels, Tile
 
 _LONGEST_TAG = 4000
 _BLOCK_PIXELS = 256
 _SMALLEST_OVERVIEW_PIXELS = 1024
-_DESCRIPTIONS = (
-    "Highest clear e.i.r.p., unsynchronised",
-    "Highest clear e.i.r.p., synchronised",
-    "Terrain complete (1) or not (0)",
-)
 
 
 def write_geotiff(
-    path: Path, layout: Layout, tiles: Iterable[tuple[Tile, Bands]], tags: Mapping[str, str]
+    path: Path,
+    layout: Pixels,
+    bands: Sequence[Band],
+    tiles: Iterable[tuple[Tile, Bands]],
+    tags: Mapping[str, str],
 ) -> None:
     """`tiles` come row by row, and are gone through twice."""
-    west_m, _, _, north_m = layout.extent_m
     profile = {
         "driver": "GTiff",
         "width": layout.width,
         "height": layout.height,
-        "count": BAND_COUNT,
+        "count": len(bands),
         "dtype": "float32",
         "nodata": np.nan,
         "crs": layout.crs,
-        "transform": Affine(layout.step_m, 0, west_m, 0, -layout.step_m, north_m),
+        "transform": Affine(*layout.transform),
         "tiled": True,
         "blockxsize": _BLOCK_PIXELS,
         "blockysize": _BLOCK_PIXELS,
@@ -53,7 +50,8 @@ def write_geotiff(
         with gdal_settings():
             with rasterio.open(path, "w", **profile) as file:
                 file.update_tags(**tags)
-                file.descriptions, file.units = _DESCRIPTIONS, ("dBm", "dBm", "")
+                file.descriptions = [band.description for band in bands]
+                file.units = [band.unit for band in bands]
                 for window, block in _blocks(layout, tiles):
                     file.write(block, window=window)
                 file.build_overviews([2**n for n in range(1, doublings)], Resampling.nearest)
@@ -66,7 +64,17 @@ def write_geotiff(
         raise OSError(f"{error.__cause__ or error}") from error
 
 
-def _blocks(layout: Layout, tiles: Iterable[tuple[Tile, Bands]]) -> Iterator[tuple[Window, Bands]]:
+def in_blocks(bands: Bands) -> list[tuple[Tile, Bands]]:
+    """A whole raster as tiles that `write_geotiff` takes."""
+    _, height, width = bands.shape
+    return [
+        (Tile(col, row), bands[:, row : row + _BLOCK_PIXELS, col : col + _BLOCK_PIXELS])
+        for row in range(0, height, _BLOCK_PIXELS)
+        for col in range(0, width, _BLOCK_PIXELS)
+    ]
+
+
+def _blocks(layout: Pixels, tiles: Iterable[tuple[Tile, Bands]]) -> Iterator[tuple[Window, Bands]]:
     """The file's blocks that hold any tile, each whole, so that none is compressed twice."""
     for strip, members in groupby(tiles, lambda item: item[0].row // _BLOCK_PIXELS):
         top = strip * _BLOCK_PIXELS
@@ -75,17 +83,19 @@ def _blocks(layout: Layout, tiles: Iterable[tuple[Tile, Bands]]) -> Iterator[tup
             left = tile.col - tile.col % _BLOCK_PIXELS
             if left not in blocks:
                 shape = np.minimum(_BLOCK_PIXELS, (layout.height - top, layout.width - left))
-                blocks[left] = np.full((BAND_COUNT, *shape), np.nan, np.float32)
+                blocks[left] = np.full((len(bands), *shape), np.nan, np.float32)
             _, height, width = bands.shape
             blocks[left][:, tile.row - top :, tile.col - left :][:, :height, :width] = bands
         for left, block in sorted(blocks.items()):
             yield Window(left, top, block.shape[2], block.shape[1]), block
 
 
-def tags_for(settings: Settings, about: dict[str, str], warnings: list[str]) -> dict[str, str]:
-    """The metadata that says how a grid was made."""
-    tags = {name: str(value) for name, value in asdict(settings).items()}
-    tags["bbox"] = ",".join(map(str, settings.bbox or ()))
+def tags_for(
+    settings: Mapping[str, Any], about: dict[str, str], warnings: list[str]
+) -> dict[str, str]:
+    """The metadata that says how a raster was made."""
+    tags = {name: str(value) for name, value in settings.items() if value is not None}
+    tags["bbox"] = ",".join(map(str, settings["bbox"] or ()))
     tags |= {name.lower().replace(" ", "_"): text for name, text in about.items()}
     tags["warnings"] = " ".join(warnings)
     # File names need not be valid Unicode.

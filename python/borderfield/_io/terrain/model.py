@@ -16,7 +16,7 @@ from borderfield._base.types import FilePath
 from borderfield._io.terrain import cache, copernicus
 from borderfield._io.terrain.discover import discover
 from borderfield._io.terrain.index import Index, index_of
-from borderfield._io.terrain.source import REACH_M, Source
+from borderfield._io.terrain.source import DEGREES, REACH_M, Source
 from borderfield._model.terrain import Area, CacheLimits, Sheet
 
 if TYPE_CHECKING:
@@ -84,11 +84,15 @@ class FileTerrain:
     def _reading(self) -> Iterator["PixelReader"]:
         # GDAL takes long to load, and a run on prepared terrain needs none of it.
         from borderfield._io.terrain.gdal import gdal_settings
-        from borderfield._io.terrain.pixels import PixelReader
 
-        self._reader = self._reader or PixelReader()
+        self._reader = self._reader or self._new_reader()
         with gdal_settings():
             yield self._reader
+
+    def _new_reader(self) -> "PixelReader":
+        from borderfield._io.terrain.pixels import PixelReader
+
+        return PixelReader()
 
     def _views(self, tile: Area) -> list["View"]:
         """The layers around a tile: the finer first, and else as they were given."""
@@ -98,9 +102,17 @@ class FileTerrain:
         return sorted(views, key=lambda view: view.fineness_m)
 
     def _near(self, area: Area) -> Iterator[tuple[Source, str]]:
-        starts_before = (self.areas[:, :2] < area[2:]).all(axis=1)
-        for number in np.flatnonzero(starts_before & (self.areas[:, 2:] > area[:2]).all(axis=1)):
-            yield self._source(int(number))
+        """The rasters that bear on an area, also from across the 180th meridian."""
+        for turn_deg in (0, 360, -360):
+            areas = self.areas + np.array([turn_deg, 0, turn_deg, 0])
+            overlaps = (areas[:, :2] < area[2:]).all(axis=1) & (areas[:, 2:] > area[:2]).all(axis=1)
+            for number in np.flatnonzero(overlaps):
+                source, name = self._source(int(number))
+                if source.crs == DEGREES:
+                    a, b, west, *rest = source.transform
+                    yield replace(source, transform=(a, b, west + turn_deg, *rest)), name
+                elif not turn_deg or source.area[2] - source.area[0] < 180:
+                    yield source, name
 
     def _source(self, number: int) -> tuple[Source, str]:
         if number < len(self._sources):

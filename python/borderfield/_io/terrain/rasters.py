@@ -45,11 +45,11 @@ def placed(source: Source) -> Source:
     row = source.height / 2 + np.array([0.0, 0, 1])
     lon, lat = _to_degrees(source, col, row)
     if parse_crs(source.crs).is_geographic:
-        moved = np.subtract((lon, lat), apply(source.transform, col, row))
+        moved = _wrapped(np.subtract((lon, lat), apply(source.transform, col, row)))
         if np.abs(moved).max() < _SAME_PLACE_DEG:
             source = replace(source, crs=DEGREES)
     parallel_scale = max(math.cos(math.radians(lat[0])), 0.05)
-    east_deg, north_deg = lon[1:] - lon[0], lat[1:] - lat[0]
+    east_deg, north_deg = _wrapped(lon[1:] - lon[0]), lat[1:] - lat[0]
     sides_m = METRES_PER_DEGREE * np.hypot(east_deg * parallel_scale, north_deg)
     if not sides_m.min() > 0:
         raise _misfit(source)
@@ -58,8 +58,14 @@ def placed(source: Source) -> Source:
     # There is room for the sides' bulge between the points that are tried.
     bulge = 0 if source.crs == DEGREES else size.max() / 200
     margin = 2 + bulge + REACH_M / sides_m[:, None]
+    middle_lon = lon[0]
     lon, lat = _to_degrees(source, *(_OUTLINE * (size + 2 * margin) - margin))
     lat = np.clip(lat, -90, 90)
+    if source.crs != DEGREES:
+        lon = np.where(np.abs(lon - middle_lon) > 180, middle_lon + _wrapped(lon - middle_lon), lon)
+        if np.ptp(lon) > 180:  # It may hold a pole, or span the earth.
+            poles = np.unique(90 * np.sign(lat))
+            lon, lat = np.array([-180, 180]), np.append(lat, poles)
 
     pixel_m = math.sqrt(sides_m.prod())
     lon_step, across, _, along, lat_step, _ = source.transform
@@ -69,6 +75,10 @@ def placed(source: Source) -> Source:
         pixel_text = f"{float(f'{pixel_m / source.reduction:.2g}'):g} m"
     area = float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
     return replace(source, area=area, pixel_m=pixel_m, pixel_text=pixel_text)
+
+
+def _wrapped(degrees: Floats) -> Floats:
+    return degrees - 360 * np.round(degrees / 360)
 
 
 def _to_degrees(source: Source, col: Floats, row: Floats) -> tuple[Floats, Floats]:

@@ -1,8 +1,6 @@
 """One cell's worst path into one zone: all that the outputs of `explain` are made from."""
 
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -67,17 +65,7 @@ class Case:
 
 
 def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
-    names = cells.values["cell_id"]
-    # An argument that is not valid Unicode reaches us with lone surrogates.
-    cell_id = cell_id.encode(errors="backslashreplace").decode()
-    rows = np.flatnonzero(names == cell_id)
-    if not len(rows):  # å is one code point on a keyboard, and often two in a file from a Mac.
-        rows = np.flatnonzero(names.str.normalize("NFC") == normalize("NFC", cell_id.strip()))
-    if not len(rows):
-        by_lower_case = dict(zip(names.str.lower(), names, strict=True))
-        alike = [by_lower_case[name] for name in get_close_matches(cell_id.lower(), by_lower_case)]
-        hint = f"; the nearest names are {', '.join(map(repr, alike))}" if alike else ""
-        raise InputError(f"{cells.origin.name} has no cell {cell_id!r}{hint}")
+    rows = cells.rows_named(cell_id)
     if occurrence is None and len(rows) == 1:
         return int(rows[0])
     if occurrence is None or occurrence not in range(1, len(rows) + 1):
