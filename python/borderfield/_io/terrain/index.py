@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from borderfield._base.version import __version__
+from borderfield._io.file_system import stamp_of
 from borderfield._io.terrain.cache import HEADERS, cache_folder, keep
 from borderfield._io.terrain.formats import driver_for, identity_of, on_disk, refusal
 from borderfield._io.terrain.source import Source
@@ -76,8 +77,7 @@ class _Stamper:
                     base.lower() + end for base in (file.name, file.stem) for end in _SIDE_FILES
                 )
                 files = [file, *(file.parent / beside[name] for name in names if name in beside)]
-                # The time of the last change catches a file that was replaced with its date kept.
-                facts = [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(os.stat, files)]
+                facts = list(map(stamp_of, files))
             except OSError as error:
                 raise refusal(file, f"it cannot be read ({error.strerror})") from error
             self._stamps[raster] = repr(facts)
