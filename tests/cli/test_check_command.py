@@ -1,6 +1,5 @@
 """`borderfield check` and `borderfield example`, as a planner runs them."""
 
-import os
 import re
 import signal
 import threading
@@ -68,7 +67,7 @@ def test_when_nothing_can_be_done_nothing_is_written(tmp_path, arguments, cause)
 
 def test_ctrl_c_ends_a_search_of_hours_and_writes_nothing(tmp_path):
     cells = pd.concat([pd.read_csv(EXAMPLE)] * 1000)
-    interrupt = threading.Thread(target=os.kill, args=(os.getpid(), signal.SIGINT))
+    interrupt = threading.Thread(target=signal.raise_signal, args=[signal.SIGINT])
     reports = []
 
     def progress(done, total):

@@ -1,7 +1,6 @@
 """Fetching Copernicus tiles, from a mirror on loopback."""
 
 import os
-import pty
 import subprocess
 import sys
 from contextlib import suppress
@@ -15,7 +14,7 @@ from borderfield import InputError
 from borderfield._io.terrain import download
 from grid_support import SITE, cells_at
 from mirror import Mirror, tile_name, write_bucket
-from support import run_cli
+from support import run_cli, symlink
 
 CELLS = cells_at([63.4, 63.6], [12.4, 12.3], eirp_dbm=[45, 20])
 OWN_TILE = f"{tile_name(63, 12)}.tif"
@@ -59,7 +58,7 @@ def test_only_what_is_needed_is_fetched_and_then_works_offline(mirror, expected,
 def test_nothing_is_fetched_unless_it_is_named(mirror, bucket, tmp_path, monkeypatch):
     borderfield.check(CELLS)
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "copernicus").symlink_to(bucket)
+    symlink(tmp_path / "copernicus", bucket)
     assert "63 files" in borderfield.check(CELLS, "copernicus").attrs["about"]["Terrain"]
     assert mirror.asked == []
 
@@ -225,6 +224,7 @@ def test_the_terrain_command_fetches_all_that_a_check_needs(mirror, expected, tm
     assert_as_expected(expected)
 
 
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_bar_for_each_download(mirror):
     def slowly(handler, content):
         handler.answer(content[:100], len(content))
@@ -232,7 +232,7 @@ def test_a_terminal_gets_a_bar_for_each_download(mirror):
         handler.wfile.write(content[100:])
 
     mirror.faults[OWN_TILE] = [slowly]
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [
         sys.executable,
         "-m",

@@ -144,9 +144,9 @@ def test_a_cache_that_cannot_be_written(inputs, expected, tmp_path, monkeypatch,
 
 
 def test_a_disk_that_fills_up(inputs, expected, cache, tmp_path):
-    def limit_files():
-        import resource
+    resource = pytest.importorskip("resource")
 
+    def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
     done = subprocess.run(
@@ -164,7 +164,7 @@ def test_a_kill_while_preparing(inputs, expected, cache, tmp_path):
         while not list(cache.glob("prepared-tiles/*")) and process.poll() is None:
             time.sleep(0.001)
         process.kill()
-    assert process.returncode == -signal.SIGKILL
+    assert process.returncode == (1 if sys.platform == "win32" else -signal.SIGKILL)
     left = len(list(cache.rglob("*.tile")))
     assert_as_expected(inputs, expected)
     assert left < len(list(cache.rglob("*.tile")))

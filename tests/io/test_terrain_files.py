@@ -3,6 +3,7 @@
 import gzip
 import os
 import re
+import sys
 import zipfile
 
 import numpy as np
@@ -14,6 +15,7 @@ from rasterio.vrt import WarpedVRT
 
 from borderfield import InputError
 from borderfield._io.terrain import open_terrain
+from support import symlink
 from terrain_support import (
     around,
     engine_on,
@@ -117,7 +119,7 @@ def test_a_scale_does_not_turn_a_void_into_a_mountain(tmp_path):
         ("a.bil", "EHdr"),
         ("a.img", "HFA"),
         ("a.vrt", "VRT"),
-        ("høyde #1 (ny)?!.tiff", "GTiff"),
+        ("høyde #1 (ny)!.tiff" if sys.platform == "win32" else "høyde #1 (ny)?!.tiff", "GTiff"),
     ],
 )
 def test_other_formats(tmp_path, name, driver):
@@ -139,7 +141,7 @@ def test_a_folder_is_searched_in_depth_for_heights_only(tmp_path):
     write(tmp_path / "tile" / "AUXFILES" / "Copernicus_HEM.tif", METRES * 0 + 1)
     (tmp_path / "tile" / "._Copernicus_DEM.tif").write_bytes(b"resource fork")
     (tmp_path / "readme.txt").write_text("licence")
-    (tmp_path / "tile" / "loop").symlink_to(tmp_path)
+    symlink(tmp_path / "tile" / "loop", tmp_path)
     assert open_terrain([tmp_path, str(path)]).files == (path,)
 
 

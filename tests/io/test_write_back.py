@@ -43,7 +43,9 @@ def test_only_the_new_value_differs(encoding, end, tmp_path):
 
 
 def test_another_delimiter_serves_the_titles_too(tmp_path):
-    lines = changed_copy(saved(tmp_path, TEXT), tmp_path / "new.tsv").read_text().splitlines()
+    lines = (
+        changed_copy(saved(tmp_path, TEXT), tmp_path / "new.tsv").read_text("utf-8").splitlines()
+    )
     assert lines[:2] == ["sep=\t", '"Plan ""B"", Østfold"\t\t']
     assert lines[-1] == "# end"
 

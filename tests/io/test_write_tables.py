@@ -21,6 +21,7 @@ from borderfield._io.writers import (
 )
 from borderfield._io.writers.excel import book
 from borderfield._io.writers.excel.bulk import BulkSheet
+from support import symlink
 from table_forms import CLEAN, load, one_cell, save_as, saved
 
 ABOUT = {"version": "1.2", "input": "=cells.csv"}
@@ -312,7 +313,7 @@ def test_a_change_overrides_a_value_that_was_set():
 
 def test_outputs_are_validated(tmp_path):
     source = saved(tmp_path, CLEAN)
-    (tmp_path / "link.csv").symlink_to(source)
+    symlink(tmp_path / "link.csv", source)
     (tmp_path / "folder.csv").mkdir()
     for names, expected in [
         (["r.doc"], "the extension picks the format"),

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -33,6 +34,8 @@ def isolate(patch, cache):
     patch.setenv("BORDERFIELD_CACHE_GB", "")
     # This is no address, so a test that names no mirror of its own fails before it connects.
     patch.setenv("BORDERFIELD_COPERNICUS_URL", "no mirror")
+    # On Windows a command would write to a pipe in the system's code page.
+    patch.setenv("PYTHONIOENCODING", "utf-8")
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         patch.delenv(name)
 
@@ -45,6 +48,8 @@ def run_cli(*arguments, **options):
 
 def run_measured(*arguments, python=sys.executable):
     """Run Python with these arguments to a good end. Gives its output, CPU seconds and peak MB."""
+    if not hasattr(os, "wait4"):
+        pytest.skip("needs wait4")
     command = [python, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
         output = process.stdout.read()
@@ -52,6 +57,14 @@ def run_measured(*arguments, python=sys.executable):
     assert os.waitstatus_to_exitcode(status) == 0
     peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
     return output, usage.ru_utime + usage.ru_stime, peak_mb
+
+
+def symlink(path, target):
+    """Make a symbolic link, or skip the test. Windows lets few users make one."""
+    with suppress(OSError):
+        path.symlink_to(target, target_is_directory=target.is_dir())
+    if not path.is_symlink():
+        pytest.skip("needs symbolic links")
 
 
 def read_cells(*arguments, **options):
