@@ -164,6 +164,15 @@ class TestTheReceiverGetsTheSendersMargins:
         )
         assert not found["message"].str.contains("doubt").any()
 
+    def test_from_three_sheets(self, tmp_path):
+        cells = pd.read_csv(EXAMPLE).eval("Transmitter = cell_id").eval("Site = cell_id")
+        site, mast = ["Site", "lat", "lon"], ["height_m", "azimuth_deg", "electrical_tilt_deg"]
+        with pd.ExcelWriter(tmp_path / "export.xlsx") as book:
+            cells[site].to_excel(book, sheet_name="Sites", index=False)
+            cells[["Transmitter", "Site", *mast]].to_excel(book, sheet_name="Masts", index=False)
+            cells.drop(columns=site + mast).to_excel(book, sheet_name="Cells", index=False)
+        assert list(received(tmp_path, tmp_path / "export.xlsx")["cell_id"]) == FAILING
+
     def test_under_an_agreement_with_its_own_map(self, tmp_path):
         folder = shutil.copytree(EXAMPLES / "own_border", tmp_path / "secret")
         (folder / "border.gz").write_bytes(gzip.compress((folder / "border.geojson").read_bytes()))

@@ -105,6 +105,11 @@ def test_a_clear_cell_gets_the_reserve_or_is_said_to_lack_it():
     assert left["remedy_message"].startswith("lacks the reserve")
 
 
+def test_a_margin_that_is_only_a_bound_is_marked():
+    is_bound = borderfield.mitigate(EXAMPLE).set_index("cell_id")["remedy_margin_is_bound"]
+    assert list(is_bound[["bergen", "orje"]]) == [True, False]
+
+
 def test_the_summary_says_how_deep_the_cuts_are_and_what_is_left(tmp_path):
     run = run_cli("mitigate", EXAMPLE, "-o", tmp_path / "new.csv", "--max-cut-db", "25")
     new = pd.read_csv(tmp_path / "new.csv").set_index("cell_id")

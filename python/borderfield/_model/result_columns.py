@@ -32,7 +32,13 @@ REMEDY_COLUMNS = frozenset(
     for names in (
         ("applied", "verdict_before", "margin_before_db", "terrain", "agreement", "message"),
         ("power_cut_db", "extra_tilt_deg", "turn_deg", "lower_by_m", "synchronise"),
-        ("combined_tilt_deg", "combined_cut_db", "steer_down_deg", "verdict_after"),
+        (
+            "combined_tilt_deg",
+            "combined_cut_db",
+            "steer_down_deg",
+            "verdict_after",
+            "margin_is_bound",
+        ),
     )
     for name in names
 )

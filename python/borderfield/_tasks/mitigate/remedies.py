@@ -69,6 +69,7 @@ def run_mitigation(
             "remedy_verdict_before": run.results["verdict"],
             "remedy_verdict_after": run.results["verdict"].mask(applied, "clear"),
             "remedy_margin_before_db": np.floor(run.results["margin_db"] * 1000) / 1000,
+            "remedy_margin_is_bound": run.assessment.is_bound,
             **dict(found.items()),
             "remedy_terrain": run.results["terrain"],
             "remedy_agreement": run.results["agreement"],
