@@ -1,4 +1,4 @@
-# The P.1546 kernel, built once for each SIMD level, and its Python module.
+# The P.1546 kernel, built once for each SIMD level and precision, and its Python module.
 include(CheckCXXSourceCompiles)
 
 check_cxx_source_compiles("
@@ -28,9 +28,9 @@ add_library(borderfield_core STATIC
   src/p1546/dispatch.cpp
   src/p1546/errors.cpp
   src/p1546/link_predictor.cpp
+  src/p1546/one_path.cpp
   src/p1546/patches.cpp
-  src/p1546/profile.cpp
-  src/p1546/single.cpp)
+  src/p1546/profile.cpp)
 add_library(borderfield::core ALIAS borderfield_core)
 borderfield_core_defaults(borderfield_core)
 set_target_properties(borderfield_core PROPERTIES EXPORT_NAME core)
@@ -39,14 +39,14 @@ target_include_directories(borderfield_core INTERFACE
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_link_libraries(borderfield_core PUBLIC Threads::Threads)
 
-# Builds the kernel as `name`: a SIMD level, perhaps with _narrow. The arguments after `registers`
-# are its compiler flags.
+# Builds the kernel as `name`: a SIMD level, perhaps with _narrow or _single. The arguments after
+# `registers` are its compiler flags.
 function(borderfield_add_kernel name registers)
   set(target borderfield_${name})
   add_library(${target} OBJECT src/p1546/kernel/kernel.cpp)
   borderfield_core_defaults(${target})
   string(TOUPPER BORDERFIELD_${name} macros)
-  string(REPLACE _NARROW ";BORDERFIELD_NARROW" macros ${macros})
+  string(REGEX REPLACE "_(NARROW|SINGLE)" ";BORDERFIELD_\\1" macros ${macros})
   # Renaming xsimd's namespace keeps the linker from mixing its functions between the builds.
   target_compile_definitions(${target} PRIVATE ${macros} xsimd=xsimd_${name}
     BORDERFIELD_KERNEL=${name}_kernel BORDERFIELD_REGISTERS=${registers})
@@ -71,10 +71,12 @@ if(BORDERFIELD_X86)
   endif()
   foreach(level avx512 avx2)
     borderfield_add_kernel(${level} 2 ${${level}_flags})
+    borderfield_add_kernel(${level}_single 2 ${${level}_flags})
     borderfield_add_kernel(${level}_narrow 1 ${${level}_flags})
   endforeach()
 endif()
 borderfield_add_kernel(baseline 1)
+borderfield_add_kernel(baseline_single 1)
 
 if(BORDERFIELD_PYTHON)
   pybind11_add_module(_kernel NO_EXTRAS bindings/kernel.cpp)

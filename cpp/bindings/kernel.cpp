@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "borderfield/profile.hpp"
+#include "kernel_operands.hpp"
 #include "p1546/batch.hpp"
 #include "parallel.hpp"
 
@@ -20,94 +20,11 @@ using namespace borderfield::p1546;
 
 namespace {
 
-Quantity quantity_of(bool loss) { return loss ? Quantity::basic_loss : Quantity::field_strength; }
+// Giving up the GIL for fewer paths would cost more than it lets other threads gain.
+constexpr py::ssize_t paths_worth_releasing = 256;
 
 Options options_of(unsigned threads, bool nan_on_error) {
     return {threads, nan_on_error ? OnError::nan : OnError::raise};
-}
-
-bool is_numpy_number(PyObject* value) {
-    const std::string_view type = Py_TYPE(value)->tp_name;
-    for (std::string_view start : {"numpy.int", "numpy.uint", "numpy.float", "numpy.bool"}) {
-        if (type.substr(0, start.size()) == start) return true;
-    }
-    return false;
-}
-
-// Reads None, a number or a name in `codes`. Anything else is left to NumPy.
-bool read_plain(PyObject* value, PyObject* codes, double& number) {
-    if (PyUnicode_Check(value)) value = codes ? PyDict_GetItem(codes, value) : nullptr;
-    if (!value) return false;
-    if (value == Py_None) {
-        number = not_given;
-    } else if (PyFloat_Check(value)) {
-        number = PyFloat_AS_DOUBLE(value);
-    } else if (PyLong_Check(value)) {
-        int overflow = 0;
-        number = static_cast<double>(PyLong_AsLongLongAndOverflow(value, &overflow));
-        return overflow == 0;
-    } else if (is_numpy_number(value)) {
-        number = PyFloat_AsDouble(value);
-    } else {
-        return false;
-    }
-    return true;
-}
-
-// The result for plain scalars, or None if some input is anything else.
-py::object predict_plain(const py::tuple& inputs, const py::dict& sea_codes,
-                         const py::dict& area_codes, bool loss, bool nan_on_error) {
-    if (inputs.size() != in::count) throw py::type_error("expected every input");
-    Values path;
-    for (unsigned id = 0; id < in::count; ++id) {
-        PyObject* codes = id == in::sea_type  ? sea_codes.ptr()
-                          : id == in::rx_area ? area_codes.ptr()
-                                              : nullptr;
-        if (!read_plain(PyTuple_GET_ITEM(inputs.ptr(), id), codes, path[id])) return py::none();
-    }
-    return py::float_(predict(path, quantity_of(loss), options_of(1, nan_on_error)));
-}
-
-template <class... Types>
-Column column_of(const py::array& array, char kind) {
-    std::optional<Column> column;
-    const auto offer = [&](auto* typed) {
-        using T = std::remove_pointer_t<decltype(typed)>;
-        const char own_kind = std::is_floating_point_v<T> ? 'f' : std::is_signed_v<T> ? 'i' : 'u';
-        if (kind == own_kind && array.itemsize() == sizeof(T)) {
-            column = Column(static_cast<const T*>(array.data()));
-        }
-    };
-    (offer(static_cast<Types*>(nullptr)), ...);
-    if (!column) throw py::type_error("unsupported dtype");
-    return *column;
-}
-
-// The layout of `array` when it is broadcast to `shape`.
-Layout layout_of(const py::array& array, const std::vector<std::size_t>& shape) {
-    const auto missing = static_cast<py::ssize_t>(shape.size()) - array.ndim();
-    Layout layout;
-    py::ssize_t axis = -missing;
-    for (std::size_t size : shape) {
-        const bool repeats = axis < 0 || array.shape(axis) == 1;
-        if (missing < 0 || (!repeats && static_cast<std::size_t>(array.shape(axis)) != size)) {
-            throw py::value_error("the inputs do not broadcast to the output");
-        }
-        layout.add_axis(size, repeats ? 0 : array.strides(axis));
-        ++axis;
-    }
-    return layout;
-}
-
-Operand operand_of(py::handle input, const std::vector<std::size_t>& shape) {
-    if (double value; read_plain(input.ptr(), nullptr, value)) return {value, Layout()};
-    if (!py::isinstance<py::array>(input)) throw py::type_error("expected a number or an array");
-    const auto array = py::reinterpret_borrow<py::array>(input);
-    const char kind = array.dtype().kind();
-    return {column_of<double, float, std::int8_t, std::int16_t, std::int32_t, std::int64_t,
-                      std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(
-                array, kind == 'b' ? 'u' : kind),
-            layout_of(array, shape)};
 }
 
 // Lets Ctrl-C stop a long batch, without taking the GIL often.
@@ -121,26 +38,99 @@ CancelCheck signal_poll() {
     };
 }
 
-void predict_arrays(const py::tuple& inputs, py::array out, bool loss, unsigned threads,
-                    bool nan_on_error, const std::optional<std::string>& simd) {
-    if (inputs.size() != in::count) throw py::type_error("expected every input");
-    Batch batch;
-    batch.shape.assign(out.shape(), out.shape() + out.ndim());
-    for (unsigned id = 0; id < in::count; ++id)
-        batch.inputs[id] = operand_of(inputs[id], batch.shape);
-    batch.out.is_float = py::isinstance<py::array_t<float>>(out);
-    if (!batch.out.is_float && !py::isinstance<py::array_t<double>>(out)) {
-        throw py::type_error("unsupported dtype");
+// Holds the arguments of one prediction, as far as the kernel can read them.
+class Call {
+public:
+    // False if an input is neither a scalar nor an array that can be read where it lies, or if the
+    // shapes do not broadcast. `codes` has the codes by name of sea_type and of rx_area.
+    bool read(const py::tuple& inputs, const py::tuple& codes) {
+        if (inputs.size() != in::count || codes.size() != 2)
+            throw py::type_error("expected every input");
+        for (unsigned id = 0; id < in::count; ++id) {
+            PyObject* const input = PyTuple_GET_ITEM(inputs.ptr(), id);
+            const bool coded = id == in::sea_type || id == in::rx_area;
+            if (operands::is_plain_array(input)) {
+                arrays_[id] = input;
+                any_array_ = true;
+                if (!operands::broadcast(shape_, array(id))) return false;
+            } else if (!operands::read_scalar(
+                           input,
+                           coded ? PyTuple_GET_ITEM(codes.ptr(), id == in::rx_area) : nullptr,
+                           scalars_[id])) {
+                return false;
+            }
+        }
+        return true;
     }
-    batch.out.first = static_cast<char*>(out.mutable_data());
-    batch.out.layout = layout_of(out, batch.shape);
 
+    bool may_overlap(const py::array& out) const {
+        const operands::Span written(out);
+        for (unsigned id = 0; id < in::count; ++id) {
+            if (arrays_[id] && written.overlaps(operands::Span(array(id)))) return true;
+        }
+        return false;
+    }
+
+    py::object into_new(Quantity quantity, const Options& options) {
+        if (!any_array_) return py::float_(predict(scalars_, quantity, options));
+        if (shape_.empty()) return py::none();
+        const bool single = options.precision == Precision::single;
+        return into(py::array(single ? py::dtype::of<float>() : py::dtype::of<double>(), shape_),
+                    quantity, options);
+    }
+
+    py::object into(py::array out, Quantity quantity, const Options& options) {
+        if (!operands::can_hold(out, shape_)) return py::none();
+        Batch batch;
+        for (unsigned id = 0; id < in::count; ++id) {
+            if (!arrays_[id]) {
+                batch.inputs[id].source = scalars_[id];
+                continue;
+            }
+            const py::array input = array(id);
+            const auto column = operands::column_of(input);
+            if (!column || input.ndim() == 0) return py::none();
+            batch.inputs[id] = {*column, operands::layout_of(input, shape_)};
+        }
+        batch.out = {static_cast<char*>(out.mutable_data()), out.itemsize() == sizeof(float),
+                     operands::layout_of(out, shape_)};
+        batch.shape = std::move(shape_);
+        if (out.size() < paths_worth_releasing) {
+            predict(batch, quantity, options);
+        } else {
+            const py::gil_scoped_release released;
+            predict(batch, quantity, options, signal_poll());
+        }
+        return std::move(out);
+    }
+
+private:
+    py::array array(unsigned id) const { return py::reinterpret_borrow<py::array>(arrays_[id]); }
+
+    Values scalars_;
+    PyObject* arrays_[in::count] = {};
+    bool any_array_ = false;
+    operands::Shape shape_;
+};
+
+// The results, or None if Python must first convert or refuse some argument. `out` may overlap the
+// inputs only if the caller has found that to be safe.
+py::object predict_as_given(const py::tuple& inputs, const py::tuple& codes, const py::object& out,
+                            bool loss, bool single, unsigned threads, bool nan_on_error,
+                            std::optional<std::string> simd, bool overlap_is_safe) {
+    const Quantity quantity = loss ? Quantity::basic_loss : Quantity::field_strength;
     Options options = options_of(threads, nan_on_error);
+    options.precision = single ? Precision::single : Precision::double_;
     for (SimdLevel level : {SimdLevel::baseline, SimdLevel::avx2, SimdLevel::avx512}) {
         if (simd == to_string(level)) options.simd = level;
     }
-    const py::gil_scoped_release released;
-    predict(batch, quantity_of(loss), options, signal_poll());
+    Call call;
+    if (!call.read(inputs, codes)) return py::none();
+    if (out.is_none()) return call.into_new(quantity, options);
+    if (!py::isinstance<py::array>(out)) return py::none();
+    const auto results = py::reinterpret_borrow<py::array>(out);
+    if (!overlap_is_safe && call.may_overlap(results)) return py::none();
+    return call.into(results, quantity, options);
 }
 
 py::dict steps_of(const Values& path) {
@@ -173,7 +163,7 @@ constexpr std::pair<const char*, double Path::*> profile_terms[] = {
 py::dict analyse_profiles(const py::array_t<double>& distance_km,
                           const py::array_t<double>& height_m, const py::array_t<std::uint8_t>& sea,
                           const py::array_t<double>& ha_m, const py::array_t<double>& h2_m,
-                          unsigned threads, bool nan_on_error, bool single) {
+                          unsigned threads, bool nan_on_error, bool only_one) {
     const py::ssize_t count = distance_km.shape(0);
     std::vector<Path> paths(count);
     std::vector<Profile> profiles(count);
@@ -187,7 +177,7 @@ py::dict analyse_profiles(const py::array_t<double>& distance_km,
         while (samples > 0 && !given(km[samples - 1]) && !given(ground_m[samples - 1])) --samples;
         profiles[i] = {samples, km, ground_m, sea.data(i, 0)};
     }
-    if (single && !nan_on_error) {
+    if (only_one && !nan_on_error) {
         paths.at(0) = with_profile(paths.at(0), profiles[0]);
     } else {
         const py::gil_scoped_release released;
@@ -222,7 +212,8 @@ void translate_errors(std::exception_ptr thrown) {
 
 PYBIND11_MODULE(_kernel, module) {
     // Built now, under the GIL, so that no fork() can catch another thread in the middle of it.
-    patch_table();
+    patch_table<double>();
+    patch_table<float>();
     py::register_local_exception_translator(translate_errors);
 
     py::list names;
@@ -241,8 +232,7 @@ PYBIND11_MODULE(_kernel, module) {
     module.attr("MEAN_TO_KM") = double(mean_to_km);
     module.attr("SHORT_MEAN_FROM_SHARE") = short_mean_from_share;
 
-    module.def("predict_plain", predict_plain);
-    module.def("predict_arrays", predict_arrays);
+    module.def("predict", predict_as_given);
     module.def("steps", steps_of);
     module.def("analyse_profiles", analyse_profiles);
     module.def("simd_level", [] { return to_string(simd_level()); });

@@ -83,9 +83,9 @@ InputError error_of(const Call& call) {
     return {"no error", "", std::nullopt};
 }
 
-void a_batch_equals_its_single_paths(SimdLevel level) {
-    const Options options{1, OnError::raise, level};
-    for (std::size_t count : {1, 4, 7, 16, 255, 256, 257, 700}) {
+void a_batch_equals_its_paths_one_by_one(SimdLevel level, Precision precision) {
+    const Options options{1, OnError::raise, level, precision};
+    for (std::size_t count : {1, 4, 7, 16, 33, 255, 256, 257, 512, 700}) {
         const auto rows = random_paths(count);
         std::vector<double> loss(count);
         basic_loss(view(rows), count, loss.data(), options);
@@ -93,20 +93,40 @@ void a_batch_equals_its_single_paths(SimdLevel level) {
     }
 }
 
+void single_precision_stays_near_double(SimdLevel level) {
+    auto rows = random_paths(5000);
+    rows[700].ha_m = rows[1000].land_km = 1e-60;  // too small for a float
+    rows[1000].sea_km = 0;
+    std::vector<double> exact(rows.size());
+    std::vector<float> near(rows.size());
+    field_strength(view(rows), rows.size(), exact.data());
+    field_strength(view(rows), rows.size(), near.data(),
+                   {1, OnError::raise, level, Precision::single});
+    std::size_t merely_rounded = 0;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        EXPECT(std::fabs(near[i] - exact[i]) <= 0.01);
+        merely_rounded += near[i] == static_cast<float>(exact[i]);
+    }
+    EXPECT(merely_rounded < rows.size() / 2);
+}
+
 // Each array is exactly as long as the batch, so that a sanitizer sees any read past its end.
-void garbage_is_safe(SimdLevel level) {
-    const double oddities[] = {not_given, HUGE_VAL, -HUGE_VAL, 0, -1, 1e300, -1e300, 5e-324, 1000};
-    for (std::size_t count : {3, 256, 1008}) {
+template <class Real>
+void garbage_is_safe(SimdLevel level, Precision precision) {
+    using Limits = std::numeric_limits<Real>;
+    const Real oddities[] = {Limits::quiet_NaN(), Limits::infinity(), -Limits::infinity(),  0,   -1,
+                             Limits::max(),       Limits::lowest(),   Limits::denorm_min(), 1000};
+    for (std::size_t count : {3, 512, 992}) {
         const auto rows = random_paths(count);
         for (Column Paths::* input :
              {&Paths::f_mhz, &Paths::time_pct, &Paths::land_km, &Paths::sea_km, &Paths::sea_type,
               &Paths::ha_m, &Paths::heff_m, &Paths::rx_area}) {
-            std::vector<double> values(count), field(count);
-            for (double& value : values) value = oddities[generator() % std::size(oddities)];
-            values[0] = HUGE_VAL;
+            std::vector<Real> values(count), field(count);
+            for (Real& value : values) value = oddities[generator() % std::size(oddities)];
+            values[0] = Limits::infinity();
             Paths paths = view(rows);
             paths.*input = values;
-            field_strength(paths, count, field.data(), {1, OnError::nan, level});
+            field_strength(paths, count, field.data(), {1, OnError::nan, level, precision});
             EXPECT(std::isnan(field[0]));
             for (double value : field) EXPECT(!std::isinf(value));
         }
@@ -201,8 +221,11 @@ void links_equal_paths() {
 
 int main() {
     for (SimdLevel level : available_simd_levels()) {
-        a_batch_equals_its_single_paths(level);
-        garbage_is_safe(level);
+        a_batch_equals_its_paths_one_by_one(level, Precision::double_);
+        a_batch_equals_its_paths_one_by_one(level, Precision::single);
+        single_precision_stays_near_double(level);
+        garbage_is_safe<double>(level, Precision::double_);
+        garbage_is_safe<float>(level, Precision::single);
     }
     threads_change_nothing();
     errors_can_be_handled();

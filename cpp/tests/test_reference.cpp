@@ -1,5 +1,5 @@
-// The cases of the ITU's reference program, at every SIMD level. The arguments are their CSV file,
-// and the fewest cases that it should hold.
+// The cases of the ITU's reference program, at every SIMD level and precision. The arguments are
+// their CSV file, and the fewest cases that it should hold.
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
@@ -68,14 +68,18 @@ int main(int count, char** arguments) {
     std::vector<double> field(t["e_dbuvm"].size()), loss(field.size());
     EXPECT(field.size() >= std::stoul(arguments[2]));
     for (SimdLevel level : available_simd_levels()) {
-        p1546::Options options;
-        options.simd = level;
-        p1546::field_strength(paths, field.size(), field.data(), options);
-        p1546::basic_loss(paths, loss.size(), loss.data(), options);
-        const double worst =
-            std::max(worst_error(field, t["e_dbuvm"]), worst_error(loss, t["lb_db"]));
-        std::printf("%s: %zu cases, worst error %.1e dB\n", to_string(level), field.size(), worst);
-        EXPECT(worst <= 1e-6);
+        for (const bool single : {false, true}) {
+            p1546::Options options;
+            options.simd = level;
+            if (single) options.precision = p1546::Precision::single;
+            p1546::field_strength(paths, field.size(), field.data(), options);
+            p1546::basic_loss(paths, loss.size(), loss.data(), options);
+            const double worst =
+                std::max(worst_error(field, t["e_dbuvm"]), worst_error(loss, t["lb_db"]));
+            std::printf("%s, %s: %zu cases, worst error %.1e dB\n", to_string(level),
+                        single ? "single" : "double", field.size(), worst);
+            EXPECT(worst <= (single ? 0.01 : 1e-6));
+        }
     }
     return failures != 0;
 }

@@ -16,7 +16,7 @@ add_test(NAME test_reference_in_full
 set_tests_properties(test_reference_in_full PROPERTIES SKIP_RETURN_CODE 77)
 
 if(BORDERFIELD_X86 AND NOT MSVC)
-  foreach(level avx2 avx2_narrow avx512 avx512_narrow)
+  foreach(level avx2 avx2_narrow avx2_single avx512 avx512_narrow avx512_single)
     add_test(NAME own_symbols_${level}
              COMMAND "${CMAKE_COMMAND}" "-DNM=${CMAKE_NM}" -DLEVEL=${level}
                      "-DOBJECT=$<TARGET_OBJECTS:borderfield_${level}>"

@@ -147,6 +147,8 @@ def test_out_may_overlap_an_input():
     same, shifted = km.copy(), np.r_[km, np.zeros(300)]
     assert_array_equal(field(land_km=same, ha_m=30, out=same), expected)
     assert_array_equal(field(land_km=shifted[:-300], ha_m=30, out=shifted[300:]), expected)
+    turned = km[::-1].copy()
+    assert_array_equal(field(land_km=turned[::-1], ha_m=30, out=turned), expected)
 
 
 def test_with_out_nothing_is_expanded_or_copied():
@@ -192,8 +194,12 @@ FAULTS = [
 ]
 
 
+@pytest.mark.parametrize("precision", ["double", "single"])
 @pytest.mark.parametrize(("name", "good", "bad", "message"), FAULTS)
-def test_out_of_range(name, good, bad, message):
+def test_out_of_range(name, good, bad, message, precision):
+    def field(**changes):
+        return field_strength(**{**BASE, **changes}, precision=precision)
+
     with pytest.raises(ValueError, match=f"{name}.*{message}"):
         field(**{name: bad})
     assert np.isnan(field(**{name: bad}, errors="nan"))
@@ -202,8 +208,8 @@ def test_out_of_range(name, good, bad, message):
     values[[300, 699]] = bad
     for level in LEVELS:
         with pytest.raises(ValueError, match=f"{name}.* at index 300 .*{message}"):
-            predict_at(level, {**BASE, name: values})
-    expected = np.full(700, field(**{name: good}))
+            predict_at(level, {**BASE, name: values}, precision=precision)
+    expected = field(**{name: np.full(700, good)})
     expected[[300, 699]] = np.nan
     assert_array_equal(field(**{name: values}, errors="nan"), expected)
 
@@ -228,6 +234,11 @@ def test_out_of_range(name, good, bad, message):
         ({"out": np.empty(3, int)}, "out must be a NumPy array of float64"),
         ({"out": np.broadcast_to(0.0, 3)}, "out must be writeable"),
         ({"errors": "ignore"}, "must be 'raise' or 'nan'"),
+        ({"precision": "half"}, "precision is 'half', but must be 'double' or 'single'"),
+        ({"out": [0.0]}, "out must be a NumPy array"),
+        ({"out": np.empty(3, ">f8")}, "out must be a NumPy array of float64"),
+        ({"out": np.empty(3, "f2")}, "out must be a NumPy array of float64"),
+        ({"land_km": KM[:1], "out": np.empty(())}, "out has shape"),
         ({"threads": 0}, "threads is 0"),
     ],
 )
@@ -243,13 +254,14 @@ def test_threads_report_the_first_fault():
         field(land_km=km, threads=8)
 
 
-def test_garbage_spoils_only_its_own_paths():
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_garbage_spoils_only_its_own_paths(precision):
     inputs = {name: value.astype(float) for name, value in all_branches_paths(20_000).items()}
-    clean = field_strength(**inputs)
+    clean = field_strength(**inputs, precision=precision)
     random = np.random.default_rng(3)
     for values in inputs.values():
         values[random.integers(10_000, size=400) * 2] = np.frombuffer(random.bytes(3200))
-    fields = field_strength(**inputs, errors="nan")
+    fields = field_strength(**inputs, errors="nan", precision=precision)
     assert_array_equal(fields[1::2], clean[1::2])
     assert np.isnan(fields).sum() > 2000
     assert not np.isinf(fields).any()

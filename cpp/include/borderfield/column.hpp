@@ -23,8 +23,9 @@ public:
         : first_(reinterpret_cast<const char*>(first)),
           stride_bytes_(stride_bytes),
           size_(first ? std::numeric_limits<std::size_t>::max() : 0),
-          convert_(&convert<T>),
-          is_double_(std::is_same_v<T, double>) {}
+          to_double_(&convert<T, double>),
+          to_float_(&convert<T, float>),
+          floating_bytes_(std::is_floating_point_v<T> ? sizeof(T) : 0) {}
 
     template <class T, IfNumber<T> = 0>
     Column(const std::vector<T>& values) : Column(values.data()) {
@@ -37,15 +38,15 @@ public:
 private:
     friend struct Operand;
 
-    template <class T>
-    static void convert(const char* from, std::ptrdiff_t stride, std::size_t count, double* to) {
+    template <class T, class Real>
+    static void convert(const char* from, std::ptrdiff_t stride, std::size_t count, Real* to) {
         if (stride == sizeof(T)) {  // a loop of its own, which the compiler can vectorise
             const T* values = reinterpret_cast<const T*>(from);
-            for (std::size_t i = 0; i < count; ++i) to[i] = static_cast<double>(values[i]);
+            for (std::size_t i = 0; i < count; ++i) to[i] = static_cast<Real>(values[i]);
             return;
         }
         for (std::size_t i = 0; i < count; ++i) {
-            to[i] = static_cast<double>(
+            to[i] = static_cast<Real>(
                 *reinterpret_cast<const T*>(from + static_cast<std::ptrdiff_t>(i) * stride));
         }
     }
@@ -54,8 +55,9 @@ private:
     const char* first_ = nullptr;
     std::ptrdiff_t stride_bytes_ = 0;
     std::size_t size_ = std::numeric_limits<std::size_t>::max();
-    void (*convert_)(const char*, std::ptrdiff_t, std::size_t, double*) = nullptr;
-    bool is_double_ = false;
+    void (*to_double_)(const char*, std::ptrdiff_t, std::size_t, double*) = nullptr;
+    void (*to_float_)(const char*, std::ptrdiff_t, std::size_t, float*) = nullptr;
+    std::size_t floating_bytes_ = 0;  // the size of an element if it is floating point, else 0
 };
 
 }  // namespace borderfield

@@ -64,26 +64,44 @@ SimdLevel simd_level() {
 
 namespace p1546 {
 
-const Kernel& kernel_for(SimdLevel level, [[maybe_unused]] std::size_t paths) {
+template <class Real>
+const Kernel<Real>& kernel_for(SimdLevel level, [[maybe_unused]] std::size_t paths) {
     if (level > highest_level()) throw_unavailable(to_string(level));
+    if constexpr (is_single<Real>) {
 #ifdef BORDERFIELD_X86
-    if (level == SimdLevel::avx512) return paths > few_paths ? avx512_kernel : avx512_narrow_kernel;
-    if (level == SimdLevel::avx2) return paths > few_paths ? avx2_kernel : avx2_narrow_kernel;
+        if (level == SimdLevel::avx512) return avx512_single_kernel;
+        if (level == SimdLevel::avx2) return avx2_single_kernel;
 #endif
-    return baseline_kernel;
+        return baseline_single_kernel;
+    } else {
+#ifdef BORDERFIELD_X86
+        const bool few = paths <= few_paths;
+        if (level == SimdLevel::avx512) return few ? avx512_narrow_kernel : avx512_kernel;
+        if (level == SimdLevel::avx2) return few ? avx2_narrow_kernel : avx2_kernel;
+#endif
+        return baseline_kernel;
+    }
 }
 
-void make_plan(const Kernel& kernel, const double* values, std::uint64_t varying, Plan& plan) {
-    plan.patches = patch_table().patches;
+template <class Real>
+void make_plan(const Kernel<Real>& kernel, const double* values, std::uint64_t varying,
+               PlanOf<Real>& plan) {
+    plan.patches = patch_table<Real>().patches;
     plan.block.count = 1;
     plan.block.upcoming = {};
     for (unsigned id = 0; id < term::end; ++id) {
         plan.block.values[id] = plan.shared[id];
         plan.block.index_mask[id] = varying >> id & 1 ? ~std::size_t{0} : 0;
-        if (id < in::count) std::fill_n(plan.shared[id], kernel.lanes, values[id]);
+        if (id < in::count)
+            std::fill_n(plan.shared[id], max_lanes<Real>, static_cast<Real>(values[id]));
     }
     kernel.prepare(plan);
 }
+
+template const Kernel<double>& kernel_for(SimdLevel, std::size_t);
+template const Kernel<float>& kernel_for(SimdLevel, std::size_t);
+template void make_plan(const Kernel<double>&, const double*, std::uint64_t, PlanOf<double>&);
+template void make_plan(const Kernel<float>&, const double*, std::uint64_t, PlanOf<float>&);
 
 }  // namespace p1546
 }  // namespace borderfield

@@ -137,12 +137,11 @@ BORDERFIELD_INLINE V clearance_db(V reference_db, V root_f, V tca_deg) {
                           clamp(tca_deg, min_clearance_angle_deg, max_clearance_angle_deg));
 }
 
-// The scattering angle, §13 (35)
+// The scattering angle, §13 (35). It is NaN if the horizon angles are.
 template <class V>
 BORDERFIELD_INLINE V scatter_angle_deg(V distance_km, V horizon_angles_deg) {
-    return max(
-        mul_add(distance_km, degrees_per_radian / effective_earth_radius_km, horizon_angles_deg),
-        0.0);
+    return max_given(V(0.0), mul_add(distance_km, degrees_per_radian / effective_earth_radius_km,
+                                     horizon_angles_deg));
 }
 
 // The terms of §13 (36) that depend on frequency and time alone
@@ -171,7 +170,7 @@ BORDERFIELD_INLINE V sea_receiver_share(V f_mhz, V h1_m, V h2_m, V distance_km) 
     const V near_km = d06_km(f_mhz, h1_m, h2_m);
     const V far_km = d06_km(f_mhz, h1_m, 10.0);
     const V per_km = 1.0 / near_km;
-    const V between = log2(distance_km * per_km) / max(log2(far_km * per_km), tiny);
+    const V between = log2(distance_km * per_km) / max(log2(far_km * per_km), tiny<V>);
     return select(distance_km >= far_km, 1.0, clamp(between, 0, 1));
 }
 

@@ -25,14 +25,15 @@ constexpr std::pair<in::Input, LinkColumn> link_columns[] = {
     {in::rx_ground_m, &LinkBlock::rx_ground_m},
 };
 
-static_assert(LinkBlock::capacity <= block_size && LinkBlock::capacity % max_lanes == 0);
+static_assert(LinkBlock::capacity <= block_size_for<double> &&
+              LinkBlock::capacity % max_lanes<double> == 0);
 
 }  // namespace
 
 struct LinkPredictor::Prepared {
-    const Kernel& kernel = kernel_for(simd_level(), LinkBlock::capacity);
-    const Kernel& narrow_kernel = kernel_for(simd_level(), few_paths);
-    Plan plan;
+    const Kernel<double>& kernel = kernel_for<double>(simd_level(), LinkBlock::capacity);
+    const Kernel<double>& narrow_kernel = kernel_for<double>(simd_level(), few_paths);
+    PlanOf<double> plan;
 
     explicit Prepared(const LinkSetup& setup) {
         double values[in::count];
@@ -56,8 +57,9 @@ LinkPredictor::~LinkPredictor() = default;
 
 void LinkPredictor::predict(LinkBlock& links) const {
     if (links.count == 0) return;
-    const Kernel& kernel = links.count > few_paths ? prepared_->kernel : prepared_->narrow_kernel;
-    Block block = prepared_->plan.block;
+    const Kernel<double>& kernel =
+        links.count > few_paths ? prepared_->kernel : prepared_->narrow_kernel;
+    BlockOf<double> block = prepared_->plan.block;
     block.count = links.count;
     const std::size_t spare = (0 - links.count) & (kernel.lanes - 1);
     for (const auto& [input, column] : link_columns) {
@@ -65,7 +67,7 @@ void LinkPredictor::predict(LinkBlock& links) const {
         std::fill_n(values + links.count, spare, values[links.count - 1]);
         block.values[input] = values;
     }
-    Workspace workspace;
+    WorkspaceOf<double> workspace;
     kernel.predict(prepared_->plan, block, workspace, Quantity::field_strength, links.field_dbuvm);
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -74,7 +75,7 @@ struct Operand {
         layout.add_axis(count, column.stride_bytes_);
     }
 
-    bool is_array() const { return source.convert_ != nullptr; }
+    bool is_array() const { return source.to_double_ != nullptr; }
     std::size_t known_size() const { return source.size_; }
 
     double at(std::size_t index) const {
@@ -84,14 +85,20 @@ struct Operand {
     }
 
     // Null unless the kernel can read the caller's memory as it is.
-    const double* in_place() const {
-        const bool usable = source.is_double_ && layout.is_dense(sizeof(double));
-        return usable ? reinterpret_cast<const double*>(source.first_) : nullptr;
+    template <class Real>
+    const Real* in_place() const {
+        const bool usable = source.floating_bytes_ == sizeof(Real) && layout.is_dense(sizeof(Real));
+        return usable ? reinterpret_cast<const Real*>(source.first_) : nullptr;
     }
 
-    void copy(std::size_t begin, std::size_t count, double* to) const {
+    template <class Real>
+    void copy(std::size_t begin, std::size_t count, Real* to) const {
         layout.for_each_run(begin, count, [&](auto offset, auto stride, auto done, auto length) {
-            source.convert_(source.first_ + offset, stride, length, to + done);
+            if constexpr (std::is_same_v<Real, float>) {
+                source.to_float_(source.first_ + offset, stride, length, to + done);
+            } else {
+                source.to_double_(source.first_ + offset, stride, length, to + done);
+            }
         });
     }
 };
@@ -102,18 +109,21 @@ struct Output {
     bool is_float = false;  // else double
     Layout layout;
 
-    double* in_place() const {
-        const bool usable = !is_float && layout.is_dense(sizeof(double));
-        return usable ? reinterpret_cast<double*>(first) : nullptr;
+    template <class Real>
+    Real* in_place() const {
+        const bool usable =
+            is_float == std::is_same_v<Real, float> && layout.is_dense(sizeof(Real));
+        return usable ? reinterpret_cast<Real*>(first) : nullptr;
     }
 
-    void write(std::size_t begin, std::size_t count, const double* from) const {
+    template <class Real>
+    void write(std::size_t begin, std::size_t count, const Real* from) const {
         is_float ? write_as<float>(begin, count, from) : write_as<double>(begin, count, from);
     }
 
 private:
-    template <class T>
-    void write_as(std::size_t begin, std::size_t count, const double* from) const {
+    template <class T, class Real>
+    void write_as(std::size_t begin, std::size_t count, const Real* from) const {
         layout.for_each_run(begin, count, [&](auto offset, auto stride, auto done, auto length) {
             for (std::size_t i = 0; i < length; ++i, offset += stride) {
                 *reinterpret_cast<T*>(first + offset) = static_cast<T>(from[done + i]);

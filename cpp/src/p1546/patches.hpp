@@ -12,13 +12,15 @@
 namespace borderfield::p1546 {
 
 // With x = log2(d / 1 km) and y = log2(h1 / 10 m), the field is a + b x + (c + e x) y.
-struct alignas(32) Patch {
-    double a, b, c, e;
+template <class Real>
+struct alignas(4 * sizeof(Real)) Patch {
+    Real a, b, c, e;
 };
 
 // The same patch of two neighbouring frequencies, in one cache line.
-struct alignas(64) PatchPair {
-    Patch at_frequency[2];
+template <class Real>
+struct alignas(8 * sizeof(Real)) PatchPair {
+    Patch<Real> at_frequency[2];
 };
 
 // The strides of `PatchTable::patches`, whose order is [lower
@@ -30,14 +32,16 @@ inline constexpr std::size_t frequency_step = 3 * surface_step;
 inline constexpr std::size_t last_land_patch = frequency_step + surface_step - 1;
 
 // Every patch of every figure.
+template <class Real>
 struct PatchTable {
     // A spare figure of zeros comes last. An invalid path may start from any patch, and the read
     // for its upper nominal time must still lie inside the table.
-    PatchPair patches[2 * frequency_step + time_step];
+    PatchPair<Real> patches[2 * frequency_step + time_step];
 
     PatchTable();
 };
 
-const PatchTable& patch_table();
+template <class Real>
+const PatchTable<Real>& patch_table();
 
 }  // namespace borderfield::p1546

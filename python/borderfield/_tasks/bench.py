@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from borderfield import p1546
 from borderfield._base.types import Floats, Progress
@@ -91,10 +92,24 @@ def all_branches_paths(count: int, seed: int = 0) -> Inputs:
 WORKLOADS = {"agreement": agreement_paths, "all_branches": all_branches_paths}
 
 
-def predict_at(simd: str, inputs: Inputs, threads: int = 1, out: Floats | None = None) -> Any:
+def as_float32(inputs: Inputs) -> Inputs:
+    """The same paths, as a caller who wants single precision would hold them."""
+    return {
+        name: value.astype(np.float32) if np.ndim(value) and value.dtype == np.float64 else value
+        for name, value in inputs.items()
+    }
+
+
+def predict_at(
+    simd: str,
+    inputs: Inputs,
+    threads: int = 1,
+    out: NDArray[Any] | None = None,
+    precision: str = "double",
+) -> Any:
     """`field_strength` at a SIMD level other than the one in use."""
-    ordered = tuple(map(inputs.get, _kernel.INPUTS))
-    return _operands.predict_arrays(ordered, False, threads, out, False, simd)
+    single = _operands.wants_single(precision)
+    return _operands.convert_and_predict(inputs, out=out, single=single, threads=threads, simd=simd)
 
 
 def _best_seconds(call: Callable[[], object], seconds: float) -> float:

@@ -1,39 +1,29 @@
 """Recommendation ITU-R P.1546-6: field strength and basic transmission loss.
 
-The inputs are scalars or arrays, and broadcast as in NumPy. None or NaN means "not given": the
-default holds, or else the step that needs the input is skipped.
-
-f_mhz            frequency, 30 to 4000 (required)
-time_pct         percentage of time, 1 to 50 (required)
-location_pct     percentage of locations, 1 to 99
-erp_kw           effective radiated power
-land_km, sea_km  lengths over land and sea, together above 0 and at most 1000
-sea_type         "cold" or "warm", or a SeaType
-terrain_known    whether the heights come from a terrain profile
-ha_m             transmitting antenna above ground; needed for a path under 1 km
-heff_m           the same above the mean ground at 3 to 15 km; ha_m if not given
-hb_m             the same above the mean ground from 0.2 d to d, for d < 15 km; else heff_m
-r1_m, r2_m       clutter height at the transmitter and at the receiver
-h2_m             receiving antenna above ground, from 1 (3 at sea) to under 3000 (required)
-rx_area          "sea", "rural", "suburban", "urban" or "dense_urban", or an RxArea
-wa_m             width of the area of location_pct; needed with terrain_known unless that is 50
-tca_deg          terrain clearance angle at the receiver
-theta_eff1_deg, theta_eff2_deg   horizon angles at the two ends, for troposcatter
-tx_ground_m, rx_ground_m         ground above sea level at the two ends
+`help(field_strength)` describes the inputs.
 """
 
 from __future__ import annotations
 
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
+from functools import partial
+from typing import Any, Unpack, cast
+
+from numpy.typing import ArrayLike
 
 from borderfield._base.errors import InputError
-from borderfield.p1546 import _kernel, _operands, _profiles
-from borderfield.p1546._operands import AREA_CODES as _AREA_CODES
-from borderfield.p1546._operands import SEA_CODES as _SEA_CODES
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+from borderfield.p1546 import _kernel, _labels, _operands, _profiles
+from borderfield.p1546._operands import CODE_TABLES as _CODE_TABLES
+from borderfield.p1546._signatures import (
+    INPUTS_HELP,
+    OPTIONS_HELP,
+    Errors,
+    Inputs,
+    Precision,
+    Predict,
+    Results,
+    Scalar,
+)
 
 __all__ = [
     "RxArea",
@@ -63,18 +53,7 @@ class SeaType(IntEnum):
     WARM = 1
 
 
-class _Predict(Protocol):
-    def __call__(
-        self,
-        *,
-        threads: int | None = None,
-        out: NDArray[Any] | None = None,
-        errors: Literal["raise", "nan"] = "raise",
-        **inputs: Any,
-    ) -> Any: ...
-
-
-def _predictor(name: str, result: str, *, loss: bool) -> _Predict:
+def _predictor(name: str, result: str, *, loss: bool) -> Predict:
     # The inputs are spelt out, as passing **inputs on would cost more than the prediction.
     def predict(
         *,
@@ -99,37 +78,49 @@ def _predictor(name: str, result: str, *, loss: bool) -> _Predict:
         theta_eff2_deg: ArrayLike | None = None,
         tx_ground_m: ArrayLike | None = None,
         rx_ground_m: ArrayLike | None = None,
+        precision: Precision = "double",
         threads: int | None = None,
-        out: NDArray[Any] | None = None,
-        errors: Literal["raise", "nan"] = "raise",
-    ) -> Any:
+        out: Results | None = None,
+        errors: Errors = "raise",
+        keep_labels: bool = False,
+    ) -> float | Results | Any:
         inputs = (
             f_mhz, time_pct, location_pct, erp_kw, land_km, sea_km, sea_type, terrain_known,
             ha_m, heff_m, hb_m, r1_m, h2_m, rx_area, r2_m, wa_m,
             tca_deg, theta_eff1_deg, theta_eff2_deg, tx_ground_m, rx_ground_m,
         )  # fmt: skip
         nan_on_error = errors != "raise" and _operands.wants_nan(errors)
-        if out is None and (threads is None or _operands.thread_count(threads)):
-            value = _kernel.predict_plain(inputs, _SEA_CODES, _AREA_CODES, loss, nan_on_error)
-            if value is not None:
-                return value
-        return _operands.predict_arrays(inputs, loss, threads, out, nan_on_error)
+        single = precision != "double" and _operands.wants_single(precision)
+        threads = 0 if threads is None else _operands.thread_count(threads)
+        results = _kernel.predict(
+            inputs, _CODE_TABLES, out, loss, single, threads, nan_on_error, None, False
+        )
+        if results is not None:
+            return results
+
+        named = dict(zip(_kernel.INPUTS, inputs, strict=True))
+        converted = partial(
+            _operands.convert_and_predict,
+            out=out, loss=loss, single=single, threads=threads, nan_on_error=nan_on_error,
+        )  # fmt: skip
+        if keep_labels:
+            return _labels.with_labels(converted, named)
+        _labels.warn_if_labels_differ(named, stacklevel=2)
+        return converted(named)
 
     predict.__name__ = predict.__qualname__ = name
     predict.__doc__ = f"""{result}: a float for scalars, else an array.
 
-    The inputs are listed in `help(borderfield.p1546)`. `threads` is by default every core that the
-    process may use. `out` takes the results, as float64 or float32. An input out of range raises
-    ValueError, or with `errors="nan"` gives NaN for that path.
-    """
-    return cast("_Predict", predict)
+    Each input is a scalar or an array, and they broadcast as in NumPy.
+    {INPUTS_HELP}{OPTIONS_HELP}"""
+    return cast("Predict", predict)
 
 
 field_strength = _predictor("field_strength", "Field strength in dB(µV/m)", loss=False)
 basic_loss = _predictor("basic_loss", "Basic transmission loss in dB", loss=True)
 
 
-def steps(**inputs: Any) -> dict[str, float]:
+def steps(**inputs: Unpack[Inputs[Scalar]]) -> dict[str, float]:
     """Every intermediate value for one path, in order, ending with `e_dbuvm` and `lb_db`.
 
     Takes the inputs of `field_strength`, as scalars. A step that does not apply is NaN.
@@ -143,6 +134,9 @@ def steps(**inputs: Any) -> dict[str, float]:
     return _kernel.steps([float(value) for value in values.values()])
 
 
+steps.__doc__ = f"{steps.__doc__}{INPUTS_HELP}"
+
+
 def from_profile(
     distance_km: ArrayLike,
     height_m: ArrayLike,
@@ -151,7 +145,7 @@ def from_profile(
     h2_m: ArrayLike,
     sea: ArrayLike = False,
     threads: int | None = None,
-    errors: Literal["raise", "nan"] = "raise",
+    errors: Errors = "raise",
 ) -> dict[str, Any]:
     """The inputs that follow from a terrain profile, to pass on as `field_strength(**inputs, ...)`.
 
@@ -159,9 +153,13 @@ def from_profile(
     from the transmitter to the receiver. Any axes before it are a batch, with which `ha_m` and
     `h2_m` broadcast. In a batch, pad the shorter profiles with NaN in both distance and height.
     """
+    samples = {"distance_km": distance_km, "height_m": height_m, "sea": sea}
+    antennas = {"ha_m": ha_m, "h2_m": h2_m}
+    _labels.warn_if_labels_differ(samples, stacklevel=2)
+    _labels.warn_if_labels_differ(antennas, stacklevel=2)
     return _profiles.analyse(
-        {"distance_km": distance_km, "height_m": height_m, "sea": sea},
-        {"ha_m": ha_m, "h2_m": h2_m},
+        samples,
+        antennas,
         _operands.thread_count(threads),
         _operands.wants_nan(errors),
     )

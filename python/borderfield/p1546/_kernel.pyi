@@ -13,23 +13,18 @@ LOWEST_SEA_H2_M: float
 MEAN_TO_KM: float
 SHORT_MEAN_FROM_SHARE: float
 
-def predict_plain(
+def predict(
     inputs: tuple[object, ...],
-    sea_codes: dict[str, int],
-    area_codes: dict[str, int],
+    codes: tuple[dict[str, int], dict[str, int]],
+    out: NDArray[Any] | None,
     loss: bool,
-    nan_on_error: bool,
-    /,
-) -> float | None: ...
-def predict_arrays(
-    inputs: tuple[object, ...],
-    out: NDArray[Any],
-    loss: bool,
+    single: bool,
     threads: int,
     nan_on_error: bool,
     simd: str | None,
+    overlap_is_safe: bool,
     /,
-) -> None: ...
+) -> float | NDArray[Any] | None: ...
 def steps(inputs: Sequence[float], /) -> dict[str, float]: ...
 def analyse_profiles(
     distance_km: NDArray[np.float64],
@@ -39,7 +34,7 @@ def analyse_profiles(
     h2_m: NDArray[np.float64],
     threads: int,
     nan_on_error: bool,
-    single: bool,
+    only_one: bool,
     /,
 ) -> dict[str, NDArray[np.float64]]: ...
 def simd_level() -> str: ...

@@ -13,6 +13,7 @@ from borderfield.p1546 import _kernel
 SEA_CODES = {"cold": 0, "warm": 1}
 AREA_CODES = {"sea": 1, "rural": 2, "suburban": 3, "urban": 4, "dense_urban": 5}
 _CODES = {"sea_type": SEA_CODES, "rx_area": AREA_CODES}
+CODE_TABLES = (SEA_CODES, AREA_CODES)
 _NO_CODE = -1
 _READ_AS_THEY_ARE = frozenset(np.dtype(code) for code in "?bBhHiIlLqQfd")
 
@@ -21,6 +22,12 @@ def wants_nan(errors: str) -> bool:
     if errors not in ("raise", "nan"):
         raise InputError(f"errors is {errors!r}, but must be 'raise' or 'nan'")
     return errors == "nan"
+
+
+def wants_single(precision: str) -> bool:
+    if precision not in ("double", "single"):
+        raise InputError(f"precision is {precision!r}, but must be 'double' or 'single'")
+    return precision == "single"
 
 
 def thread_count(threads: int | None) -> int:
@@ -133,22 +140,23 @@ def _is_overwritten_early(array: NDArray[Any], out: NDArray[Any]) -> bool:
         return True
 
 
-def predict_arrays(
-    inputs: tuple[object, ...],
-    loss: bool,
-    threads: int | None,
-    out: NDArray[Any] | None,
-    nan_on_error: bool,
+def convert_and_predict(
+    inputs: Mapping[str, Any],
+    *,
+    out: NDArray[Any] | None = None,
+    loss: bool = False,
+    single: bool = False,
+    threads: int = 1,
+    nan_on_error: bool = False,
     simd: str | None = None,
 ) -> Any:
-    """The kernel's results for `inputs`, which are in the order of `_kernel.INPUTS`."""
-    operands = dict(zip(_kernel.INPUTS, inputs, strict=True))
+    """The kernel's results for inputs of any kind, also those that the extension declines."""
+    operands = {name: inputs.get(name) for name in _kernel.INPUTS}
     arrays = {}
     for name, value in operands.items():
         if value is None or isinstance(value, float | bool):
             continue
         if isinstance(value, str) and value in _CODES.get(name, ()):
-            operands[name] = _CODES[name][value]
             continue
         array = as_numbers(name, value, nan_on_error)
         if array.ndim:
@@ -157,16 +165,14 @@ def predict_arrays(
             operands[name] = float(array)
 
     shape = common_shape((name, array.shape) for name, array in arrays.items())
-    if out is None:
-        results = np.empty(shape)
-    else:
+    if out is not None:
         _validate_out(out, shape)
-        results = out
         for name, array in arrays.items():
             if _is_overwritten_early(array, out):
                 arrays[name] = array.copy()
-    operands.update(arrays)
-    _kernel.predict_arrays(
-        tuple(operands.values()), results, loss, thread_count(threads), nan_on_error, simd
+    ordered = tuple((operands | arrays).values())
+    results = _kernel.predict(
+        ordered, CODE_TABLES, out, loss, single, threads, nan_on_error, simd, True
     )
-    return float(results) if out is None and not shape else results
+    assert results is not None
+    return results

@@ -16,7 +16,7 @@ public:
         ((largest_ = max_given(fabs(at(ids)), largest_)), ...);
     }
     void not_negative(Vec x) { smallest_ = min_given(x, smallest_); }
-    bool suspects() const { return any(largest_ > huge || smallest_ < 0.0); }
+    bool suspects() const { return any(largest_ > Limits<Real>::largest || smallest_ < 0.0); }
 
 private:
     Vec largest_ = 0.0;
@@ -24,8 +24,8 @@ private:
 };
 
 bool all_within_range(const Block& block, unsigned id) {
-    const Range& range = ranges[id];
-    const double* values = block.values[id];
+    const Range& range = ranges_for<Real>[id];
+    const Real* values = block.values[id];
     Vec smallest = range.low;
     Vec largest = range.high;
     Vec fraction = 0.0;
@@ -47,7 +47,7 @@ bool all_within_range(const Block& block, unsigned id) {
 }
 
 BORDERFIELD_STAGE std::size_t find_invalid(const Block& block, const Workspace& work,
-                                           std::uint8_t* paths) {
+                                           PathIndex* paths) {
     unsigned suspects[in::count];
     unsigned suspect_count = 0;
     for (unsigned id = 0; id < in::count; ++id) {
@@ -58,8 +58,9 @@ BORDERFIELD_STAGE std::size_t find_invalid(const Block& block, const Workspace& 
     }
     const bool may_conflict =
         work.any_low || work.any_short || work.any_suspect ||
-        may_hold(block, in::rx_area, [](double area) { return area == sea_area; }) ||
-        may_hold(block, in::location_pct, [](double q) { return q < 50 || q > 50; });
+        (may_hold(block, in::rx_area, [](Real area) { return area == sea_area; }) &&
+         may_hold(block, in::h2_m, [](Real h2) { return h2 < lowest_sea_h2_m; })) ||
+        may_hold(block, in::location_pct, [](Real q) { return q < 50 || q > 50; });
     if (suspect_count == 0 && !may_conflict) return 0;
 
     const Selection invalid(block, [&](Run at) {
@@ -67,11 +68,11 @@ BORDERFIELD_STAGE std::size_t find_invalid(const Block& block, const Workspace& 
         Mask broken = length_out_of_range(length_km) || lacks_mast_height(at, length_km) ||
                       lacks_any_height(at, length_km) || too_low_at_sea(at) || lacks_area_width(at);
         for (unsigned k = 0; k < suspect_count; ++k) {
-            broken = broken || out_of_range(ranges[suspects[k]], at(suspects[k]));
+            broken = broken || out_of_range(ranges_for<Real>[suspects[k]], at(suspects[k]));
         }
         return broken;
     });
-    std::memcpy(paths, invalid.paths, invalid.count);
+    std::memcpy(paths, invalid.paths, invalid.count * sizeof(PathIndex));
     return invalid.count;
 }
 

@@ -8,8 +8,7 @@ namespace {
 
 // The `lines_at` argument of `between_figures`, for the paths' own lengths and heights.
 template <class Lanes>
-auto own_lines(Lanes at, const PatchPair* patches, const PatchOffset* offsets,
-               const Workspace& work) {
+auto own_lines(Lanes at, Patches patches, const PatchOffset<Real>* offsets, const Workspace& work) {
     return [=, log2_distance = at(work.log2_distance)](int time) {
         return look_up_lines(patches, time, at, offsets, log2_distance);
     };
@@ -32,7 +31,7 @@ Vec low_dbuvm(const HeightLine& line, Vec h1_m, Vec f_mhz, int frequency) {
 }
 
 // The land field for h1 < 10 m, §4.2 and §4.3 b)
-Vec low_land_dbuvm(Picked at, const PatchPair* patches, const Workspace& work) {
+Vec low_land_dbuvm(Picked at, Patches patches, const Workspace& work) {
     const Vec h1 = at(work.h1_m);
     const Vec f = at(in::f_mhz);
     Vec negative_h1_db[2] = {0.0, 0.0};
@@ -57,7 +56,7 @@ Vec sea_max_dbuvm(Vec distance_km, Vec log2_distance, Vec lg_50_over_t) {
 }
 
 // The sea field for 3 m <= h1 < 10 m, §4.2 (10) and (11)
-BORDERFIELD_STAGE Vec low_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& work,
+BORDERFIELD_STAGE Vec low_sea_dbuvm(Picked at, Patches patches, const Workspace& work,
                                     const Vec& km, const Vec& log2_km) {
     const Vec h1 = max(at(work.h1_m), lowest_sea_h1_m);
     const Vec log2_height = at(work.log2_height);
@@ -102,10 +101,11 @@ BORDERFIELD_STAGE Vec low_sea_dbuvm(Picked at, const PatchPair* patches, const W
         });
 }
 
-Vec d600_km(Vec h1_m) { return d06_km(frequencies_mhz[1], max(h1_m, lowest_sea_h1_m), 10.0); }
+// It must equal `near_km` of the 600 MHz figure above to the last bit, as the field steps there.
+Vec d600_km(Vec h1_m) { return d06_km(Vec(frequencies_mhz[1]), max(h1_m, lowest_sea_h1_m), 10.0); }
 
 // The sea field under 100 MHz and nearer than D600, §6 (15)
-Vec near_vhf_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& work) {
+Vec near_vhf_sea_dbuvm(Picked at, Patches patches, const Workspace& work) {
     const Vec h1 = at(work.h1_m);
     const Vec far_km = d600_km(h1);
     const Vec log2_far = log2(far_km);
@@ -122,13 +122,13 @@ Vec near_vhf_sea_dbuvm(Picked at, const PatchPair* patches, const Workspace& wor
     const Vec km = distance_km(at, work);
     const Vec near_km = min(d06_km(at(in::f_mhz), max(h1, lowest_sea_h1_m), 10.0), km);
     const Vec log2_near = log2(near_km);
-    const Vec weight = (at(work.log2_distance) - log2_near) / max(log2_far - log2_near, tiny);
+    const Vec weight = (at(work.log2_distance) - log2_near) / max(log2_far - log2_near, tiny<Real>);
     return mix(sea_max_dbuvm(near_km, log2_near, at(term::lg_50_over_t)), at_far, weight);
 }
 
 // Raises `max_dbuvm` for the sea's share of each path, and fills `sea_dbuvm`.
 BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_sea,
-                                      const PatchPair* patches, Workspace& work) {
+                                      Patches patches, Workspace& work) {
     for_each(block, over_sea, [&](Picked at) {
         prefetch_patches(at, patches, work.sea_patch);
         const Vec length_km = at(work.length_km);
@@ -148,7 +148,7 @@ BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_
                                                      at(work.log2_distance)));
             });
     }
-    if (may_hold(block, in::f_mhz, [](double f) { return f < frequencies_mhz[0]; })) {
+    if (may_hold(block, in::f_mhz, [](Real f) { return f < frequencies_mhz[0]; })) {
         for_each_where(
             block,
             [&](Run at) {
@@ -159,8 +159,7 @@ BORDERFIELD_STAGE void find_sea_field(const Block& block, const Selection& over_
     }
 }
 
-BORDERFIELD_STAGE void find_land_field(const Block& block, const PatchPair* patches,
-                                       Workspace& work) {
+BORDERFIELD_STAGE void find_land_field(const Block& block, Patches patches, Workspace& work) {
     for_all(block, [&](Run at) {
         const Run next{block, at.start + lanes};
         if (next.start < block.count) prefetch_patches(next, patches, work.land_patch);
@@ -176,8 +175,7 @@ BORDERFIELD_STAGE void find_land_field(const Block& block, const PatchPair* patc
 }
 
 // Fills `curves_dbuvm` with the land field, the sea field or their mix (§8).
-BORDERFIELD_STAGE void find_curve_field(const Block& block, const PatchPair* patches,
-                                        Workspace& work) {
+BORDERFIELD_STAGE void find_curve_field(const Block& block, Patches patches, Workspace& work) {
     const Selection over_sea(block, [](Run at) { return at(in::sea_km) > 0.0; });
     if (over_sea.count > 0) find_sea_field(block, over_sea, patches, work);
     find_land_field(block, patches, work);

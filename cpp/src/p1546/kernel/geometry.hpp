@@ -19,10 +19,10 @@ Vec transmitter_height_m(Run at, Vec length_km, Mask has_land) {
     const Vec ha = at(in::ha_m);
     const Vec heff = given_or(at(in::heff_m), ha);
     Vec near = heff;
-    if (may_hold(at.block, in::hb_m, [](double hb) { return given(hb); })) {
+    if (at.block.with_hb) {
         near = given_or(at(in::hb_m), heff);
     }
-    if (may_hold(at.block, in::terrain_known, [](double known) { return !(known > 0); })) {
+    if (at.block.without_terrain) {
         const Vec weight =
             max(mul_add(length_km, 1.0 / h1_transition_km, -mean_from_km / h1_transition_km), 0.0);
         near = select(at(in::terrain_known) > 0.0, near, mix(given_or(ha, heff), heff, weight));
@@ -43,8 +43,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         const Mask has_land = land_km > 0.0;
         screen.not_negative(land_km);
         screen.not_negative(sea_km);
-        screen.not_negative(longest_accepted_km - length_km);
-        screen.not_negative(at(in::ha_m) - above_zero);
+        screen.not_negative(Limits<Real>::longest_km - length_km);
+        screen.not_negative(at(in::ha_m) - Limits<Real>::above_zero);
         screen.not_huge(at, in::ha_m, in::heff_m, in::tx_ground_m, in::rx_ground_m);
 
         // A missing height becomes hugely negative. That sets `any_low`, which makes `find_invalid`
@@ -60,9 +60,9 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         const Vec log2_height = log2(0.1 * at_sea_m);
         const Vec log2_distance = log2(km);
         const Vec max_dbuvm = free_space_of_square_dbuvm(log2(slope_squared_km2));
-        const Vec land_offset_bytes =
+        const Vec land_offset =
             patch_offset(patch_at(at(term::first_patch) + height_patch(log2_height), km));
-        const Vec sea_offset_bytes = land_offset_bytes + at(term::sea_offset);
+        const Vec sea_offset = land_offset + at(term::sea_offset);
 
         at.put(work.length_km, length_km);
         at.put(work.log2_distance, log2_distance);
@@ -70,8 +70,8 @@ BORDERFIELD_STAGE void measure_paths(const Block& block, Workspace& work) {
         at.put(work.slope_db, max_dbuvm - free_space_dbuvm(log2_distance));  // §14
         at.put(work.h1_m, select(has_land, height_m, at_sea_m));
         at.put(work.log2_height, log2_height);
-        store_offsets(at, land_offset_bytes, work.land_patch + at.start);
-        store_offsets(at, sea_offset_bytes, work.sea_patch + at.start);
+        store_offsets(at, land_offset, work.land_patch + at.start);
+        store_offsets(at, sea_offset, work.sea_patch + at.start);
     });
     work.any_short = any(shortest_km < 1.0);
     work.any_low = any(lowest_m < 10.0);

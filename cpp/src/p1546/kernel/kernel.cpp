@@ -1,4 +1,5 @@
-// The kernel's entry points. Compiled once for each SIMD level, as BORDERFIELD_KERNEL.
+// The kernel's entry points. Compiled once for each SIMD level and precision, as
+// BORDERFIELD_KERNEL.
 #include "p1546/kernel/checks.hpp"
 #include "p1546/kernel/corrections.hpp"
 #include "p1546/kernel/curve_field.hpp"
@@ -7,7 +8,7 @@
 namespace borderfield::p1546 {
 namespace {
 
-void predict(const Plan& plan, Block& block, Workspace& work, Quantity quantity, double* out) {
+void predict(const Plan& plan, Block& block, Workspace& work, Quantity quantity, Real* out) {
     list_upcoming(block);
     add_varying_terms(block, work);
     measure_paths(block, work);
@@ -19,6 +20,6 @@ void predict(const Plan& plan, Block& block, Workspace& work, Quantity quantity,
 
 }  // namespace
 
-const Kernel BORDERFIELD_KERNEL = {lanes, prepare, predict, find_invalid};
+const Kernel<Real> BORDERFIELD_KERNEL = {lanes, prepare, predict, find_invalid};
 
 }  // namespace borderfield::p1546

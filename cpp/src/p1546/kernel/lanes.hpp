@@ -10,7 +10,18 @@
 namespace borderfield::p1546 {
 namespace {
 
-static_assert(max_lanes % lanes == 0 && block_size % max_lanes == 0 && block_size <= 256);
+using Block = BlockOf<Real>;
+using Plan = PlanOf<Real>;
+using Workspace = WorkspaceOf<Real>;
+using Patches = const PatchPair<Real>*;
+
+constexpr std::size_t block_size = block_size_for<Real>;
+constexpr std::size_t per_cache_line = 64 / sizeof(Real);
+// The unit of a PatchOffset, and the size of a PatchPair in it.
+constexpr std::size_t word_bytes = 8;
+constexpr std::size_t pair_words = sizeof(PatchPair<Real>) / word_bytes;
+
+static_assert(max_lanes<Real> % lanes == 0 && block_size % max_lanes<Real> == 0);
 
 template <class... Ids>
 constexpr std::uint64_t set_of(Ids... ids) {
@@ -38,7 +49,7 @@ constexpr std::uint64_t main_inputs =
 
 // The other inputs are prefetched during the steps that only some paths need, when the memory would
 // otherwise be idle.
-constexpr std::size_t piece_size = 64;
+constexpr std::size_t piece_size = 8 * per_cache_line;
 constexpr std::size_t pieces_per_block = block_size / piece_size;
 
 void list_upcoming(Block& block) {
@@ -46,7 +57,8 @@ void list_upcoming(Block& block) {
     upcoming.pieces = upcoming.next_piece = 0;
     if (block.count < block_size) return;
     for (unsigned id = 0; id < in::count; ++id) {
-        if ((main_inputs & set_of(id)) || ranges[id].kind == Kind::code || !varies(block, id))
+        if ((main_inputs & set_of(id)) || ranges_for<Real>[id].kind == Kind::code ||
+            !varies(block, id))
             continue;
         upcoming.columns[upcoming.pieces / pieces_per_block] = block.values[id];
         upcoming.pieces += pieces_per_block;
@@ -57,8 +69,8 @@ void prefetch_piece(Upcoming& upcoming) {
     if (upcoming.next_piece == upcoming.pieces) return;
     const unsigned piece = upcoming.next_piece++;
     const std::size_t start = block_size + piece % pieces_per_block * piece_size;
-    for (std::size_t place = start; place < start + piece_size; place += 8) {
-        prefetch<level_2>(upcoming.columns[piece / pieces_per_block], place * sizeof(double));
+    for (std::size_t place = start; place < start + piece_size; place += per_cache_line) {
+        prefetch<level_2>(upcoming.columns[piece / pieces_per_block], place * sizeof(Real));
     }
 }
 
@@ -69,18 +81,18 @@ struct Run {
     std::size_t start;
 
     std::size_t path(std::size_t lane) const { return start + lane; }
-    Vec operator()(const double* column) const { return Vec::load(column + start); }
+    Vec operator()(const Real* column) const { return Vec::load(column + start); }
     Vec operator()(unsigned id) const {
         return Vec::load(block.values[id] + (start & block.index_mask[id]));
     }
-    void put(double* column, Vec value) const { value.store(column + start); }
+    void put(Real* column, Vec value) const { value.store(column + start); }
 
     // Prefetches an input for the next few vectors, and for the same paths of the next block.
     void read_ahead(unsigned id) const {
-        for (std::size_t lane = 0; lane < lanes; lane += 8) {
+        for (std::size_t lane = 0; lane < lanes; lane += per_cache_line) {
             const std::size_t place = (start + lane) & block.index_mask[id];
-            prefetch<level_2>(block.values[id], (place + block_size) * sizeof(double));
-            prefetch<level_1>(block.values[id], (place + 32) * sizeof(double));
+            prefetch<level_2>(block.values[id], (place + block_size) * sizeof(Real));
+            prefetch<level_1>(block.values[id], (place + 4 * per_cache_line) * sizeof(Real));
         }
     }
 
@@ -101,34 +113,37 @@ void for_all(const Block& block, const Step& step) {
 // the gather instructions, above all where a microcode update has slowed those.
 struct Picked {
     const Block& block;
-    const std::uint8_t* paths;
+    const PathIndex* paths;
 
-    std::size_t path(std::size_t lane) const { return paths[lane]; }
-    template <std::size_t... lane>
-    Vec gather(const double* column, std::index_sequence<lane...>) const {
-        BORDERFIELD_EACH(Vec, Register(column[paths[r * Register::size + lane]]...));
+    // Volatile, so that it is loaded at each use: GCC would rather copy the list to the stack.
+    std::size_t path(std::size_t lane) const {
+        return static_cast<const volatile PathIndex*>(paths)[lane];
     }
-    Vec operator()(const double* column) const {
+    template <std::size_t... lane>
+    Vec gather(const Real* column, std::index_sequence<lane...>) const {
+        BORDERFIELD_EACH(Vec, Register(column[path(r * Register::size + lane)]...));
+    }
+    Vec operator()(const Real* column) const {
         return gather(column, std::make_index_sequence<Register::size>());
     }
     Vec operator()(unsigned id) const {
         return varies(block, id) ? (*this)(block.values[id]) : Vec::load(block.values[id]);
     }
-    void put(double* column, Vec value) const {
-        alignas(64) double each[lanes];
+    void put(Real* column, Vec value) const {
+        alignas(64) Real each[lanes];
         value.store(each);
-        for (std::size_t lane = 0; lane < lanes; ++lane) column[paths[lane]] = each[lane];
+        for (std::size_t lane = 0; lane < lanes; ++lane) column[path(lane)] = each[lane];
     }
 };
 
 // For each byte, the places of its set bits, and how many they are.
 struct SetBits {
-    std::uint8_t places[256][8]{};
+    alignas(16) PathIndex places[256][8]{};
     std::uint8_t count[256]{};
 
     constexpr SetBits() {
         for (unsigned byte = 0; byte < 256; ++byte) {
-            for (std::uint8_t bit = 0; bit < 8; ++bit) {
+            for (PathIndex bit = 0; bit < 8; ++bit) {
                 if (byte >> bit & 1) places[byte][count[byte]++] = bit;
             }
         }
@@ -141,25 +156,28 @@ constexpr SetBits set_bits;
 // path in five needs cost a fifth.
 struct Selection {
     std::size_t count = 0;
-    std::uint8_t paths[block_size + max_lanes];
+    PathIndex paths[block_size + max_lanes<Real>];
 
     template <class Condition>
     Selection(const Block& block, const Condition& condition) {
+        using Places = xsimd::make_sized_batch_t<PathIndex, 8>;
+        constexpr PathIndex per_byte = lanes < 8 ? lanes : 8;
+        Places first(PathIndex{0});
         std::size_t found = 0;
         for_all(block, [&](Run at) {
             const unsigned bits = condition(at).bits();
             for (std::size_t lane = 0; lane < lanes; lane += 8) {
                 const unsigned byte = bits >> lane & 255;
-                std::uint64_t places;
-                std::memcpy(&places, set_bits.places[byte], 8);
-                places += (at.start + lane) * 0x0101010101010101;
-                std::memcpy(paths + found, &places, 8);
+                (Places::load_aligned(set_bits.places[byte]) + first)
+                    .store_unaligned(paths + found);
+                first += per_byte;
                 found += set_bits.count[byte];
             }
         });
         while (found > 0 && paths[found - 1] >= block.count) --found;
         // Spare lanes repeat the last path, and so write the same result again.
-        if (found > 0) std::memset(paths + found, paths[found - 1], lanes);
+        const PathIndex last = found > 0 ? paths[found - 1] : 0;
+        for (std::size_t lane = 0; lane < lanes; ++lane) paths[found + lane] = last;
         count = found;
     }
 };

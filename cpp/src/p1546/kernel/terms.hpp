@@ -11,17 +11,16 @@ namespace {
 // The square of the antennas' difference in height, §14. Never quite 0, so that it has a logarithm.
 template <class Lanes>
 Vec rise_squared_km2(Lanes at) {
-    const Vec ground_m = given_or<Vec>(at(in::tx_ground_m) - at(in::rx_ground_m), 0.0);
-    const Vec rise_m = given_or<Vec>(at(in::ha_m) - at(in::h2_m) + ground_m, 0.0);
-    return mul_add(1e-6 * rise_m, rise_m, tiny);
+    const Vec ground_m = at(in::tx_ground_m) - at(in::rx_ground_m);
+    const Vec rise_km = 1e-3 * (at(in::ha_m) - at(in::h2_m) + where(given(ground_m), ground_m));
+    return max_given(rise_km * rise_km, tiny<Real>);
 }
 
 // The terrain clearance correction of §11, or 0 without its angle.
 template <class Lanes>
 Vec terrain_clearance_db(Lanes at) {
     const Vec tca = at(in::tca_deg);
-    return select(given(tca), clearance_db(at(term::clearance_reference_db), at(term::root_f), tca),
-                  0.0);
+    return where(given(tca), clearance_db(at(term::clearance_reference_db), at(term::root_f), tca));
 }
 
 // A term that one step uses gets no column: if it varies, that step works it out through `value`.
@@ -86,12 +85,12 @@ Vec shared_value(Run at, const Sparse<Condition, Formula>& term) {
 }
 
 template <class Formula>
-void fill(const Block& block, double* values, const Formula& formula) {
+void fill(const Block& block, Real* values, const Formula& formula) {
     for_all(block, [&](Run at) { at.put(values, formula(at)); });
 }
 
 template <class Condition, class Formula>
-void fill(const Block& block, double* values, const Sparse<Condition, Formula>& term) {
+void fill(const Block& block, Real* values, const Sparse<Condition, Formula>& term) {
     for_each_where(
         block,
         [&](Run at) {
@@ -102,7 +101,7 @@ void fill(const Block& block, double* values, const Sparse<Condition, Formula>& 
 }
 
 template <term::Term id>
-void fill(const Block&, double*, AtUse<id>) {}
+void fill(const Block&, Real*, AtUse<id>) {}
 
 // Calls `define(term, the inputs that it depends on, formula)` for each term. A term comes after
 // those that its formula reads.
@@ -136,7 +135,7 @@ void define_terms(const Block& block, const Define& define) {
         return mul_add(frequency_index, frequency_step, at(term::time_index) * time_step);
     });
     define(term::sea_offset, set_of(in::sea_type), [](Run at) {
-        constexpr double step = surface_step * sizeof(PatchPair);
+        constexpr double step = surface_step * pair_words;
         return select(at(in::sea_type) > 0.0, 2 * step, step);
     });
     define(term::troposcatter_base_dbuvm, set_of(in::f_mhz, in::time_pct), [](Run at) {
@@ -145,7 +144,7 @@ void define_terms(const Block& block, const Define& define) {
 
     // A correction whose own input is absent from all paths is 0, whatever else varies.
     const auto if_given = [&](unsigned id, std::uint64_t others) {
-        return may_hold(block, id, [](double x) { return given(x); }) ? set_of(id) | others : 0;
+        return may_hold(block, id, [](Real x) { return given(x); }) ? set_of(id) | others : 0;
     };
     define(term::clearance_db, if_given(in::tca_deg, set_of(in::f_mhz)), Clearance{});
     define(term::rural_gain_db, set_of(in::f_mhz, in::h2_m),
@@ -160,7 +159,7 @@ void define_terms(const Block& block, const Define& define) {
            Sparse{[](Run at) { return fabs(at(in::location_pct) - 50.0) > 0.0; },
                   [](auto at) { return qi(at(in::location_pct)); }});
     const bool off_median =
-        may_hold(block, in::location_pct, [](double q) { return q < 50 || q > 50; });
+        may_hold(block, in::location_pct, [](Real q) { return q < 50 || q > 50; });
     define(term::location_db,
            off_median
                ? set_of(in::location_pct, in::rx_area, in::terrain_known, in::wa_m, in::f_mhz)
@@ -185,12 +184,17 @@ BORDERFIELD_STAGE void prepare(Plan& plan) {
             shared_value(Run{block, 0}, formula).store(plan.shared[id]);
         }
     });
+    block.between_times =
+        may_hold(block, term::time_weight, [](Real weight) { return weight > 0; });
+    block.with_hb = may_hold(block, in::hb_m, [](Real hb) { return given(hb); });
+    block.without_terrain =
+        may_hold(block, in::terrain_known, [](Real known) { return !(known > 0); });
 }
 
 BORDERFIELD_STAGE void add_varying_terms(Block& block, Workspace& work) {
     define_terms(block, [&](unsigned id, std::uint64_t, const auto& formula) {
         if (!varies(block, id)) return;
-        double* values = work.terms[id - in::count];
+        Real* values = work.terms[id - in::count];
         fill(block, values, formula);
         block.values[id] = values;
     });

@@ -1,8 +1,9 @@
-// The vector type of the SIMD level that is being compiled.
+// The vector type of the SIMD level and precision that are being compiled.
 //
-// All of kernel/ is compiled once for each level. It lies in an unnamed namespace, so that no code
-// built for one level can be linked into another. Each AVX level has a narrow build too, which does
-// the same arithmetic on two lanes: a few paths get the same bits from it in half the time.
+// All of kernel/ is compiled once for each level, for double and for float. It lies in an unnamed
+// namespace, so that no code built for one level can be linked into another. Each AVX level has a
+// narrow build for double too, which does the same arithmetic on two lanes: a few paths get the
+// same bits from it in half the time.
 #pragma once
 
 #include <cstddef>
@@ -31,6 +32,13 @@
 #define BORDERFIELD_OPERATION inline
 #endif
 
+// Goes before a short loop whose arrays GCC would otherwise keep in memory.
+#if defined(NDEBUG) && defined(__GNUC__) && !defined(__clang__)
+#define BORDERFIELD_UNROLLED _Pragma("GCC unroll 16")
+#else
+#define BORDERFIELD_UNROLLED
+#endif
+
 namespace borderfield::p1546 {
 namespace {
 
@@ -48,10 +56,18 @@ using Arch = xsimd::default_arch;
 
 // The overloads below would otherwise hide those for double.
 using p1546::atan_deg, p1546::exp2, p1546::fabs, p1546::given, p1546::max, p1546::log2;
-using p1546::mul_add, p1546::select, p1546::min, p1546::sqrt;
+using p1546::max_given, p1546::mul_add, p1546::select, p1546::min, p1546::sqrt;
 
-using Register = xsimd::batch<double, Arch>;
-using RegisterBits = xsimd::batch<std::uint64_t, Arch>;
+#ifdef BORDERFIELD_SINGLE
+using Real = float;
+using Bits = std::uint32_t;
+#else
+using Real = double;
+using Bits = std::uint64_t;
+#endif
+
+using Register = xsimd::batch<Real, Arch>;
+using RegisterBits = xsimd::batch<Bits, Arch>;
 
 // A vector is several registers, whose independent instructions fill each other's latency.
 constexpr std::size_t registers = BORDERFIELD_REGISTERS;
@@ -75,25 +91,40 @@ struct Mask {
     }
 };
 
-// A double for each lane.
+// A Real for each lane.
 struct Vec {
     Register part[registers];
 
     Vec() = default;
     BORDERFIELD_OPERATION Vec(double value) {
-        for (Register& each : part) each = Register(value);
+        for (Register& each : part) each = Register(static_cast<Real>(value));
     }
 
-    BORDERFIELD_OPERATION static Vec load(const double* from) {
+    // GCC would copy the whole struct in 16-byte pieces, and the processor stalls when it next
+    // loads a register from those.
+    BORDERFIELD_OPERATION Vec(const Vec& other) { *this = other; }
+    BORDERFIELD_OPERATION Vec& operator=(const Vec& other) {
+        for (std::size_t r = 0; r < registers; ++r) part[r].data = other.part[r].data;
+        return *this;
+    }
+
+    BORDERFIELD_OPERATION static Vec load(const Real* from) {
         BORDERFIELD_EACH(Vec, Register::load_unaligned(from + r * Register::size));
     }
 
-    BORDERFIELD_OPERATION void store(double* to) const {
+    BORDERFIELD_OPERATION void store(Real* to) const {
         for (std::size_t r = 0; r < registers; ++r) {
             part[r].store_unaligned(to + r * Register::size);
         }
     }
 };
+
+}  // namespace
+
+template <>
+inline constexpr bool is_single<Vec> = is_single<Real>;
+
+namespace {
 
 #define BORDERFIELD_OPERATOR(Result, symbol, Operand, on_registers)      \
     BORDERFIELD_OPERATION Result operator symbol(Operand a, Operand b) { \
@@ -132,16 +163,31 @@ BORDERFIELD_OPERATION Vec select(Mask condition, Vec a, Vec b) {
     BORDERFIELD_EACH(Vec, xsimd::select(condition.part[r], a.part[r], b.part[r]));
 }
 
-// As min and max, but `other` is the result where `x` is NaN. The instructions of x86 do
-// just that, but xsimd does not promise the order in which it passes them their operands.
+// The same as select(condition, x, 0.0), in one instruction.
+BORDERFIELD_OPERATION Vec where(Mask condition, Vec x) {
+#if defined(BORDERFIELD_AVX512) && !defined(BORDERFIELD_NARROW)
+    return select(condition, x, 0.0);
+#else
+    BORDERFIELD_EACH(Vec, x.part[r] & xsimd::bitwise_cast(condition.part[r]));
+#endif
+}
+
+// The name of an x86 intrinsic for a Register.
+#ifdef BORDERFIELD_SINGLE
+#define BORDERFIELD_X86_TYPED(start) start##_ps
+#else
+#define BORDERFIELD_X86_TYPED(start) start##_pd
+#endif
 #if defined(BORDERFIELD_NARROW) || (defined(BORDERFIELD_X86) && defined(BORDERFIELD_BASELINE))
-#define BORDERFIELD_X86_CALL(name) _mm_##name##_pd
+#define BORDERFIELD_X86_CALL(name) BORDERFIELD_X86_TYPED(_mm_##name)
 #elif defined(BORDERFIELD_AVX512)
-#define BORDERFIELD_X86_CALL(name) _mm512_##name##_pd
+#define BORDERFIELD_X86_CALL(name) BORDERFIELD_X86_TYPED(_mm512_##name)
 #elif defined(BORDERFIELD_AVX2)
-#define BORDERFIELD_X86_CALL(name) _mm256_##name##_pd
+#define BORDERFIELD_X86_CALL(name) BORDERFIELD_X86_TYPED(_mm256_##name)
 #endif
 
+// As min and max, but `other` is the result where either is NaN. The instructions of x86 do
+// just that, but xsimd does not promise the order in which it passes them their operands.
 BORDERFIELD_OPERATION Vec min_given(Vec x, Vec other) {
 #ifdef BORDERFIELD_X86_CALL
     BORDERFIELD_EACH(Vec, BORDERFIELD_X86_CALL(min)(x.part[r], other.part[r]));

@@ -6,21 +6,21 @@
 namespace borderfield::p1546 {
 namespace {
 
-struct SinglePath {
-    Plan plan;
-    Workspace work;
-    double result;
+template <class Real>
+struct OnePath {
+    PlanOf<Real> plan;
+    WorkspaceOf<Real> work;
+    double result;  // NaN if the path is invalid
 
-    SinglePath(const Values& path, Quantity quantity, const Options& options) {
-        const Kernel& kernel = kernel_for(options.simd ? *options.simd : simd_level(), 1);
-        double results[max_lanes];
+    OnePath(const Values& path, Quantity quantity, const Options& options) {
+        const auto& kernel = kernel_for<Real>(options.simd ? *options.simd : simd_level(), 1);
+        Real results[max_lanes<Real>];
         make_plan(kernel, path.data(), 0, plan);
         kernel.predict(plan, plan.block, work, quantity, results);
 
-        std::uint8_t invalid[block_size];
+        PathIndex invalid[max_lanes<Real>];
         bool valid = kernel.find_invalid(plan.block, work, invalid) == 0;
-        for (unsigned id = 0; id < in::count; ++id) valid &= !out_of_range(ranges[id], path[id]);
-        if (!valid && options.errors == OnError::raise) path_error(path.data()).raise(std::nullopt);
+        for (unsigned id = 0; id < in::count; ++id) valid &= is_within<Real>(id, path[id]);
         result = valid ? results[0] : not_given;
     }
 };
@@ -28,12 +28,19 @@ struct SinglePath {
 }  // namespace
 
 double predict(const Values& path, Quantity quantity, const Options& options) {
-    return SinglePath(path, quantity, options).result;
+    double result = not_given;
+    if (options.precision == Precision::single)
+        result = OnePath<float>(path, quantity, options).result;
+    if (!given(result)) result = OnePath<double>(path, quantity, options).result;
+    if (!given(result) && options.errors == OnError::raise)
+        path_error(path.data()).raise(std::nullopt);
+    return result;
 }
 
 Steps steps(const Values& path) {
-    const SinglePath run(path, Quantity::field_strength, {});
-    const Workspace& work = run.work;
+    const double loss_db = predict(path, Quantity::basic_loss, {});  // throws for an invalid path
+    const OnePath<double> run(path, Quantity::field_strength, {});
+    const auto& work = run.work;
     const auto get = [&](unsigned id) { return run.plan.block.values[id][0]; };
     const auto only_if = [](bool applies, const double& value) {
         return applies ? value : not_given;
@@ -42,7 +49,7 @@ Steps steps(const Values& path) {
     Steps steps;
     steps.e_dbuvm = run.result;
     steps.e_1kw_dbuvm = steps.e_dbuvm - get(term::power_db);
-    steps.lb_db = predict(path, Quantity::basic_loss, {});
+    steps.lb_db = loss_db;
     steps.distance_km = path_length_km(get);
     steps.h1_m = work.h1_m[0];
     steps.max_dbuvm = work.max_dbuvm[0];
