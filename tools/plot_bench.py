@@ -17,17 +17,19 @@ TITLES = {"agreement": "Agreement paths", "all_branches": "Every branch, every i
 
 def draw(report: dict, output: Path) -> None:
     results = pd.DataFrame(report["results"])
-    figure, panels = plt.subplots(1, len(TITLES), figsize=(9, 3.2), layout="constrained")
+    results = results.sort_values("precision", ascending=False, kind="stable")
+    figure, panels = plt.subplots(1, len(TITLES), figsize=(9, 3.8), layout="constrained")
     for panel, (workload, title) in zip(panels, TITLES.items(), strict=True):
         rows = results[results.workload == workload]
-        speeds = rows.pivot(index="simd", columns="threads", values="paths_per_second") / 1e6
-        speeds = speeds.loc[rows.simd.unique()].rename(index=LEVELS)
+        rows = rows.assign(setting=rows.simd.map(LEVELS) + ", " + rows.precision)
+        speeds = rows.pivot(index="setting", columns="threads", values="paths_per_second") / 1e6
+        speeds = speeds.loc[rows.setting.unique()]
         shades = plt.get_cmap("Blues")(
             [0.95 - 0.5 * k / speeds.shape[1] for k in range(speeds.shape[1])]
         )
         speeds.plot.barh(ax=panel, width=0.8, color=shades, legend=False, title=title)
         for bars in panel.containers:
-            panel.bar_label(bars, fmt="%.1f", padding=3)
+            panel.bar_label(bars, fmt="%.0f", padding=3)
         panel.set(
             xlabel="Million paths per second", ylabel="", xlim=(0, 1.15 * speeds.max(axis=None))
         )

@@ -13,6 +13,7 @@
 #include <vector>
 
 #ifdef __linux__
+#include <pthread.h>
 #include <sched.h>
 #endif
 
@@ -57,6 +58,21 @@ unsigned affinity_cores() {
     return std::max(std::thread::hardware_concurrency(), 1u);
 }
 
+// Linux often queues a new thread behind its creator, and takes milliseconds to move it to a free
+// core: as long as a million paths take. Barring it from this core for a moment moves it at once.
+void move_off_this_core([[maybe_unused]] std::thread& thread) {
+#if defined(__linux__) && !defined(__ANDROID__)
+    cpu_set_t allowed;
+    const int here = sched_getcpu();
+    if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+    cpu_set_t others = allowed;
+    CPU_CLR(here, &others);
+    if (pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) == 0) {
+        pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
+    }
+#endif
+}
+
 // The quota is read when the library loads. If it were read on first use, a fork() at that moment
 // would leave the child with a lock that is never released.
 const double quota = quota_cores();
@@ -82,7 +98,9 @@ void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
     std::vector<std::thread> started;
     started.reserve(threads - 1);
     try {
-        for (unsigned worker = 1; worker < threads; ++worker) started.emplace_back(guarded, worker);
+        for (unsigned worker = 1; worker < threads; ++worker) {
+            move_off_this_core(started.emplace_back(guarded, worker));
+        }
     } catch (const std::exception&) {
         // The system refused a thread. Those that did start share the work.
     }

@@ -16,8 +16,11 @@ def test_bench_covers_every_setting(tmp_path):
     output = tmp_path / "bench.json"
     done = run_cli("bench", "--paths", 500, "--seconds", 0, "--threads", 3, "-o", output)
     rows = json.loads(output.read_text())["results"]
-    assert sorted((row["workload"], row["simd"], row["threads"]) for row in rows) == sorted(
-        product(["agreement", "all_branches"], _kernel.simd_levels(), [1, 2, 3])
+    settings = [(row["workload"], row["precision"], row["simd"], row["threads"]) for row in rows]
+    assert sorted(settings) == sorted(
+        product(
+            ["agreement", "all_branches"], ["double", "single"], _kernel.simd_levels(), [1, 2, 3]
+        )
     )
     for row in rows:
         assert row["paths_per_second"] * row["ns_per_path"] == pytest.approx(1e9)

@@ -22,7 +22,7 @@ def run(
     ] = 0.5,
     threads: Threads = None,
 ) -> None:
-    """Measure the P.1546 kernel on this machine, by workload, SIMD level and thread count."""
+    """Measure the P.1546 kernel on this machine, by workload, precision, SIMD level and threads."""
     from borderfield._api.bench import bench
 
     with running("Timing") as progress:
@@ -34,10 +34,11 @@ def run(
         return
     say(f"{report['processor']}; {paths:,} paths in a call, with input checks")
     show_table(
-        ["workload", "SIMD", "threads", "paths per second", "ns per path"],
+        ["workload", "precision", "SIMD", "threads", "paths per second", "ns per path"],
         (
             [
                 row["workload"],
+                row["precision"],
                 row["simd"],
                 str(row["threads"]),
                 f"{row['paths_per_second']:,.0f}",
@@ -45,6 +46,9 @@ def run(
             ]
             for row in report["results"]
         ),
-        left=2,
+        left=3,
     )
-    say(f"A call with scalars takes {report['scalar_call_us']:.1f} µs at {report['simd_in_use']}.")
+    say(
+        f"At {report['simd_in_use']}, a call with scalars takes {report['scalar_call_us']:.1f} µs, "
+        f"and one with arrays of 8 paths {report['eight_path_call_us']:.1f} µs."
+    )

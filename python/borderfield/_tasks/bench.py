@@ -1,4 +1,4 @@
-"""Times the kernel on random paths, by workload, SIMD level and thread count."""
+"""Times the kernel on random paths, by workload, precision, SIMD level and thread count."""
 
 import platform
 import re
@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -90,6 +91,8 @@ def all_branches_paths(count: int, seed: int = 0) -> Inputs:
 
 
 WORKLOADS = {"agreement": agreement_paths, "all_branches": all_branches_paths}
+PRECISIONS = ("double", "single")
+_ONE_PATH = {"f_mhz": 2350, "time_pct": 10, "land_km": 25.0, "heff_m": 60.0, "h2_m": 3.0}
 
 
 def as_float32(inputs: Inputs) -> Inputs:
@@ -121,10 +124,10 @@ def _best_seconds(call: Callable[[], object], seconds: float) -> float:
     return min(times)
 
 
-def _scalar_call_us(seconds: float) -> float:
+def _call_us(inputs: Inputs, seconds: float) -> float:
     def hundred_calls() -> None:
         for _ in range(100):
-            p1546.field_strength(f_mhz=2350, time_pct=10, land_km=25.0, heff_m=60.0, h2_m=3.0)
+            p1546.field_strength(**inputs)
 
     return _best_seconds(hundred_calls, seconds) * 1e4
 
@@ -142,16 +145,19 @@ def measure(
     """The best of repeated calls on `paths` paths, for at least `seconds` in each setting."""
     max_threads = threads or _kernel.available_threads()
     thread_counts = sorted({*(2**k for k in range(max_threads.bit_length())), max_threads})
-    settings = [(simd, count) for simd in _kernel.simd_levels()[::-1] for count in thread_counts]
-    out = np.empty(paths)
+    settings = list(product(PRECISIONS, _kernel.simd_levels()[::-1], thread_counts))
+    outs = {precision: np.empty(paths, precision) for precision in PRECISIONS}
     results: list[dict[str, Any]] = []
     for workload, make_paths in WORKLOADS.items():
-        inputs = make_paths(paths)
-        for simd, count in settings:
-            best = _best_seconds(partial(predict_at, simd, inputs, count, out), seconds)
+        inputs = {"double": make_paths(paths)}
+        inputs["single"] = as_float32(inputs["double"])
+        for precision, simd, count in settings:
+            call = partial(predict_at, simd, inputs[precision], count, outs[precision], precision)
+            best = _best_seconds(call, seconds)
             results.append(
                 {
                     "workload": workload,
+                    "precision": precision,
                     "simd": simd,
                     "threads": count,
                     "paths_per_second": paths / best,
@@ -164,6 +170,7 @@ def measure(
         "processor": _processor(),
         "simd_in_use": _kernel.simd_level(),
         "paths": paths,
-        "scalar_call_us": _scalar_call_us(seconds),
+        "scalar_call_us": _call_us(_ONE_PATH, seconds),
+        "eight_path_call_us": _call_us(agreement_paths(8), seconds),
         "results": results,
     }

@@ -58,7 +58,7 @@ class Predict(Protocol):
     """Scalars give a float, arrays an array, and `keep_labels` the kind of the labelled inputs."""
 
     @overload
-    def __call__(  # type: ignore[overload-overlap]
+    def __call__(
         self, *, out: None = None, keep_labels: bool = False, **inputs: Unpack[Arguments[Scalar]]
     ) -> float: ...
     @overload

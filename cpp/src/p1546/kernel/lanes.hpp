@@ -115,10 +115,7 @@ struct Picked {
     const Block& block;
     const PathIndex* paths;
 
-    // Volatile, so that it is loaded at each use: GCC would rather copy the list to the stack.
-    std::size_t path(std::size_t lane) const {
-        return static_cast<const volatile PathIndex*>(paths)[lane];
-    }
+    std::size_t path(std::size_t lane) const { return paths[lane]; }
     template <std::size_t... lane>
     Vec gather(const Real* column, std::index_sequence<lane...>) const {
         BORDERFIELD_EACH(Vec, Register(column[path(r * Register::size + lane)]...));
