@@ -1,5 +1,5 @@
 #!/bin/sh
-# Cross-compiles the C++ for Windows with MinGW-w64, and runs its tests under Wine.
+# Cross-compiles the C++ for Windows with MinGW-w64, and runs its tests and the C example under Wine.
 # On Debian or Ubuntu: apt install g++-mingw-w64-x86-64-posix wine wine64
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -20,3 +20,7 @@ build() {
 build "$root" library -DBORDERFIELD_TESTS=ON -DBORDERFIELD_WERROR=ON
 wineboot --init >/dev/null 2>&1
 ctest --test-dir "$work/library" --output-on-failure --no-tests=error
+
+cmake --install "$work/library" --prefix "$work/prefix" >/dev/null
+build "$root/examples/c" example -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_C_FLAGS="-Wall -Wextra -Werror"
+WINEPATH=$work/prefix/bin wine "$work/example/ridge.exe"

@@ -51,7 +51,7 @@ def validate_outputs(
 
 def _try_writing(path: Path) -> None:
     """On Windows, os.access knows nothing of a folder's rights, nor that Excel has a file open."""
-    with _folder_beside(path), suppress(FileNotFoundError):
+    with folder_beside(path), suppress(FileNotFoundError):
         path.open("r+b").close()
 
 
@@ -67,7 +67,7 @@ def _is_file_of(target: Path, source: Path) -> bool:
 @contextmanager
 def atomic_output(path: FilePath) -> Iterator[Path]:
     """Yield a path of the same name to write to. It takes the place of `path` if all goes well."""
-    with _folder_beside(path) as folder:
+    with folder_beside(path) as folder:
         target, draft = Path(path).resolve(), folder / Path(path).name
         yield draft
         with draft.open("r+b") as written:
@@ -78,7 +78,7 @@ def atomic_output(path: FilePath) -> Iterator[Path]:
 
 
 @contextmanager
-def _folder_beside(path: FilePath) -> Iterator[Path]:
+def folder_beside(path: FilePath) -> Iterator[Path]:
     """A passing folder for drafts. An OSError within becomes an error that names `path`."""
     folder = Path(path).resolve().with_name(f".borderfield-{os.urandom(4).hex()}")
     try:
