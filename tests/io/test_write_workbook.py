@@ -7,6 +7,7 @@ import pytest
 import borderfield
 from borderfield._base.decibels import level_text, margin_text
 from borderfield._io.writers.excel.meanings import RESULT_MEANINGS
+from borderfield._model.limits import ZONES
 from borderfield._model.result_columns import RESULT_COLUMNS
 from borderfield._rules.limits import assess_results
 from support import ROOT, run_cli
@@ -41,9 +42,13 @@ def test_figures_are_numbers_that_show_as_in_the_report(example):
     assert 0 < is_bound.sum() < len(results)
     shown = list(map(as_shown, column(workbook["Results"], "margin_db")))
     assert shown == list(map(margin_text, results["margin_db"], is_bound))
-    for zone in ("border", "inland"):
-        shown = list(map(as_shown, column(workbook["Results"], f"{zone}_dbuvm")))
-        assert shown == list(map(level_text, results[f"{zone}_dbuvm"], results[f"{zone}_is_bound"]))
+    border, inland = (column(workbook["Results"], f"{zone}_dbuvm") for zone in ZONES)
+    expected = map(level_text, results["border_dbuvm"], results["border_is_bound"])
+    assert list(map(as_shown, border)) == list(expected)
+    shown = [as_shown(cell) for cell in inland]
+    assert [text.startswith("≤ ") for text in shown] == results["inland_is_bound"].tolist()
+    # Storlien's inland bound is its border field, and rounding must not lift it above that.
+    assert shown[10] == f"≤ {as_shown(border[10])}"
     assert as_shown(column(workbook["To coordinate"], "inland_dbuvm")[0]).startswith("≤ ")
 
 

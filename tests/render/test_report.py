@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import borderfield
+from borderfield._base.decibels import level_text, margin_text
 from browser_support import chromium
 from support import ROOT, run_cli
 from terrain_support import around, hills, write_ground
@@ -25,6 +26,14 @@ CELLS = pd.DataFrame(
         RADIO | {"cell_id": "bad row", "lat": "<b>north</b>", "lon": 12},
     ]
 )
+# Keeps the words that are painted on the map.
+RECORD_WORDS = """
+    window.painted = [];
+    const { fillText } = CanvasRenderingContext2D.prototype;
+    CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+        painted.push(text.replaceAll("\\u200a", ""));
+        fillText.call(this, text, ...place);
+    };"""
 
 
 def write_report(folder, cells, **keywords):
@@ -52,8 +61,8 @@ def visit(browser):
     """Opens a file. Afterwards, no page may have logged, alerted or asked for anything else."""
     troubles, contexts = [], []
 
-    def open_page(path, *, scripts=True):
-        size = {"width": 1400, "height": 900}
+    def open_page(path, *, scripts=True, width=1400):
+        size = {"width": width, "height": 900}
         contexts.append(
             browser.new_context(offline=True, java_script_enabled=scripts, viewport=size)
         )
@@ -63,6 +72,7 @@ def visit(browser):
         page.on("pageerror", lambda error: troubles.append(error.message))
         page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda sent: sent.url != path.as_uri() and troubles.append(sent.url))
+        page.add_init_script(RECORD_WORDS)
         page.goto(path.as_uri())
         if scripts:
             page.wait_for_selector("tr[data-row]")
@@ -99,9 +109,7 @@ def test_the_table_and_totals_give_the_results_of_check(visit, report):
     assert names(page) == results["cell_id"].tolist()
 
     shown = page.locator("tr[data-row] td:nth-child(4)").all_text_contents()
-    margins_db = [float(text.lstrip("≥ ").replace("−", "-") or "nan") for text in shown]
-    np.testing.assert_allclose(margins_db, results["margin_db"], atol=0.005)
-    assert [text.startswith("≥") for text in shown] == results["border_is_bound"].tolist()
+    assert shown == list(map(margin_text, results["margin_db"], results["border_is_bound"]))
     assert results["border_is_bound"].any()
 
     for group, count in {"all": 7, "coordinate": 2, "clear": 3, "error": 1}.items():
@@ -142,8 +150,8 @@ def test_the_map_and_the_table_select_each_other(visit, report):
     page = visit(report)
     page.click("td.name button:text('Halden')")
     field_dbuvm = borderfield.check(CELLS.iloc[[4]])["border_dbuvm"].item()
-    expect(page.locator("#details")).to_contain_text(f"{field_dbuvm:.2f} dB(µV/m)")
-    expect(page.locator(".leaflet-tooltip")).to_contain_text(f"border: {field_dbuvm:.1f}")
+    expect(page.locator("#details")).to_contain_text(f"{level_text(field_dbuvm)} dB(µV/m)")
+    expect(page.locator(".leaflet-tooltip")).to_contain_text(f"border: {level_text(field_dbuvm)}")
     page.check("#in-view")
     assert names(page) == ["Halden"]
     page.uncheck("#in-view")
@@ -202,6 +210,40 @@ def test_another_border_gets_its_own_map(visit, tmp_path):
     page = visit(write_report(tmp_path, folder / "cells.csv", agreement=folder / "agreement.toml"))
     assert page.locator("#country option").all_text_contents() == ["Both countries", "WL", "EL"]
     assert pixels_of(page, "c8480a") > 0
+    assert {word for word in page.evaluate("painted") if "°" not in word} == {"WL", "EL"}
+
+
+def test_the_map_names_countries_towns_and_coordinates(visit, report):
+    page = visit(report)
+    assert {"NORWAY", "SWEDEN", "Oslo", "60°N"} <= set(page.evaluate("painted.splice(0)"))
+    page.click("td.name button:text('Halden')")
+    assert {"NORWAY", "SWEDEN", "Halden", "59.1°N"} <= set(page.evaluate("painted"))
+
+
+def test_a_provisional_clear_has_its_own_colour_and_legend(visit, tmp_path):
+    page = visit(write_report(tmp_path, ROOT / "examples/cells.csv"))
+    expect(page.get_by_role("alert")).to_contain_text("coordinate is provisional too")
+    expect(page.locator("figcaption")).to_contain_text("Clear, provisional")
+    page.click(".tile.needs_terrain")
+    assert pixels_of(page, "ffd84d") > 0
+    assert pixels_of(page, "0b6aa8") == 0
+
+
+def test_on_a_phone_the_legend_stands_under_the_map(visit, report):
+    page = visit(report, width=360)
+    the_map, legend = (page.locator(part).bounding_box() for part in ("#map", "figcaption"))
+    assert the_map["height"] > 300
+    assert legend["y"] >= the_map["y"] + the_map["height"]
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_earlier_result_of_a_cell_is_shown(visit, tmp_path):
+    cell = CELLS.iloc[[4]]
+    earlier = borderfield.check(cell.assign(eirp_dbm=57), output=tmp_path / "earlier.csv")
+    page = visit(write_report(tmp_path, cell, previous=tmp_path / "earlier.csv"))
+    page.click("td.name")
+    margin = margin_text(earlier["margin_db"].item())
+    expect(page.locator("#details")).to_contain_text(f"margin {margin} dB · changed by −3.00 dB")
 
 
 def test_a_cell_that_only_just_fails_is_not_shown_at_zero(visit, tmp_path):

@@ -290,7 +290,7 @@ def test_command_writes_the_draft_and_keeps_text_as_text(tmp_path):
     page = (tmp_path / "draft.html").read_text(encoding="utf-8")
     assert "Presumed to be &lt;b&gt;[red]x" in page
     assert "<b>" not in page
-    blank = re.findall(r'<th>(\w)</th><td>[^<]*</td><td><div class="blank"', page)
+    blank = re.findall(r'<th>(\w)</th><td>[^<]*</td><td><div class="item"[^>]*></div>', page)
     assert "".join(blank) == "cfjklmnopqrstuvw"
     findings = json.loads((tmp_path / "case.json").read_text())
     rows = pd.read_csv(tmp_path / "rows.csv")

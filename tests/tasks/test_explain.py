@@ -9,6 +9,7 @@ from matplotlib.image import imread
 
 import borderfield
 from borderfield import InputError, explain
+from borderfield._base.decibels import level_text
 from borderfield._io.sg3 import read_sg3
 from borderfield._render.explain import words
 from borderfield._tasks.explain.survey import antenna_cuts, survey
@@ -187,7 +188,7 @@ def test_the_command_writes_every_format_and_path_repeats_its_field(tmp_path, se
     assert "Terrain is partial" in done.stdout
 
     assert run_cli("path", "path.csv", "-o", "out.csv", cwd=tmp_path).returncode == 0
-    field = f"is {pd.read_csv(tmp_path / 'out.csv')['e_dbuvm'].item():.2f} dB(µV/m)"
+    field = f"is {level_text(pd.read_csv(tmp_path / 'out.csv')['e_dbuvm'].item())} dB(µV/m)"
     page = (tmp_path / "case.html").read_text("utf-8")
     assert field in done.stdout
     assert field in page

@@ -11,7 +11,7 @@ from borderfield._engine import Model
 from borderfield._io.outputs import validate_outputs, write_bytes
 from borderfield._io.tables.options import Headers, ReadOptions
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
-from borderfield._render.complaint import data, draft
+from borderfield._render.complaint import data
 from borderfield._tasks.complaint.case import ComplaintCase, build_case
 from borderfield._tasks.complaint.judge import Tolerances
 
@@ -35,7 +35,10 @@ class Complaint(ComplaintCase):
         validate_outputs([path], self._input_files, SUFFIXES)
         match Path(path).suffix.lower():
             case ".html":
-                write_bytes(path, draft.draft_page(self))
+                # Only the draft needs Jinja and Matplotlib.
+                from borderfield._render.complaint.draft import draft_page
+
+                write_bytes(path, draft_page(self))
             case ".json":
                 write_bytes(path, data.as_json(self))
             case _:

@@ -54,6 +54,11 @@ def max_power_text(dbm: float, is_bound: bool = False) -> str:
     return _text(0.0 - float(rounded_level(-dbm, True)), AT_LEAST if is_bound else "")
 
 
+def signed_text(change_db: float) -> str:
+    """A change, such as "+4.67", "0.00" or "−3.01". NaN gives ""."""
+    return ("+" if rounded_level(change_db) > 0 else "") + level_text(change_db)
+
+
 def _text(rounded: float, mark: str) -> str:
     if math.isnan(rounded):
         return ""

@@ -90,7 +90,7 @@ class MapLabels(Artist):
             self._towns.append(
                 [
                     self._text(name, point, (step, 0), ha=side, va="center", size=7, color=INK)
-                    for step, side in ((3, "left"), (-3, "right"))
+                    for step, side in ((3, "left"), (-3, "right"), (10, "left"), (-10, "right"))
                 ]
             )
 

@@ -13,7 +13,8 @@ from borderfield._base.types import Extent, Floats
 from borderfield._render.style import INK, MUTED, WARNING, png_of
 
 _DPI = 170
-_WIDTH_IN, _MARGIN_IN, _HEAD_IN, _FOOT_IN = 11.4, 0.2, 1.2, 1.65
+_FOOTER_LETTERS = 190
+_WIDTH_IN, _MARGIN_IN, _HEAD_IN, _FOOT_IN = 11.4, 0.2, 1.2, 1.78
 
 
 class MapPage:
@@ -52,8 +53,11 @@ class MapPage:
 
     def add_footer(self, method: str, colophon: str) -> None:
         """The method gives way if room is short, since the data's licences ask for the credits."""
-        lines = [*textwrap.wrap(method, 215, max_lines=1), *textwrap.wrap(colophon, 215)]
-        self._write(0.54, "\n".join(lines), 7, MUTED)
+        lines = [
+            *textwrap.wrap(method, _FOOTER_LETTERS, max_lines=1),
+            *textwrap.wrap(colophon, _FOOTER_LETTERS),
+        ]
+        self._write(0.67, "\n".join(lines), 7, MUTED)
 
     def png(self) -> bytes:
         return png_of(self._figure, _DPI)

@@ -68,23 +68,23 @@ def bound_rows(results: pd.DataFrame) -> dict[str, Bools]:
     return {name: is_bound for name, is_bound in rows.items() if name in results}
 
 
-def rounded(results: pd.DataFrame) -> pd.DataFrame:
+def rounded(results: pd.DataFrame, decimals: int = STORED_DECIMALS) -> pd.DataFrame:
+    """With `decimals` in each level, margin and distance."""
     columns, bounds = {}, bound_rows(results)
-    for name in results.columns:
-        decimals = decimals_of(name)
-        if decimals is None or results[name].dtype.kind != "f":
-            continue
+    for name in results.select_dtypes(float).columns:
         exact = results[name].to_numpy(dtype=float, na_value=np.nan)
-        if decimals == POSITION_DECIMALS:
-            columns[name] = np.round(exact, decimals) + 0.0
-        else:
-            rounding = rounded_margin if is_margin(name) else rounded_level
+        if name.endswith(("_lat", "_lon")):
+            columns[name] = np.round(exact, POSITION_DECIMALS) + 0.0
+        elif name.endswith(("_db", "_dbuvm", "_km")):
+            rounding = rounded_margin if name.endswith("margin_db") else rounded_level
             columns[name] = rounding(exact, bounds.get(name, False), decimals)
+    if "inland_dbuvm" in bounds:
+        # Rounding up must not lift a bound above the field of the zone that its own is part of.
+        inland, border = columns["inland_dbuvm"], columns["border_dbuvm"]
+        columns["inland_dbuvm"] = np.where(
+            bounds["inland_dbuvm"] & (inland > border), border, inland
+        )
     return results.assign(**columns)
-
-
-def is_margin(name: str) -> bool:
-    return name.endswith("margin_db")
 
 
 def with_typed_numbers(frame: pd.DataFrame, source: CellTable) -> pd.DataFrame:

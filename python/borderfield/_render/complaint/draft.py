@@ -5,7 +5,9 @@ from string import ascii_lowercase
 import numpy as np
 import pandas as pd
 
+from borderfield._base.decibels import level_text
 from borderfield._model.measurements import NO_CLOCK
+from borderfield._render.atlas import colophon
 from borderfield._render.complaint.findings import (
     Finding,
     TextTable,
@@ -15,6 +17,7 @@ from borderfield._render.complaint.findings import (
     remarks,
     rows_of,
 )
+from borderfield._render.complaint.picture import maps_of
 from borderfield._render.html import render_page
 from borderfield._tasks.complaint.carriers import SAME_CENTRE_MHZ
 from borderfield._tasks.complaint.case import ComplaintCase
@@ -38,7 +41,8 @@ def draft_page(complaint: ComplaintCase) -> bytes:
         remarks=remarks(complaint),
         measurements=_measurement_table(complaint),
         unlisted=max(0, len(complaint.measurements) - _LISTED_MEASUREMENTS),
-        credits=complaint._credits,
+        maps=maps_of(complaint),
+        colophon=colophon(complaint._terms, complaint._credits),
     )
 
 
@@ -64,10 +68,10 @@ def _measurement_table(complaint: ComplaintCase) -> TextTable:
             "" if np.isnan(row.lat) else _position(row.lat, row.lon),
             figure(row.height_m, "g"),
             figure(row.distance_m, ",.0f"),
-            figure(row.field_dbuvm, ".2f"),
+            level_text(row.field_dbuvm),
             figure(row.frequency_mhz, ".8g"),
             figure(row.bandwidth_mhz, "g"),
-            figure(row.reference_dbuvm, ".2f"),
+            level_text(row.reference_dbuvm),
             figure(row.carrier, "d"),
             figure(row.occasion, "d") if row.used else "set aside",
             row.message,

@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from borderfield._base.decibels import level_text, rounded_margin, signed_text
+from borderfield._base.units import ROUNDING_DB
 from borderfield._tasks.complaint.carriers import band_name, name_of
 from borderfield._tasks.complaint.case import ComplaintCase
 
@@ -66,7 +68,7 @@ class Finding:
     @property
     def median(self) -> str:
         per_mhz = self.case.reference_bandwidth_mhz
-        return f"{self.carrier.median_dbuvm:.2f} dB(µV/m) per {per_mhz:g} MHz"
+        return f"{level_text(self.carrier.median_dbuvm)} dB(µV/m) per {per_mhz:g} MHz"
 
     @property
     def comparison(self) -> str:
@@ -75,10 +77,10 @@ class Finding:
         limit = f"the limit of {self.case.limit_dbuvm:g} (clause {self.case.clause})"
         if np.isnan(self.carrier.median_dbuvm):
             return f"There is no median to hold against {limit}."
-        excess_db = self.carrier.median_dbuvm - self.case.limit_dbuvm
+        size = level_text(abs(self._excess_db(self.carrier.median_dbuvm)))
         side = "over" if self.carrier.exceeds_limit else "under"
         median = "The median" if self.carrier.admissible else "The provisional median"
-        return f"{median} is {self.median}: {abs(excess_db):.2f} dB {side} {limit}."
+        return f"{median} is {self.median}: {size} dB {side} {limit}."
 
     @property
     def occasion_table(self) -> TextTable:
@@ -89,10 +91,8 @@ class Finding:
                 *period(row),
                 f"{row.count:,}",
                 f"{row.range_m:,}",
-                f"{row.median_dbuvm:.2f}",
-                f"{row.median_dbuvm - self.case.limit_dbuvm:+.2f}"
-                if row.long_enough
-                else "too short",
+                level_text(row.median_dbuvm),
+                signed_text(self._excess_db(row.median_dbuvm)) if row.long_enough else "too short",
             ]
             for row in rows_of(self.own(self.case.occasions))
         ]
@@ -108,7 +108,7 @@ class Finding:
             [
                 row.cell_id,
                 row.country,
-                f"{row.predicted_dbuvm:.1f}",
+                level_text(row.predicted_dbuvm),
                 f"{row.distance_km:.1f}",
                 f"{row.bearing_deg:.0f}°",
                 f"{row.frequency_mhz:g}",
@@ -116,6 +116,10 @@ class Finding:
             ]
             for row in self.sources[:_LISTED_SOURCES]
         ]
+
+    def _excess_db(self, median_dbuvm: float) -> float:
+        """Rounded as a margin is, so that a median over the limit is never shown at it."""
+        return -float(rounded_margin(self.case.limit_dbuvm + ROUNDING_DB - median_dbuvm))
 
 
 def findings_of(case: ComplaintCase) -> list[Finding]:

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from borderfield._base.decibels import level_text
 from borderfield._base.types import Floats
 from borderfield._base.units import FIELD_UNIT
 from borderfield._render.style import CLEAR, COAST, COORDINATE, INK, MUTED, RULE
@@ -27,8 +28,8 @@ def draw_line_chart(axes: Axes, case: Case, survey: Survey) -> None:
         alpha=0.3,
         linewidth=0,
     )
-    axes.axhline(limit_dbuvm, color=COORDINATE, lw=1.4, label=f"Limit, {plain(limit_dbuvm, 1)}")
-    highest = f"Highest in the zone, {plain(case.trace.dbuvm, 1)}"
+    axes.axhline(limit_dbuvm, color=COORDINATE, lw=1.4, label=f"Limit, {level_text(limit_dbuvm)}")
+    highest = f"Highest in the zone, {level_text(case.trace.dbuvm)}"
     axes.axhline(case.trace.dbuvm, color=INK, linewidth=0.9, linestyle="dotted", label=highest)
     axes.margins(x=0, y=0.1)
     _finish(axes, f"Field along {name}", "km from A to B", FIELD_UNIT)
@@ -98,7 +99,7 @@ def _draw_cut(axes: Axes, case: Case, angle_deg: Floats, gain_db: Floats, at_deg
     worst_db = case.trace.gain_db
     bottom_db = min(max(gain_db.min(), -40), worst_db, -10) - 3
     axes.plot(angle_deg, gain_db, color=CLEAR, linewidth=1.2, label="As used")
-    label = f"Worst point, {plain(worst_db, 1)} dB"
+    label = f"Worst point, {level_text(worst_db)} dB"
     if np.isnan(case.trace.depression_deg):
         axes.axhline(worst_db, color=INK, lw=0.9, ls="dotted", label=f"{label} at any height")
     else:

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
+from borderfield._base.decibels import level_text
 from borderfield._base.types import Floats
 from borderfield._base.units import FIELD_UNIT
 from borderfield._render.drawing import draw_base_map
@@ -54,7 +55,7 @@ def draw_field_map(axes: Axes, case: Case, survey: Survey) -> None:
                 linestyles=style,
                 zorder=2,
             )
-            label = f"{zone.capitalize()} limit, {plain(limit_dbuvm, 1)}"
+            label = f"{zone.capitalize()} limit, {level_text(limit_dbuvm)}"
             handles.append(Line2D([], [], color=_LIMIT_COLOUR, lw=0.9, ls=style, label=label))
 
     marker: dict[str, Any] = {"linestyle": "none", "markeredgewidth": 1.2, "zorder": 6}

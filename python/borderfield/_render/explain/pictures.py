@@ -1,12 +1,11 @@
 """One cell's explanation as a PNG picture or an HTML page."""
 
-import base64
 import textwrap
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
-from borderfield._base.version import __version__
+from borderfield._render.atlas import colophon
 from borderfield._render.explain import words
 from borderfield._render.explain.charts import (
     draw_horizontal_cut,
@@ -21,10 +20,12 @@ from borderfield._render.style import (
     COORDINATE,
     INK,
     MUTED,
+    PROVISIONAL,
     RULE,
     WARNING,
     own_style,
     png_of,
+    printable,
 )
 from borderfield._tasks.explain.budget import Line, budget
 from borderfield._tasks.explain.case import Case
@@ -35,42 +36,57 @@ _PATH_PANELS_IN = 5.9
 _CUT_PANELS_IN = 2.5
 _PANELS_IN = _PATH_PANELS_IN + _CUT_PANELS_IN
 _ROW_IN = 0.215
+_BADGES = {
+    "clear": (CLEAR, "white"),
+    "provisional": (PROVISIONAL, INK),
+    "coordinate": (COORDINATE, "white"),
+}
+# The page's panels, by what they show: who draws each, its height in inches, and its axes' place.
+_PANEL_WIDTH_IN = 5.6
+_CHART = (0.105, 0.175, 0.87, 0.61)
+_PANELS = {
+    "A map of the field with the limit contours": (draw_field_map, 5.4, (0.01, 0.085, 0.86, 0.87)),
+    "The field along the line, against the limit": (draw_line_chart, 2.7, _CHART),
+    "The profile to the worst point": (draw_profile, 2.7, _CHART),
+    "The antenna's gain all round": (draw_horizontal_cut, 2.5, _CHART),
+    "The antenna's gain in the vertical plane": (draw_vertical_cut, 2.5, _CHART),
+}
 
 
+@own_style()
 def html_page(case: Case, survey: Survey) -> bytes:
-    with own_style():
-        figure = Figure((_WIDTH_IN, _PANELS_IN))
-        _draw_panels(figure, case, survey)
-        panels = png_of(figure)
+    """Each panel is a picture of its own, so that they can stand in one column on a phone."""
+    panels = {}
+    for description, (draw, height_in, box) in _PANELS.items():
+        figure = Figure((_PANEL_WIDTH_IN, height_in))
+        draw(figure.add_axes(box), case, survey)
+        panels[description] = png_of(figure)
     return render_page(
         "explain.html",
         case=case,
+        badge=words.badge(case),
         finding=words.finding(case),
         warnings=words.warnings(case),
         facts=words.facts(case),
         lines=budget(case),
-        panels=base64.b64encode(panels).decode(),
+        panels=panels,
+        colophon=colophon(case.run.agreement, case.run.engine.credits),
     )
 
 
+@own_style()
 def png_picture(case: Case, survey: Survey) -> bytes:
     lines = budget(case)
     heights_in = [1.15, _PANELS_IN, _ROW_IN * (len(lines) + 4)]
-    with own_style():
-        figure = Figure((_WIDTH_IN, sum(heights_in)))
-        head, panels, foot = figure.subfigures(3, height_ratios=heights_in, squeeze=False)[:, 0]
-        _draw_heading(head, case)
-        _draw_panels(panels, case, survey)
-        _draw_sum(foot.add_axes((0.03, 0.1, 0.56, 0.88)), lines)
-        _draw_facts(foot.add_axes((0.63, 0.1, 0.35, 0.88)), case, len(lines))
-        credit = f"Made with borderfield {__version__}. {case.run.engine.credits}"
-        foot.text(0.03, 0.01, textwrap.fill(_printable(credit, 560), 190), color=MUTED, size=7)
-        return png_of(figure)
-
-
-def _printable(text: str, longest: int) -> str:
-    shown = "".join(letter if letter.isprintable() else " " for letter in text[: longest + 1])
-    return shown if len(shown) <= longest else f"{shown[: longest - 1]}…"
+    figure = Figure((_WIDTH_IN, sum(heights_in)))
+    head, panels, foot = figure.subfigures(3, height_ratios=heights_in, squeeze=False)[:, 0]
+    _draw_heading(head, case)
+    _draw_panels(panels, case, survey)
+    _draw_sum(foot.add_axes((0.03, 0.1, 0.56, 0.88)), lines)
+    _draw_facts(foot.add_axes((0.63, 0.1, 0.35, 0.88)), case, len(lines))
+    credit = printable(colophon(case.run.agreement, case.run.engine.credits), 640)
+    foot.text(0.03, 0.01, textwrap.fill(credit, 190), color=MUTED, size=7)
+    return png_of(figure)
 
 
 def _draw_panels(figure: FigureBase, case: Case, survey: Survey) -> None:
@@ -84,17 +100,12 @@ def _draw_panels(figure: FigureBase, case: Case, survey: Survey) -> None:
 
 
 def _draw_heading(figure: FigureBase, case: Case) -> None:
-    verdict = case.result["verdict"]
-    badge = {
-        "boxstyle": "round,pad=0.45",
-        "lw": 0,
-        "fc": CLEAR if verdict == "clear" else COORDINATE,
-    }
-    figure.text(0.03, 0.6, _printable(case.cell["cell_id"], 50), size=18, weight="bold")
-    figure.text(
-        0.972, 0.6, verdict.capitalize(), size=12, weight="bold", c="white", ha="right", bbox=badge
-    )
-    figure.text(0.03, 0.33, _printable(words.finding(case), 130), size=11)
+    kind, label = words.badge(case)
+    fill, ink = _BADGES[kind]
+    badge = {"boxstyle": "round,pad=0.45", "lw": 0, "fc": fill}
+    figure.text(0.03, 0.6, printable(case.cell["cell_id"], 50), size=18, weight="bold")
+    figure.text(0.972, 0.6, label, size=12, weight="bold", c=ink, ha="right", bbox=badge)
+    figure.text(0.03, 0.33, printable(words.finding(case), 130), size=11)
     figure.text(0.03, 0.12, " ".join(words.warnings(case)), size=9.5, color=WARNING)
 
 
@@ -116,7 +127,7 @@ def _draw_sum(axes: Axes, lines: list[Line]) -> None:
             quiet = text in (line.detail, line.unit)
             weight = "bold" if line.is_result and not quiet else "normal"
             colour = MUTED if quiet else INK
-            axes.text(x, row, _printable(text, 48), ha=align, va="center", weight=weight, c=colour)
+            axes.text(x, row, printable(text, 48), ha=align, va="center", weight=weight, c=colour)
 
 
 def _draw_facts(axes: Axes, case: Case, count: int) -> None:
@@ -124,7 +135,7 @@ def _draw_facts(axes: Axes, case: Case, count: int) -> None:
     row = 0.0
     for name, text in words.facts(case).items():
         axes.text(0, row, name, color=MUTED, va="center")
-        for part in textwrap.wrap(_printable(text, 400), 52, max_lines=4, placeholder=" …"):
+        for part in textwrap.wrap(printable(text, 400), 52, max_lines=4, placeholder=" …"):
             axes.text(0.21, row, part, va="center")
             row += 0.85
         row += 0.25

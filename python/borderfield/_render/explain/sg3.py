@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from borderfield import p1546
+from borderfield._base.dates import document_date
 from borderfield._base.types import Floats
 from borderfield._base.units import KILOWATT_DBM, WATT_DBM
 from borderfield._base.version import __version__
@@ -44,6 +45,7 @@ def sg3_text(case: Case) -> str:
 
     notes = [
         f"Written by borderfield {__version__}: the worst path into the {case.zone} zone.",
+        f"The date is {document_date()}.",
         f"The field is {trace.dbuvm:.6f} dB(uV/m) and the limit {case.limit_dbuvm:.6f} dB(uV/m).",
         profile_note,
         "ERP_max_total is not the real power. It is the sum of these parts in dB:",

@@ -1,19 +1,25 @@
 """The case in words, the same in the terminal, on the page and in the picture."""
 
+from borderfield._base.decibels import level_text, margin_text
 from borderfield._base.units import FIELD_UNIT
 from borderfield._model.limits import STATION_CLASSES
 from borderfield._render.explain.antenna_words import antenna_in_words
 from borderfield._tasks.account import terrain_warnings
-from borderfield._tasks.explain.budget import plain
 from borderfield._tasks.explain.case import Case
 
 
+def badge(case: Case) -> tuple[str, str]:
+    """The kind of verdict, which picks its colour, and its label."""
+    if case.result["needs_terrain"]:
+        return "provisional", "Clear, provisional"
+    return case.result["verdict"], case.result["verdict"].capitalize()
+
+
 def finding(case: Case) -> str:
-    size_db = abs(case.margin_db)
-    size = f"{size_db:.2f} dB" if size_db >= 0.005 else "less than 0.01 dB"
+    size = margin_text(case.margin_db).removeprefix("−")
     return (
         f"The highest field in the {case.zone} zone of {case.neighbour} is "
-        f"{plain(case.trace.dbuvm)} {FIELD_UNIT}, {size} "
+        f"{level_text(case.trace.dbuvm)} {FIELD_UNIT}, {size} dB "
         f"{'over' if case.margin_db < 0 else 'under'} the limit of clause {case.clause}."
     )
 
@@ -22,7 +28,8 @@ def warnings(case: Case) -> list[str]:
     """What a reader must know before relying on the figure."""
     notes = []
     if case.run.engine.terrain is None:
-        overturn = " It could overturn this verdict." if case.result["needs_terrain"] else ""
+        may_change = case.result["needs_terrain"] or case.result["verdict"] == "coordinate"
+        overturn = " It could overturn this verdict, which is provisional." if may_change else ""
         notes.append(f"No terrain was used.{overturn}")
     elif case.trace.partial:
         notes.append("Terrain is partial on this path. Unknown ground was taken at its worst.")

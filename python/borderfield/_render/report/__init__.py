@@ -3,6 +3,8 @@
 import re
 from importlib.resources import files
 
+from borderfield._base.decibels import margin_text, max_power_text
+from borderfield._render.atlas import colophon
 from borderfield._render.html import render_page, template_source
 from borderfield._render.report.basemap import base_map_columns
 from borderfield._render.report.cells import cell_columns
@@ -11,7 +13,14 @@ from borderfield._rules.pci import FAILING_VERDICTS
 from borderfield._tasks.account import terrain_warnings
 from borderfield._tasks.check import CheckRun
 
-_SCRIPTS = ("data.js", "map.js", "table.js", "details.js", "main.js")
+_SCRIPTS = ("data.js", "labels.js", "map.js", "table.js", "details.js", "main.js")
+_KINDS = {
+    "coordinate": "Coordinate",
+    "clear": "Clear",
+    "needs_terrain": "Clear, provisional",
+    "not_applicable": "Not applicable",
+    "error": "Error",
+}
 
 # Rows in the plain table that stands in where scripts do not run, as in a mail preview.
 _FALLBACK_ROWS = 200
@@ -20,6 +29,7 @@ _FALLBACK_ROWS = 200
 def report_page(run: CheckRun) -> bytes:
     results = run.results
     failing = results[results["verdict"] == "coordinate"]
+    kinds = set(results["verdict"].mask(results["needs_terrain"], "needs_terrain").unique())
     return render_page(
         "report/page.html",
         scripts=[_leaflet("js"), *(template_source(f"report/{name}") for name in _SCRIPTS)],
@@ -33,6 +43,10 @@ def report_page(run: CheckRun) -> bytes:
         needs_terrain=int(results["needs_terrain"].sum()),
         failing_pcis=int(results["pci_verdict"].isin(FAILING_VERDICTS).sum()),
         worst=failing.nsmallest(_FALLBACK_ROWS, "margin_db").to_dict("records"),
+        margin_text=margin_text,
+        max_power_text=max_power_text,
+        kinds={kind: label for kind, label in _KINDS.items() if kind in kinds},
+        colophon=colophon(run.agreement, run.engine.credits),
         cells=pack(cell_columns(run)),
         base_map=pack(base_map_columns(run.agreement)),
     )

@@ -3,11 +3,13 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from borderfield._base.types import Floats, Ints
 from borderfield._model.outlines import zone_line
-from borderfield._render.report.packing import Column, numbers, steps
+from borderfield._render.atlas import Place, atlas_for
+from borderfield._render.report.packing import Column, numbers, steps, texts
 
 if TYPE_CHECKING:
     from borderfield._model.agreement import Agreement
@@ -18,7 +20,7 @@ _DETAILED_REACH = 0.35
 _FINE_TOLERANCE = 0.0002
 _COARSE_TOLERANCE = 0.003
 # Longer edges are divided, because an edge that is straight in degrees is curved on the map.
-_LONGEST_EDGE = 0.04
+_LONGEST_EDGE, _LONGEST_FAR_EDGE = 0.04, 0.2
 
 
 def base_map_columns(agreement: "Agreement") -> dict[str, Column]:
@@ -37,9 +39,24 @@ def base_map_columns(agreement: "Agreement") -> dict[str, Column]:
         ),
         "inland": shapely.get_coordinates(inland, return_index=True),
     }
-    columns = {}
+    atlas = atlas_for(agreement)
+    surroundings = {
+        "far_land": shapely.get_rings(shapely.get_parts(atlas.far_land)),
+        "far_coast": shapely.get_parts(atlas.far_coast),
+        "other_borders": shapely.get_parts(atlas.other_borders),
+        "frame": np.array([shapely.box(*atlas.frame).exterior] if atlas.frame else [], object),
+    }
+    for name, lines in surroundings.items():
+        divided = shapely.segmentize(lines, _LONGEST_FAR_EDGE)
+        layers[name] = shapely.get_coordinates(divided, return_index=True)
+
+    columns = {"country_name": texts(pd.Series(atlas.names))}
+    for name, places in (("town", atlas.towns), ("other_country", atlas.other_countries)):
+        table = pd.DataFrame(places, columns=Place._fields)
+        columns[f"{name}_name"] = texts(table["name"])
+        columns |= {f"{name}_{axis}": numbers(table[axis], 3) for axis in ("lat", "lon")}
     for name, (points, part) in layers.items():
-        decimals = 5 if name == "border" else 4
+        decimals = 5 if name == "border" else 3 if name in surroundings else 4
         columns[f"{name}_lon"] = steps(numbers(points[:, 0], decimals))
         columns[f"{name}_lat"] = steps(numbers(points[:, 1], decimals))
         columns[f"{name}_sizes"] = numbers(np.unique_counts(part).counts)

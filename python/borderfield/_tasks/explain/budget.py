@@ -4,9 +4,12 @@ import math
 from typing import NamedTuple
 
 from borderfield import p1546
+from borderfield._base.decibels import level_text, margin_text, signed_text
 from borderfield._base.units import FIELD_UNIT
 from borderfield._model.antennas import AntennaKind
 from borderfield._tasks.explain.case import Case
+
+_MARGIN = "Margin"
 
 
 class Line(NamedTuple):
@@ -21,16 +24,12 @@ class Line(NamedTuple):
 
     def as_text(self) -> tuple[str, str, str, str, str]:
         """The line as text, for a table."""
-        change = "" if math.isnan(self.change_db) else signed(self.change_db)
-        return self.step, self.detail, change, plain(self.total), self.unit
+        total = margin_text(self.total) if self.step == _MARGIN else level_text(self.total)
+        return self.step, self.detail, signed_text(self.change_db), total, self.unit
 
 
 def plain(value: float, decimals: int = 2) -> str:
     return f"{value:.{decimals}f}".replace("-", "−")
-
-
-def signed(value_db: float) -> str:
-    return f"{value_db:+z.2f}".replace("-", "−").replace("+0.00", "0.00")
 
 
 def from_horizon(depression_deg: float) -> str:
@@ -69,11 +68,11 @@ def budget(case: Case) -> list[Line]:
 
     bandwidth_mhz = case.cell["bandwidth_mhz"]
     term_db = float(agreement.bandwidth_term_db(bandwidth_mhz))
-    limit = f"{case.limit_dbuvm - term_db:.4g}, {signed(term_db)} dB for {bandwidth_mhz:g} MHz"
+    limit = f"{case.limit_dbuvm - term_db:.4g}, {signed_text(term_db)} dB for {bandwidth_mhz:g} MHz"
     results = [
         ("Field", f"highest in the {case.zone} zone", trace.dbuvm, FIELD_UNIT),
         (f"Limit, clause {case.clause}", limit, case.limit_dbuvm, FIELD_UNIT),
-        ("Margin", "limit − field", case.margin_db, "dB"),
+        (_MARGIN, "limit − field", case.margin_db, "dB"),
     ]
     return tally.lines + [
         Line(step, detail, math.nan, total, unit, is_result=True)
@@ -118,7 +117,7 @@ def _add_p1546(tally: _Sum, case: Case) -> None:
     if math.isnan(scatter_dbuvm):
         tally.add("Troposcatter, §13", "none: no horizon angles", math.nan)
     else:
-        least = f"at least {plain(scatter_dbuvm)}"
+        least = f"at least {level_text(scatter_dbuvm)}"
         tally.add("Troposcatter, §13", least, max(up_to("troposcatter_dbuvm"), 0))
 
     receiver = f"{inputs['h2_m']:g} m, {'at sea' if at_sea else 'rural'}"
@@ -127,5 +126,5 @@ def _add_p1546(tally: _Sum, case: Case) -> None:
     short = f"{1000 * distance_km:.0f} m" if distance_km < 1 else "none: 1 km or more"
     tally.add("Short path, §15", short, up_to("short_path_dbuvm"))
     tally.add("Locations, §12", f"{inputs['location_pct']:g} %", steps["location_db"])
-    most = f"at most {plain(steps['max_dbuvm'] + power_dbkw)}"
+    most = f"at most {level_text(steps['max_dbuvm'] + power_dbkw)}"
     tally.add("Maximum field, §2", most, up_to("e_1kw_dbuvm"))

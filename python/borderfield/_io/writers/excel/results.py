@@ -9,16 +9,16 @@ import pandas as pd
 from borderfield._base.decibels import (
     AT_LEAST,
     AT_MOST,
+    SHOWN_DECIMALS,
     STORED_DECIMALS,
     rounded_level,
-    rounded_margin,
 )
 from borderfield._io.cells import CellTable
 from borderfield._io.writers.excel.book import new_book
 from borderfield._io.writers.excel.meanings import ADDED_MEANINGS, RESULT_MEANINGS, VALUE_MEANINGS
 from borderfield._io.writers.excel.styles import PROVISIONAL, ColumnStyle
 from borderfield._io.writers.excel.summary import TITLE, terrain_warning, write_summary
-from borderfield._io.writers.results import POSITION_DECIMALS, bound_rows, is_margin
+from borderfield._io.writers.results import POSITION_DECIMALS, bound_rows, rounded
 from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES
 from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET
@@ -77,7 +77,7 @@ def _as_shown(results: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, ColumnStyl
     verdict = results["verdict"].to_numpy(str)
     is_provisional = np.asarray(results.get("needs_terrain", False), dtype=bool)
     styles: dict[str, ColumnStyle] = {"verdict": np.where(is_provisional, PROVISIONAL, verdict)}
-    bounds, figures = bound_rows(results), {}
+    bounds, shown, figures = bound_rows(results), rounded(results, SHOWN_DECIMALS), {}
     for name in results.select_dtypes(float).columns:
         styles[name] = "position" if name.endswith(("_lat", "_lon")) else "level"
         if name not in bounds:
@@ -85,8 +85,8 @@ def _as_shown(results: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, ColumnStyl
         value, is_bound = results[name].to_numpy(), bounds[name]
         styles[name] = np.where(is_bound, AT_MOST if name.endswith("dbuvm") else AT_LEAST, "level")
         # Rounding to the nearest would move a bound inward, and show a slight failure as zero.
-        shown = (rounded_margin if is_margin(name) else rounded_level)(value, is_bound)
-        figures[name] = np.where(is_bound | (shown != rounded_level(value)), shown, value)
+        is_other = is_bound | (shown[name] != rounded_level(value))
+        figures[name] = np.where(is_other, shown[name], value)
     return results.assign(**figures), styles
 
 

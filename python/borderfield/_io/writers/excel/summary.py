@@ -31,11 +31,11 @@ _COLUMNS = {
     "clause": ("Clause", 10),
     "max_eirp_dbm": ("Clear up to\ndBm", 11),
     "border_dbuvm": ("Border field\ndB(µV/m)", 12),
-    "border_limit_dbuvm": ("Limit\ndB(µV/m)", 10),
+    "border_limit_dbuvm": ("Border limit\ndB(µV/m)", 12),
     "inland_dbuvm": ("Inland field\ndB(µV/m)", 12),
-    "inland_limit_dbuvm": ("Limit\ndB(µV/m) ", 10),
+    "inland_limit_dbuvm": ("Inland limit\ndB(µV/m)", 12),
     "pci_verdict": ("PCI", 17),
-    "message": ("Message", 44),
+    "message": ("Message", 42),
 }
 
 

@@ -38,7 +38,7 @@ async function unpack(elementId) {
 const KINDS = [
   { key: "not_applicable", label: "Not applicable" },
   { key: "clear", label: "Clear" },
-  { key: "needs_terrain", label: "Clear, needs terrain" },
+  { key: "needs_terrain", label: "Clear, provisional" },
   { key: "error", label: "Error" },
   { key: "coordinate", label: "Coordinate" },
 ];

@@ -10,9 +10,19 @@ function zoneSummary(cells, zone, row) {
   if (Number.isNaN(value("dbuvm"))) return "";
   if (value("dbuvm") === -Infinity) return "out of reach";
   return joined(
-    `${figure(value("dbuvm"), 2, value("is_bound") === 1 ? "at most " : "")} dB(µV/m)`,
+    `${figure(value("dbuvm"), 2, value("is_bound") === 1 ? "≤ " : "")} dB(µV/m)`,
     Number.isNaN(value("limit_dbuvm")) ? "no limit applies" : `limit ${figure(value("limit_dbuvm"), 2)}`,
     position(value("lat"), value("lon")),
+  );
+}
+
+function earlierSummary(cells, row) {
+  const margin = figure(cells.previous_margin_db[row], 2, cells.previous_is_bound[row] === 1 ? "≥ " : "");
+  const change = figure(cells.margin_change_db[row], 2, cells.margin_change_db[row] > 0 ? "+" : "");
+  return joined(
+    cells.previous_verdict[row].replace("_", " "),
+    margin && `margin ${margin} dB`,
+    change && `changed by ${change} dB`,
   );
 }
 
@@ -32,6 +42,7 @@ function detailsOf(cells, row) {
     ),
     "Border zone": zoneSummary(cells, "border", row),
     "Inland zone": zoneSummary(cells, "inland", row),
+    Earlier: cells.previous_verdict?.[row] && earlierSummary(cells, row),
     Message: cells.message[row],
   };
   const entries = Object.entries(facts).filter(([, text]) => text);

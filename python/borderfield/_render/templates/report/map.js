@@ -8,6 +8,8 @@ const SPRITE_PX = 16;
 const PAPER_PX = 660;
 // With more cells than this in view, marks shrink and only those to coordinate keep their lines.
 const CROWD = 1500;
+const FEW = 10;
+const LINE_COLOURS = { coordinate: "coordinate", needs_terrain: "provisional-ink" };
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
@@ -18,6 +20,16 @@ function projection(centralLon) {
     return [
       EARTH_RADIUS_M * Math.atan2(Math.tan(lat * RADIANS), Math.cos(turn)),
       EARTH_RADIUS_M * Math.atanh(Math.cos(lat * RADIANS) * Math.sin(turn)),
+    ];
+  };
+}
+
+function inverseProjection(centralLon) {
+  return (north, east) => {
+    const [along, across] = [north / EARTH_RADIUS_M, east / EARTH_RADIUS_M];
+    return [
+      Math.asin(Math.sin(along) / Math.cosh(across)) / RADIANS,
+      centralLon + Math.atan2(Math.sinh(across), Math.cos(along)) / RADIANS,
     ];
   };
 }
@@ -33,7 +45,7 @@ function markSprite(key, radius, pixelRatio) {
   const [shape, fill, stroke, width] = {
     not_applicable: ["M-.8-.8h1.6v1.6h-1.6z", colour("idle"), "#fff", 0.2],
     clear: [circle, colour("clear"), "#fff", 0.2],
-    needs_terrain: [circle, "#fff", colour("clear"), 0.42],
+    needs_terrain: ["M0-1.3L1.3 0L0 1.3L-1.3 0z", colour("provisional"), colour("provisional-ink"), 0.26],
     error: ["M-1-1L1 1M-1 1L1-1", "#0000", colour("ink"), 0.55],
     coordinate: ["M0-1.55L1.4 .95H-1.4z", colour("coordinate"), "#fff", 0.2],
   }[key];
@@ -47,7 +59,9 @@ class CellMap {
   constructor(container, base, cells, { onPick, onMove }) {
     this.cells = cells;
     this.rows = [];
-    this.project = projection(base.border_lon.reduce((a, b) => a + b) / base.border_lon.length);
+    const centralLon = base.border_lon.reduce((a, b) => a + b) / base.border_lon.length;
+    this.project = projection(centralLon);
+    this.unproject = inverseProjection(centralLon);
     this.sites = this.projectAll(cells.lat, cells.lon);
     this.worst = this.projectAll(cells.worst_lat, cells.worst_lon);
     this.map = L.map(container, {
@@ -57,7 +71,7 @@ class CellMap {
       zoomSnap: 0.1,
       attributionControl: false,
     });
-    L.control.scale({ imperial: false, position: "bottomright" }).addTo(this.map);
+    L.control.scale({ imperial: false, maxWidth: 130, position: "bottomright" }).addTo(this.map);
     this.aboveCells = L.svg({ pane: "markerPane" });
     this.borderPane = this.map.createPane("border");
     this.drawBase(base);
@@ -105,12 +119,16 @@ class CellMap {
     const paint = (rings, style) => L.polygon(rings, { ...plain, stroke: false, fillOpacity: 1, ...style }).addTo(this.map);
     const [first, second] = [parts("first_country"), parts("second_country")];
     const world = [[-1, -1], [-1, 1], [1, 1], [1, -1]].map((corner) => corner.map((sign) => sign * 5 * EARTH_RADIUS_M));
+    this.labels = new MapLabels(base, [first, second], this.project, this.unproject);
     paint(first, { fillColor: colour("first-country") });
     paint(second, { fillColor: colour("second-country") });
     // The sea goes on top, with the land as its holes, since a territory takes in sea too.
     const outline = { stroke: true, color: colour("coast"), weight: 0.6 };
     paint([world, ...parts("land")], { ...outline, fillColor: colour("sea"), smoothFactor: 0.5 });
-    paint([...first, ...second], { ...outline, fill: false });
+    // This stroke hides the edge at which the exact coast ends, which is no shore.
+    paint(parts("far_land"), { fillColor: colour("land"), stroke: true, color: colour("land"), weight: 2 });
+    L.polyline([...parts("far_coast"), ...parts("other_borders"), ...first, ...second], { ...plain, ...outline }).addTo(this.map);
+    for (const frame of parts("frame")) paint([world, frame], { fillColor: "#fff" });
     L.polyline(parts("inland"), { ...plain, color: colour("muted"), weight: 1, dashArray: "4 4" }).addTo(this.map);
     const border = L.polyline(parts("border"), { ...plain, renderer: L.svg({ pane: "border" }), weight: 1.5 });
     this.borderBounds = border.addTo(this.map).getBounds();
@@ -130,7 +148,7 @@ class CellMap {
       bounds.extend(this.site(row));
       if (!Number.isNaN(this.worst.north[row])) bounds.extend([this.worst.north[row], this.worst.east[row]]);
     }
-    this.frame(bounds.isValid() ? bounds : this.borderBounds, 40);
+    this.frame(bounds.isValid() ? bounds : this.borderBounds, 30);
   }
 
   frame(bounds, paddingPx) {
@@ -140,7 +158,7 @@ class CellMap {
   // On paper the map keeps its size in pixels and is scaled, so that it needs no new painting.
   fitToPaper() {
     const { x: width, y: height } = this.map.getSize();
-    const { style } = this.map.getContainer().parentElement;
+    const { style } = this.map.getContainer().closest("figure");
     style.setProperty("--width", `${width}px`);
     style.setProperty("--height", `${height}px`);
     style.setProperty("--scale", Math.min(PAPER_PX / width, PAPER_PX / height));
@@ -185,18 +203,41 @@ class CellMap {
       x: (points, row) => (points.east[row] - left) * scale,
       y: (points, row) => (top - points.north[row]) * scale,
     };
-    const crowded = this.rows.filter(this.inView()).length > CROWD;
+    const seen = this.rows.filter(this.inView());
+    const crowded = seen.length > CROWD;
     this.borderPane.classList.toggle("over-cells", crowded);
     const byKind = KINDS.map(() => []);
     for (const row of this.rows) byKind[this.cells.kind[row]].push(row);
     KINDS.forEach(({ key }, kind) => {
+      // Names lie over the cells that may go on air, and under those that need attention.
+      if (key === "error") this.paintLabels(pen, frame, crowded ? seen.filter((row) => this.cells.kind[row] >= kind).slice(0, 2 * CROWD) : seen);
       const urgent = key === "coordinate";
-      if (urgent || !crowded) this.paintLines(pen, frame, byKind[kind], urgent ? "coordinate" : "clear", crowded);
+      if (urgent || !crowded) this.paintLines(pen, frame, byKind[kind], LINE_COLOURS[key] ?? "clear", crowded);
       const recedes = crowded && !urgent && key !== "error";
       const radius = recedes ? 1.7 : crowded ? 3 : 4.4;
       pen.globalAlpha = recedes ? 0.55 : 1;
       this.paintMarks(pen, frame, byKind[kind], markSprite(key, radius, pixelRatio), crowded ? 4 : 1);
     });
+  }
+
+  paintLabels(pen, { x, y }, rowsToAvoid) {
+    const pixel = ([north, east]) => [x({ east: [east] }, 0), y({ north: [north] }, 0)];
+    // Where cells are few, names keep off their lines to the worst points too.
+    const shares = rowsToAvoid.length > FEW ? [0] : spread(0, 1, 12);
+    const points = Array.from(rowsToAvoid).flatMap((row) => {
+      const [site, worst] = [this.site(row), [this.worst.north[row], this.worst.east[row]]];
+      return shares.map((share) => (share ? site.map((m, axis) => m + share * (worst[axis] - m)) : site));
+    });
+    const taken = points.map(pixel).map(([x, y]) => [x - 6, y - 6, x + 6, y + 6]);
+    const view = this.map.getBounds();
+    const [left, top] = pixel([view.getNorth(), view.getWest()]);
+    const page = this.map.getContainer().getBoundingClientRect();
+    for (const control of this.map.getContainer().querySelectorAll(".leaflet-control")) {
+      const box = control.getBoundingClientRect();
+      const [x, y] = [left + box.x - page.x, top + box.y - page.y];
+      taken.push([x, y, x + box.width, y + box.height]);
+    }
+    this.labels.paint(pen, view, pixel, taken);
   }
 
   paintLines(pen, { x, y, width, height }, rows, colourName, crowded) {
@@ -251,7 +292,7 @@ class CellMap {
       const beside = point[1] > this.site(row)[1] ? "right" : "left";
       const twoLabels = !Number.isNaN(cells.inland_lat[row] + cells.inland_limit_dbuvm[row]);
       const direction = zone === "border" && twoLabels ? beside : above ? "top" : "bottom";
-      const label = element("span", "", `${zone}: ${figure(cells[`${zone}_dbuvm`][row], 1)} dB(µV/m)`);
+      const label = element("span", "", `${zone}: ${figure(cells[`${zone}_dbuvm`][row], 2)} dB(µV/m)`);
       L.circleMarker(point, { ...style, radius: 4, fillColor: "#fff", fillOpacity: 1 })
         .bindTooltip(label, { permanent: true, direction })
         .addTo(this.selection);
