@@ -55,6 +55,8 @@ function(borderfield_add_kernel name registers)
     # As fast as -O3 and quicker to build; also for a parent project that names no build type.
     target_compile_options(${target} PRIVATE
       "$<$<NOT:$<CONFIG:Debug>>:-O2;-DNDEBUG;$<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>>")
+    # The compiler's own vectoriser would only turn plain stores into scatter instructions.
+    target_compile_options(${target} PRIVATE -fno-tree-vectorize)
     # On ARM, GCC notes at length an old change of ABI, which internal functions cannot meet.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
   endif()

@@ -173,8 +173,9 @@ struct Selection {
         });
         while (found > 0 && paths[found - 1] >= block.count) --found;
         // Spare lanes repeat the last path, and so write the same result again.
-        const PathIndex last = found > 0 ? paths[found - 1] : 0;
-        for (std::size_t lane = 0; lane < lanes; ++lane) paths[found + lane] = last;
+        const Places last(found > 0 ? paths[found - 1] : PathIndex{0});
+        for (std::size_t lane = 0; lane < lanes; lane += 8)
+            last.store_unaligned(paths + found + lane);
         count = found;
     }
 };
