@@ -284,6 +284,19 @@ def test_after_fork():
         assert_array_equal(pool.apply_async(field_strength, kwds=inputs).get(60), expected)
 
 
+def test_a_small_stack_will_do():
+    """Threads on macOS have 512 kB. An overflow would kill the process, so this has its own."""
+    code = f"""
+import concurrent.futures, threading
+from borderfield.p1546 import field_strength
+def call(km):
+    return field_strength(**{BASE} | dict(land_km=km), ha_m=30, precision="single")
+threading.stack_size(256 * 1024)
+print(len(list(concurrent.futures.ThreadPoolExecutor(1).map(call, [5, 1e-60, [5, 1e-60] * 600]))))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "3"
+
+
 def endless(**options):
     """A call that would take hours, and holds no memory."""
     out = np.lib.stride_tricks.as_strided(np.empty(1), (10**12,), (0,))
