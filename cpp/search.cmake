@@ -8,6 +8,7 @@ add_library(
   src/geo/coast.cpp
   src/geo/frame.cpp
   src/geo/outline.cpp
+  src/geo/sheaf.cpp
   src/links/api.cpp
   src/links/coverage.cpp
   src/links/height_grid.cpp

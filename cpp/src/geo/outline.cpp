@@ -211,25 +211,12 @@ Outline::Sphere Outline::build(Sphere* first, Sphere* last) {
     return whole;
 }
 
-void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
-                            std::vector<double>* found) const {
+template <class Region, class Visit>
+void Outline::visit_leaves(const Frame& frame, const Region& region, Range plane_km,
+                           Visit visit) const {
     // A count of all crossings tells inside from outside, and so must take in the whole outline.
     const bool counts_all = plane_km.max == infinity;
     if (!in_view(frame) || (counts_all && !frame.faces(centre_))) return;
-    const BetweenHeadings region{{rays.first[0], rays.first[rays.count - 1]}};
-    const RayBundle bundle(frame, region.aperture, rays.count);
-    const auto cross = [&](const Vec3* edge, int first_ray, int end_ray) {
-        const Vec2 a = frame.project(edge[0]), b = frame.project(edge[1]);
-        for (int ray = first_ray; ray < end_ray; ++ray) {
-            // A corner that lies on the ray counts as left of it for both of its edges, so that a
-            // crossing there is counted once.
-            const Vec2 heading = rays.first[ray];
-            const double side_a = a.right_of(heading), side_b = b.right_of(heading);
-            if ((side_a > 0) == (side_b > 0)) continue;
-            const double at_km = (a + (b - a) * (side_a / (side_a - side_b))).dot(heading);
-            if (at_km > plane_km.min && at_km <= plane_km.max) found[ray].push_back(at_km);
-        }
-    };
     const Axis along(frame, region.aperture.middle, centre_);
     const Axis across(frame, region.aperture.across(), centre_);
     const float near_km = float(plane_km.min) * region.cosine, far_km = float(plane_km.max);
@@ -251,8 +238,23 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
             }
             continue;
         }
+        if (counts_all || frame.faces(points_[link.index])) visit(link);
+    }
+}
+
+void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
+                            std::vector<double>* found) const {
+    const BetweenHeadings region{{rays.first[0], rays.first[rays.count - 1]}};
+    const RayBundle bundle(frame, region.aperture, rays.count);
+    const auto cross = [&](const Vec3* ends, int first_ray, int end_ray) {
+        const Edge edge{frame.project(ends[0]), frame.project(ends[1])};
+        for (int ray = first_ray; ray < end_ray; ++ray) {
+            const double at_km = edge.crossing_km(rays.first[ray]);
+            if (at_km > plane_km.min && at_km <= plane_km.max) found[ray].push_back(at_km);
+        }
+    };
+    visit_leaves(frame, region, plane_km, [&](Link link) {
         const Vec3* edge = &points_[link.index];
-        if (!counts_all && !frame.faces(*edge)) continue;
         RayBundle::Slot from = bundle.slot(edge[0]);
         for (std::uint32_t left = link.edges; left > 0; --left, ++edge) {
             const RayBundle::Slot to = bundle.slot(edge[1]);
@@ -261,7 +263,15 @@ void Outline::add_crossings(const Frame& frame, Headings rays, Range plane_km,
             if (first_ray < end_ray) cross(edge, first_ray, end_ray);
             from = to;
         }
-    }
+    });
+}
+
+void Outline::find_edges(const Frame& frame, const HeadingRange& headings, Range plane_km,
+                         std::vector<Edge>& edges) const {
+    edges.clear();
+    visit_leaves(frame, BetweenHeadings{headings}, plane_km, [&](Link link) {
+        visit_edges(link, frame, [&](Vec2 from, Vec2 to) { edges.push_back({from, to}); });
+    });
 }
 
 bool Outline::contains(const Frame& frame) const {

@@ -28,6 +28,20 @@ struct Headings {
     int count;
 };
 
+// One edge of an outline, in a site's plane.
+struct Edge {
+    Vec2 from, to;
+
+    // How far along the line of this heading the edge crosses it, or NaN if it does not. A corner
+    // on the line counts as left of it for both of its edges, so that a crossing there is counted
+    // once.
+    double crossing_km(Vec2 heading) const {
+        const double from_side = from.right_of(heading), to_side = to.right_of(heading);
+        if ((from_side > 0) == (to_side > 0)) return unknown;
+        return (from + (to - from) * (from_side / (from_side - to_side))).dot(heading);
+    }
+};
+
 // The edges of an outline in their tree. It does not change, so threads can share it.
 class Outline {
 public:
@@ -46,6 +60,10 @@ public:
     // ray i crosses an edge. They do not depend on which rays it is traced with.
     void add_crossings(const Frame& frame, Headings rays, Range plane_km,
                        std::vector<double>* found) const;
+
+    // Sets `edges` to some that include all that a ray between these headings crosses in the range.
+    void find_edges(const Frame& frame, const HeadingRange& headings, Range plane_km,
+                    std::vector<Edge>& edges) const;
 
     // Whether the frame's site lies in the area.
     bool contains(const Frame& frame) const;
@@ -103,6 +121,9 @@ private:
     Link root() const { return {std::uint32_t(nodes_.size() - 1), 0}; }
     Sphere leaf(std::size_t first, std::size_t edges) const;
     Sphere build(Sphere* first, Sphere* last);
+    // Calls visit(link) for each leaf that may have a point in the region and the range.
+    template <class Region, class Visit>
+    void visit_leaves(const Frame& frame, const Region& region, Range plane_km, Visit visit) const;
     template <class Region>
     std::optional<Vec2> nearest_in(const Frame& frame, const Region& region) const;
 

@@ -1,6 +1,7 @@
 // Adds up each site's fields, for a batch of places at a time.
 #include "links/coverage.hpp"
 
+#include "geo/sheaf.hpp"
 #include "search/probe.hpp"
 
 namespace borderfield::linking {
@@ -100,16 +101,29 @@ private:
                    : ray_.link(transmitter, distance_km);
     }
 
+    // Returns whether the sheaf has the rays' crossings of the shore.
+    bool plan_rays(double reach_km) {
+        courses_.clear();
+        rays_.clear();
+        for (std::size_t place = 0; place < points_.size(); ++place) {
+            if (!results_[place].is_mapped) continue;
+            const search::Course to = site_.course_to(points_[place]);
+            if (to.distance_km > reach_km) continue;
+            courses_.emplace_back(place, to);
+            rays_.push_back({to.heading, search::Ray::shores_needed_km(site_, to)});
+        }
+        return sheaf_.trace(site_.scene.coast->shore(), site_.frame, rays_, -search::on_shore_km);
+    }
+
     void follow_rays(double reach_km) {
         reached_.clear();
         azimuths_deg_.clear();
         links_.resize(heights_.size());
         for (std::vector<Link>& links : links_) links.clear();
-        for (std::size_t place = 0; place < points_.size(); ++place) {
-            if (!results_[place].is_mapped) continue;
-            const search::Polar to = site_.polar(points_[place]);
-            if (to.distance_km > reach_km) continue;
-            ray_.aim(site_, to.azimuth_deg);
+        const bool has_shores = plan_rays(reach_km);
+        for (std::size_t ray = 0; ray < courses_.size(); ++ray) {
+            const auto& [place, to] = courses_[ray];
+            ray_.aim(site_, to, has_shores ? &sheaf_.crossings_km(ray) : nullptr);
             const Link link = link_to(*heights_[0], to.distance_km);
             // Which ground a link needs does not depend on the antenna's height.
             if (link.partial() || site_.lacks_height()) {
@@ -117,7 +131,7 @@ private:
                 continue;
             }
             reached_.push_back(place);
-            azimuths_deg_.push_back(to.azimuth_deg);
+            azimuths_deg_.push_back(to.heading.azimuth_deg());
             links_[0].push_back(link);
             for (std::size_t i = 1; i < heights_.size(); ++i)
                 links_[i].push_back(link_to(*heights_[i], to.distance_km));
@@ -127,6 +141,9 @@ private:
     search::Site site_;
     search::Probe probe_;
     search::Ray ray_;
+    geo::Sheaf sheaf_;
+    std::vector<geo::Sheaf::Ray> rays_;
+    std::vector<std::pair<std::size_t, search::Course>> courses_;  // each with its place
     Reception* results_;
     std::vector<double> powers_;
     std::vector<geo::Vec3> points_;

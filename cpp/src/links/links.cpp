@@ -91,12 +91,12 @@ public:
         if (!land_known_.holds(from) || !land_known_.holds(to)) return Fault::off_the_map;
         if (!has_site_ || !(site_.place == from)) site_.move_to(from);
         has_site_ = true;
-        const search::Polar polar = site_.polar(geo::earth_centred(to));
-        if (polar.distance_km > search::longest_path_km) return Fault::too_long;
+        const search::Course course = site_.course_to(geo::earth_centred(to));
+        if (course.distance_km > search::longest_path_km) return Fault::too_long;
         if (site_.lacks_height()) return Fault::no_ground_at_transmitter;
         transmitter_.height_m = ends[4];
-        ray_.aim(site_, polar.azimuth_deg);
-        link = ray_.link_to_height(transmitter_, polar.distance_km, ends[5]);
+        ray_.aim(site_, course);
+        link = ray_.link_to_height(transmitter_, course.distance_km, ends[5]);
         if (link.unsure_receiver) return Fault::no_ground_at_receiver;
         return link.partial() ? Fault::no_ground_between : Fault::none;
     }

@@ -38,6 +38,14 @@ public:
         return shores_.km[ray];
     }
 
+    // For a fan of one ray, takes the crossings that were found elsewhere from -on_shore_km up to
+    // `plane_km`. It leaves other memory in their place.
+    void take_shores(std::vector<double>& found_km, double plane_km) {
+        shores_.km[0].swap(found_km);
+        std::sort(shores_.km[0].begin(), shores_.km[0].end());
+        shores_.reached_km = plane_km;
+    }
+
     // Where a ray crosses a zone's edge, at any distance.
     const std::vector<double>& zone_edges_km(int ray, const Zones& zones, std::size_t zone) {
         if (zones_[zone].reached_km == 0) extend(zones_[zone], *zones[zone], geo::infinity);

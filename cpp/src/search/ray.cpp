@@ -15,11 +15,23 @@ void Ray::aim(Site& site, double azimuth_deg, Fan& fan, int ray) {
     if (site.terrain) ground.aim(site, coast, fan.heading(ray));
 }
 
-void Ray::aim(Site& site, double azimuth_deg) {
+void Ray::aim_alone(Site& site, double azimuth_deg, geo::Vec2 heading) {
     if (!alone_) alone_ = std::make_unique<Alone>();
-    alone_->heading = geo::Vec2::heading(azimuth_deg);
+    alone_->heading = heading;
     alone_->fan.aim(site, {&alone_->heading, 1});
     aim(site, azimuth_deg, alone_->fan, 0);
+}
+
+void Ray::aim(Site& site, double azimuth_deg) {
+    aim_alone(site, azimuth_deg, geo::Vec2::heading(azimuth_deg));
+}
+
+void Ray::aim(Site& site, const Course& course, std::vector<double>* shores_km) {
+    aim_alone(site, geo::unknown, course.heading);
+    const double reach_km = course.distance_km + RayGround::read_ahead_km;
+    if (!shores_km) return coast.trace_alone_to(reach_km);
+    fan_->take_shores(*shores_km, shores_needed_km(site, course));
+    coast.trace_to(reach_km);
 }
 
 const std::vector<geo::Range>& Ray::spans(const Zones& zones, std::size_t zone) {
@@ -137,7 +149,6 @@ Link Ray::link(const Transmitter& transmitter, double distance_km) {
 }
 
 Link Ray::link_to_height(const Transmitter& transmitter, double distance_km, double h2_m) {
-    coast.trace_alone_to(distance_km + RayGround::read_ahead_km);
     if (distance_km <= own_profile_km) return short_link(transmitter, distance_km, h2_m);
     const RayPoint point = ground.point(distance_km);
     return link(transmitter, point, ground.lone_receiver_horizon(point, point.ground_m + h2_m));

@@ -31,6 +31,13 @@ public:
     void aim(Site& site, double azimuth_deg, Fan& fan, int ray);
     void aim(Site& site, double azimuth_deg);
 
+    // Starts on a ray that serves one link alone, and has no azimuth. `shores_km` may hold what
+    // Fan::take_shores needs, as far as `shores_needed_km`.
+    void aim(Site& site, const Course& course, std::vector<double>* shores_km = nullptr);
+    static double shores_needed_km(const Site& site, const Course& course) {
+        return site.frame.plane_km(course.distance_km + RayGround::read_ahead_km);
+    }
+
     double azimuth_deg() const { return azimuth_deg_; }
 
     // The stretches that lie in a zone, nearest first, clamped to the shortest and longest path.
@@ -53,6 +60,7 @@ public:
     RayGround ground;
 
 private:
+    void aim_alone(Site& site, double azimuth_deg, geo::Vec2 heading);
     // A link with its land and sea lengths, but no terrain.
     Link bare_link(const Transmitter& transmitter, double distance_km);
     // A link of up to `own_profile_km` on terrain, from equally spaced samples of its own.

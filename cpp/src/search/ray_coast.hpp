@@ -25,6 +25,11 @@ public:
     void trace_alone_to(double distance_km);
 
     bool at_sea(double distance_km) const { return is_sea(shores_within(distance_km)); }
+    bool all_sea(geo::Range distance_km) const {
+        const std::size_t shores = shores_within(distance_km.min);
+        return is_sea(shores) &&
+               (shores == shores_km_.size() || shores_km_[shores] > distance_km.max);
+    }
     bool any_sea(geo::Range distance_km) const;
     // An upper bound on the sea's share of any path that ends in the range.
     double sea_share_max(geo::Range distance_km) const;

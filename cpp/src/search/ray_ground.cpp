@@ -18,7 +18,9 @@ void RayGround::aim(Site& site, RayCoast& coast, geo::Vec2 heading) {
     site_ = &site;
     coast_ = &coast;
     heading_ = heading;
-    chunks_.clear();
+    ++ray_;
+    by_a_pole_from_km_ =
+        (highest_arc_lat_deg - std::abs(site.place.lat_deg)) * terrain::min_km_per_degree;
     track_number_ = blocking_sample_ = -1;
     has_unknown_ = false;
     sums_m_.clear();
@@ -39,24 +41,22 @@ terrain::Arc RayGround::arc_of(int chunk) {
     return {place(0), place(0.5), place(1)};
 }
 
-bool RayGround::is_by_a_pole(double distance_km) const {
-    return std::abs(site_->place.lat_deg) + distance_km / terrain::min_km_per_degree >
-           highest_arc_lat_deg;
-}
-
 void RayGround::read(int chunk) {
     const Lattice& lattice = site_->lattice;
     const int first = chunk * chunk_samples;
     const auto index = std::size_t(chunk);
-    if (chunks_.size() <= index + 1) chunks_.resize(index + 6);
-    if (heights_m_.size() < chunks_.size() * chunk_samples) {
+    if (chunks_.size() <= index + 1) {
+        chunks_.resize(index + 6);
         heights_m_.resize(chunks_.size() * chunk_samples);
     }
     float* heights_m = &heights_m_[std::size_t(first)];
 
     const geo::Range reach_km{lattice.sample_km(first), lattice.sample_km(first + chunk_samples)};
     Chunk& summary = chunks_[index];
-    if (is_by_a_pole(reach_km.max)) {
+    coast_->trace_to(reach_km.max);
+    if (coast_->all_sea(reach_km)) {
+        // The terrain need not be read.
+    } else if (is_by_a_pole(reach_km.max)) {
         for (int i = 0; i < chunk_samples; ++i)
             heights_m[i] = exact_height_m(lattice.sample_km(first + i));
     } else {
@@ -64,7 +64,6 @@ void RayGround::read(int chunk) {
         site_->terrain->arc_heights_m(summary.arc, heights_m);
     }
 
-    coast_->trace_to(reach_km.max);
     coast_->for_sea_samples(first, first + chunk_samples, [&](int from, int end) {
         std::fill(heights_m + (from - first), heights_m + (end - first), 0.0f);
     });
@@ -85,7 +84,7 @@ void RayGround::read(int chunk) {
     summary.sum_m = (sum_m[0] + sum_m[1]) + (sum_m[2] + sum_m[3]);
     summary.has_unknown = std::isnan(summary.sum_m);
     has_unknown_ |= summary.has_unknown;
-    summary.loaded = true;
+    summary.ray = ray_;
 }
 
 float RayGround::height_at_m(double distance_km) {
@@ -158,6 +157,24 @@ MeanGround RayGround::mean_ground(const RayPoint& point) {
             area.unsure || std::isnan(point.ground_m)};
 }
 
+// With no branches, and two maxima that are kept apart, this runs as vectors.
+double RayGround::steepest_m_per_km(int first, int last, double from_km, double antenna_m) const {
+    const auto slope_to = [&](int sample) {
+        return (heights_m_[std::size_t(sample)] - antenna_m) /
+               std::abs(site_->lattice.sample_km(sample) - from_km);
+    };
+    double slopes[chunk_samples + 1];
+    const int count = last - first + 1;
+    for (int i = 0; i < count; ++i) slopes[i] = slope_to(first + i);
+    slopes[count] = -geo::infinity;
+    double even = -geo::infinity, odd = -geo::infinity;
+    for (int i = 0; i < count; i += 2) {
+        even = slopes[i] > even ? slopes[i] : even;
+        odd = slopes[i + 1] > odd ? slopes[i + 1] : odd;
+    }
+    return std::max(even, odd);
+}
+
 // A chunk whose highest ground lies under the horizon so far is passed over.
 template <int step>
 Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenna_m,
@@ -174,7 +191,11 @@ Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenn
             chunk.has_unknown && any_unknown(std::min(nearest, last), std::max(nearest, last));
         const double top_m = chunk.max_m - antenna_m;
         double slope = horizon.slope_m_per_km;
-        if (top_m > slope * away_km(top_m > 0 ? nearest : last)) {
+        const bool may_rise = top_m > slope * away_km(top_m > 0 ? nearest : last);
+        if (may_rise && enough_m_per_km == geo::infinity) {
+            slope = std::max(slope, steepest_m_per_km(std::min(nearest, last),
+                                                      std::max(nearest, last), from_km, antenna_m));
+        } else if (may_rise) {
             for (int sample = nearest; sample != last + step; sample += step) {
                 const double above_m = heights_m[sample] - antenna_m;
                 if (!(above_m > slope * away_km(sample))) continue;

@@ -77,7 +77,7 @@ private:
     static constexpr int chunk_samples = terrain::Cursor::arc_samples;
     // A summary of `chunk_samples` neighbouring samples, and the arc that they lie on.
     struct Chunk {
-        bool loaded = false;
+        std::uint64_t ray = 0;  // the number of the ray that it was read for
         bool has_unknown = false;
         float max_m = 0;
         double sum_m = 0;
@@ -86,13 +86,13 @@ private:
 
     const Chunk& load(int chunk) {
         const auto index = std::size_t(chunk);
-        if (index >= chunks_.size() || !chunks_[index].loaded) read(chunk);
+        if (index >= chunks_.size() || chunks_[index].ray != ray_) read(chunk);
         return chunks_[index];
     }
     void read(int chunk);
     terrain::Arc arc_of(int chunk);
     // Near a pole longitude turns too quickly for an arc to follow, so each place is worked out.
-    bool is_by_a_pole(double distance_km) const;
+    bool is_by_a_pole(double distance_km) const { return distance_km > by_a_pole_from_km_; }
     float exact_height_m(double distance_km) const {
         return site_->terrain->height_m(site_->grid_point(heading_, distance_km));
     }
@@ -105,6 +105,8 @@ private:
                  double enough_m_per_km, Horizon horizon = {});
     // An upper bound on a chunk's ground, without reading it. It is infinite if any may be unknown.
     double ceiling_m(int chunk);
+    // The steepest slope to the known samples from `first` to `last`, which have been read.
+    double steepest_m_per_km(int first, int last, double from_km, double antenna_m) const;
     int first_in_horizon(const RayPoint& point) const {
         return site_->lattice.samples_before(point.distance_km - rx_horizon_km);
     }
@@ -112,6 +114,8 @@ private:
     Site* site_ = nullptr;
     RayCoast* coast_ = nullptr;
     geo::Vec2 heading_{};
+    std::uint64_t ray_ = 0;
+    double by_a_pole_from_km_ = 0;
     std::vector<Chunk> chunks_;
     // The track that was used last, which the next chunk is likely to be on.
     terrain::Track track_;

@@ -32,12 +32,6 @@ enum class Model { p1546, free_space, custom };
 using CustomModel = std::function<void(std::size_t transmitter, double azimuth_deg,
                                        const std::vector<Link>&, std::vector<double>& dbuvm)>;
 
-// A place, as its azimuth and its distance over the ground from a site.
-struct Polar {
-    double azimuth_deg;
-    double distance_km;
-};
-
 // The ground within some distance of a place.
 struct Disc {
     geo::LatLon centre;

@@ -179,10 +179,10 @@ std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter
     if (site.lacks_height()) return dbuvm;
     Probe probe(site);
     for (std::size_t i = 0; i < places.size(); ++i) {
-        const Polar to = site.polar(geo::earth_centred(places[i]));
+        const Course to = site.course_to(geo::earth_centred(places[i]));
         if (!(to.distance_km <= longest_path_km)) continue;
         probe.start(transmitter, 0);
-        probe.measure(to.azimuth_deg, to.distance_km);
+        probe.measure(to.heading.azimuth_deg(), to.distance_km);
         dbuvm[i] = probe.peak().dbuvm;
     }
     return dbuvm;

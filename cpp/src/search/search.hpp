@@ -41,6 +41,12 @@ std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tas
 std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter,
                               const std::vector<geo::LatLon>& places);
 
+// A place, as its azimuth and its distance over the ground from a site.
+struct Polar {
+    double azimuth_deg;
+    double distance_km;
+};
+
 // The field of each transmitter at a point of its own. It is quickest where those in a row share
 // their site and their point.
 std::vector<double> fields_toward(const Scene& scene, const std::vector<Transmitter>& transmitters,

@@ -7,6 +7,12 @@
 
 namespace borderfield::search {
 
+// The way to a place.
+struct Course {
+    geo::Vec2 heading;
+    double distance_km;
+};
+
 // The site that one thread is working on, with that thread's cursor into the terrain.
 class Site {
 public:
@@ -33,11 +39,12 @@ public:
 
     // Where a place lies from the site. The distance is at least the shortest path, and is infinite
     // on the far half of the earth.
-    Polar polar(const geo::Vec3& point) const {
-        if (!frame.faces(point)) return {0, geo::infinity};
+    Course course_to(const geo::Vec3& point) const {
+        if (!frame.faces(point)) return {{0, 1}, geo::infinity};
         const geo::Vec2 offset = frame.plane_point(point);
-        const double km = std::max(frame.ground_km(offset.length()), shortest_path_km);
-        return {offset.azimuth_deg(), lattice.snapped_km(km)};
+        const double plane_km = offset.length();
+        return {plane_km > 0 ? offset * (1 / plane_km) : geo::Vec2{0, 1},
+                lattice.snapped_km(std::max(frame.ground_km(plane_km), shortest_path_km))};
     }
 
     terrain::GridPoint grid_point(geo::Vec2 heading, double distance_km) const {
