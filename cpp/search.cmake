@@ -36,16 +36,34 @@ add_library(
   src/terrain/tile_folder.cpp
   src/terrain/zeros.cpp)
 add_library(borderfield::links ALIAS borderfield_search)
-borderfield_target_defaults(borderfield_search)
-if(NOT MSVC)
-  # NaN means "unknown", and a tile must be the same wherever it was prepared. Nothing traps.
-  target_compile_options(borderfield_search PRIVATE -fno-fast-math -fno-math-errno -ffp-contract=off
-                                                    -fno-trapping-math)
+
+function(borderfield_search_defaults target)
+  borderfield_core_defaults(${target})
+  if(NOT MSVC)
+    # Nothing traps, so a branch in a loop may become a choice between two values.
+    target_compile_options(${target} PRIVATE -fno-trapping-math)
+  endif()
+  set_target_properties(${target} PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+endfunction()
+
+# Builds the loops over a profile's samples for a SIMD level, with the flags that follow it.
+function(borderfield_add_loops level)
+  set(target borderfield_${level}_loops)
+  add_library(${target} OBJECT src/terrain/chunk_loops.cpp)
+  borderfield_search_defaults(${target})
+  target_compile_definitions(${target} PRIVATE BORDERFIELD_LOOPS=${level}_loops)
+  target_compile_options(${target} PRIVATE ${ARGN})
+  target_sources(borderfield_search PRIVATE $<TARGET_OBJECTS:${target}>)
+endfunction()
+
+borderfield_search_defaults(borderfield_search)
+borderfield_add_loops(baseline)
+if(BORDERFIELD_X86)
+  borderfield_add_loops(avx2 $<IF:$<BOOL:${MSVC}>,/arch:AVX2,-mavx2>)
 endif()
 # As one unit it compiles sooner, and its many small functions are inlined across files.
 set_target_properties(borderfield_search PROPERTIES EXPORT_NAME links
-  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
-target_include_directories(borderfield_search PRIVATE src)
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(borderfield_search PUBLIC borderfield_core)
 
 if(BORDERFIELD_PYTHON)

@@ -8,6 +8,7 @@ namespace {
 
 // No ray may be more than 60° from the first.
 constexpr double least_cosine = 0.5;
+constexpr std::size_t usual_crossings = 32;
 constexpr double tangent_rounding = 1e-9;
 // An edge that comes nearer than this to the line across the site may span any headings.
 constexpr double nearest_binned_km = 0.01;
@@ -46,6 +47,7 @@ bool Sheaf::trace(const Outline& outline, const Frame& frame, const std::vector<
     for (std::uint32_t ray = 0; ray < rays.size(); ++ray)
         in_order_[bin_starts_[bin_of(tangents_[ray]) + 1]++] = ray;
 
+    for (std::size_t ray = 0; ray < rays.size(); ++ray) crossings_km_[ray].reserve(usual_crossings);
     for (const Edge& edge : edges_) {
         std::size_t first = 0, end = rays.size();
         if (std::min(edge.from.dot(axis), edge.to.dot(axis)) > nearest_binned_km) {

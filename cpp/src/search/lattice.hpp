@@ -36,7 +36,7 @@ public:
 
     int samples_per_km() const { return samples_per_km_; }
     double step_km() const { return step_km_; }
-    double sample_km(int sample) const { return sample_km_[std::size_t(sample)]; }
+    const double& sample_km(int sample) const { return sample_km_[std::size_t(sample)]; }
 
     // How many samples lie short of this distance, the one at the site included.
     int samples_before(double distance_km) const {

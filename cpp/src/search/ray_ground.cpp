@@ -28,7 +28,19 @@ void RayGround::aim(Site& site, RayCoast& coast, geo::Vec2 heading) {
     far_horizon_antenna_m_ = geo::unknown;
 }
 
-terrain::Arc RayGround::arc_of(int chunk) {
+RayGround::Chunk& RayGround::slot(int chunk) {
+    const auto index = std::size_t(chunk);
+    if (chunks_.size() <= index + 1) {
+        chunks_.resize(index + 6);
+        heights_m_.resize(chunks_.size() * chunk_samples);
+    }
+    return chunks_[index];
+}
+
+const terrain::Arc& RayGround::arc_of(int chunk) {
+    Chunk& known = slot(chunk);
+    if (known.arc_ray == ray_) return known.arc;
+    known.arc_ray = ray_;
     const int number = chunk / chunks_per_track;
     if (number != track_number_) {
         const double length_km = chunks_per_track * chunk_samples * site_->lattice.step_km();
@@ -38,21 +50,16 @@ terrain::Arc RayGround::arc_of(int chunk) {
     const auto place = [&](double share) {
         return track_.at((chunk % chunks_per_track + share) * (1.0 / chunks_per_track));
     };
-    return {place(0), place(0.5), place(1)};
+    return known.arc = {place(0), place(0.5), place(1)};
 }
 
 void RayGround::read(int chunk) {
     const Lattice& lattice = site_->lattice;
     const int first = chunk * chunk_samples;
-    const auto index = std::size_t(chunk);
-    if (chunks_.size() <= index + 1) {
-        chunks_.resize(index + 6);
-        heights_m_.resize(chunks_.size() * chunk_samples);
-    }
+    Chunk& summary = slot(chunk);
     float* heights_m = &heights_m_[std::size_t(first)];
 
     const geo::Range reach_km{lattice.sample_km(first), lattice.sample_km(first + chunk_samples)};
-    Chunk& summary = chunks_[index];
     coast_->trace_to(reach_km.max);
     if (coast_->all_sea(reach_km)) {
         // The terrain need not be read.
@@ -60,8 +67,7 @@ void RayGround::read(int chunk) {
         for (int i = 0; i < chunk_samples; ++i)
             heights_m[i] = exact_height_m(lattice.sample_km(first + i));
     } else {
-        summary.arc = arc_of(chunk);
-        site_->terrain->arc_heights_m(summary.arc, heights_m);
+        site_->terrain->arc_heights_m(arc_of(chunk), heights_m);
     }
 
     coast_->for_sea_samples(first, first + chunk_samples, [&](int from, int end) {
@@ -69,19 +75,8 @@ void RayGround::read(int chunk) {
     });
     if (chunk == 0) heights_m[0] = site_->ground_m;
 
-    // Four separate sums and maxima let the processor work on four samples at once.
-    constexpr int lanes = 4;
-    float max_m[lanes];
-    double sum_m[lanes] = {};
-    std::fill_n(max_m, lanes, float(terrain::possible_ground_m.min));
-    for (int i = 0; i < chunk_samples; i += lanes) {
-        for (int lane = 0; lane < lanes; ++lane) {
-            max_m[lane] = heights_m[i + lane] > max_m[lane] ? heights_m[i + lane] : max_m[lane];
-            sum_m[lane] += heights_m[i + lane];
-        }
-    }
-    summary.max_m = *std::max_element(max_m, max_m + lanes);
-    summary.sum_m = (sum_m[0] + sum_m[1]) + (sum_m[2] + sum_m[3]);
+    loops_.summarise(heights_m, float(terrain::possible_ground_m.min), summary.max_m,
+                     summary.sum_m);
     summary.has_unknown = std::isnan(summary.sum_m);
     has_unknown_ |= summary.has_unknown;
     summary.ray = ray_;
@@ -130,11 +125,14 @@ MeanGround RayGround::far_mean_ground() {
     const int first = mean_from_km * per_km, last = mean_to_km * per_km;
     const bool unsure = any_unknown(first, last);
     double sum_m = -0.5 * (or_sea_level(sample_m(first)) + or_sea_level(sample_m(last)));
-    for (int sample = first; sample <= last;) {
-        const bool whole = !unsure && sample % chunk_samples == 0 && sample + chunk_samples <= last;
-        sum_m += whole ? load(sample / chunk_samples).sum_m
-                       : or_sea_level(heights_m_[std::size_t(sample)]);
-        sample += whole ? chunk_samples : 1;
+    for (int from = first, end; from <= last; from = end) {
+        end = std::min(from - from % chunk_samples + chunk_samples, last + 1);
+        if (!unsure && end - from == chunk_samples) {
+            sum_m += load(from / chunk_samples).sum_m;
+            continue;
+        }
+        for (int sample = from; sample < end; ++sample)
+            sum_m += or_sea_level(heights_m_[std::size_t(sample)]);
     }
     return *(far_mean_ = {sum_m / (last - first), unsure});
 }
@@ -157,24 +155,6 @@ MeanGround RayGround::mean_ground(const RayPoint& point) {
             area.unsure || std::isnan(point.ground_m)};
 }
 
-// With no branches, and two maxima that are kept apart, this runs as vectors.
-double RayGround::steepest_m_per_km(int first, int last, double from_km, double antenna_m) const {
-    const auto slope_to = [&](int sample) {
-        return (heights_m_[std::size_t(sample)] - antenna_m) /
-               std::abs(site_->lattice.sample_km(sample) - from_km);
-    };
-    double slopes[chunk_samples + 1];
-    const int count = last - first + 1;
-    for (int i = 0; i < count; ++i) slopes[i] = slope_to(first + i);
-    slopes[count] = -geo::infinity;
-    double even = -geo::infinity, odd = -geo::infinity;
-    for (int i = 0; i < count; i += 2) {
-        even = slopes[i] > even ? slopes[i] : even;
-        odd = slopes[i + 1] > odd ? slopes[i + 1] : odd;
-    }
-    return std::max(even, odd);
-}
-
 // A chunk whose highest ground lies under the horizon so far is passed over.
 template <int step>
 Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenna_m,
@@ -193,8 +173,10 @@ Horizon RayGround::scan(int nearest, int farthest, double from_km, double antenn
         double slope = horizon.slope_m_per_km;
         const bool may_rise = top_m > slope * away_km(top_m > 0 ? nearest : last);
         if (may_rise && enough_m_per_km == geo::infinity) {
-            slope = std::max(slope, steepest_m_per_km(std::min(nearest, last),
-                                                      std::max(nearest, last), from_km, antenna_m));
+            const auto [low, high] = std::minmax(nearest, last);
+            slope = std::max(slope, loops_.steepest_m_per_km(
+                                        heights_m + chunk_start, &lattice.sample_km(chunk_start),
+                                        low - chunk_start, high - chunk_start, from_km, antenna_m));
         } else if (may_rise) {
             for (int sample = nearest; sample != last + step; sample += step) {
                 const double above_m = heights_m[sample] - antenna_m;
@@ -237,7 +219,7 @@ Horizon RayGround::receiver_horizon(const RayPoint& point, double antenna_m,
 
 double RayGround::ceiling_m(int chunk) {
     if (is_by_a_pole(site_->lattice.sample_km((chunk + 1) * chunk_samples))) return geo::infinity;
-    const terrain::Arc arc = arc_of(chunk);
+    const terrain::Arc& arc = arc_of(chunk);
     const terrain::Relief relief =
         site_->terrain->relief(arc.start, arc.end, {arc.bow(), arc.bow()});
     // The sea is at 0 m whatever the terrain says.

@@ -45,7 +45,7 @@ class RayGround {
 public:
     // The ground is read up to a chunk past the point that needs it.
     static constexpr double read_ahead_km =
-        double(terrain::Cursor::arc_samples) / profile_samples_per_km + same_place_km;
+        double(terrain::chunk_samples) / profile_samples_per_km + same_place_km;
 
     void aim(Site& site, RayCoast& coast, geo::Vec2 heading);
 
@@ -74,7 +74,7 @@ public:
     Horizon receiver_horizon_exhaustive(const RayPoint& point, double antenna_m);
 
 private:
-    static constexpr int chunk_samples = terrain::Cursor::arc_samples;
+    static constexpr int chunk_samples = terrain::chunk_samples;
     // A summary of `chunk_samples` neighbouring samples, and the arc that they lie on.
     struct Chunk {
         std::uint64_t ray = 0;  // the number of the ray that it was read for
@@ -82,6 +82,7 @@ private:
         float max_m = 0;
         double sum_m = 0;
         terrain::Arc arc;
+        std::uint64_t arc_ray = 0;  // An arc may be known for a chunk that is not read.
     };
 
     const Chunk& load(int chunk) {
@@ -89,8 +90,9 @@ private:
         if (index >= chunks_.size() || chunks_[index].ray != ray_) read(chunk);
         return chunks_[index];
     }
+    Chunk& slot(int chunk);
     void read(int chunk);
-    terrain::Arc arc_of(int chunk);
+    const terrain::Arc& arc_of(int chunk);
     // Near a pole longitude turns too quickly for an arc to follow, so each place is worked out.
     bool is_by_a_pole(double distance_km) const { return distance_km > by_a_pole_from_km_; }
     float exact_height_m(double distance_km) const {
@@ -105,13 +107,12 @@ private:
                  double enough_m_per_km, Horizon horizon = {});
     // An upper bound on a chunk's ground, without reading it. It is infinite if any may be unknown.
     double ceiling_m(int chunk);
-    // The steepest slope to the known samples from `first` to `last`, which have been read.
-    double steepest_m_per_km(int first, int last, double from_km, double antenna_m) const;
     int first_in_horizon(const RayPoint& point) const {
         return site_->lattice.samples_before(point.distance_km - rx_horizon_km);
     }
 
     Site* site_ = nullptr;
+    const terrain::ChunkLoops& loops_ = terrain::chunk_loops();
     RayCoast* coast_ = nullptr;
     geo::Vec2 heading_{};
     std::uint64_t ray_ = 0;

@@ -2,7 +2,8 @@
 #include "terrain/cursor.hpp"
 
 #include <algorithm>
-#include <cstring>
+
+#include "borderfield/simd.hpp"
 
 namespace borderfield::terrain {
 namespace {
@@ -17,6 +18,13 @@ bool in_same_tile(GridPoint a, GridPoint b) {
 }
 
 }  // namespace
+
+const ChunkLoops& chunk_loops() {
+#ifdef BORDERFIELD_X86
+    if (simd_level() >= SimdLevel::avx2) return avx2_loops;
+#endif
+    return baseline_loops;
+}
 
 void Cursor::fetch(CachedTile& cached, long column, long row) {
     cached = {column, row, terrain_.tile({column, row})};
@@ -57,35 +65,12 @@ inline void Cursor::read_in_tile(const CachedTile& tile, const Arc& arc, int fir
     const double spare = among_pixels.bow() + 2;
     const long first_column = long(std::min(start.column, last.column) - spare);
     const long first_row = long(std::min(start.row, last.row) - spare);
-    const auto along_arc = [](double from, double pace, double bend) {
-        return [from = float(from), pace = float(pace), bend = float(bend)](float share) {
-            return from + share * (pace + share * bend);
-        };
-    };
     const GridPoint pace = among_pixels.pace, bend = among_pixels.bend;
-    const auto column_at = along_arc(start.column - double(first_column), pace.column, bend.column);
-    const auto row_at = along_arc(start.row - double(first_row), pace.row, bend.row);
-
-    // Places, pixels and heights have separate loops, so that the first and last are vectorised.
-    int pixels[arc_samples];
-    float along[arc_samples], up[arc_samples];
-    for (int i = 0; i < arc_samples; ++i) {
-        const float share = float(i) * (1.0f / arc_samples);
-        const float column = column_at(share), row = row_at(share);
-        const int whole_column = int(column), whole_row = int(row);
-        pixels[i] = whole_row * raster.columns + whole_column;
-        along[i] = column - float(whole_column);
-        up[i] = row - float(whole_row);
-    }
-    const long origin = first_row * raster.columns + first_column;
-    float below_m[2 * arc_samples], above_m[2 * arc_samples];
-    for (int i = first; i < end; ++i) {
-        const float* pixel = raster.heights_m + (origin + pixels[i]);
-        std::memcpy(below_m + 2 * i, pixel, 2 * sizeof(float));
-        std::memcpy(above_m + 2 * i, pixel + raster.columns, 2 * sizeof(float));
-    }
-    for (int i = first; i < end; ++i)
-        heights_m[i] = bilinear(below_m + 2 * i, above_m + 2 * i, along[i], up[i]);
+    loops_.interpolate(
+        raster.heights_m, first_row * raster.columns + first_column, raster.columns,
+        {float(start.column - double(first_column)), float(pace.column), float(bend.column)},
+        {float(start.row - double(first_row)), float(pace.row), float(bend.row)}, first, end,
+        heights_m);
 }
 
 void Cursor::arc_heights_m(const Arc& arc, float* heights_m) {
@@ -93,18 +78,26 @@ void Cursor::arc_heights_m(const Arc& arc, float* heights_m) {
     const auto [west, east] = std::minmax(arc.start.column, arc.end.column);
     const auto [south, north] = std::minmax(arc.start.row, arc.end.row);
     if (in_same_tile({west - bow, south - bow}, {east + bow, north + bow})) {
-        return read_in_tile(tile_at(arc.start), arc, 0, arc_samples, heights_m);
+        return read_in_tile(tile_at(arc.start), arc, 0, chunk_samples, heights_m);
     }
-    const auto place = [&](int sample) { return arc.at(sample * (1.0 / arc_samples)); };
+    const auto place = [&](int sample) { return arc.at(sample * (1.0 / chunk_samples)); };
     // Near a pole an arc can span many tiles, and a tile's map does not hold so far from it.
     if (east - west + bow > Tile::blocks_across) {
-        for (int i = 0; i < arc_samples; ++i) heights_m[i] = height_m(place(i));
+        for (int i = 0; i < chunk_samples; ++i) heights_m[i] = height_m(place(i));
         return;
     }
-    for (int first = 0, end; first < arc_samples; first = end) {
+    for (int first = 0, end; first < chunk_samples; first = end) {
         const GridPoint start = place(first);
-        for (end = first + 1; end < arc_samples && in_same_tile(start, place(end));) ++end;
-        read_in_tile(tile_at(start), arc, first, end, heights_m);
+        const CachedTile& here = tile_at(start);
+        const GridPoint corner =
+            GridPoint{double(here.column), double(here.row)} * Tile::blocks_across;
+        const auto is_here = [&](GridPoint at) {
+            const GridPoint from_corner = at - corner;
+            return std::min(from_corner.column, from_corner.row) >= 0 &&
+                   std::max(from_corner.column, from_corner.row) < Tile::blocks_across;
+        };
+        for (end = first + 1; end < chunk_samples && is_here(place(end));) ++end;
+        read_in_tile(here, arc, first, end, heights_m);
     }
 }
 

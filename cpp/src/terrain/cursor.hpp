@@ -1,6 +1,7 @@
 // Reads heights, and bounds on them, for one thread.
 #pragma once
 
+#include "terrain/chunk_loops.hpp"
 #include "terrain/terrain.hpp"
 
 namespace borderfield::terrain {
@@ -21,16 +22,9 @@ class Arc {
 public:
     Arc() = default;
     Arc(GridPoint first, GridPoint middle, GridPoint last)
-        : start(first),
-          end(last),
-          bend{2 * (start.column + end.column) - 4 * middle.column,
-               2 * (start.row + end.row) - 4 * middle.row},
-          pace{end.column - start.column - bend.column, end.row - start.row - bend.row} {}
+        : start(first), end(last), bend((start + end) * 2 - middle * 4), pace(end - start - bend) {}
 
-    GridPoint at(double share) const {
-        return {start.column + share * (pace.column + share * bend.column),
-                start.row + share * (pace.row + share * bend.row)};
-    }
+    GridPoint at(double share) const { return start + (pace + bend * share) * share; }
     // An upper bound on how far the arc strays from the straight line between its ends.
     double bow() const { return std::abs(bend.column) + std::abs(bend.row); }
 
@@ -44,23 +38,19 @@ public:
     Track() = default;
     explicit Track(const std::array<GridPoint, 4>& places) {
         // These are Newton's forward differences.
-        const auto differences = [&](double GridPoint::* axis) {
-            const double a = places[0].*axis, b = places[1].*axis - a, c = places[2].*axis - a;
-            return std::array{a, b, (c - 2 * b) / 2, (places[3].*axis - a - 3 * (c - b)) / 6};
-        };
-        column_ = differences(&GridPoint::column);
-        row_ = differences(&GridPoint::row);
+        const GridPoint b = places[1] - places[0], c = places[2] - places[0];
+        differences_ = {places[0], b, (c - b * 2) * 0.5,
+                        (places[3] - places[0] - (c - b) * 3) * (1.0 / 6)};
     }
 
     GridPoint at(double share) const {
-        const auto value = [steps = 3 * share](const std::array<double, 4>& d) {
-            return d[0] + steps * (d[1] + (steps - 1) * (d[2] + (steps - 2) * d[3]));
-        };
-        return {value(column_), value(row_)};
+        const double steps = 3 * share;
+        const auto& d = differences_;
+        return d[0] + (d[1] + (d[2] + d[3] * (steps - 2)) * (steps - 1)) * steps;
     }
 
 private:
-    std::array<double, 4> column_{}, row_{};
+    std::array<GridPoint, 4> differences_{};
 };
 
 // It keeps the tiles that it used last, so it rarely locks the terrain. Its places are those that
@@ -81,9 +71,8 @@ public:
     // ground within three pixels on two opposite sides.
     float highest_around_m(GridPoint at);
 
-    // The heights at `arc_samples` even steps along an arc, from its start to one step short of its
-    // end.
-    static constexpr int arc_samples = 32;
+    // The heights at `chunk_samples` even steps along an arc, from its start to one step short of
+    // its end.
     void arc_heights_m(const Arc& arc, float* heights_m);
 
     // Upper bounds on the columns and rows in a km, anywhere up to this latitude.
@@ -102,8 +91,11 @@ private:
 
         GridPoint pixel(GridPoint at) const {
             constexpr double per_block = 1.0 / Tile::blocks_across;
-            return tile->map.at(at.column * per_block - double(column),
-                                at.row * per_block - double(row));
+            const GridPoint share = at * per_block - GridPoint{double(column), double(row)};
+            const PixelMap& map = tile->map;
+            if (!tile->is_map_linear) return map.at(share.column, share.row);
+            const auto term = [&](std::size_t i) { return GridPoint{map.column[i], map.row[i]}; };
+            return term(0) + term(2) * share.row + term(1) * share.column;
         }
     };
 
@@ -117,9 +109,9 @@ private:
         return tile(long(at.column) >> Tile::top_level, long(at.row) >> Tile::top_level);
     }
     void fetch(CachedTile& cached, long column, long row);
-    static void read_in_tile(const CachedTile& tile, const Arc& arc, int first, int end,
-                             float* heights_m);
+    void read_in_tile(const CachedTile& tile, const Arc& arc, int first, int end, float* heights_m);
 
+    const ChunkLoops& loops_ = chunk_loops();
     Terrain& terrain_;
     Tiling tiling_;
     std::array<CachedTile, cached_across * cached_across> cached_;

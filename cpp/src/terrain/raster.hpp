@@ -51,6 +51,10 @@ inline constexpr Area whole_earth{-180, -90, 180, 90};
 struct GridPoint {
     double column;
     double row;
+
+    GridPoint operator+(GridPoint other) const { return {column + other.column, row + other.row}; }
+    GridPoint operator-(GridPoint other) const { return {column - other.column, row - other.row}; }
+    GridPoint operator*(double factor) const { return {column * factor, row * factor}; }
 };
 
 // From a place in an area to one on a raster. The place is given by the shares `east` and `north`

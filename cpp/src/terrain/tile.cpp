@@ -141,6 +141,10 @@ Tile::Tile(Bytes bytes) : bytes_(std::move(bytes)) {
     Header header;
     std::memcpy(&header, start, sizeof header);
     map = header.map;
+    const auto is_linear = [](const PixelMap::Cubic& terms) {
+        return std::all_of(terms.begin() + 3, terms.end(), [](double term) { return term == 0; });
+    };
+    is_map_linear = is_linear(map.column) && is_linear(map.row);
     raster = {reinterpret_cast<const float*>(start + heights_offset), header.columns, header.rows};
     doubts_ = {start + doubts_offset(header), std::size_t(header.doubt_bytes)};
     const Block* blocks = reinterpret_cast<const Block*>(start + sizeof header);

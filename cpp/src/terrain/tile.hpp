@@ -65,6 +65,7 @@ public:
 
     // `raster` has two pixels to spare all round the tile.
     PixelMap map;
+    bool is_map_linear;  // as it is for pixels in degrees
     RasterView raster;
 
 private:
