@@ -284,6 +284,12 @@ def test_ends_broadcast(nordic):
     assert links(63, 12, 63, 12, **HEIGHTS, terrain=nordic)["land_km"] == 0.01
 
 
+def test_ends_with_other_labels_are_not_paired_in_silence(nordic):
+    lat, lon = pd.Series([63, 63.1]), pd.Series([12.1, 12.2], index=[1, 0])
+    with pytest.warns(UserWarning, match="paired by position"):
+        links(lat, lon, 63, 12, **HEIGHTS, terrain=nordic)
+
+
 def test_a_terrain_goes_wherever_paths_do(nordic):
     path = shared("terrain/no_se_viewfinder_15s.tif")
     pd.testing.assert_frame_equal(borderfield.check(CELLS, nordic), borderfield.check(CELLS, path))

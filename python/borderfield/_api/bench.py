@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from borderfield._api.bench_links import measure_links
 from borderfield._base.types import Progress
 from borderfield._io.outputs import validate_outputs, write_bytes
 from borderfield._tasks.bench import measure
@@ -14,6 +15,8 @@ def bench(
 ) -> dict[str, Any]:
     validate_outputs(outputs, [], [".json"])
     report = measure(paths=paths, seconds=seconds, threads=threads, progress=progress)
+    thread_counts = sorted({row["threads"] for row in report["results"]})
+    report["links"] = measure_links(max(paths // 10, 1), seconds, thread_counts)
     for path in outputs:
         write_bytes(path, f"{json.dumps(report, indent=2)}\n".encode())
     return report

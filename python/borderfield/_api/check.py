@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from borderfield._api.opened_terrain import TerrainSource
 from borderfield._api.study import Study, TableSource, as_paths, indexed_as, log
 from borderfield._base.arguments import Argument, named
 from borderfield._base.errors import InputError
@@ -30,7 +31,7 @@ SUFFIXES = (*TABLE_SUFFIXES, ".html", ".zip")
 
 def check(
     cells: TableSource,
-    terrain: FilePaths = None,
+    terrain: TerrainSource = None,
     threads: int | None = None,
     *,
     output: FilePaths = None,

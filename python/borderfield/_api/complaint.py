@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from borderfield._api.opened_terrain import TerrainSource
 from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
@@ -52,7 +53,7 @@ def complaint(
     synchronised: bool = False,
     country: str | None = None,
     neighbour: TableSource | None = None,
-    terrain: FilePaths = None,
+    terrain: TerrainSource = None,
     agreement: FilePath | None = None,
     model: Model | None = None,
     threads: int | None = None,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from borderfield._api.explanation import SUFFIXES, Explanation
+from borderfield._api.opened_terrain import TerrainSource
 from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
@@ -19,7 +20,7 @@ def explain(
     zone: Zone | None = None,
     occurrence: int | None = None,
     output: FilePaths = None,
-    terrain: FilePaths = None,
+    terrain: TerrainSource = None,
     agreement: FilePath | None = None,
     neighbour: TableSource | None = None,
     model: Model | None = None,

@@ -11,6 +11,7 @@ from borderfield._base.errors import InputError
 from borderfield._engine.links import OFF_THE_MAP
 from borderfield._model.terrain import lies_in
 from borderfield.p1546 import RxArea
+from borderfield.p1546._labels import warn_if_labels_differ
 from borderfield.p1546._operands import as_numbers, common_shape, thread_count, wants_nan
 
 
@@ -42,6 +43,7 @@ def links(
     given |= {"ha_m": ha_m, "h2_m": h2_m}
     arrays = {name: as_numbers(name, value) for name, value in given.items()}
     shape = common_shape((name, array.shape) for name, array in arrays.items())
+    warn_if_labels_differ(given, stacklevel=2)
     ends = [np.broadcast_to(np.asarray(array, np.float64), shape) for array in arrays.values()]
 
     linker = (terrain if isinstance(terrain, Terrain) else Terrain(terrain))._linker()

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from borderfield._api.opened_terrain import TerrainSource
 from borderfield._api.study import Study, TableSource, indexed_as
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
@@ -19,7 +20,7 @@ from borderfield._tasks.mitigate.summary import remedy_rows, summary
 
 def mitigate(
     cells: TableSource,
-    terrain: FilePaths = None,
+    terrain: TerrainSource = None,
     threads: int | None = None,
     *,
     output: FilePaths = None,

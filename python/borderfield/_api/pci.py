@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from borderfield._api.opened_terrain import TerrainSource
 from borderfield._api.study import Study, TableSource, as_paths, indexed_as, log
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
@@ -37,7 +38,7 @@ def plan_pcis(
     reuse_km: float | None = None,
     whole_site: bool = False,
     neighbour: TableSource | None = None,
-    terrain: FilePaths = None,
+    terrain: TerrainSource = None,
     agreement: FilePath | None = None,
     model: Model | None = None,
     threads: int | None = None,

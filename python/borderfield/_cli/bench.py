@@ -22,7 +22,7 @@ def run(
     ] = 0.5,
     threads: Threads = None,
 ) -> None:
-    """Measure the P.1546 kernel on this machine, by workload, precision, SIMD level and threads."""
+    """Measure the P.1546 kernel, and links on terrain, on this machine."""
     from borderfield._api.bench import bench
 
     with running("Timing") as progress:
@@ -51,4 +51,10 @@ def run(
     say(
         f"At {report['simd_in_use']}, a call with scalars takes {report['scalar_call_us']:.1f} µs, "
         f"and one with arrays of 8 paths {report['eight_path_call_us']:.1f} µs."
+    )
+    say(f"Links of 1–100 km on invented terrain, {report['links'][0]['links']:,} in a call")
+    show_table(
+        ["threads", "µs per link"],
+        ([str(row["threads"]), f"{row['us_per_link']:.2f}"] for row in report["links"]),
+        left=0,
     )

@@ -115,7 +115,7 @@ def predict_at(
     return _operands.convert_and_predict(inputs, out=out, single=single, threads=threads, simd=simd)
 
 
-def _best_seconds(call: Callable[[], object], seconds: float) -> float:
+def best_seconds(call: Callable[[], object], seconds: float) -> float:
     times: list[float] = []
     while len(times) < 3 or sum(times) < seconds:
         start = time.perf_counter()
@@ -129,7 +129,7 @@ def _call_us(inputs: Inputs, seconds: float) -> float:
         for _ in range(100):
             p1546.field_strength(**inputs)
 
-    return _best_seconds(hundred_calls, seconds) * 1e4
+    return best_seconds(hundred_calls, seconds) * 1e4
 
 
 def _processor() -> str:
@@ -153,7 +153,7 @@ def measure(
         inputs["single"] = as_float32(inputs["double"])
         for precision, simd, count in settings:
             call = partial(predict_at, simd, inputs[precision], count, outs[precision], precision)
-            best = _best_seconds(call, seconds)
+            best = best_seconds(call, seconds)
             results.append(
                 {
                     "workload": workload,

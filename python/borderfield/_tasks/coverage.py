@@ -1,7 +1,11 @@
 """The fields of a table's cells on a raster."""
 
 import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain, pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -37,6 +41,10 @@ _MOST_PATHS = 2e8
 _BLOCK_PIXELS, _SQUARE_PIXELS = 256, 32
 # This allows for the projection's scale error, where sites are picked by their distance on the map.
 _SLACK = 1.1
+
+
+# The column, row, latitude and longitude of some pixels.
+_Places: TypeAlias = tuple[Ints, Ints, Floats, Floats]
 
 
 @dataclass(frozen=True)
@@ -162,8 +170,12 @@ def _fill(
     work = np.cumsum([0, *(len(near(block, far_km)) for block in blocks)]).tolist()
     offsets = _in_squares()
     bands = np.full((len(BANDS), pixels.height, pixels.width), np.nan, np.float32)
-    for number, block in enumerate(blocks):
-        col, row, lat, lon = _places(pixels, offsets + block[:, None], engine, request)
+    places = _one_ahead(
+        lambda block: _places(pixels, offsets + block[:, None], engine, request),
+        blocks,
+        engine.threads,
+    )
+    for number, (block, (col, row, lat, lon)) in enumerate(zip(blocks, places, strict=True)):
         own = near(block, far_km)
         found = engine.coverage(transmitters.take(own), lat, lon, radius_km, reach_km)
         strongest_row = np.append(rows[own], np.nan)[found.strongest]
@@ -174,6 +186,19 @@ def _fill(
     return bands
 
 
+def _one_ahead(
+    function: Callable[[Ints], _Places], blocks: list[Ints], threads: int
+) -> Iterator[_Places]:
+    """As `map`, but the next block is projected while the engine works on this one."""
+    if threads == 1:
+        yield from map(function, blocks)
+        return
+    with ThreadPoolExecutor(1) as pool:
+        started = (pool.submit(function, block) for block in blocks)
+        for ready, _ in pairwise(chain(started, [Future()])):
+            yield ready.result()
+
+
 def _in_squares() -> Ints:
     """The columns and rows of a block's pixels, square by square, so that paths share ground."""
     across = _BLOCK_PIXELS // _SQUARE_PIXELS
@@ -181,9 +206,7 @@ def _in_squares() -> Ints:
     return np.reshape([right * _SQUARE_PIXELS + col, down * _SQUARE_PIXELS + row], (2, -1))
 
 
-def _places(
-    pixels: Pixels, col_row: Ints, engine: Engine, request: Request
-) -> tuple[Ints, Ints, Floats, Floats]:
+def _places(pixels: Pixels, col_row: Ints, engine: Engine, request: Request) -> _Places:
     """Those of these pixels that are on the raster, in the box and on the map of land and sea."""
     col, row = col_row[:, (col_row[0] < pixels.width) & (col_row[1] < pixels.height)]
     lat, lon = pixels.degrees(col, row)

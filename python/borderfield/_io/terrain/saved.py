@@ -1,31 +1,28 @@
 """The folder of a saved terrain, which is written whole or not at all."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from borderfield._base.errors import InputError
+from borderfield._io.outputs import folder_beside
 
 
 @contextmanager
 def replacing_folder(folder: Path) -> Iterator[Path]:
     """Yield an empty folder to fill. It may take the place of an earlier saved terrain alone."""
     target = folder.resolve()
-    try:
+    with folder_beside(folder) as work:
         if target.exists() and not (target.is_dir() and _is_empty_or_saved(target)):
             raise InputError(f"will not write over {folder}, which is not a saved terrain")
-        with tempfile.TemporaryDirectory(prefix=".borderfield-", dir=target.parent) as work:
-            draft = Path(work, "new")
-            draft.mkdir()
-            yield draft
-            if not any(draft.glob("*.tile")):
-                raise InputError(f"cannot write {folder}: the terrain has no ground in the bbox")
-            if target.exists():
-                target.rename(Path(work, "old"))
-            draft.rename(target)
-    except OSError as error:
-        raise InputError(f"cannot write {folder}: {error.strerror or error}") from error
+        draft = work / "new"
+        draft.mkdir()
+        yield draft
+        if not any(draft.glob("*.tile")):
+            raise InputError(f"cannot write {folder}: the terrain has no ground in the bbox")
+        if target.exists():
+            target.rename(work / "old")
+        draft.rename(target)
 
 
 def _is_empty_or_saved(folder: Path) -> bool:
