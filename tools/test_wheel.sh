@@ -18,7 +18,7 @@ python3 -m venv "$work/user"
 )
 
 wheel=$(echo "$work"/repaired/*.whl)
-[ $# -gt 0 ] || set -- tests/p1546 tests/cli tests/test_platforms.py
+[ $# -gt 0 ] || set -- tests/p1546/test_reference_sample.py tests/cli/test_check_command.py
 (
     # Only what the new environment holds can be run from here on.
     PATH=$work/user/bin

@@ -10,7 +10,7 @@ trap 'wineserver --kill || true; rm -rf "$work"' EXIT
 build() {
     source=$1 folder=$work/$2
     shift 2
-    cmake -S "$source" -B "$folder" --log-level=WARNING --no-warn-unused-cli \
+    cmake -S "$source" -B "$folder" --log-level=WARNING \
         -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_CROSSCOMPILING_EMULATOR=wine \
         -DCMAKE_C_COMPILER=x86_64-w64-mingw32-gcc-posix \
         -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix "$@"

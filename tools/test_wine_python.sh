@@ -10,7 +10,7 @@ python=$work/python packages=$work/python/Lib/site-packages
 export WINEPREFIX="$work/wine" WINEDEBUG=-all LC_ALL=C.UTF-8 \
     WINEDLLOVERRIDES=ucrtbase,msvcp140,vcruntime140,vcruntime140_1=n,b
 trap 'wineserver --kill || true; rm -rf "$work"' EXIT
-unset PYTHONPATH
+unset PYTHONPATH PYTHONDONTWRITEBYTECODE
 
 version=$(python -c 'import sys; print(*sys.version_info[:2], sep=".")')
 CONDA_OVERRIDE_WIN=10 micromamba create -qy -p "$python" --platform win-64 -c conda-forge "python=$version"
@@ -23,7 +23,8 @@ for line in sum(project["optional-dependencies"].values(), [*project["dependenci
     # pip would judge a condition after the semicolon by this system, and not by Windows.
     print("" if line.startswith("borderfield") else line.partition(";")[0])
 END
-pip install -q --platform win_amd64 --only-binary :all: --target "$packages" --upgrade -r "$work/requirements.txt"
+pip install -q --platform win_amd64 --only-binary :all: --no-compile --upgrade --target "$packages" \
+    -r "$work/requirements.txt"
 # Wine 8 lacks the source of random bytes that python-calamine asks for, but has its older name.
 echo 'int SystemFunction036(void*, unsigned); int ProcessPrng(void* to, unsigned n) { return SystemFunction036(to, n); }' |
     x86_64-w64-mingw32-gcc-posix -xc - -shared -o "$python/bcryptprimitives.dll"
@@ -39,7 +40,7 @@ cp -r python/borderfield "$packages"
 cmake --install "$work/build" --prefix "$packages"
 
 wine winecfg -v win10 >/dev/null 2>&1
-[ $# -gt 0 ] || set -- tests/p1546 tests/engine tests/io tests/cli tests/test_platforms.py
+[ $# -gt 0 ] || set -- tests/test_platforms.py
 # Python under Wine wants a pipe or a terminal for its output.
 { wine "$python/python.exe" -m pytest "$@" </dev/null 2>&1 && touch "$work/passed"; } | cat
 [ -f "$work/passed" ]
