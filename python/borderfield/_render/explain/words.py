@@ -28,7 +28,8 @@ def warnings(case: Case) -> list[str]:
     """What a reader must know before relying on the figure."""
     notes = []
     if case.run.engine.terrain is None:
-        may_change = case.result["needs_terrain"] or case.result["verdict"] == "coordinate"
+        may_clear = case.result["verdict"] == "coordinate" and case.run.agreement.model == "p1546"
+        may_change = may_clear or case.result["needs_terrain"]
         overturn = " It could overturn this verdict, which is provisional." if may_change else ""
         notes.append(f"No terrain was used.{overturn}")
     elif case.trace.partial:

@@ -25,13 +25,9 @@ def _of_zones(*parts: str) -> list[str]:
 
 
 _LEVELS = ("margin_db", "max_eirp_dbm", "previous_margin_db", "margin_change_db")
-_DECIMALS = (
-    dict.fromkeys(
-        [*_LEVELS, "border_distance_km", *_of_zones("dbuvm", "limit_dbuvm")], SHOWN_DECIMALS
-    )
-    | dict.fromkeys(["needs_terrain", "previous_is_bound", *_of_zones("is_bound")], 0)
-    | dict.fromkeys(_of_zones("lat", "lon"), _POSITION_DECIMALS)
-)
+_DECIMALS = dict.fromkeys(
+    [*_LEVELS, "border_distance_km", *_of_zones("dbuvm", "limit_dbuvm")], SHOWN_DECIMALS
+) | dict.fromkeys(["needs_terrain", "previous_is_bound", *_of_zones("is_bound")], 0)
 
 
 def cell_columns(run: "CheckRun") -> dict[str, Column]:
@@ -45,6 +41,8 @@ def cell_columns(run: "CheckRun") -> dict[str, Column]:
         for name, decimals in _DECIMALS.items()
         if name in results
     }
+    for name in _of_zones("lat", "lon"):
+        columns[name] = numbers(run.results[name], _POSITION_DECIMALS)
     columns["border_distance_km"] = steps(columns["border_distance_km"])
     columns["inland_decides"] = numbers(run.assessment.zone == "inland")
     return columns

@@ -8,6 +8,7 @@ import pandas as pd
 from borderfield._io.writers.excel.book import Book, line_count, set_lines
 from borderfield._io.writers.excel.bulk import BulkSheet
 from borderfield._io.writers.excel.styles import PROVISIONAL, ColumnStyle
+from borderfield._model.agreement import MODEL_NAMES
 from borderfield._model.result_columns import RESULTS_SHEET
 
 TITLE = "Border check"
@@ -40,7 +41,8 @@ _COLUMNS = {
 
 
 def terrain_warning(about: Mapping[str, str]) -> str:
-    if about.get("Terrain") != "none":
+    is_free_space = about.get("Prediction", "").startswith(MODEL_NAMES["free_space"])
+    if about.get("Terrain") != "none" or is_free_space:
         return ""
     return (
         "No terrain was used. Real ground can move a field either way, so coordinate is "

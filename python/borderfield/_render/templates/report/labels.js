@@ -30,19 +30,20 @@ class MapLabels {
     const [left, top] = pixel([view.getNorth(), view.getWest()]);
     const [right, bottom] = pixel([view.getSouth(), view.getEast()]);
     const family = getComputedStyle(document.body).fontFamily;
-    const write = (text, [x, y], share, font, colourName) => {
+    const write = (text, [x, y], share, font, colourName, room = 1) => {
       pen.font = `${font} ${family}`;
       const { width } = pen.measureText(text);
-      const box = [x - share * width - 1, y - 7, x + (1 - share) * width + 1, y + 7];
+      const start = x - share * width;
+      const box = [start - room, y - 6 - room, start + width + room, y + 6 + room];
       const fits = box[0] > left && box[1] > top && box[2] < right && box[3] < bottom;
       if (!fits || taken.some((b) => b[0] < box[2] && box[0] < b[2] && b[1] < box[3] && box[1] < b[3])) return false;
       Object.assign(pen, { fillStyle: colour(colourName), strokeStyle: "#fffd", lineWidth: 2.5 });
-      pen.strokeText(text, box[0] + 1, y);
-      pen.fillText(text, box[0] + 1, y);
+      pen.strokeText(text, start, y);
+      pen.fillText(text, start, y);
       return taken.push(box);
     };
     const name = (text, point, size) =>
-      write([...text.toUpperCase()].join("\u200a"), pixel(point), 0.5, `600 ${size}px`, "muted");
+      write([...text.toUpperCase()].join("\u200a"), pixel(point), 0.5, `600 ${size}px`, "muted", 9);
 
     const shown = [];
     const most = ((right - left) * (bottom - top)) / PIXELS_PER_TOWN;

@@ -5,6 +5,7 @@ const EARTH_RADIUS_M = 6388000;
 const RADIANS = Math.PI / 180;
 const PICK_RADIUS_PX = 11;
 const SPRITE_PX = 16;
+const ZOOM_BUTTONS_PX = 56;
 const PAPER_PX = 660;
 // With more cells than this in view, marks shrink and only those to coordinate keep their lines.
 const CROWD = 1500;
@@ -148,11 +149,12 @@ class CellMap {
       bounds.extend(this.site(row));
       if (!Number.isNaN(this.worst.north[row])) bounds.extend([this.worst.north[row], this.worst.east[row]]);
     }
-    this.frame(bounds.isValid() ? bounds : this.borderBounds, 30);
+    this.frame(bounds.isValid() ? bounds : this.borderBounds, 36);
   }
 
   frame(bounds, paddingPx) {
-    this.map.fitBounds(bounds, { padding: [paddingPx, paddingPx], maxZoom: -4.5, animate: false });
+    const padding = { paddingTopLeft: [Math.max(paddingPx, ZOOM_BUTTONS_PX), paddingPx], paddingBottomRight: [paddingPx, paddingPx] };
+    this.map.fitBounds(bounds, { ...padding, maxZoom: -4.5, animate: false });
   }
 
   // On paper the map keeps its size in pixels and is scaled, so that it needs no new painting.
