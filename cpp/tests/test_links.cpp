@@ -163,6 +163,15 @@ void test_saved(const Terrain& terrain, const HeightGrid& grid) {
     EXPECT(says(message_of<std::runtime_error>([&] { link_to(62); }), "later version"));
 }
 
+// A folder of format 1, which Python saved. tests/api/test_links.py expects the same figures there.
+void test_saved_by_python(const fs::path& stored) {
+    const fs::path folder = fs::current_path() / "test_links_format_1";
+    fs::remove_all(folder);
+    fs::copy(stored, folder);
+    const p1546::Path path = links(Terrain::open(folder), {62.1, 12.1, 62.15, 12.25, 30, 3}, 1)[0];
+    EXPECT(std::abs(path.heff_m - 63.1103990) < 1e-6 && std::abs(path.sea_km - 3.1584005) < 1e-6);
+}
+
 // The ground on the two sides of the 180th meridian is joined.
 void test_round_the_earth() {
     std::vector<float> heights_m(360 * 180, 100);
@@ -173,7 +182,8 @@ void test_round_the_earth() {
 
 }  // namespace
 
-int main() {
+int main(int, char** arguments) {
+    test_saved_by_python(arguments[1]);
     for (const double west_deg : {12.0, -70.3, 179.8}) test_against_profiles(west_deg);
     HeightGrid grid{nullptr, side, side, 12, 61.8, 12.4, 62.2};
     const std::vector<float> heights_m = heights(grid);

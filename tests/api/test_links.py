@@ -1,4 +1,7 @@
+import os
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import geopandas
@@ -296,6 +299,40 @@ def test_a_terrain_goes_wherever_paths_do(nordic):
     own_land = borderfield.check(CELLS, Terrain(path, land="everywhere"))
     pd.testing.assert_frame_equal(own_land, borderfield.check(CELLS, path))
     assert any("not the land given" in note for note in own_land.attrs["assumptions"])
+
+
+def test_a_saved_terrain_holds_what_the_cpp_tests_read(tmp_path):
+    """cpp/tests/test_links.cpp expects the same figures from a copy of this folder."""
+    row, col = np.indices((40, 40))
+    terrain = Terrain.from_array(
+        200 + 3 * row + 80 * np.sin(col / 3),
+        bounds=(340_000, 6_880_000, 360_000, 6_900_000),
+        crs=25833,
+        land=shapely.box(12, 62, 12.2, 62.2),
+    )
+    found = links(62.1, 12.1, 62.15, 12.25, **HEIGHTS, terrain=terrain)
+    assert (found["heff_m"], found["sea_km"]) == pytest.approx((63.1103990, 3.1584005), abs=1e-6)
+    terrain.save(tmp_path / "saved", bbox=(12.1, 62.1, 12.2, 62.2))
+    saved = (tmp_path / "saved/index").read_bytes()
+    stored = (ROOT / "cpp/tests/saved_terrain_1/index").read_bytes()
+    # A tile's key, in words 10 and 11, changes with the version, and so does the checksum.
+    assert (saved[:80], saved[96:-8]) == (stored[:80], stored[96:-8])
+
+
+def test_links_are_the_same_at_every_simd_level(tmp_path):
+    ends = np.array(random_links(2000, (10.5, 58.8, 12, 60), 0, 60))
+    np.save(tmp_path / "ends.npy", ends)
+    ground = shared("terrain/no_se_viewfinder_15s.tif")
+    script = (
+        "import sys, numpy, borderfield; numpy.savez('found', **borderfield.links("
+        "*numpy.load('ends.npy'), ha_m=30, h2_m=3, terrain=sys.argv[1]))"
+    )
+    environment = os.environ | {"BORDERFIELD_SIMD": "baseline"}
+    subprocess.run(
+        [sys.executable, "-c", script, ground], cwd=tmp_path, env=environment, check=True
+    )
+    with np.load(tmp_path / "found.npz") as baseline:
+        np.testing.assert_equal(dict(baseline), links(*ends, **HEIGHTS, terrain=ground))
 
 
 def test_saving_replaces_nothing_but_a_saved_terrain(ground, tmp_path):
