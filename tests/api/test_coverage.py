@@ -159,7 +159,8 @@ def test_doubts_are_stated():
     assert any("amplifier_gain_db" in note for note in raster.attrs["assumptions"])
 
 
-def test_the_command_writes_what_the_function_returns(tmp_path):
+def test_the_command_writes_what_the_function_returns(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
     transform = north_up(11.6, 63.2, 0.002, 0.001)
     ground = write_raster(
         tmp_path / "g.tif", heights_of(hills, 4326, transform, (400, 400)), 4326, transform
@@ -189,6 +190,7 @@ def test_the_command_writes_what_the_function_returns(tmp_path):
         assert file.xy(3, 5) == (raster.x[5], raster.y[3])
         assert json.loads(file.tags()["cell_ids"]) == {"0": "_å$x$", "1": "<b>"}
         assert file.tags()["coverage_format"] == "1"
+        assert file.tags()["date"] == "1970-01-02"
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -12,6 +12,7 @@ from rasterio.enums import Resampling
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
+from borderfield._base.dates import document_date
 from borderfield._io.terrain.gdal import GDAL_ERRORS, gdal_settings
 from borderfield._model.pixels import Band, Bands, Pixels, Tile
 
@@ -97,6 +98,7 @@ def tags_for(
     tags = {name: str(value) for name, value in settings.items() if value is not None}
     tags["bbox"] = ",".join(map(str, settings["bbox"] or ()))
     tags |= {name.lower().replace(" ", "_"): text for name, text in about.items()}
+    tags["date"] = document_date()
     tags["warnings"] = " ".join(warnings)
     # File names need not be valid Unicode.
     return {

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from borderfield._base.dates import document_date
 from borderfield._tasks.complaint.case import ComplaintCase
 
 
@@ -19,7 +20,7 @@ def as_json(case: ComplaintCase) -> bytes:
     findings = {
         name: plain(getattr(case, name)) for name in ("admissible", "exceeds_limit", *public)
     }
-    return json.dumps(findings, indent=1).encode()
+    return json.dumps(findings | {"date": document_date()}, indent=1).encode()
 
 
 def for_files(table: pd.DataFrame) -> pd.DataFrame:
