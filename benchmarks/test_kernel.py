@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from timeit import timeit
@@ -34,12 +35,21 @@ def held_in(precision, inputs):
 
 
 def record_ratio(benchmark, slow, fast):
-    """A shared machine's speed drifts, so each ratio is of two runs side by side."""
-    ratios = []
-    benchmark.pedantic(
-        lambda: ratios.append(timeit(slow, number=2) / timeit(fast, number=2)), rounds=21
-    )
-    benchmark.extra_info["median_ratio"] = np.median(ratios)
+    """A shared machine's speed drifts, so each ratio is of two runs side by side.
+
+    `busy_cores` is the fast run's CPU time over its length, which shows threads that wait.
+    """
+    ratios, busy_cores = [], []
+
+    def one_pair():
+        slow_s = timeit(slow, number=2)
+        cpu_s = time.process_time()
+        fast_s = timeit(fast, number=2)
+        busy_cores.append((time.process_time() - cpu_s) / fast_s)
+        ratios.append(slow_s / fast_s)
+
+    benchmark.pedantic(one_pair, rounds=21)
+    benchmark.extra_info.update(median_ratio=np.median(ratios), busy_cores=np.median(busy_cores))
 
 
 @pytest.mark.parametrize("threads", [1, 2])
