@@ -1,6 +1,6 @@
-// What the callers of the kernel share with its builds for each SIMD level and
-// precision (`Real` is double or float). It holds plain data
-// only, since a function defined here could be linked in its AVX form for every caller.
+// What the callers of the kernel share with its builds for each SIMD level and precision (`Real` is
+// double or float). It holds plain data only, since a function defined here could be linked in its
+// AVX form for every caller.
 #pragma once
 
 #include <cstddef>
