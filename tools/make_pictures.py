@@ -2,14 +2,16 @@
 
 It needs the package with its `test` extra, and chromium, soffice (LibreOffice) and pdftoppm.
 
-python tools/make_pictures.py
+python tools/make_pictures.py [NAME...]
 """
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from PIL import Image, ImageOps
@@ -26,13 +28,13 @@ NEW_YEAR_2026 = "1767225600"
 WIDTH_PX = 1280
 
 
-def report(folder):
-    borderfield.check(CELLS, output=folder / "report.html")
+def report(folder, cells=CELLS, selected="halden-2", **options):
+    borderfield.check(cells, output=folder / "report.html", **options)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": WIDTH_PX, "height": 800})
         page.goto((folder / "report.html").as_uri())
-        page.click("td.name button:text('halden-2')")
+        page.click(f"td.name button:text('{selected}')")
         page.mouse.move(0, 0)
         page.wait_for_timeout(500)  # The map's labels fade in.
         page.screenshot(path=folder / "report.png")
@@ -42,6 +44,30 @@ def report(folder):
 def explain(folder):
     borderfield.explain(CELLS, "halden-2", output=folder / "explain.png")
     return Image.open(folder / "explain.png")
+
+
+def tutorial_options(folder):
+    """Write the tutorial's files, and return the options that it checks them with."""
+    with chdir(folder):
+        runpy.run_path(ROOT / "docs" / "tutorial_files.py", run_name="__main__")
+    terrain = folder / "invented_hills.tif"
+    return {"crs": "EPSG:25833", "antennas": folder / "antennas", "terrain": terrain}
+
+
+def tutorial_report(folder):
+    return report(folder, folder / "export.xlsx", "KON1", **tutorial_options(folder))
+
+
+def tutorial_explain(folder):
+    options = tutorial_options(folder)
+    borderfield.explain(folder / "export.xlsx", "KON1", output=folder / "kon1.png", **options)
+    return Image.open(folder / "kon1.png")
+
+
+def coverage(folder):
+    area = {"cell": ["halden-1", "stromstad"], "step_m": 200, "radius_km": 25}
+    borderfield.coverage(CELLS, output=folder / "coverage.png", **area)
+    return Image.open(folder / "coverage.png")
 
 
 def grid(folder):
@@ -74,7 +100,10 @@ def main():
     if missing := [name for name in PROGRAMS if shutil.which(name) is None]:
         sys.exit(f"install {', '.join(missing)} first")
     os.environ["SOURCE_DATE_EPOCH"] = NEW_YEAR_2026
-    for make in (report, explain, grid, workbook):
+    makers = (report, explain, tutorial_report, tutorial_explain, coverage, grid, workbook)
+    for make in makers:
+        if sys.argv[1:] and make.__name__ not in sys.argv[1:]:
+            continue
         with tempfile.TemporaryDirectory() as folder:
             save_small(make(Path(folder)), IMAGES / f"{make.__name__}.png")
 
