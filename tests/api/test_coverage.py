@@ -130,7 +130,7 @@ def test_elsewhere_on_earth(tmp_path, lat, lon, land, crs):
     assert raster.crs == crs
     assert np.nanmin(raster["terrain_complete"]) == 1
     assert_equals_links(raster, cells, terrain)
-    with pytest.raises(InputError, match="outside the Nordic"):
+    with pytest.raises(InputError, match=r"outside the Nordic.*land="):
         coverage(cells, step_m=400, terrain=Terrain.from_array(heights_m, bounds=bounds))
 
 
@@ -152,6 +152,11 @@ def test_the_reach_is_limited_only_on_request_or_with_a_note(monkeypatch):
     limited = coverage(cells, **options)
     assert np.array_equal(limited["sum_dbuvm"], asked["sum_dbuvm"], equal_nan=True)
     assert "Each cell counts within 35 km of its site, as" in limited.attrs["assumptions"][0]
+
+
+def test_an_empty_table_is_refused():
+    with pytest.raises(InputError, match="no cells to map"):
+        coverage(omnis([61], [11]).iloc[:0], step_m=500)
 
 
 def test_doubts_are_stated():

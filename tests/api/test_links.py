@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+import xarray
 
 import borderfield
 from borderfield import InputError, Terrain, links, p1546
@@ -159,6 +160,46 @@ def test_land_comes_as_a_file_a_geometry_or_a_frame(tmp_path):
         assert np.isnan(found["tca_deg"])
 
 
+@pytest.mark.parametrize(
+    ("land", "words"),
+    [
+        (shapely.box(-34, -71, -33, -70), "wholly outside"),
+        (shapely.box(-179.7, -34, 179.7, -33), "cut the polygon"),
+    ],
+)
+def test_likely_slips_in_the_land_get_a_warning(land, words):
+    with pytest.warns(UserWarning, match=words):
+        Terrain.from_array(np.ones((9, 9)), bounds=(-71, -34, -70, -33), land=land)
+
+
+def test_a_sea_without_data_is_a_sea_at_0_m():
+    def to_the_shore(sea_m, shore_lon=-70.5):
+        heights_m = np.tile(np.where(np.arange(600) < 300, 20, sea_m), (600, 1))
+        land = shapely.box(-72, -35, shore_lon, -32)
+        terrain = Terrain.from_array(heights_m, bounds=(-71, -34, -70, -33), land=land)
+        ends = -33.5, -70.6, np.linspace(-33.7, -33.3, 300), [[-70.45], [-70.5003]]
+        return links(*ends, **HEIGHTS, terrain=terrain)
+
+    np.testing.assert_equal(to_the_shore(np.nan), to_the_shore(0))
+    with pytest.raises(InputError, match="lacks ground"):
+        to_the_shore(np.nan, shore_lon=-70.498)
+
+
+def test_an_xarray_is_held_to_its_own_coordinates(ground):
+    places = {"lat": np.linspace(BOX[3], BOX[1], 800), "lon": np.linspace(BOX[0], BOX[2], 800)}
+    labelled = xarray.DataArray(ground[0].copy(), places, attrs={"_FillValue": -99})
+    labelled[380:420, 380:420] = -99
+    with pytest.raises(InputError, match="no ground under its transmitter"):
+        links(63, 12, 63, 12.5, **HEIGHTS, terrain=Terrain.from_array(labelled, bounds=BOX))
+    for wrong, words in (
+        (labelled.sortby("lat"), "runs the other way"),
+        (labelled.T, "transpose"),
+        (labelled.assign_attrs(scale_factor=0.1), "decode"),
+    ):
+        with pytest.raises(InputError, match=words):
+            Terrain.from_array(wrong, bounds=BOX)
+
+
 def test_outside_the_built_in_coast_is_never_taken_for_sea():
     terrain = Terrain.from_array(np.ones((9, 9)), bounds=(30, 60, 36, 64))
     ends = 62, 32, 62, [32.3, 33]
@@ -242,7 +283,7 @@ def test_bad_input(nordic, change, words):
         ({"bounds": None}, "either bounds or transform"),
         ({"bounds": (13, 62, 11, 63)}, "west, south, east, north"),
         ({"bounds": None, "transform": (0,) * 6}, "affine"),
-        ({"bounds": (3e5, 7e6, 4e5, 7.1e6)}, "do not fit"),
+        ({"bounds": (3e5, 7e6, 4e5, 7.1e6)}, "bounds do not fit"),
         ({"crs": "UTM"}, "crs is 'UTM'"),
         ({"land": "all"}, '"everywhere"'),
         ({"land": True}, "holds no polygons"),

@@ -67,7 +67,8 @@ BORDERFIELD_API int borderfield_predict_batch(const borderfield_path* common, co
 /* A terrain on heights above sea level, row by row from the north-west. They are not copied, and
  * must outlive it. NaN is unknown. `edges_deg` has the outer edges: west, south, east and north.
  * The land is `rings` rings, of `ring_sizes[i]` corners each, whose latitudes and longitudes
- * follow one another in `ring_lat` and `ring_lon`. With no rings, all is land. */
+ * follow one another in `ring_lat` and `ring_lon`. With no rings, all is land. Ground that two
+ * rings share is sea, as in a hole. To cross the 180th meridian, let longitudes run on past 180. */
 BORDERFIELD_API int borderfield_terrain_from_grid(const float* heights_m, size_t columns,
                                                   size_t rows, const double* edges_deg,
                                                   size_t rings, const size_t* ring_sizes,

@@ -19,7 +19,9 @@ struct HeightGrid {
     double west_deg = 0, south_deg = 0, east_deg = 0, north_deg = 0;
 };
 
-// The shores of the land, as rings. A ring inside another is a hole in it. With none, all is land.
+// The shores of the land, as rings. With none, all is land. A ring inside another is a hole in it,
+// and so is any ground that two rings share, so join overlapping ones first. An edge is straight in
+// degrees: to cross the 180th meridian, let the longitudes run on past 180.
 struct Land {
     struct Corner {
         double lat_deg, lon_deg;

@@ -62,4 +62,30 @@ bool fill_gaps(Sheet& sheet, double widest_m, const GapFilter& accept) {
     return !estimates.empty();
 }
 
+void fill_sea_by_the_shore(Sheet& sheet, const Area& area, const geo::Coast& coast) {
+    Raster& raster = sheet.raster;
+    const auto touches_known = [&](int column, int row) {
+        bool found = false;
+        for (int line = row - 1; line <= row + 1; ++line) {
+            const float* heights_m = raster.row(line) + column;
+            found |=
+                !(std::isnan(heights_m[-1]) & std::isnan(heights_m[0]) & std::isnan(heights_m[1]));
+        }
+        return found;
+    };
+    std::vector<float*> at_sea;
+    GridPoint shares{0.5, 0.5};
+    for (int row = 1; row + 1 < raster.rows; ++row) {
+        for (int column = 1; column + 1 < raster.columns; ++column) {
+            if (!std::isnan(raster.row(row)[column]) || !touches_known(column, row)) continue;
+            shares = sheet.shares_at({double(column), double(row)}, shares);
+            const geo::LatLon place{area.south + shares.row * (area.north - area.south),
+                                    area.west + shares.column * (area.east - area.west)};
+            if (std::abs(place.lat_deg) <= 90 && !coast.on_land(geo::Frame(place)))
+                at_sea.push_back(raster.row(row) + column);
+        }
+    }
+    for (float* height_m : at_sea) *height_m = 0;
+}
+
 }  // namespace borderfield::terrain

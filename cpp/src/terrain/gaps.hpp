@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "geo/coast.hpp"
 #include "terrain/sheet.hpp"
 
 namespace borderfield::terrain {
@@ -16,5 +17,9 @@ using GapFilter = std::function<bool(std::size_t before, std::size_t after)>;
 // Bridges each run of unknown pixels, along a row or a column, that is at most `widest_m` long and
 // has a known pixel at both ends. Returns whether there was any.
 bool fill_gaps(Sheet& sheet, double widest_m, const GapFilter& accept = {});
+
+// Many models have no data at sea, and a height by the shore needs the pixels on both sides of it.
+// So this gives 0 m to each unknown pixel that lies at sea and touches a known one.
+void fill_sea_by_the_shore(Sheet& sheet, const Area& area, const geo::Coast& coast);
 
 }  // namespace borderfield::terrain

@@ -43,7 +43,8 @@ std::shared_ptr<const Tile> SourceTerrain::prepare(const Area& area, const TileK
         sheets.push_back(std::move(sheet));
     }
     if (sheets.empty()) return std::make_shared<Tile>(Tile::empty_sheet(), doubts, key);
-    const Stack joined = stack(std::move(sheets), area, coast_);
+    Stack joined = stack(std::move(sheets), area, coast_);
+    fill_sea_by_the_shore(joined.sheet, area, coast_);
     for (const auto& [first, second] : joined.disputes)
         doubts += "dispute\t" + first + "\t" + second + "\n";
     return std::make_shared<Tile>(joined.sheet, doubts, key);

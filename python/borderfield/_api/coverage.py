@@ -1,7 +1,7 @@
 """`borderfield.coverage`."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -93,7 +93,7 @@ def coverage(
 def _chosen_rows(cells: Cells, ids: str | Sequence[str] | None) -> Ints:
     if ids is None:
         return np.arange(len(cells))
-    listed = [ids] if np.ndim(ids) == 0 else list(ids)
+    listed = [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else list(ids)
     if not listed:
         raise InputError("cell names no cell; leave it out to map them all")
     return np.unique(np.concatenate([cells.rows_named(str(name)) for name in listed]))

@@ -94,7 +94,9 @@ class Terrain:
         if land is not None and not isinstance(land, Shape):
             from borderfield._io.terrain.land import read_land
 
-            land = read_land(land)
+            land, slips = read_land(land, model.areas)
+            for slip in slips:
+                warnings.warn(slip, stacklevel=3)
         self._model, self._is_array = model, is_array
         self._land: Shape | None = land
         self._made: Linker | None = None

@@ -30,7 +30,7 @@ from borderfield._model.grid_settings import is_in_degrees
 from borderfield._model.messages import RowMessages
 from borderfield._model.pixels import Bands, Pixels, from_degrees
 from borderfield._model.ranges import P1546_RANGE_MHZ
-from borderfield._model.terrain import lies_in
+from borderfield._model.terrain import WHOLE_EARTH, lies_in
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.scope import NO_SITE_HEIGHT, fail_rows
 from borderfield._tasks import account
@@ -61,12 +61,19 @@ def run_coverage(
     cells: Cells, rows: Ints, engine: Engine, request: Request, progress: Progress
 ) -> CoverageRun:
     """Map these rows of the table."""
+    if not len(cells):
+        raise InputError(f"{cells.origin.name} has no cells to map")
     is_chosen = np.isin(np.arange(len(cells)), rows)
     messages = _with_unmappable(cells, is_chosen, engine)
     rows = np.flatnonzero(is_chosen & ~messages.failed)
     if not len(rows):
         first = messages.text()[is_chosen].iloc[0]
-        raise InputError(f"{cells.origin.name} has no cell that can be mapped. The first: {first}")
+        has_own_land = land_known_in(engine.agreement.geography.land) == WHOLE_EARTH
+        hint = f". For a map elsewhere, give the terrain its {named('land')}"
+        raise InputError(
+            f"{cells.origin.name} has no cell that can be mapped. The first: {first}"
+            + (hint if "Nordic" in first and not has_own_land else "")
+        )
     everyone = Transmitters.from_cells(cells, np.full(len(cells), NO_SIDE))
     # The cells of a site share their paths if they follow one another.
     rows = rows[np.lexsort((everyone.lon[rows], everyone.lat[rows]))]

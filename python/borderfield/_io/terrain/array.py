@@ -44,9 +44,14 @@ class ArrayTerrain(FileTerrain):
         self._heights_m = _as_heights(heights_m)
         rows, columns = self._heights_m.shape
         coefficients = _transform_of(bounds, transform, rows, columns)
+        _validate_coordinates(heights_m, coefficients)
         with gdal_settings():
             source = Source(_NAME, 0, _wkt_of(crs), coefficients, columns, rows, 1, 0, (), False)
-            source = placed(source)
+            try:
+                source = placed(source)
+            except InputError:
+                place = "transform" if bounds is None else "bounds"
+                raise InputError(f"the numbers of {place} do not fit the system {crs}") from None
         stamp = hashlib.sha256(self._heights_m.data).hexdigest()
         super().__init__(Index([source], [stamp], []), [], {})
         self.description = f"an array of {columns:,} × {rows:,}; pixels of {source.pixel_text}"
@@ -72,7 +77,32 @@ def _as_heights(given: Any) -> NDArray[np.float32]:
     with np.errstate(over="ignore"):
         heights_m = np.array(masked.data, np.float32, order="C")
     heights_m[np.ma.getmaskarray(masked)] = np.nan
+    # xarray keeps a file's mark for voids here, unless it has decoded the file.
+    attributes = getattr(given, "attrs", {})
+    for mark in (attributes.get(name) for name in ("_FillValue", "missing_value", "nodata")):
+        if mark is not None:
+            heights_m[np.isin(masked.data, mark)] = np.nan
+    if (attributes.get("scale_factor", 1), attributes.get("add_offset", 0)) != (1, 0):
+        raise InputError("heights_m has a scale or an offset that is not yet applied; decode it")
     return heights_m
+
+
+def _validate_coordinates(given: Any, transform: Coefficients) -> None:
+    """An xarray has coordinates of its own, and they must run as its place says."""
+    dims = getattr(given, "dims", ())[-2:]
+    if dims and str(dims[0]).lower().startswith(("x", "lon", "east")):
+        raise InputError(f"heights_m has {dims[0]!r} along its rows; transpose it")
+    for dim, step in zip(dims, (transform[4], transform[0]), strict=False):
+        values = np.asarray(given.coords[dim]) if dim in given.coords else None
+        if (
+            values is not None
+            and values.dtype.kind in "iuf"
+            and (float(values[-1]) - float(values[0])) * step < 0
+        ):
+            raise InputError(
+                f"the coordinate {dim!r} of heights_m runs the other way than its place says; "
+                f"reverse it, as with .isel({dim}=slice(None, None, -1))"
+            )
 
 
 def _transform_of(
@@ -92,7 +122,10 @@ def _transform_of(
     except (TypeError, ValueError):
         pass
     if bounds is not None:
-        raise InputError(f"bounds is {bounds!r}; it must be the edges west, south, east, north")
+        raise InputError(
+            f"bounds is {bounds!r}; it must be the edges west, south, east, north. "
+            "Across the 180th meridian, let east run on past 180"
+        )
     raise InputError(f"transform is {transform!r}; it must be an affine one, as rasterio's are")
 
 

@@ -10,6 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from borderfield._base.errors import InputError
+from borderfield._base.types import Floats
 from borderfield._io.agreement.geojson import dissolved, read_polygons
 from borderfield._io.agreement.keys import NO_SEA
 from borderfield._model.shape import Shape
@@ -18,10 +19,13 @@ from borderfield._model.shape import Shape
 _NORTHMOST_LAT = 89.0
 
 
-def read_land(given: Any) -> Shape:
-    """From a GeoJSON file, or shapely or GeoPandas polygons. With no sea, the shape is empty."""
+def read_land(given: Any, terrain_areas: Floats) -> tuple[Shape, list[str]]:
+    """From a GeoJSON file, or shapely or GeoPandas polygons; and warnings of likely slips.
+
+    With no sea, the shape is empty.
+    """
     if isinstance(given, str) and given == NO_SEA:
-        return Shape(np.empty(0), np.empty(0), np.zeros(1, np.int64))
+        return Shape(np.empty(0), np.empty(0), np.zeros(1, np.int64)), []
     try:
         is_file = isinstance(given, str | PathLike)
         area = read_polygons(Path(given), highest_lat=90) if is_file else _polygons_of(given)
@@ -32,7 +36,29 @@ def read_land(given: Any) -> Shape:
     if area.bounds[3] > _NORTHMOST_LAT:
         raise InputError(f'land reaches the North Pole; if there is no sea, give land="{NO_SEA}"')
     land = Shape.of(area)
-    return replace(land, lat=np.maximum(land.lat, -90))
+    return replace(land, lat=np.maximum(land.lat, -90)), _slips(area, terrain_areas)
+
+
+def _slips(area: BaseGeometry, terrain_areas: Floats) -> list[str]:
+    slips = []
+    turns = np.array([0, 360, -360])[:, None, None] * [1, 0, 1, 0]
+    shapely.prepare(area)
+    if not shapely.intersects(area, shapely.box(*(terrain_areas + turns).T)).any():
+        slips.append(
+            "The land lies wholly outside the terrain, so all of the terrain counts as sea. "
+            "Are its points longitude first, and then latitude?"
+        )
+    points, ring = shapely.get_coordinates(
+        shapely.get_rings(shapely.get_parts(area)), return_index=True
+    )
+    east_deg = np.abs(np.diff(points[:, 0]))
+    # An edge right round the earth is meant, as at the foot of Antarctica.
+    if ((np.diff(ring) == 0) & (east_deg > 180) & (east_deg < 360 - 1e-6)).any():
+        slips.append(
+            "An edge of the land spans more than 180° of longitude. If it should cross the 180th "
+            "meridian, cut the polygon there."
+        )
+    return slips
 
 
 def _polygons_of(given: Any) -> BaseGeometry:
