@@ -72,6 +72,14 @@ def test_sheets_are_joined_whatever_their_names_and_order(order, tmp_path):
     assert "Sheets not read: 'Om'." in notes
 
 
+def test_columns_that_join_or_name_the_cells_are_not_called_unused(tmp_path):
+    notes = read(workbook(tmp_path, S=SITES, T=TRANSMITTERS, C=CELLS)).origin.notes
+    assert "The cell_id is 'Name'." in notes
+    unused = next(note for note in notes if note.startswith("Columns not used"))
+    assert "'Altitude (m)'" in unused
+    assert not [name for name in ("'Name'", "'Transmitter'", "'Site'") if name in unused]
+
+
 def test_tables_are_joined_from_files_and_frames(tmp_path):
     SITES.to_csv(tmp_path / "sites.txt", sep="\t", decimal=",", index=False)
     assert_joined(read(CELLS, sites=[tmp_path / "sites.txt", TRANSMITTERS]))

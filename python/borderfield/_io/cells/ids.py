@@ -51,6 +51,8 @@ def _choose_column(columns: Columns, first: str) -> None:
         names = texts(column)
         if column != site and not is_local(column) and names.is_unique and (names != "").all():
             if first in columns.table.references and "cell_id" not in columns.table.frame:
+                columns.id_sources = [column]
+                columns.table.notes.append(f"The cell_id is {quoted(column)}.")
                 # A table that is written from this one no longer shows what was a reference.
                 return columns.add("cell_id", "cell_id", names)
             return columns.bind("cell_id", column)
@@ -59,5 +61,6 @@ def _choose_column(columns: Columns, first: str) -> None:
         sites, sectors = texts(site), texts(sector)
         joined = (sites + "-" + sectors).mask(sectors == "", sites).mask(sites == "", "")
         columns.add("cell_id", "cell_id", joined)
+        columns.id_sources = [site, sector]
         columns.table.notes.append(f"The cell_id is {quoted(site)} and {quoted(sector)} together.")
     return None

@@ -56,6 +56,8 @@ class Columns(BoundTable):
         self.doubts: list[Doubt] = []
         # Whether the positions were read in a system that was given for another table.
         self.uses_fallback_crs = False
+        # The columns from which a new column of ids was made.
+        self.id_sources: list[str] = []
         self._unfound: list[str] = []
         self._accepted: set[str | None] = set()
         self._words: dict[str, Mapping[str, str]] = {}
@@ -213,7 +215,9 @@ class Columns(BoundTable):
             notes.append(f"Columns ignored as asked: {', '.join(map(quoted, map(str, ignored)))}.")
         if trusted := sorted(self._binding.trusted):
             notes.append(f"Trusted as asked: {', '.join(map(quoted, trusted))}.")
-        if unused := [*self.unread(), *filter(None, self._accepted)]:
+        served = {*self.id_sources, *self.table.references}
+        unused = [c for c in (*self.unread(), *filter(None, self._accepted)) if c not in served]
+        if unused:
             notes.append(f"Columns not used: {', '.join(map(quoted, unused))}.")
         return notes + [f"Warning: {warning}" for warning in self.misspellings()]
 

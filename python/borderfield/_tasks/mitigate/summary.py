@@ -34,9 +34,8 @@ def summary(found: Mitigation, policy: Policy) -> list[str]:
     applied = columns["remedy_applied"] != ""
     left = columns["remedy_verdict_after"] == "coordinate"
     lines = [_ranges(policy)] if policy.remedy == BEST else []
-    lines.append(
-        f"Applied {policy.remedy} to {applied.sum():,}; {left.sum():,} still need coordination."
-    )
+    remedy = "a remedy" if policy.remedy == BEST else policy.remedy
+    lines.append(f"Applied {remedy} to {applied.sum():,}; {left.sum():,} still need coordination.")
     if policy.reserve_db:
         failed = columns["remedy_verdict_before"] == "coordinate"
         lines.append(
