@@ -6,9 +6,10 @@ from borderfield._io.outputs import validate_outputs, write_bytes
 
 
 def agreement_toml(agreement: FilePath | None = None, *, output: FilePath | None = None) -> str:
-    """The agreement in force as the text of a complete TOML file, to start one's own from.
+    """Return an agreement as the text of a complete TOML file, from which to start your own.
 
     `agreement` is a TOML file or the name of a shipped one; by default the built-in agreement.
+    The text is also written to `output`, if that is given.
     """
     in_force = load_agreement(agreement)
     text = agreement_text(in_force)

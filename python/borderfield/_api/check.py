@@ -60,17 +60,20 @@ def check(
 ) -> pd.DataFrame:
     """Judge each cell against the agreement, and return one row for each, in the same order.
 
-    The arguments are the flags of `borderfield check`; `columns` is `--column`, `values` is
-    `--set`. `model` takes the place of P.1546: it gets `Paths`, and returns their fields for
-    1 kW e.r.p. `progress(done, total)` is called during long runs. The result's `attrs` say how
-    the run was made ("about") and what it assumed ("assumptions").
+    `cells` is a file or a DataFrame. The other arguments are the flags of `borderfield check`,
+    where `columns` is `--column` and `values` is `--set`.
 
-    `previous` is earlier results to compare with, and `attrs["changes"]` then sums up what differs.
-    With `understood`, the cells' values follow as numbers in our columns and units, in place of
-    the user's own. `only` does that too, and keeps only the cells with that verdict. An `output`
-    that ends in .zip is a request for coordination.
+    - `output` is one file or several. One that ends in .zip is a request for coordination.
+    - `previous` is earlier results to compare with. `attrs["changes"]` then sums up what differs.
+    - `understood` gives the cells' values as numbers in our columns and units, in place of your own
+      columns. `only` does that too, and keeps only the cells with that verdict.
+    - `model` is a function that takes the place of P.1546. It gets `Paths`, and returns their
+      fields in dB(µV/m) for 1 kW e.r.p.
+    - `client` is a Dask client, or a scheduler's address, whose workers do the search.
+    - `progress(done, total)` is called during long runs.
 
-    `client` is a Dask client, or a scheduler's address, whose workers do the search.
+    The result's `attrs["about"]` says how the run was made, and `attrs["assumptions"]` what it
+    assumed.
 
     A bad row gets the verdict `error`. Input that cannot be used at all raises `InputError`.
     """

@@ -23,8 +23,10 @@ SUFFIXES = (".html", ".json", *TABLE_SUFFIXES)
 class Complaint(ComplaintCase):
     """Measurements judged under §3.1. Medians and limits are for the reference bandwidth.
 
-    `carriers` has each carrier's finding, the strongest case first. `admissible`, `missing`,
-    `median_dbuvm` and `exceeds_limit` are those of that first one.
+    `carriers` has each carrier's finding, the strongest case first. `admissible` says whether that
+    first one meets §3.1, and `missing` what it lacks if not. `median_dbuvm` is its median, and
+    `exceeds_limit` says whether that is over `limit_dbuvm`. The tables `occasions`, `measurements`
+    and `sources` cover all carriers.
     """
 
     __module__ = "borderfield"

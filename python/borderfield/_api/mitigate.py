@@ -52,8 +52,8 @@ def mitigate(
     """Return the table with `remedy` applied to each cell that needs coordination, where it works.
 
     `remedy` is "power", "tilt", "azimuth", "height", "synchronise", "tilt_and_power" or, for
-    active arrays, "steering". The `remedy_…` columns give all of them. "best" gives each cell the
-    first in `order` that works, and by default the mildest.
+    active arrays, "steering". The `remedy_…` columns give the least change of every kind.
+    "best" gives each cell the first remedy in `order` that works, by default the mildest.
 
     By default "best" cuts up to 10 dB, tilts up to 4°, turns up to 30° and lowers up to 10 m. A
     named remedy tilts up to 10°, and is otherwise free. With `reserve_db`, a remedy must leave that

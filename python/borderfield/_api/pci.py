@@ -22,7 +22,11 @@ _CHANGES_SUFFIXES = [suffix for suffix in TABLE_SUFFIXES if suffix not in LAYER_
 
 @dataclass(frozen=True, eq=False)
 class PciPlan:
-    """`cells` is the user's table with its new PCIs; `changes` has a row for each cell of note."""
+    """What `plan_pcis` returns.
+
+    `cells` is your table with its new PCIs. `changes` has a row for each cell that was changed, is
+    unsolvable, collides across the border or is an error.
+    """
 
     __module__ = "borderfield"
 
@@ -60,8 +64,8 @@ def plan_pcis(
 
     PCI mod 3 is kept, and no new PCI is in use on an aligned carrier within `reuse_km` (by default
     the agreement's), or on an overlapping carrier of the same site. With `whole_site`, a cell that
-    must change takes its site along into one PCI group. `output` takes the new table, and `changes`
-    the table of changes. The other keywords are those of `check`.
+    must change takes its site along into one PCI group. `output` is a file for the new table, and
+    `changes` one for the table of changes. The other keywords are those of `check`.
     """
     tables, lists = as_paths(output), as_paths(changes)
     validate_outputs(lists, [], _CHANGES_SUFFIXES)

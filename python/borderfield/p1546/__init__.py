@@ -47,7 +47,7 @@ class RxArea(IntEnum):
 
 
 class SeaType(IntEnum):
-    """A path over both kinds of sea counts as warm."""
+    """The kind of sea along a path. A path over both kinds counts as warm."""
 
     COLD = 0
     WARM = 1
