@@ -2,7 +2,7 @@
 
 A page's `sh` and `python` blocks run in order, in one folder. A `text` block is the whole output of
 the last of those before it. In it, … stands for any part of a line, or on a line of its own for any
-lines. A command that is meant to fail ends with a comment such as `# exit status 2`. A `console`
+lines. A block that is meant to fail follows a line such as `<!-- exit status 2 -->`. A `console`
 block is not run, since it needs the network or the reader's own files, so it may show no output.
 """
 
@@ -32,18 +32,20 @@ borderfield() { python -m borderfield "$@"; }
 class Example:
     language: str
     code: str
+    exit_status: int
     shown: str | None = None
 
 
 def blocks(markdown):
-    return re.findall(r"^```(\w*)\n(.*?)^```$", markdown, re.M | re.S)
+    pattern = r"^(?:<!-- exit status (\d+) -->\n)?```(\w*)\n(.*?)^```$"
+    return re.findall(pattern, markdown, re.M | re.S)
 
 
 def examples(markdown):
     found = []
-    for language, text in blocks(markdown):
+    for exit_status, language, text in blocks(markdown):
         if language in ("sh", "python"):
-            found.append(Example(language, text))
+            found.append(Example(language, text, int(exit_status or 0)))
         elif language == "text":
             assert found, f"no example prints:\n{text}"
             assert found[-1].shown is None, f"no example prints:\n{text}"
@@ -51,7 +53,7 @@ def examples(markdown):
     return found
 
 
-def run_shell(code):
+def run_shell(code, exit_status):
     run = subprocess.run(
         ["bash", "-c", PREAMBLE + code],
         env=os.environ | {"PYTHON": sys.executable, "PYTHONUNBUFFERED": "1", "COLUMNS": "100"},
@@ -59,8 +61,7 @@ def run_shell(code):
         stderr=subprocess.STDOUT,
         encoding="utf-8",
     )
-    stated = re.search(r"# exit status (\d+)$", code)
-    assert run.returncode == (int(stated[1]) if stated else 0), code + run.stdout
+    assert run.returncode == exit_status, code + run.stdout
     return run.stdout
 
 
@@ -85,7 +86,10 @@ def run_page(markdown):
     names, stale = {"__name__": "__main__"}, []
     for example in examples(markdown):
         code = example.code
-        printed = run_shell(code) if example.language == "sh" else run_python(code, names)
+        if example.language == "sh":
+            printed = run_shell(code, example.exit_status)
+        else:
+            printed = run_python(code, names)
         if example.shown is not None and not matches(example.shown, printed):
             stale.append(f"{code}\nis shown to print\n\n{example.shown}\nbut prints\n\n{printed}")
     assert not stale, "\n".join(stale)
@@ -112,7 +116,7 @@ def test_a_wrong_figure_fails(example):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_no_output_is_shown_where_it_is_not_compared(page):
-    for language, text in blocks(page.read_text("utf-8")):
+    for _, language, text in blocks(page.read_text("utf-8")):
         if language == "console" and text.startswith("$ "):
             assert all(line.startswith("$ ") for line in text.replace("\\\n", "").splitlines())
         elif language == "python":
