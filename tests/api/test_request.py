@@ -216,7 +216,18 @@ def test_file_names_are_safe_and_distinct():
     assert all(re.fullmatch(r"[A-Za-z0-9][\w-]{0,69}", stem, re.ASCII) for stem in stems)
 
 
-def test_a_request_of_no_cells_and_one_of_a_later_format(tmp_path):
+def test_only_leaves_out_the_relative_folders_of_antennas(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(EXAMPLES / "antennas", "secret/ant")
+    cells = pd.read_csv(EXAMPLE).iloc[[3]].assign(antenna="secret/ant/array32.toml")
+    assert borderfield.check(cells, only="coordinate")["antenna"].item() == "array32.toml"
+
+
+def test_a_request_of_no_cells_and_one_of_a_later_format(tmp_path, caplog):
+    pd.read_csv(EXAMPLE).tail(3).to_csv(tmp_path / "secret.csv", index=False)
+    borderfield.check(tmp_path / "secret.csv", output=tmp_path / "r.zip")
+    assert b"secret" not in all_text((tmp_path / "r.zip").read_bytes())
+    assert "need not be sent" in caplog.text
     outputs = [tmp_path / f"r.{kind}" for kind in ("zip", "csv", "xlsx", "html", "gpkg", "geojson")]
     assert borderfield.check(pd.read_csv(EXAMPLE).tail(3), only="coordinate", output=outputs).empty
     shutil.unpack_archive(tmp_path / "r.zip", tmp_path)

@@ -1,5 +1,6 @@
 """`--remedy best`, its order and ranges, and the reserve."""
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -153,3 +154,13 @@ def test_the_written_table_is_joined_to_its_sites_again(tmp_path, remedy, suffix
     )
     moved = borderfield.check(path, sites=sites.assign(v_beamwidth_deg=60))
     assert "doubt" in moved["message"].item()
+
+
+def test_the_workbook_marks_margins_that_are_bounds(tmp_path):
+    borderfield.mitigate(ROOT / "examples/cells.csv", output=tmp_path / "fixed.xlsx")
+    header, *rows = openpyxl.load_workbook(tmp_path / "fixed.xlsx").active
+    names = [cell.value for cell in header]
+    margin, flag = names.index("remedy_margin_before_db"), names.index("remedy_margin_is_bound")
+    marked = ["≥" in row[margin].number_format for row in rows]
+    assert marked == [row[flag].value for row in rows]
+    assert set(marked) == {True, False}

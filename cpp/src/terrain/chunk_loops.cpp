@@ -42,7 +42,7 @@ void interpolate(const float* heights_m, long origin, int columns, const Parabol
     if (!is_whole) {
         // The samples that are not wanted may lie off the raster.
         const int safe = pixels[first];
-        for (int i = 0; i < count; ++i) pixels[i] = (i >= first) & (i < end) ? pixels[i] : safe;
+        for (int i = 0; i < count; ++i) pixels[i] = ((i >= first) & (i < end)) ? pixels[i] : safe;
     }
     // Each sample has a pair of pixels below it and a pair above.
     float below_m[2 * count], above_m[2 * count], found_m[count];

@@ -20,7 +20,7 @@ from borderfield._io import request as files
 from borderfield._io.cells import CellTable
 from borderfield._io.tables.options import ReadOptions
 from borderfield._io.writers import write_results, write_table
-from borderfield._model.cells import Cells
+from borderfield._model.cells import Cells, Origin
 from borderfield._model.result_columns import FLAGS_PREFIX, LEFT_IN_DOUBT, READ_WITH
 from borderfield._render.report import report_page
 from borderfield._render.request import request_text
@@ -62,7 +62,10 @@ def _write_cells(study: Study, folder: Path, values: pd.DataFrame, cells: Cells)
     path = folder / files.CELLS
     write_table(values, path)
     if values.empty:
-        return CellTable.of_values(values, cells)
+        log.warning("No cell needs coordination, so the request is empty and need not be sent.")
+        return CellTable.of_values(
+            values, replace(cells, origin=Origin(files.CELLS, None, None, []))
+        )
     table = study.read_again(path)
     # The sender has settled any other doubt, or else the row is marked as left in doubt.
     if settled := sorted({doubt.column for doubt in table.cells.doubts} - {LEFT_IN_DOUBT}):

@@ -118,7 +118,10 @@ def _summarise(table: "pd.DataFrame") -> None:
     say(table["remedy_agreement"].iloc[0])
     say_terrain(table.attrs["about"])
     say(f"Cells that need coordination: {failing:,} of {len(table):,}", style="bold")
-    if failing or table["remedy_synchronise"].notna().any():
+    tried = table["remedy_synchronise"].notna()
+    if lacking := (tried & (table["remedy_verdict_before"] == "clear")).sum():
+        say(f"Clear cells that lack the reserve, and are counted below too: {lacking:,}")
+    if failing or tried.any():
         show_table(REMEDY_HEADER, table.attrs["_remedies"])
     for line in table.attrs["summary"]:
         say(line)

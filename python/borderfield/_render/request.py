@@ -15,6 +15,13 @@ paths/           Each cell's worst path as an ITU SG3 file, for any program of P
 antennas/        The patterns and arrays that the cells name, if any
 agreement.toml   The terms that were applied"""
 _WIDTH = 96
+_LONGEST_FACT = 600
+
+
+def _fact(name: str, text: str) -> str:
+    """A terrain may have hundreds of files, and the workbook names them all."""
+    shown = textwrap.shorten(text, _LONGEST_FACT, placeholder=" … (see request.xlsx)")
+    return f"{name}: {shown if name == 'Terrain files' else text}"
 
 
 def request_text(
@@ -48,6 +55,6 @@ def request_text(
         else "",
         *(textwrap.fill(text, _WIDTH) for text in (*needs, *run.assumptions)),
         "\n".join(cells),
-        "\n".join(f"{name}: {text}" for name, text in facts.items()),
+        "\n".join(_fact(name, text) for name, text in facts.items()),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"

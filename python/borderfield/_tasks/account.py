@@ -12,6 +12,10 @@ from borderfield._model.limits import STATION_CLASSES, Zone
 from borderfield._model.result_columns import TERRAIN_CREDIT
 
 _ERRORS_NAMED = 5
+_PLAIN_FIGURES = (
+    "A doubted cell's margin and highest clear power are those of the plain reading. Settle the "
+    "doubt before you raise its power."
+)
 
 
 def about(cells: Cells, engine: Engine) -> dict[str, str]:
@@ -104,11 +108,12 @@ def doubts(cells: Cells, decided: Bools) -> list[str]:
     for doubt in cells.doubts:
         said = (doubt.summary, doubt.advice)
         rows[said] = rows.get(said, False) | doubt.rows
-    return [
+    lines = [
         f"Doubt for {_cells(own.sum())}, {(own & decided).sum():,} left as errors by it: "
         f"{summary}. {advice}."
         for (summary, advice), own in rows.items()
     ]
+    return [*lines, _PLAIN_FIGURES] if lines else []
 
 
 def neighbour_doubts(neighbour: Cells) -> list[str]:

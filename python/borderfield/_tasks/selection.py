@@ -16,8 +16,9 @@ from borderfield._rules.pci import COLLIDES
 from borderfield._tasks.check import CheckRun
 
 _DOUBT = "doubt: the original table may mean a higher field than was read"
-# The folders of a path that begins at a root, a drive, a home or a parent.
-_FOLDERS = r"^([A-Za-z]:|~|\.\.)?[/\\](.*[/\\])?"
+# The folders of a path. A model's name may hold a slash too, so this asks for a root, a drive, a
+# home or a parent before them, or else for a file's extension after them.
+_FOLDERS = r"^([A-Za-z]:|~|\.\.?)?[/\\](.*[/\\])?|^.*[/\\](?=[^/\\]+\.[A-Za-z]{3,4}$)"
 
 
 def verdicts_in(only: str | Sequence[str] | None) -> tuple[str, ...]:

@@ -24,6 +24,9 @@ def remedy_rows(found: Mitigation) -> list[list[str]]:
         if able.any() and (unit := _UNITS.get(column.rpartition("_")[2])):
             amounts = found.columns[column][able].abs()
             sizes = [f"{round(size, 2):g}{unit}" for size in (amounts.median(), amounts.max())]
+            if name == "tilt_and_power":
+                tilt_deg = found.columns["remedy_combined_tilt_deg"][able]
+                sizes = [f"{tilt_deg.median():g}°, {sizes[0]}", f"{tilt_deg.max():g}°, {sizes[1]}"]
         applied = (found.columns["remedy_applied"] == name).sum()
         rows.append([name, f"{able.sum():,}", *sizes, f"{applied:,}"])
     return rows
@@ -65,9 +68,11 @@ def _cuts(cells: pd.DataFrame, new_dbm: Floats) -> str:
     cut_db = (cells["eirp_dbm"] - new_dbm).set_axis(pd.Index(cells["cell_id"])).dropna().round(6)
     if cut_db.empty:
         return "No power was cut."
+    deep = (cut_db > _DEEP_CUT_DB).sum()
+    of_which = f", of which {deep:,} over {_DEEP_CUT_DB} dB" if deep else ""
     return (
-        f"Power cuts: {len(cut_db):,}, of which {(cut_db > _DEEP_CUT_DB).sum():,} over "
-        f"{_DEEP_CUT_DB} dB. The median is {level_text(cut_db.median())} dB, and the deepest "
+        f"Power cuts: {len(cut_db):,}{of_which}. "
+        f"The median is {level_text(cut_db.median())} dB, and the deepest "
         f"{level_text(cut_db.max())} dB ({cut_db.idxmax()}). The lowest new "
         f"e.i.r.p. is {level_text(np.nanmin(new_dbm))} dBm."
     )

@@ -14,6 +14,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from borderfield._base.dates import document_time
+from borderfield._base.decibels import AT_LEAST, SHOWN_DECIMALS, rounded_margin
 from borderfield._base.errors import InputError
 from borderfield._base.version import __version__
 from borderfield._io.tables.layout import Layout
@@ -215,11 +216,27 @@ def new_book(path: Path, title: str) -> Iterator[Book]:
         )
 
 
+# These columns of a mitigated table tell its margins, and which are bounds.
+_MARGIN, _IS_BOUND = "remedy_margin_before_db", "remedy_margin_is_bound"
+
+
 def write_table_workbook(
     frame: pd.DataFrame, path: Path, title: str, layout: Layout | None = None
 ) -> None:
     with new_book(path, title) as book:
-        book.write_data(book.add_sheet(title), frame, {}, layout)
+        styles: dict[str, ColumnStyle] = {}
+        if (
+            _MARGIN in frame
+            and _IS_BOUND in frame
+            and is_flag(frame[_IS_BOUND])
+            and is_numeric(frame[_MARGIN])
+        ):
+            is_bound = frame[_IS_BOUND].to_numpy(bool, na_value=False)
+            margin_db = frame[_MARGIN].to_numpy(float, na_value=np.nan)
+            outward_db = rounded_margin(margin_db, is_bound, SHOWN_DECIMALS)
+            frame = frame.assign(**{_MARGIN: np.where(is_bound, outward_db, margin_db)})
+            styles[_MARGIN] = np.where(is_bound, AT_LEAST, "level")
+        book.write_data(book.add_sheet(title), frame, styles, layout)
 
 
 def line_count(text: str, width: int) -> int:

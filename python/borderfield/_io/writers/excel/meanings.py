@@ -16,7 +16,8 @@ _OF_RESULTS = {
     "margin_change_db": "The margin less the earlier one, in dB. Empty unless both are exact.",
     "clause": "The clause of the agreement that the margin comes from.",
     "unsynchronised_margin_db": "The margin that the cell would have if it were unsynchronised.",
-    "max_eirp_dbm": "The highest e.i.r.p. that is clear, in dBm, rounded down.",
+    "max_eirp_dbm": "The highest e.i.r.p. that is clear, in dBm, rounded down. For a cell "
+    "with a doubt, it holds on the plain reading only.",
     "terrain": "used; partial, where missing ground was taken at its worst; or none.",
     "needs_terrain": "TRUE where terrain could still overturn a clear, which is then provisional.",
     "pci_verdict": "preferential, not_preferential or missing; not_required outside the border "
