@@ -44,7 +44,8 @@ def links(
     arrays = {name: as_numbers(name, value) for name, value in given.items()}
     shape = common_shape((name, array.shape) for name, array in arrays.items())
     warn_if_labels_differ(given, stacklevel=2)
-    ends = [np.broadcast_to(np.asarray(array, np.float64), shape) for array in arrays.values()]
+    doubles = (np.asarray(array, np.float64) for array in arrays.values())
+    ends = [array if array.shape == shape else np.broadcast_to(array, shape) for array in doubles]
 
     linker = (terrain if isinstance(terrain, Terrain) else Terrain(terrain))._linker()
     inputs: dict[str, Any] = linker.links(ends, thread_count(threads), nan_on_error)

@@ -44,6 +44,7 @@ def write_geotiff(
         "interleave": "band",
         "compress": "deflate",
         "predictor": 3,
+        "zlevel": 1,  # A higher level takes far longer, and gains little on floats.
         "bigtiff": "if_safer",
     }
     doublings = (max(layout.width, layout.height) // _SMALLEST_OVERVIEW_PIXELS).bit_length()
