@@ -83,7 +83,7 @@ def open_zipped(data: bytes, name: str) -> Book | None:
     if documents := {str(m): content(m) for m in members if m.suffix.lower() == ".kml"}:
         return open_kml(documents, name)
     raise InputError(
-        f"{name} is a zip file, but holds no workbook, Shapefile, MapInfo table or KML. "
+        f"{name} is a zip file, but is no workbook, and holds no Shapefile, MapInfo table or KML. "
         "Unpack it, and give the table itself"
     )
 
