@@ -63,6 +63,7 @@ bool fill_gaps(Sheet& sheet, double widest_m, const GapFilter& accept) {
 }
 
 void fill_sea_by_the_shore(Sheet& sheet, const Area& area, const geo::Coast& coast) {
+    if (sheet.longer_side_m() > widest_filled_void_m) return;
     Raster& raster = sheet.raster;
     const auto touches_known = [&](int column, int row) {
         bool found = false;

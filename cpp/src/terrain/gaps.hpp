@@ -19,7 +19,8 @@ using GapFilter = std::function<bool(std::size_t before, std::size_t after)>;
 bool fill_gaps(Sheet& sheet, double widest_m, const GapFilter& accept = {});
 
 // Many models have no data at sea, and a height by the shore needs the pixels on both sides of it.
-// So this gives 0 m to each unknown pixel that lies at sea and touches a known one.
+// So this gives 0 m to each unknown pixel that lies at sea and touches a known one. Pixels that
+// are longer than the widest filled void stay as they are, since they would carry that far inland.
 void fill_sea_by_the_shore(Sheet& sheet, const Area& area, const geo::Coast& coast);
 
 }  // namespace borderfield::terrain
