@@ -69,8 +69,8 @@ void fill_sea_by_the_shore(Sheet& sheet, const Area& area, const geo::Coast& coa
         bool found = false;
         for (int line = row - 1; line <= row + 1; ++line) {
             const float* heights_m = raster.row(line) + column;
-            found |=
-                !(std::isnan(heights_m[-1]) & std::isnan(heights_m[0]) & std::isnan(heights_m[1]));
+            found |= !(std::isnan(heights_m[-1]) && std::isnan(heights_m[0]) &&
+                       std::isnan(heights_m[1]));
         }
         return found;
     };
