@@ -17,6 +17,7 @@ from borderfield._io.agreement import load_agreement
 from borderfield._io.grid.geotiff import write_geotiff
 from borderfield._model import grid_layout as layouts
 from borderfield._model.grid_settings import Settings
+from borderfield._model.pixels import Tile
 from borderfield._render import grid_picture as picture
 from borderfield._render import terrain_gaps
 from borderfield._tasks.grid import float32_below
@@ -149,7 +150,7 @@ def large():
         if 256 <= col < 600 or row == col:
             part[:] = np.nan
         else:
-            tiles.append((layouts.Tile(col, row), part))
+            tiles.append((Tile(col, row), part))
     return layout, tiles, whole
 
 

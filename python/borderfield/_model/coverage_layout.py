@@ -13,6 +13,7 @@ from borderfield._base.types import Floats
 from borderfield._base.units import FIELD_UNIT
 from borderfield._model.grid_settings import Box, box_of, is_in_degrees, within
 from borderfield._model.pixels import COMPLETE, MAX_PIXELS_IN_MEMORY, Band, Pixels, from_degrees
+from borderfield._model.ranges import LONGEST_PATH_KM
 
 BANDS = (
     Band("strongest_dbuvm", "Strongest field", FIELD_UNIT),
@@ -23,7 +24,6 @@ BANDS = (
 STRONGEST, STRONGEST_CELL, SUM, TERRAIN_COMPLETE = range(len(BANDS))
 
 DEFAULT_RADIUS_KM = 30.0
-LONGEST_PATH_KM = 1000.0
 # A projection's scale is this much off 1,100 km from its central meridian.
 _SCALE_SLACK = 1.015
 

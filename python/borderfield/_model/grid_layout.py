@@ -11,9 +11,7 @@ from borderfield._base.types import Bools, Floats, Ints
 from borderfield._model.agreement import Agreement
 from borderfield._model.grid_settings import Settings
 from borderfield._model.outlines import projected
-from borderfield._model.pixels import COMPLETE, Band, Pixels, from_degrees
-from borderfield._model.pixels import Bands as Bands
-from borderfield._model.pixels import Tile as Tile
+from borderfield._model.pixels import COMPLETE, Band, Pixels, Tile, from_degrees
 
 TILE_PIXELS = 64
 MAX_PIXELS = 2**32

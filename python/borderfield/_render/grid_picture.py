@@ -18,10 +18,9 @@ from borderfield._model.grid_layout import (
     SYNCHRONISED,
     TERRAIN_COMPLETE,
     UNSYNCHRONISED,
-    Bands,
     Layout,
-    Tile,
 )
+from borderfield._model.pixels import Bands, Tile
 from borderfield._render.atlas import atlas_for, colophon
 from borderfield._render.drawing import draw_base_map
 from borderfield._render.map_page import MapPage

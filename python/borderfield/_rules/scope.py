@@ -93,6 +93,14 @@ def fail_rows(cells: Cells, messages: RowMessages, rows: Bools, cause: str) -> N
         messages.error(rows, [f"{place}, {cause}" for place in cells.place(np.flatnonzero(rows))])
 
 
+def fail_unpredictable(cells: Cells, messages: RowMessages, among: Bools) -> None:
+    """Fail those of these rows whose frequency P.1546 does not cover."""
+    low_mhz, high_mhz = P1546_RANGE_MHZ
+    is_within = cells.values["frequency_mhz"].between(low_mhz, high_mhz).to_numpy()
+    cause = f"frequency: P.1546 covers {low_mhz:g}–{high_mhz:g} MHz only"
+    fail_rows(cells, messages, among & ~is_within, cause)
+
+
 def _settle_country(
     cells: Cells, engine: Engine, located: Ints, on_the_line: Bools, messages: RowMessages
 ) -> Ints:
@@ -157,9 +165,6 @@ def _is_covered(cells: Cells, engine: Engine, messages: RowMessages) -> Bools:
     partly = (centre_mhz - half_mhz < low_mhz) | (centre_mhz + half_mhz > high_mhz)
     messages.note(covered & partly, f"the carrier lies partly outside {band}, and is judged whole")
 
-    lowest_mhz, highest_mhz = P1546_RANGE_MHZ
-    unpredictable = covered & ((centre_mhz < lowest_mhz) | (centre_mhz > highest_mhz))
-    cause = f"frequency: P.1546 covers {lowest_mhz:g}–{highest_mhz:g} MHz only"
-    fail_rows(cells, messages, unpredictable, cause)
-    result: Bools = covered & ~unpredictable
+    fail_unpredictable(cells, messages, covered)
+    result: Bools = covered & ~messages.failed
     return result

@@ -18,7 +18,6 @@ from borderfield._model.cells import Cells
 from borderfield._model.coverage_layout import (
     BANDS,
     DEFAULT_RADIUS_KM,
-    LONGEST_PATH_KM,
     STRONGEST,
     TERRAIN_COMPLETE,
     Request,
@@ -29,10 +28,10 @@ from borderfield._model.embedded_map import land_known_in
 from borderfield._model.grid_settings import is_in_degrees
 from borderfield._model.messages import RowMessages
 from borderfield._model.pixels import Bands, Pixels, from_degrees
-from borderfield._model.ranges import P1546_RANGE_MHZ
+from borderfield._model.ranges import LONGEST_PATH_KM
 from borderfield._model.terrain import WHOLE_EARTH, lies_in
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.scope import NO_SITE_HEIGHT, fail_rows
+from borderfield._rules.scope import NO_SITE_HEIGHT, fail_rows, fail_unpredictable
 from borderfield._tasks import account
 
 # With more paths than this, which take some minutes, a cell counts only near its site.
@@ -106,14 +105,12 @@ def run_coverage(
 
 def _with_unmappable(cells: Cells, is_chosen: Bools, engine: Engine) -> RowMessages:
     messages = cells.messages.copy()
-    lat, lon, mhz = (cells.values[name].to_numpy() for name in ("lat", "lon", "frequency_mhz"))
+    lat, lon = (cells.values[name].to_numpy() for name in ("lat", "lon"))
 
     def fail(rows: Bools, cause: str) -> None:
         fail_rows(cells, messages, rows & is_chosen & ~messages.failed, cause)
 
-    low_mhz, high_mhz = P1546_RANGE_MHZ
-    cause = f"frequency: P.1546 covers {low_mhz:g}–{high_mhz:g} MHz only"
-    fail(~((mhz >= low_mhz) & (mhz <= high_mhz)), cause)
+    fail_unpredictable(cells, messages, is_chosen & ~messages.failed)
     fail(
         ~lies_in(land_known_in(engine.agreement.geography.land), lat, lon),
         "position: it is outside the built-in coast; if it is right, give the land with the "

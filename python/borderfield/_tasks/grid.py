@@ -17,11 +17,10 @@ from borderfield._model.grid_layout import (
     TERRAIN_COMPLETE,
     TILE_PIXELS,
     UNSYNCHRONISED,
-    Bands,
     Layout,
-    Tile,
 )
 from borderfield._model.limits import StationClass
+from borderfield._model.pixels import Bands, Tile
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import assess, inland_decides_within_db, limits_for
 

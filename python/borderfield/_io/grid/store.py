@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from borderfield._base.errors import InputError
-from borderfield._model.grid_layout import BAND_COUNT, Bands, Layout, Tile
+from borderfield._model.grid_layout import BAND_COUNT, Layout
+from borderfield._model.pixels import Bands, Tile
 
 FORMAT_VERSION = 1
 SUFFIX = ".borderfield-resume"
