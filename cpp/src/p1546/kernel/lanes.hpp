@@ -39,6 +39,8 @@ void prefetch([[maybe_unused]] const void* start, [[maybe_unused]] std::size_t b
 #ifdef __GNUC__
     const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(start) + bytes;
     __builtin_prefetch(reinterpret_cast<const void*>(address), 0, cache);
+    // GCC finds that a function which only prefetches has no effect, and drops the calls to it.
+    asm volatile("");
 #endif
 }
 
