@@ -131,6 +131,7 @@ struct Picked {
     void put(Real* column, Vec value) const {
         alignas(64) Real each[lanes];
         value.store(each);
+        BORDERFIELD_UNROLLED
         for (std::size_t lane = 0; lane < lanes; ++lane) column[path(lane)] = each[lane];
     }
 };
