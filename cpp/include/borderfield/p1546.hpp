@@ -70,7 +70,7 @@ private:
 enum class OnError { raise, nan };
 
 // The arithmetic of a prediction, whatever the types of its inputs and results. Single precision is
-// about twice as fast on float inputs, and within 0.01 dB of double.
+// up to twice as fast on float inputs, and within 0.01 dB of double.
 enum class Precision { double_, single };
 
 struct Options {

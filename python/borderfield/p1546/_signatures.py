@@ -108,7 +108,7 @@ INPUTS_HELP = """
 """
 
 OPTIONS_HELP = """
-    precision       "double", or "single": within 0.01 dB of it, and about twice as fast on float32
+    precision       "double", or "single": within 0.01 dB of it, and up to twice as fast on float32
                     arrays. Its results are float32.
     threads         the most threads to use; by default every core that the process may use
     out             an array of float64 or float32 that takes the results
