@@ -76,7 +76,7 @@ if(BORDERFIELD_X86)
     borderfield_add_kernel(${level}_narrow 1 ${${level}_flags})
   endforeach()
   borderfield_add_kernel(avx2_single 2 ${avx2_flags})
-  # With 32 lanes the pointers to the patches spill, and a rare step leaves more lanes idle.
+  # Two registers are slower here: the curve addresses of 32 paths do not fit in the processor.
   borderfield_add_kernel(avx512_single 1 ${avx512_flags})
 endif()
 borderfield_add_kernel(baseline 1)

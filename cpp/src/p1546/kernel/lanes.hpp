@@ -131,7 +131,6 @@ struct Picked {
     void put(Real* column, Vec value) const {
         alignas(64) Real each[lanes];
         value.store(each);
-        BORDERFIELD_UNROLLED
         for (std::size_t lane = 0; lane < lanes; ++lane) column[path(lane)] = each[lane];
     }
 };

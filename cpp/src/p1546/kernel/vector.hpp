@@ -34,7 +34,7 @@
 
 // Goes before a short loop whose arrays GCC would otherwise keep in memory.
 #if defined(NDEBUG) && defined(__GNUC__) && !defined(__clang__)
-#define BORDERFIELD_UNROLLED _Pragma("GCC unroll 32")
+#define BORDERFIELD_UNROLLED _Pragma("GCC unroll 16")
 #else
 #define BORDERFIELD_UNROLLED
 #endif
