@@ -32,10 +32,21 @@ class Doubt:
     # Other readings, each with its values by column of `Cells.values`, or with other indices for
     # the antennas' "pattern" or "array". NaN keeps the plain value.
     instead: Sequence[Mapping[str, Floats]] = ()
+    # Where they vary with the entry, as with a pattern's name: the cause and the advice for each.
+    by_entry: Mapping[str, tuple[str, str]] | None = None
 
     @property
     def summary(self) -> str:
-        return f"column {quoted(self.column)} {self.cause}"
+        return self.stating(self.cause)
+
+    def stating(self, cause: str) -> str:
+        return f"column {quoted(self.column)} {cause}"
+
+    def said(self, rows: Bools) -> list[tuple[str, str]]:
+        """The cause and the advice for each of these rows."""
+        if self.by_entry is None:
+            return [(self.cause, self.advice)] * int(rows.sum())
+        return [self.by_entry[entry] for entry in self.entries[rows].tolist()]
 
     def moves(self, name: str) -> bool:
         """Whether another reading gives this column of `Cells.values` another value."""

@@ -1,58 +1,60 @@
-"""The price of a doubt: whether a cell keeps its limits on the worst reading of its row.
+"""The price of a doubt: a cell's margin on the worst reading of its row.
 
-A cell that does is clear whatever the table meant. One that fails on the plain reading fails. For
-the rest the doubt decides, and only the user can settle it.
+A cell that keeps its limits even so is clear whatever the table meant. One that fails as it was
+read fails. For the rest the doubt decides, and only the user can settle it.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import product
-from math import prod
+from collections.abc import Callable
 
 import numpy as np
 
 from borderfield._base.text import quoted
-from borderfield._base.types import Bools, Floats, Ints
+from borderfield._base.types import Bools, Floats
 from borderfield._engine import Engine
-from borderfield._model.antennas import ANGLES
 from borderfield._model.cells import Cells
 from borderfield._model.doubts import rows_in
 from borderfield._model.messages import RowMessages
-from borderfield._model.ranges import PLAUSIBLE
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.limits import CellLimits, passes
+from borderfield._rules.limits import CellLimits, assess, lowest_limits
 from borderfield._rules.pci import border_area_limits
 from borderfield._rules.scope import Scope, find_scope
-
-# The readings of a row's doubts multiply. With more than this, the doubts are taken to decide.
-_MOST_READINGS = 256
-_FILES = ("pattern", "array")
+from borderfield._rules.worst_readings import worst_readings
 
 LimitsOf = Callable[[Cells, Scope], CellLimits]
 
 
-def fails_in_doubt(
-    cells: Cells, among: Bools, engine: Engine, limits_of: LimitsOf, *, within_km: float = -1
-) -> Bools:
-    """Which of these cells exceed a limit, or cannot be judged, on some reading of their doubts.
+def margin_in_doubt_db(
+    cells: Cells,
+    among: Bools,
+    engine: Engine,
+    limits_of: LimitsOf,
+    *,
+    exact_within_db: float | None = None,
+    within_km: float = -1,
+) -> Floats:
+    """The least margin of these cells over the readings of their doubts; +inf without a doubt.
 
-    So does a cell that a reading puts in the band and `within_km` of the border.
+    It is −inf if a reading cannot be judged, or is in the band and `within_km` of the border.
+    Without `exact_within_db` only its sign is right, which is quicker to find.
     """
-    fails = among & rows_in([doubt for doubt in cells.doubts if doubt.is_unpriced], len(cells))
-    for rows in _by_their_doubts(cells, among & ~fails):
-        alike = cells.take(rows)
-        if prod(len(doubt.instead) + 1 for doubt in alike.doubts) > _MOST_READINGS:
-            fails[rows] = True
-            continue
-        for reading in _worst_readings(alike):
-            scope = find_scope(reading, engine)
-            is_near = scope.covered & (scope.border_distance_km <= within_km)
-            fails[rows] |= scope.messages.failed | is_near
-            tried = scope.covered & ~fails[rows]
-            transmitters = Transmitters.from_cells(reading, scope.side).take(tried)
-            limits = limits_of(reading, scope).take(tried)
-            fails[rows[tried]] = ~passes(engine, transmitters, limits)
-    return fails
+    unpriced = rows_in([doubt for doubt in cells.doubts if doubt.is_unpriced], len(cells))
+    margin_db = np.where(among & unpriced, -np.inf, np.inf)
+    is_quick = exact_within_db is None
+    for rows, reading in worst_readings(cells, among & ~unpriced, engine.agreement.band_mhz):
+        scope = find_scope(reading, engine)
+        is_near = scope.covered & (scope.border_distance_km <= within_km)
+        margin_db[rows[scope.messages.failed | is_near]] = -np.inf
+        tried = scope.covered & (margin_db[rows] >= 0 if is_quick else margin_db[rows] > -np.inf)
+        transmitters = Transmitters.from_cells(reading, scope.side).take(tried)
+        floors = limits = limits_of(reading, scope).take(tried)
+        if exact_within_db is not None:
+            lowest = lowest_limits(engine.agreement, scope.side, reading.values["bandwidth_mhz"])
+            floors = lowest.take(tried).lowered(exact_within_db)
+        peaks = engine.highest_fields(transmitters, floors.dbuvm, stop_above_floor=is_quick)
+        found_db = assess(engine.bound_where_no_height(peaks, transmitters, floors.dbuvm), limits)
+        least_db = np.minimum(margin_db[rows[tried]], found_db.margin_db)
+        margin_db[rows[tried]] = np.where(np.isnan(least_db), -np.inf, least_db)
+    return margin_db
 
 
 def in_border_area_in_doubt(cells: Cells, among: Bools, engine: Engine) -> Bools:
@@ -63,63 +65,22 @@ def in_border_area_in_doubt(cells: Cells, among: Bools, engine: Engine) -> Bools
         bandwidth_mhz = reading.values["bandwidth_mhz"].to_numpy()
         return border_area_limits(agreement, scope.side, bandwidth_mhz)
 
-    return fails_in_doubt(cells, among, engine, limits_of, within_km=agreement.border_area_km)
+    km = agreement.border_area_km
+    return margin_in_doubt_db(cells, among, engine, limits_of, within_km=km) < 0
 
 
 def state_doubts(cells: Cells, decided: Bools, messages: RowMessages) -> None:
     """Fail the rows that a doubt decides, with what settles each doubt. The others get a note."""
     for doubt in cells.doubts:
-        rows = np.flatnonzero(doubt.rows & decided)
+        failing, noted = doubt.rows & decided, doubt.rows & ~decided
         messages.error(
-            doubt.rows & decided,
+            failing,
             (
-                f"{place}, column {quoted(doubt.column)}: {quoted(entry)} {doubt.cause}, and the "
-                f"outcome is in doubt. {doubt.advice}"
-                for place, entry in zip(cells.place(rows), doubt.entries.iloc[rows], strict=True)
+                f"{place}, column {quoted(doubt.column)}: {quoted(entry)} {cause}, and the "
+                f"outcome is in doubt. {advice}"
+                for place, entry, (cause, advice) in zip(
+                    cells.place(failing), doubt.entries[failing], doubt.said(failing), strict=True
+                )
             ),
         )
-        messages.note(doubt.rows & ~decided, f"doubt: {doubt.summary}")
-
-
-def _by_their_doubts(cells: Cells, among: Bools) -> list[Ints]:
-    """The rows in doubt, in groups whose doubts offer the same other readings."""
-    rows = np.flatnonzero(among & rows_in(cells.doubts, len(cells)))
-    if not len(rows):
-        return []
-    has = np.column_stack([doubt.rows[rows] & bool(doubt.instead) for doubt in cells.doubts])
-    _, group = np.unique(has, axis=0, return_inverse=True)
-    return [rows[group.ravel() == index] for index in range(group.max() + 1)]
-
-
-def _worst_readings(cells: Cells) -> Iterator[Cells]:
-    """Every combination of the other readings, each with all that can only raise the field."""
-    doubts, count = cells.doubts, len(cells)
-    eirp_dbm: Floats = cells.values["eirp_dbm"].to_numpy()
-    for doubt in doubts:
-        if doubt.eirp_dbm is not None:
-            eirp_dbm = np.where(doubt.rows, np.fmax(eirp_dbm, doubt.eirp_dbm), eirp_dbm)
-    for doubt in doubts:
-        if doubt.extra_db is not None:
-            eirp_dbm = eirp_dbm + np.where(doubt.rows, np.fmax(doubt.extra_db, 0), 0)
-    strongest = cells.values.assign(
-        eirp_dbm=np.minimum(eirp_dbm, PLAUSIBLE["eirp_dbm"][1]),
-        **{name: getattr(cells.antennas, name) for name in _FILES},
-    )
-    any_tilt = rows_in([doubt for doubt in doubts if doubt.any_tilt], count)
-    any_azimuth = rows_in([doubt for doubt in doubts if doubt.any_azimuth], count)
-
-    for chosen in product(*([{}, *doubt.instead] for doubt in doubts)):
-        values = strongest.copy()
-        for reading in chosen:
-            for name, new in reading.items():
-                values[name] = np.where(np.isnan(new), values[name], new)
-        values["azimuth_deg"] = values["azimuth_deg"].mask(any_azimuth)
-        # A higher antenna stands as much higher over the ground around it.
-        values["effective_height_m"] += values["height_m"] - strongest["height_m"]
-        antennas = cells.antennas.with_values(**{name: values[name] for name in (*ANGLES, *_FILES)})
-        yield replace(
-            cells,
-            values=values,
-            antennas=antennas.at_any_tilt(any_tilt),
-            messages=RowMessages(count),
-        )
+        messages.note(noted, (f"doubt: {doubt.stating(cause)}" for cause, _ in doubt.said(noted)))

@@ -1,5 +1,8 @@
 """How a run was made, in words for the people who are handed its results."""
 
+from collections import Counter
+from dataclasses import replace
+
 import pandas as pd
 
 from borderfield._base.types import Bools
@@ -8,14 +11,12 @@ from borderfield._base.version import __version__
 from borderfield._engine import Engine
 from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
+from borderfield._model.doubts import Doubt
 from borderfield._model.limits import STATION_CLASSES, Zone
 from borderfield._model.result_columns import TERRAIN_CREDIT
 
 _ERRORS_NAMED = 5
-_PLAIN_FIGURES = (
-    "A doubted cell's margin and highest clear power are those of the plain reading. Settle the "
-    "doubt before you raise its power."
-)
+_WORDINGS_NAMED = 5
 
 
 def about(cells: Cells, engine: Engine) -> dict[str, str]:
@@ -104,16 +105,26 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
 
 def doubts(cells: Cells, decided: Bools) -> list[str]:
     """Each doubt about the table, how many cells it bears on, and what settles it."""
-    rows: dict[tuple[str, str], Bools] = {}
+    alike: dict[tuple[str, str], Doubt] = {}
     for doubt in cells.doubts:
-        said = (doubt.summary, doubt.advice)
-        rows[said] = rows.get(said, False) | doubt.rows
-    lines = [
-        f"Doubt for {_cells(own.sum())}, {(own & decided).sum():,} left as errors by it: "
-        f"{summary}. {advice}."
-        for (summary, advice), own in rows.items()
-    ]
-    return [*lines, _PLAIN_FIGURES] if lines else []
+        first = alike.get(said := (doubt.summary, doubt.advice), doubt)
+        alike[said] = replace(first, rows=first.rows | doubt.rows)
+    lines = []
+    for doubt in alike.values():
+        counts, errors = Counter(doubt.said(doubt.rows)), Counter(doubt.said(doubt.rows & decided))
+        named = sorted(counts, key=errors.__getitem__, reverse=True)[:_WORDINGS_NAMED]
+        for cause, advice in named:
+            left = errors[cause, advice]
+            outcome = f"{left:,} not judged until it is settled" if left else "no verdict at stake"
+            lines.append(
+                f"Doubt for {_cells(counts.pop((cause, advice)))}, {outcome}: "
+                f"{doubt.stating(cause)}. {advice}."
+            )
+        if counts:
+            lines.append(
+                f"Doubts like these for {_cells(counts.total())} more: see their messages."
+            )
+    return lines
 
 
 def neighbour_doubts(neighbour: Cells) -> list[str]:

@@ -17,7 +17,7 @@ from borderfield._model.embedded_map import shelf_area, wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci
-from borderfield._rules.doubts import fails_in_doubt, in_border_area_in_doubt, state_doubts
+from borderfield._rules.doubts import in_border_area_in_doubt, margin_in_doubt_db, state_doubts
 from borderfield._rules.limits import (
     Assessment,
     CellLimits,
@@ -28,7 +28,7 @@ from borderfield._rules.limits import (
 from borderfield._rules.scope import Scope, find_scope, station_classes
 from borderfield._rules.tilt_tolerance import TILT_TOLERANCE_DEG, fails_off_tilt
 from borderfield._tasks import account
-from borderfield._tasks.peaks import find_peaks
+from borderfield._tasks.peaks import EXACT_WITHIN_DB, find_peaks
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,10 @@ def run_check(
         peaks = find_peaks(cells, engine, transmitters, scope, limits, searching)
         # A cell that the agreement does not apply to is held to its doubts like a clear one.
         may_go = ~messages.failed & (assess(peaks, limits).passes | ~scope.covered)
-        in_doubt = fails_in_doubt(cells, may_go, engine, limits_of)
+        least_db = margin_in_doubt_db(
+            cells, ~messages.failed, engine, limits_of, exact_within_db=EXACT_WITHIN_DB
+        )
+        in_doubt = may_go & (least_db < 0)
         state_doubts(cells, in_doubt, messages)
         peaks = {zone: peak.take(~in_doubt).spread(~in_doubt) for zone, peak in peaks.items()}
         judged = scope.covered & ~messages.failed
@@ -117,7 +120,8 @@ def run_check(
         def overturned_by(other: Engine, stage: Progress) -> Bools:
             overturned = clear.copy()
             overturned[clear] = ~passes(other, transmitters.take(clear), limits.take(clear), stage)
-            return overturned | fails_in_doubt(cells, clear & ~overturned, other, limits_of)
+            still_clear = clear & ~overturned
+            return overturned | (margin_in_doubt_db(cells, still_clear, other, limits_of) < 0)
 
         # No upper bound is known for a model of the user's own, so it gets no further searches.
         needs_terrain = clear & (engine.terrain is None)
@@ -150,6 +154,8 @@ def run_check(
     verdict = _labels(
         "coordinate", {"clear": clear, "not_applicable": ~judged, "error": messages.failed}
     )
+    # No power is known to be safe for a row whose worst reading cannot be judged.
+    room_db = np.minimum(assessment.margin_db, np.where(np.isneginf(least_db), np.nan, least_db))
     no_height = peaks["border"].no_site_height
     terrain = _labels("used", {"none": no_height, "partial": is_partial(peaks), "": ~judged})
     country = _labels("", {code: side == index for index, code in enumerate(agreement.countries)})
@@ -161,7 +167,7 @@ def run_check(
             "margin_db": assessment.margin_db,
             "clause": pd.array(np.where(judged, assessment.clause, ""), dtype="str"),
             "unsynchronised_margin_db": assess(peaks, if_unsynchronised).margin_db,
-            "max_eirp_dbm": _rounded_down(transmitters.eirp_dbm + assessment.margin_db),
+            "max_eirp_dbm": _rounded_down(transmitters.eirp_dbm + room_db),
             **_zone_columns(peaks, limits, judged),
             "terrain": "none" if engine.terrain is None else terrain,
             "needs_terrain": needs_terrain,

@@ -63,9 +63,12 @@ def discreet(run: CheckRun) -> CheckRun:
     An error keeps its message, as nobody could mend it without the column and the entry.
     """
     message = run.results["message"].str.replace(f"(?s){COLLIDES} with .*", COLLIDES, regex=True)
+    texts = message.tolist()
     # The longest first, since one may begin as another does.
-    for summary in sorted({doubt.summary for doubt in run.cells.doubts}, key=len, reverse=True):
-        message = message.str.replace(f"doubt: {summary}", _DOUBT, regex=False)
+    for doubt in sorted(run.cells.doubts, key=lambda each: len(each.summary), reverse=True):
+        for row, (cause, _) in zip(np.flatnonzero(doubt.rows), doubt.said(doubt.rows), strict=True):
+            texts[row] = texts[row].replace(f"doubt: {doubt.stating(cause)}", _DOUBT)
+    message = pd.Series(texts, index=message.index, dtype="str")
     message = message.str.replace(f"{_DOUBT}(; {_DOUBT})+", _DOUBT, regex=True)
     origin = Origin(run.cells.origin.file_name, None, run.cells.origin.sha256, [])
     messages = RowMessages(len(run.cells))

@@ -25,6 +25,8 @@ from borderfield._model.doubts import Doubt
 from borderfield._model.patterns import Pattern
 
 _COUNT = "transmitter_count"
+# A file may be drawn wrong in the vertical plane, in the horizontal one, or in both.
+_MOST_OTHER_READINGS = 3
 # With fewer transmitters an antenna forms its beams in the horizontal plane alone.
 _FEWEST_MASSIVE_TRANSMITTERS = 16
 # Entries are matched with a space for each hyphen and underscore.
@@ -50,35 +52,35 @@ def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) 
     if not patterns or columns.is_trusted("antenna"):
         return antennas
     names = columns.filled("antenna")
-    used, first_rows = np.unique(antennas.pattern, return_index=True)
-    for index, name in zip(used.tolist(), names.iloc[first_rows], strict=True):
+    # By antenna's name, the cause of each kind of doubt. Thousands of files then make two doubts.
+    bands: dict[str, str] = {}
+    drawings: dict[str, str] = {}
+    is_off_band = np.zeros(columns.count, dtype=bool)
+    others = np.full((_MOST_OTHER_READINGS, columns.count), np.nan)
+    for (index, name), rows in names.groupby([antennas.pattern, names]).indices.items():
         if index == NO_PATTERN or columns.trusts(name):
             continue
-        pattern, has_it = patterns[index], antennas.pattern == index
-        if pattern.band_mhz and pattern.is_for_another_band(frequency_mhz[has_it]).any():
-            low, high = pattern.band_mhz
-            band = f"{low:g}" if low == high else f"{low:g}–{high:g}"
-            _doubt_file(
-                columns,
-                has_it & pattern.is_for_another_band(frequency_mhz),
-                name,
-                f"names a pattern for {band} MHz, which is another band",
-                "Name the file for the cell's band",
-                any_tilt=True,
-                any_azimuth=True,
-                extra_db=np.nan_to_num(HIGHEST_GAIN_DBI - antennas.counted_gain_dbi),
-            )
-        if others := _other_readings(pattern):
-            indices = range(len(patterns), len(patterns) + len(others))
-            patterns += others.values()
-            _doubt_file(
-                columns,
-                has_it,
-                name,
-                f"names a pattern whose {' and whose '.join(filter(None, others))}",
-                "Redraw it with 0° on the azimuth and on the horizon, and 90° on the ground",
-                instead=[{"pattern": np.where(has_it, other, np.nan)} for other in indices],
-            )
+        pattern = patterns[index]
+        if pattern.band_mhz:
+            is_off_band[rows] = pattern.is_for_another_band(frequency_mhz[rows])
+            band = "–".join(f"{mhz:g}" for mhz in dict.fromkeys(pattern.band_mhz))
+            if is_off_band[rows].any():
+                bands[name] = f"names a pattern for {band} MHz, which is another band"
+        if readings := _other_readings(pattern):
+            drawings[name] = f"names a pattern whose {' and whose '.join(filter(None, readings))}"
+            for place, other in enumerate(readings.values()):
+                others[place, rows] = len(patterns)
+                patterns.append(other)
+    extra_db = np.nan_to_num(HIGHEST_GAIN_DBI - antennas.counted_gain_dbi)
+    worst = {"any_tilt": True, "any_azimuth": True, "extra_db": extra_db}
+    _doubt_files(columns, is_off_band, bands, "Name the file for the cell's band", **worst)
+    _doubt_files(
+        columns,
+        ~np.isnan(others[0]),
+        drawings,
+        "Redraw it with 0° on the azimuth and on the horizon, and 90° on the ground",
+        instead=[{"pattern": other} for other in others],
+    )
     return replace(antennas, patterns=patterns)
 
 
@@ -96,13 +98,18 @@ def _other_readings(pattern: Pattern) -> dict[str, Pattern]:
     return others
 
 
-def _doubt_file(
-    columns: Columns, rows: Bools, name: str, cause: str, mending: str, **worst: Any
+def _doubt_files(
+    columns: Columns, rows: Bools, causes: dict[str, str], mending: str, **worst: Any
 ) -> None:
     """Unlike a number, a file is in doubt even if the user set its name for all rows."""
-    advice = f"{mending}; or, if it is right, give {columns.options.argument('trust', name)}"
-    column = columns.column("antenna") or "antenna"
-    columns.doubts.append(Doubt(rows, column, columns.filled("antenna"), cause, advice, **worst))
+    by_name = {
+        name: (cause, f"{mending}; or, if it is right, give {Argument('trust', name)}")
+        for name, cause in causes.items()
+    }
+    if by_name:
+        column, first = columns.column("antenna") or "antenna", next(iter(by_name.values()))
+        entries = columns.filled("antenna")
+        columns.doubts.append(Doubt(rows, column, entries, *first, by_entry=by_name, **worst))
 
 
 def doubt_fixed_beams(columns: Columns, antennas: Antennas, power: Power) -> Antennas:
