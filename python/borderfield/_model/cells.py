@@ -42,6 +42,7 @@ class Cells:
     row_numbers: Ints  # As the user counts them, in the file.
     row_word: str  # What the format calls a row, such as "line".
     origin: Origin
+    has_unread: Bools  # The row has an entry in a column that nobody has said the meaning of.
     doubts: Sequence[Doubt] = ()
 
     def __len__(self) -> int:
@@ -82,5 +83,6 @@ class Cells:
             antennas=self.antennas.take(rows),
             messages=self.messages.take(rows),
             row_numbers=self.row_numbers[rows],
+            has_unread=self.has_unread[rows],
             doubts=[doubt.take(rows) for doubt in self.doubts if doubt.rows[rows].any()],
         )

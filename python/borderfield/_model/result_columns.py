@@ -5,9 +5,13 @@ from collections.abc import Iterable
 from borderfield._model.limits import ZONES
 
 VERDICTS = ("clear", "coordinate", "not_applicable", "error")
+# The caveat of a verdict that rests on a table with a column that was not read.
+GUESSED_READING = "guessed_reading"
 
 # Names that a planner's own table may well have too.
-_EVERYDAY = frozenset({"verdict", "margin_db", "clause", "terrain", "agreement", "message"})
+_EVERYDAY = frozenset(
+    {"verdict", "margin_db", "clause", "terrain", "caveats", "agreement", "message"}
+)
 _TELLING = frozenset(
     {"unsynchronised_margin_db", "max_eirp_dbm", "needs_terrain", "pci_verdict"}
     | {"border_distance_km"}

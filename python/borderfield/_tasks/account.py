@@ -13,7 +13,7 @@ from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.doubts import Doubt
 from borderfield._model.limits import STATION_CLASSES, Zone
-from borderfield._model.result_columns import TERRAIN_CREDIT
+from borderfield._model.result_columns import GUESSED_READING, TERRAIN_CREDIT
 
 _ERRORS_NAMED = 5
 _WORDINGS_NAMED = 5
@@ -76,6 +76,11 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
     """What the verdicts rest on, the weightiest first."""
     notes = []
     clear = results["verdict"] == "clear"
+    if guessed := results["caveats"].str.contains(GUESSED_READING).sum():
+        notes.append(
+            f"A column that was not read may bear on {_cells(guessed)} ({GUESSED_READING}). "
+            "A study file settles it."
+        )
     if engine.terrain is None:
         note = "No terrain was used."
         if clear.any():

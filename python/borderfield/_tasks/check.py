@@ -15,6 +15,7 @@ from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.embedded_map import shelf_area, wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
+from borderfield._model.result_columns import GUESSED_READING
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci
 from borderfield._rules.doubts import in_border_area_in_doubt, margin_in_doubt_db, state_doubts
@@ -175,6 +176,7 @@ def run_check(
             # Adding zero turns −0 into 0.
             **{f"{zone}_gain_db": peaks[zone].gain_db + 0.0 for zone in ZONES},
             "border_distance_km": scope.border_distance_km,
+            "caveats": _labels("", {GUESSED_READING: cells.has_unread & may_go & ~in_doubt}),
             "agreement": f"{agreement.name}; {engine.model_name}",
             "message": messages.text(),
         }

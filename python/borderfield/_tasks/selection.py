@@ -35,6 +35,8 @@ def as_understood(run: CheckRun) -> pd.DataFrame:
     values = cells.values.assign(
         country=run.results["country"], pci=cells.values["pci"].astype("Int64")
     )
+    if values["ground_m"].isna().all():
+        del values["ground_m"]
     if (marked := cells.messages.failed | rows_in(cells.doubts, len(cells))).any():
         values[LEFT_IN_DOUBT] = pd.array(np.where(marked, "yes", ""), dtype="str")
     return values

@@ -338,6 +338,7 @@ CELL_FIELDS = (
         rivals_are_doubts=True,
         unlike=topics.ADDED,
     ),
+    Field("ground_m", unit=METRE, units=HEIGHTS, plausible=(-450, 9000), unlike="."),
     Field(
         "technology", "technology, tech, rat, radio access technology, teknologi, teknik", "radio"
     ),

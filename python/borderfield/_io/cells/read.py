@@ -129,6 +129,7 @@ def read_cell_table(
             "azimuth_deg": azimuth_deg,
             **beam_deg,
             "effective_height_m": _read_effective_heights(columns),
+            "ground_m": columns.numbers("ground_m"),
             "antenna": antenna,
             "technology": technology,
             "pci": _read_pcis(columns, technology),
@@ -150,6 +151,12 @@ def read_cell_table(
     refuse_second_table(table, columns.vocabulary, columns.messages.failed)
     if columns.stale:  # Drop an earlier check's cell_id and country too, unless they were read.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
+    has_unread = np.zeros(columns.count, dtype=bool)
+    for column in set(columns.unread()) & set(table.frame) - {
+        *columns.id_sources,
+        *table.references,
+    }:
+        has_unread |= ~is_blank(table.frame[column])
     cells = Cells(
         values,
         antennas,
@@ -157,6 +164,7 @@ def read_cell_table(
         table.row_numbers,
         table.row_word,
         Origin(table.name, table.path, table.sha256, columns.notes()),
+        has_unread,
         columns.doubts,
     )
     return CellTable(cells, columns, found.files)

@@ -16,13 +16,14 @@ _OF_RESULTS = {
     "margin_change_db": "The margin less the earlier one, in dB. Empty unless both are exact.",
     "clause": "The clause of the agreement that the margin comes from.",
     "unsynchronised_margin_db": "The margin that the cell would have if it were unsynchronised.",
-    "max_eirp_dbm": "The highest e.i.r.p. that is clear, in dBm, rounded down. For a cell "
-    "with a doubt, it holds on the plain reading only.",
+    "max_eirp_dbm": "The highest e.i.r.p. that is clear, in dBm, rounded down. It allows for "
+    "the row's doubts.",
     "terrain": "used; partial, where missing ground was taken at its worst; or none.",
     "needs_terrain": "TRUE where terrain could still overturn a clear, which is then provisional.",
     "pci_verdict": "preferential, not_preferential or missing; not_required outside the border "
     "area.",
     "border_distance_km": "From the site to the border, in km.",
+    "caveats": "Why a clear may not hold. guessed_reading: a column that was not read may matter.",
     "agreement": "The agreement and the propagation model.",
     "message": "What went wrong, was assumed, or is in doubt.",
     TERRAIN_CREDIT: "The credit that the terrain's licence asks for, in the first row.",
@@ -52,6 +53,7 @@ VALUE_MEANINGS = {
     "lon": "The site's longitude, in WGS84 degrees.",
     "height_m": "The antenna's height above the ground, in m.",
     "effective_height_m": "The antenna's effective height in m, used where there is no terrain.",
+    "ground_m": "The surveyed height of the ground at the mast, in m above the sea.",
     "frequency_mhz": "The centre of the carrier, in MHz.",
     "bandwidth_mhz": "The width of the carrier, in MHz.",
     "eirp_dbm": "The e.i.r.p. of the whole carrier at the peak of the beam, in dBm.",
