@@ -27,6 +27,7 @@ add_library(
   src/search/wedges.cpp
   src/terrain/cursor.cpp
   src/terrain/gaps.cpp
+  src/terrain/impossible.cpp
   src/terrain/saved_terrain.cpp
   src/terrain/sheet.cpp
   src/terrain/source_terrain.cpp

@@ -59,34 +59,54 @@ Sheet to_sheet(const py::handle& given, const Area& area) {
                    one.attr("void_marks").cast<std::vector<double>>(),
                    std::nullopt},
                   strided<double>(numbers)};
+        part.piece.is_too_high = one.attr("is_too_high").cast<bool>();
         if (is_single) part.numbers = strided<float>(numbers);
         if (const py::object mask = one.attr("mask"); !mask.is_none())
             part.piece.mask = strided<std::uint8_t>(mask);
         parts.push_back(std::move(part));
     }
+    const auto [lowest_m, highest_m] = given.attr("possible_m").cast<std::pair<double, double>>();
     const py::gil_scoped_release release;
     Sheet sheet(columns, rows, {cubics[0], cubics[1]}, area);
+    sheet.possible_m = {lowest_m, highest_m};
     for (const Part& part : parts) {
         std::visit([&](auto numbers) { sheet.paste(part.piece, numbers); }, part.numbers);
     }
     return sheet;
 }
 
+// Downloads what an area needs, and then returns `read()`. On the main thread Ctrl-C is raised in
+// the Python that these run, so it is here that the other threads are told of it.
+template <class Read>
+auto after_fetching(const py::object& files, const Area& area, Read read) {
+    const py::gil_scoped_acquire acquire;
+    try {
+        if (py::hasattr(files, "fetch"))
+            files.attr("fetch")(to_tuple(area), py::cpp_function(&throw_if_cancelled));
+        return read();
+    } catch (const py::error_already_set& error) {
+        if (!error.matches(PyExc_Exception)) cancel_workers();
+        throw;
+    }
+}
+
 // The terrain is made and destroyed by Python, and only calls `files` from other threads.
 Reader reader_of(const py::object& files, bool believes_zeros) {
     const auto sheets = [files](const Area& tile) {
-        const py::gil_scoped_acquire acquire;
-        const py::list given = files.attr("sheets")(to_tuple(tile));
-        std::vector<Sheet> found;
-        for (const py::handle sheet : given) found.push_back(to_sheet(sheet, tile));
-        return found;
+        return after_fetching(files, tile, [&] {
+            const py::list given = files.attr("sheets")(to_tuple(tile));
+            std::vector<Sheet> found;
+            for (const py::handle sheet : given) found.push_back(to_sheet(sheet, tile));
+            return found;
+        });
     };
     if (believes_zeros) return {sheets, {}};
     const auto surroundings = [files](const Area& tile, std::size_t model, const Area& area,
                                       double spacing_m) {
-        const py::gil_scoped_acquire acquire;
-        const auto read = files.attr("surroundings");
-        return to_sheet(read(to_tuple(tile), model, to_tuple(area), spacing_m), area);
+        return after_fetching(files, area, [&] {
+            const auto read = files.attr("surroundings");
+            return to_sheet(read(to_tuple(tile), model, to_tuple(area), spacing_m), area);
+        });
     };
     return {sheets, surroundings};
 }
@@ -115,8 +135,8 @@ Array<float> heights_at(SourceTerrain& terrain, const Array<double>& lat_deg,
     float* height_m = heights_m.mutable_data();
     {
         const py::gil_scoped_release release;
-        run_tasks(places.size(), std::max<std::size_t>(per_task, 1), std::max(threads, 1u), {},
-                  [&](std::size_t begin, std::size_t end) {
+        run_tasks(places.size(), std::max<std::size_t>(per_task, 1), std::max(threads, 1u),
+                  signal_check(), [&](std::size_t begin, std::size_t end) {
                       Cursor cursor(terrain);
                       for (std::size_t i = begin; i < end; ++i)
                           height_m[i] = cursor.height_m(cursor.locate(places[i]));
@@ -135,6 +155,10 @@ py::dict used_tiles(SourceTerrain& terrain) {
 }  // namespace
 
 void bind_terrain(py::module_& module) {
+    check_signals = [] {
+        const py::gil_scoped_acquire acquire;
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    };
     py::class_<Terrain>(module, "_Tiles");
     py::class_<SourceTerrain, Terrain>(module, "Terrain")
         .def(py::init(&make_terrain), py::keep_alive<1, 3>(), "files"_a, "coast"_a, py::kw_only(),

@@ -4,16 +4,21 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <condition_variable>
 #include <exception>
 #include <fstream>
 #include <limits>
 #include <mutex>
+#include <stdexcept>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
-#ifdef __linux__
+#ifndef _WIN32
 #include <pthread.h>
+#endif
+#ifdef __linux__
 #include <sched.h>
 #endif
 
@@ -77,7 +82,47 @@ void move_off_this_core([[maybe_unused]] std::thread& thread) {
 // would leave the child with a lock that is never released.
 const double quota = quota_cores();
 
+// The threads of one call of `run_workers`.
+struct Crew {
+    const std::thread::id caller = std::this_thread::get_id();
+    std::mutex mutex;
+    std::condition_variable one_ended;
+    std::size_t ended = 0;
+    std::exception_ptr cancelled_by;
+};
+thread_local Crew* own_crew = nullptr;
+
 }  // namespace
+
+void (*check_signals)() = nullptr;
+
+void cancel_workers() {
+    if (!own_crew) return;
+    const std::lock_guard lock(own_crew->mutex);
+    if (!own_crew->cancelled_by) own_crew->cancelled_by = std::current_exception();
+}
+
+void throw_if_cancelled() {
+    try {
+        if (check_signals && (!own_crew || own_crew->caller == std::this_thread::get_id()))
+            check_signals();
+    } catch (...) {
+        cancel_workers();
+        throw;
+    }
+    if (!own_crew) return;
+    const std::lock_guard lock(own_crew->mutex);
+    if (own_crew->cancelled_by) throw std::runtime_error("the work was cancelled");
+}
+
+bool around_forks([[maybe_unused]] void (*before)(), [[maybe_unused]] void (*in_parent)(),
+                  [[maybe_unused]] void (*in_child)()) {
+#ifdef _WIN32
+    return false;
+#else
+    return pthread_atfork(before, in_parent, in_child) == 0;
+#endif
+}
 
 unsigned available_threads() {
     const unsigned cores = affinity_cores();
@@ -87,25 +132,46 @@ unsigned available_threads() {
 void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
     if (threads <= 1) return work(0);
 
+    Crew crew;
+    std::vector<std::thread> started;
     std::vector<std::exception_ptr> failures(threads);
-    const auto guarded = [&](unsigned worker) {
+    const auto guarded = [&](unsigned worker, const auto& step) {
+        Crew* const outer = std::exchange(own_crew, &crew);
         try {
-            work(worker);
+            step(worker);
         } catch (...) {
-            failures[worker] = std::current_exception();
+            if (!failures[worker]) failures[worker] = std::current_exception();
+        }
+        own_crew = outer;
+    };
+    const auto run_started = [&](unsigned worker) {
+        guarded(worker, work);
+        const std::lock_guard lock(crew.mutex);
+        ++crew.ended;
+        crew.one_ended.notify_one();
+    };
+    // Only the calling thread hears of signals, so it must listen until the others have ended.
+    const auto listen = [&](unsigned) {
+        while (check_signals) {
+            std::unique_lock lock(crew.mutex);
+            const auto have_ended = [&] { return crew.ended == started.size(); };
+            if (crew.one_ended.wait_for(lock, between_cancel_checks, have_ended)) return;
+            lock.unlock();
+            throw_if_cancelled();
         }
     };
-    std::vector<std::thread> started;
     started.reserve(threads - 1);
     try {
         for (unsigned worker = 1; worker < threads; ++worker) {
-            move_off_this_core(started.emplace_back(guarded, worker));
+            move_off_this_core(started.emplace_back(run_started, worker));
         }
     } catch (const std::exception&) {
         // The system refused a thread. Those that did start share the work.
     }
-    guarded(0);
+    guarded(0, work);
+    guarded(0, listen);
     for (auto& thread : started) thread.join();
+    if (crew.cancelled_by) std::rethrow_exception(crew.cancelled_by);
     for (const auto& failure : failures) {
         if (failure) std::rethrow_exception(failure);
     }
@@ -125,11 +191,14 @@ void run_tasks(std::size_t count, std::size_t task_size, unsigned threads, const
     run_workers(static_cast<unsigned>(std::min<std::size_t>(threads, useful_threads)),
                 [&](unsigned worker) {
                     for (std::size_t begin; (begin = next.fetch_add(task_size)) < count;) {
+                        bool was_polled = false;
                         try {
                             if (worker == 0 && begin > 0 && poll) poll();
+                            was_polled = true;
                             task(begin, std::min(begin + task_size, count));
                         } catch (...) {
                             next = count;
+                            if (!was_polled) cancel_workers();
                             const std::lock_guard<std::mutex> hold(failure_lock);
                             if (begin < failed_at) {
                                 failed_at = begin;

@@ -102,7 +102,7 @@ def test_terrain_that_a_worker_cannot_read_is_named(client, cells, tmp_path):
 def test_the_workers_doubts_about_the_terrain_come_back(client, cells, ground, tmp_path):
     paths = [ground, write_ground(tmp_path / "feet.tif", lambda *at: hills(*at) / 0.3048, *PLACE)]
     remote = borderfield.check(cells, paths, client=client)
-    assert "hills.tif and feet.tif overlap and disagree" in " ".join(remote.attrs["assumptions"])
+    assert "the ground in feet.tif is higher" in " ".join(remote.attrs["assumptions"])
     pd.testing.assert_frame_equal(remote, borderfield.check(cells, paths), check_exact=True)
 
 

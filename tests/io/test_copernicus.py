@@ -158,7 +158,8 @@ def test_a_kept_file_that_is_damaged_is_fetched_again(mirror, expected, cache, d
     for tile in cache.rglob("*.tile"):
         tile.unlink()
     assert_as_expected(expected)
-    assert file.read_bytes() == content
+    # The list starts with the time at which it came.
+    assert file.read_bytes()[200:] == content[200:]
 
 
 def test_without_a_cache(mirror, tmp_path, monkeypatch):
@@ -203,7 +204,9 @@ def test_every_result_carries_the_credit(mirror, tmp_path):
     borderfield.plan_pcis(CELLS, terrain="copernicus", output=files[4])
     borderfield.explain(CELLS, "c0", terrain="copernicus", output=files[5:])
     for file in files:
-        assert "produced using Copernicus WorldDEM-90" in file.read_text("utf-8"), file.name
+        text = " ".join(file.read_text("utf-8").split())
+        assert "produced using Copernicus WorldDEM-90" in text, file.name
+        assert "do not incur any liability for any use of the Copernicus WorldDEM-90" in text
     bbox = 12.3, 63.4, 12.4, 63.45
     borderfield.grid(
         "SE", step_km=2, bbox=bbox, terrain="copernicus", output=tmp_path / "g.tif", **SITE

@@ -13,6 +13,7 @@ import rasterio.shutil
 from numpy.testing import assert_allclose, assert_array_equal
 from rasterio.vrt import WarpedVRT
 
+import borderfield
 from borderfield import InputError
 from borderfield._io.terrain import open_terrain
 from support import symlink
@@ -379,3 +380,73 @@ def test_an_unsupported_format_is_named(tmp_path, name, content, cause):
     (tmp_path / name).write_bytes(content)
     with refused(tmp_path / name, cause):
         open_terrain(tmp_path / name)
+
+
+@pytest.mark.parametrize("given", ["E011N60.DEM", ".", "../gtopo.zip"])
+def test_gtopo30(tmp_path, given):
+    (folder := tmp_path / "gtopo").mkdir()
+    values = METRES.copy()
+    values[10:20, 10:20], values[0, 0] = -9999, -5
+    members = {
+        "E011N60.DEM": values.astype(">i2").tobytes(),
+        "E011N60.HDR": b"BYTEORDER M\nLAYOUT BIL\nNROWS 40\nNCOLS 40\nNBANDS 1\nNBITS 16\n"
+        b"NODATA -9999\nULXMAP 12.0005\nULYMAP 62.9995\nXDIM 0.001\nYDIM 0.001\n",
+        "E011N60.PRJ": b"Projection GEOGRAPHIC\nDatum WGS84\nZunits METERS\nUnits DD\n"
+        b"Spheroid WGS84\nParameters\n",
+    }
+    for name, content in members.items():
+        (folder / name).write_bytes(content)
+    zipped(tmp_path / "gtopo.zip", members)
+    assert_array_equal(heights(folder / given), np.where(values == -9999, np.nan, values))
+    (folder / "E011N60.DEM").write_bytes(members["E011N60.DEM"][:-500])
+    with refused(folder / "E011N60.DEM", "damaged"):
+        heights(folder)
+
+
+def test_a_geotiff_under_another_formats_name(tmp_path):
+    assert_array_equal(heights(write(tmp_path / "a.dem")), METRES)
+
+
+@pytest.mark.parametrize("name", ["N59E011 (1).hgt.zip", "ørje.hgt.zip", "N10E010.hgt.zip"])
+def test_a_renamed_hgt_zip_is_placed_by_the_name_within(tmp_path, name):
+    path = zipped(tmp_path / name, {"N59E011.hgt": np.full((1201, 1201), 321, ">i2").tobytes()})
+    assert (read_box(path, 11, 59, 12, 60)[2] == 321).all()
+
+
+def test_a_renamed_hgt_is_not_called_damaged(tmp_path):
+    np.full((1201, 1201), 321, ">i2").tofile(tmp_path / "ørje.hgt")
+    with refused(tmp_path / "ørje.hgt", "only its name can place it"):
+        open_terrain(tmp_path)
+
+
+RT90 = "+proj=tmerc +lon_0=15.8082777778 +x_0=1500000 +ellps=bessel +units=m"
+
+
+@pytest.mark.parametrize(
+    ("crs", "transform"),
+    [
+        (RT90, north_up(1_307_000, 6_992_000, 50)),
+        ("+proj=longlat +ellps=intl", GRID),
+        ("EPSG:4277", GRID),  # Britain's datum has shifts, but none that reaches Norway.
+    ],
+)
+def test_a_datum_without_a_known_shift_is_refused(tmp_path, crs, transform):
+    with refused(write(tmp_path / "a.tif", crs=crs, transform=transform), "no known shift"):
+        open_terrain(tmp_path)
+    with pytest.raises(InputError, match=r"^heights_m: .* no known shift to WGS 84"):
+        borderfield.Terrain.from_array(METRES, transform=transform, crs=crs)
+
+
+@pytest.mark.parametrize(
+    "crs",
+    [
+        "EPSG:3021",
+        "EPSG:23033",
+        f"{RT90} +towgs84=414.1,41.3,603.1,-0.855,2.141,-7.023,0",
+        "+proj=utm +zone=33 +ellps=GRS80",
+    ],
+)
+def test_a_datum_with_a_known_shift_is_placed(tmp_path, crs):
+    path = write_ground(tmp_path / "a.tif", slope, crs, *around(crs, 12, 63, 50, 2000))
+    lon, lat, found = read_box(path, 11.99, 62.99, 12.01, 63.01)
+    assert_allclose(found, slope(lon, lat), atol=0.1, rtol=0)

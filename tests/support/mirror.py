@@ -14,14 +14,14 @@ def tile_name(lat, lon, code=30):
     return f"Copernicus_DSM_COG_{code}_N{lat:02}_00_E{lon:03}_00_DEM"
 
 
-def write_bucket(folder, code=30):
+def write_bucket(folder, code=30, ground=hills):
     """Tiles from 60°N 8°E to 67°N 17°E, laid out as the real ones are."""
     corners = [(lat, lon) for lat in range(60, 67) for lon in range(8, 17)]
     for lat, lon in corners:
         name = tile_name(lat, lon, code)
         place = north_up(lon - 1 / ROWS, lat + 1 + 0.5 / ROWS, 2 / ROWS, 1 / ROWS)
         path = folder / name / f"{name}.tif"
-        write_ground(path, hills, 4326, place, (ROWS, ROWS // 2), compress="deflate")
+        write_ground(path, ground, 4326, place, (ROWS, ROWS // 2), compress="deflate")
     (folder / "tileList.txt").write_text("".join(tile_name(*at, code) + "\r\n" for at in corners))
     return folder
 
@@ -32,10 +32,12 @@ class Mirror(ThreadingHTTPServer):
     A fault is a status, or a function of the handler and the file's content.
     """
 
-    def __init__(self, folder):
+    def __init__(self, folder, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.folder, self.asked, self.faults = folder, [], defaultdict(list)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
         self.stopping = threading.Event()
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 

@@ -118,7 +118,7 @@ def test_files_that_disagree_are_named_and_clear_nothing_that_one_fails(
     if stray == "aspects":
         values = np.degrees(np.arctan2(*np.gradient(values))) % 360
     elif stray == "feet":
-        values /= 0.3048
+        values = np.minimum(values / 0.3048, 2400)  # Higher ground is doubted by itself.
     else:
         values[190:260, 190:260] += 400
     paths = [write_raster(tmp_path / "stray.tif", values, *place[:2]), models / "whole.tif"]

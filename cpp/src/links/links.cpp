@@ -2,6 +2,7 @@
 #include "links/links.hpp"
 
 #include <cstdio>
+#include <mutex>
 
 #include "geo/z_order.hpp"
 #include "p1546/errors.hpp"

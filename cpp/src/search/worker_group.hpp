@@ -63,6 +63,7 @@ private:
             const std::lock_guard lock(mutex_);
             if (!failure_) failure_ = std::current_exception();
             failed_ = true;
+            cancel_workers();
         }
     }
 

@@ -67,7 +67,7 @@ void Sheet::paste(const Piece& piece, Strided<Number> numbers) {
     if (to.column < 0 || to.row < 0 || to.end_column > raster.columns || to.end_row > raster.rows) {
         throw std::out_of_range("a piece of terrain lies outside its sheet");
     }
-    files.emplace_back(to, piece.name);
+    parts.push_back({to, piece.name, piece.is_too_high});
     const auto to_metres = [scale = piece.scale, offset_m = piece.offset_m](double number) {
         return number * scale + offset_m;
     };
@@ -108,9 +108,9 @@ const std::string& Sheet::file_at(GridPoint pixel) const {
                          window.row - pixel.row, pixel.row - window.end_row + 1, 0.0});
     };
     const auto is_nearer = [&](const auto& a, const auto& b) {
-        return distance(a.first) < distance(b.first);
+        return distance(a.window) < distance(b.window);
     };
-    return std::min_element(files.begin(), files.end(), is_nearer)->second;
+    return std::min_element(parts.begin(), parts.end(), is_nearer)->name;
 }
 
 // Newton's method. The map is nearly linear, so one gradient serves for every step.

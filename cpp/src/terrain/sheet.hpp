@@ -33,10 +33,18 @@ struct Piece {
     double scale, offset_m;
     std::vector<double> void_marks;
     std::optional<Strided<std::uint8_t>> mask;  // 0 in a void
+    bool is_too_high = false;  // The file has much impossible ground, here or elsewhere.
 };
 
 // One model's pixels around an area. They share a lattice, whichever files they come from.
 struct Sheet {
+    // What is remembered of a piece.
+    struct Part {
+        Window window;
+        std::string name;
+        bool is_too_high;
+    };
+
     Sheet(int columns, int rows, const PixelMap& map, const Area& area);
 
     // Fills the unknown pixels of a piece's window. A value that no ground can have is a void, but
@@ -56,7 +64,8 @@ struct Sheet {
     Raster raster;
     PixelMap map;
     double column_m, row_m;  // from one pixel to the next
-    std::vector<std::pair<Window, std::string>> files;
+    std::vector<Part> parts;
+    geo::Range possible_m = possible_ground_m;  // the heights that ground can have in this region
 };
 
 }  // namespace borderfield::terrain

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "terrain/gaps.hpp"
+#include "terrain/impossible.hpp"
 #include "terrain/stack.hpp"
 #include "terrain/zeros.hpp"
 
@@ -28,6 +29,9 @@ SourceTerrain::SourceTerrain(Tiling tiling, std::vector<Source> sources, std::ui
 
 std::shared_ptr<const Tile> SourceTerrain::prepare(const Area& area, const TileKey& key) const {
     std::string doubts;
+    const auto note = [&](const std::string& kind, const std::set<std::string>& files) {
+        for (const std::string& file : files) doubts += kind + "\t" + file + "\n";
+    };
     std::vector<Sheet> read = reader_.sheets(area), sheets;
     for (std::size_t model = 0; model < read.size(); ++model) {
         Sheet& sheet = read[model];
@@ -35,8 +39,9 @@ std::shared_ptr<const Tile> SourceTerrain::prepare(const Area& area, const TileK
             return reader_.surroundings(area, model, wider, spacing_m);
         };
         if (reader_.surroundings) {
-            for (const auto& file : remove_doubtful_zeros(sheet, area, coast_, read_surroundings))
-                doubts += "zeros\t" + file + "\n";
+            note("high", remove_too_high(sheet));
+            note("low", remove_too_low(sheet, area, coast_));
+            note("zeros", remove_doubtful_zeros(sheet, area, coast_, read_surroundings));
         }
         if (!has_ground(sheet)) continue;
         fill_gaps(sheet, widest_filled_void_m);
@@ -53,8 +58,12 @@ std::shared_ptr<const Tile> SourceTerrain::prepare(const Area& area, const TileK
 std::shared_ptr<const Tile> SourceTerrain::load(TileIndex index) {
     const Area area = tiling().area(index), surroundings = surroundings_of(area);
     // The key depends on the files near the tile alone, so a new file leaves most tiles valid.
-    std::vector<std::uint64_t> words{tile_format, salt_, std::uint64_t(tiling().tiles_per_lat_deg),
-                                     std::uint64_t(index.first), std::uint64_t(index.second)};
+    std::vector<std::uint64_t> words{tile_format,
+                                     tile_preparation,
+                                     salt_,
+                                     std::uint64_t(tiling().tiles_per_lat_deg),
+                                     std::uint64_t(index.first),
+                                     std::uint64_t(index.second)};
     bool has_source = false;
     for (const Source& source : sources_) {
         if (source.area.overlaps(surroundings)) words.push_back(source.digest);

@@ -25,7 +25,7 @@ struct Reader {
     // The sheet of each model around a tile, in order of precedence.
     std::function<std::vector<Sheet>(const Area& tile)> sheets;
     // One of those models again, around a wider area and thinned to about this spacing. It
-    // serves to judge zeros, and without it they are all believed.
+    // serves to judge zeros, and without it all heights are believed.
     std::function<Sheet(const Area& tile, std::size_t model, const Area& area, double spacing_m)>
         surroundings;
 };

@@ -1,11 +1,8 @@
 // The ground, in tiles that are loaded when they are first needed, and then kept in memory.
 #pragma once
 
-#include <condition_variable>
 #include <list>
 #include <map>
-#include <mutex>
-#include <set>
 
 #include "terrain/tile.hpp"
 
@@ -47,8 +44,8 @@ public:
     const Tiling& tiling() const { return tiling_; }
     std::shared_ptr<const Tile> tile(TileIndex index);
 
-    // Every tile that has been asked for, with its doubts, one to a line. A line is "zeros" and a
-    // file's name, or "dispute" and two names, with tabs between.
+    // Every tile that has been asked for, with its doubts, one to a line. A line is "zeros",
+    // "high" or "low" and a file's name, or "dispute" and two names, with tabs between.
     std::map<TileIndex, std::string> used_tiles();
 
 private:
@@ -64,12 +61,10 @@ private:
     Tiling tiling_;
     std::size_t memory_limit_bytes_;
 
-    std::mutex mutex_;
-    std::condition_variable tile_loaded_;
+    // One lock guards these in every terrain.
     std::map<TileIndex, Entry> entries_;
     std::list<TileIndex> by_last_use_;
     std::size_t memory_bytes_ = 0;
-    std::set<TileIndex> being_loaded_;
     std::map<TileIndex, std::string> used_;
 };
 

@@ -15,9 +15,12 @@
 
 namespace borderfield::terrain {
 
-// Raise this whenever the layout changes, or the way in which heights are prepared. Users keep
-// saved terrain (saved_terrain.hpp), so tiles of an earlier format must then still be read.
+// Raise this whenever the layout changes. Users keep saved terrain (saved_terrain.hpp), so tiles of
+// an earlier format must then still be read.
 inline constexpr std::uint64_t tile_format = 1;
+// Raise this whenever files are read or heights are prepared in another way. The cache's tiles are
+// then made again.
+inline constexpr std::uint64_t tile_preparation = 2;
 
 // A hash of all that a tile is made from.
 using TileKey = std::array<std::uint64_t, 2>;

@@ -5,10 +5,13 @@
 #include <chrono>
 #include <cstdio>
 #include <fstream>
+#include <mutex>
 #include <new>
 #include <random>
 #include <tuple>
 #include <vector>
+
+#include "parallel.hpp"
 
 #ifndef _WIN32
 #include <fcntl.h>
@@ -29,6 +32,11 @@ constexpr const char* draft_suffix = ".draft";
 constexpr std::chrono::minutes abandoned_after{10};
 // A process may fill this share of the limit before it looks at what others have written.
 constexpr std::uintmax_t allowances_in_limit = 20;
+
+// Held while any folder is measured. A fork waits for it, or the child would find it held for good.
+std::mutex folders_mutex;
+[[maybe_unused]] const bool folders_survive_fork = around_forks(
+    [] { folders_mutex.lock(); }, [] { folders_mutex.unlock(); }, [] { folders_mutex.unlock(); });
 
 std::string in_hex(std::uint64_t number) {
     char digits[17];
@@ -93,7 +101,7 @@ bool TileFolder::keep(const Tile& tile, const TileKey& key) {
     file.close();
     if (file) {
         // Both under one lock, or two threads could each count the folder without the other's tile.
-        const std::lock_guard lock(mutex_);
+        const std::lock_guard lock(folders_mutex);
         make_room(bytes.size);
         fs::rename(draft, file_of(key), error);
     }

@@ -7,7 +7,6 @@
 #pragma once
 
 #include <filesystem>
-#include <mutex>
 
 #include "terrain/tile.hpp"
 
@@ -27,11 +26,10 @@ public:
 
 private:
     std::filesystem::path file_of(const TileKey& key) const;
-    void make_room(std::uintmax_t bytes);  // The caller holds mutex_.
+    void make_room(std::uintmax_t bytes);  // The caller holds the folders' lock.
 
     std::filesystem::path path_;
     std::uintmax_t limit_bytes_;
-    std::mutex mutex_;
     // How much more may be written before the folder is measured again.
     std::uintmax_t allowance_bytes_ = 0;
 };

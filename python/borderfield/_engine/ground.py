@@ -14,6 +14,14 @@ from borderfield._model.shape import Shape
 from borderfield._model.terrain import Area, Terrain
 
 _FILES_NAMED = 5
+_DOUBTS = {
+    "high": "the ground in {} is higher than any in that region, so it counts as no data; if it is "
+    "not in metres, declare its unit or scale, as with gdal_edit -scale",
+    "low": "some land in {} is lower than any in that region, so there it counts as no data",
+    "zeros": "the 0 m in {} cannot be a coastal plain everywhere, so there it counts as no data",
+    "dispute": "{} overlap and disagree widely, so that ground counts as missing until the wrong "
+    "file is left out",
+}
 
 
 class Ground:
@@ -78,17 +86,8 @@ class Ground:
 
 def _in_words(texts: Iterable[str]) -> list[str]:
     lines = sorted({tuple(line.split("\t")) for text in texts for line in text.split("\n") if line})
-    zeros = [names[0] for kind, *names in lines if kind == "zeros"]
-    disputes = [" and ".join(names) for kind, *names in lines if kind == "dispute"]
-    words = []
-    if zeros:
-        words.append(
-            f"the 0 m in {listed(zeros, _FILES_NAMED)} cannot be a coastal plain everywhere, "
-            "so there it counts as no data"
-        )
-    if disputes:
-        words.append(
-            f"{listed(disputes, _FILES_NAMED)} overlap and disagree widely, so that ground counts "
-            "as missing until the wrong file is left out"
-        )
-    return words
+    return [
+        words.format(listed(files, _FILES_NAMED))
+        for wanted, words in _DOUBTS.items()
+        if (files := [" and ".join(names) for kind, *names in lines if kind == wanted])
+    ]

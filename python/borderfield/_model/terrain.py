@@ -4,7 +4,7 @@ The search prepares the ground in tiles, and keeps them on disk. For a tile that
 for a sheet of each model there: the files' own numbers, and a map that places them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
-from borderfield._base.types import Bools, Floats
+from borderfield._base.types import Bools, Floats, Range
 
 # West, south, east and north, in degrees.
 Area: TypeAlias = tuple[float, float, float, float]
@@ -32,6 +32,7 @@ class Piece(NamedTuple):
     scale: float = 1.0
     offset_m: float = 0.0
     void_marks: Sequence[float] = ()
+    is_too_high: bool = False  # Its file has much impossible ground, here or elsewhere.
 
 
 class Sheet(NamedTuple):
@@ -43,6 +44,7 @@ class Sheet(NamedTuple):
     # east and north across the area. Their terms are 1, e, n, e², en, n², e³, e²n, en² and n³.
     pixel_map: Floats
     pieces: list[Piece]
+    possible_m: Range = (-np.inf, np.inf)  # The heights that ground can have in this region.
 
 
 class CacheLimits(NamedTuple):
@@ -67,6 +69,9 @@ class Terrain(Protocol):
 
     def cache_limits(self) -> CacheLimits:
         """Where this machine keeps prepared tiles."""
+
+    def fetch(self, area: Area, meanwhile: Callable[[], None]) -> None:
+        """Download what an area needs. `meanwhile` is called often, and may raise to stop it."""
 
     def sheets(self, tile: Area) -> list[Sheet]:
         """A sheet for each model around a tile, in order of precedence."""

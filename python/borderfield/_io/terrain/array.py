@@ -15,7 +15,7 @@ from borderfield._io.terrain.gdal import GDAL_ERRORS, gdal_settings
 from borderfield._io.terrain.index import Index
 from borderfield._io.terrain.model import FileTerrain
 from borderfield._io.terrain.pixels import Chunk, PixelReader
-from borderfield._io.terrain.rasters import placed
+from borderfield._io.terrain.rasters import MISFIT, placed
 from borderfield._io.terrain.source import Coefficients, Source
 from borderfield._model.terrain import CacheLimits
 
@@ -24,6 +24,7 @@ _NAME = Path("heights_m")
 
 class _ArrayReader(PixelReader):
     def __init__(self, heights_m: NDArray[np.float32]) -> None:
+        super().__init__({})
         self._whole = Chunk(heights_m, None)
 
     def read(self, source: Source, cols: range, rows: range) -> Iterator[tuple[int, int, Chunk]]:
@@ -49,11 +50,13 @@ class ArrayTerrain(FileTerrain):
             source = Source(_NAME, 0, _wkt_of(crs), coefficients, columns, rows, 1, 0, (), False)
             try:
                 source = placed(source)
-            except InputError:
+            except InputError as error:
+                if MISFIT not in str(error):
+                    raise InputError(str(error).removeprefix("terrain file ")) from None
                 place = "transform" if bounds is None else "bounds"
                 raise InputError(f"the numbers of {place} do not fit the system {crs}") from None
         stamp = hashlib.sha256(self._heights_m.data).hexdigest()
-        super().__init__(Index([source], [stamp], []), [], {})
+        super().__init__(Index([source], [stamp], [], {}), [], {})
         self.description = f"an array of {columns:,} × {rows:,}; pixels of {source.pixel_text}"
 
     def cache_limits(self) -> CacheLimits:

@@ -5,7 +5,8 @@ import os
 import re
 import tempfile
 import threading
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -17,6 +18,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, Floats
 from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.terrain.cache import DOWNLOADS, cache_folder, keep
+from borderfield._io.terrain.forks import without_forks
 from borderfield._io.terrain.source import REACH_M, Source
 
 # Each source's nominal resolution in metres, and the code for it in its tiles' names.
@@ -24,16 +26,19 @@ _RESOLUTIONS_M = {"copernicus": 90, "copernicus-30": 30}
 _CODES = {90: "30", 30: "10"}
 _TILE_NAME = re.compile(r"Copernicus_DSM_COG_(\d0)_([NS])(\d\d)_00_([EW])(\d\d\d)_00_DEM")
 _CREDIT = (
-    "produced using Copernicus WorldDEM-{} © DLR e.V. 2010-2014 and © Airbus Defence and Space "
-    "GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved"
+    "produced using Copernicus WorldDEM-{0} © DLR e.V. 2010-2014 and © Airbus Defence and Space "
+    "GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved. "
+    "The organisations in charge of the Copernicus programme by law or by delegation do not incur "
+    "any liability for any use of the Copernicus WorldDEM-{0}"
 )
 _TILE_LIST = "tileList.txt"
+_LIST_LASTS_S = 24 * 3600
 _ADVICE = (
     "Check the network, any proxy and BORDERFIELD_COPERNICUS_URL, and run again: what has been "
     "downloaded is kept"
 )
 
-_locks: dict[tuple[int, str], threading.Lock] = {}
+_locks: dict[tuple[int, str, str], threading.Lock] = {}
 
 
 def name_in(path: FilePath) -> int | None:
@@ -56,7 +61,11 @@ class Dataset:
         arcsec = int(_CODES[metres]) // 10
         self.description = f"Copernicus GLO-{metres}; rows {arcsec}″ ({metres} m) apart"
         default_url = f"https://copernicus-dem-{metres}m.s3.amazonaws.com"
-        self._url = os.environ.get("BORDERFIELD_COPERNICUS_URL", "").strip() or default_url
+        url = os.environ.get("BORDERFIELD_COPERNICUS_URL", "").strip() or default_url
+        self._url = url.rstrip("/")
+        # Each mirror's files are kept apart. A new password does not make it another mirror.
+        mirror = re.sub("//[^/]*@", "//", self._url).encode(errors="replace")
+        self._folder = f"glo-{metres}-{_checksum(mirror)[:16].decode()}"
         self._sources: dict[int, Source] = {}
 
         self._names, fetched_ns = self._tile_list()
@@ -69,18 +78,27 @@ class Dataset:
         # Another machine has a cache of its own.
         return vars(self) | {"_sources": {}}
 
-    def source(self, number: int) -> Source:
+    def source(self, number: int, meanwhile: Callable[[], None]) -> Source:
         """A tile's raster, which is downloaded now unless a sound copy is kept."""
         name = self._names[number]
-        with _locks.setdefault((os.getpid(), name), threading.Lock()):
-            if number not in self._sources:
-                self._sources[number] = self._kept_tile(name) or self._downloaded_tile(name)
-            return self._sources[number]
+        lock = _locks.setdefault((os.getpid(), self._folder, name), threading.Lock())
+        while number not in self._sources:
+            if lock.acquire(timeout=0.05):
+                try:
+                    self._sources[number] = (
+                        self._sources.get(number)
+                        or self._kept_tile(name)
+                        or self._downloaded_tile(name, meanwhile)
+                    )
+                finally:
+                    lock.release()
+            meanwhile()
+        return self._sources[number]
 
     def _places(self, file_name: str) -> Iterable[Path]:
         """Where a file is kept: in the cache, or else for as long as the process lasts."""
-        yield cache_folder() / DOWNLOADS / f"glo-{self.metres}" / file_name
-        yield Path(_spare_folder().name) / f"glo-{self.metres}" / file_name
+        yield cache_folder() / DOWNLOADS / self._folder / file_name
+        yield Path(_spare_folder().name) / self._folder / file_name
 
     def _keep(self, file_name: str, content: bytes) -> Path:
         for path in self._places(file_name):
@@ -93,29 +111,54 @@ class Dataset:
         raise InputError(f"cannot keep {file_name} in the cache, nor in {cause}")
 
     def _tile_list(self) -> tuple[list[str], int]:
-        """The tiles' names, and when they were fetched."""
+        """The tiles' names, and when the first of them were fetched.
+
+        A list that was cut at a line's end looks whole. So it is asked for again each day, or each
+        run if it came without a length, and a tile that any copy names stays listed.
+        """
+        names, first_ns, due_s = self._kept_list()
+        if time.time() < due_s:
+            return names, first_ns
+        try:
+            more, has_length = self._downloaded_list(retry=not names)
+            if not (has_length or names):
+                names, (more, has_length) = more, self._downloaded_list(retry=True)
+        except InputError:
+            if not names:
+                raise
+            more, has_length = [], due_s > 0
+        names = sorted({*names, *more})
+        due_s = round(time.time()) + _LIST_LASTS_S if has_length else 0
+        content = "\n".join([f"{first_ns} {due_s}", *names]).encode()
+        self._keep(_TILE_LIST, _checksum(content) + b"\n" + content)
+        return names, first_ns
+
+    def _kept_list(self) -> tuple[list[str], int, int]:
+        """With when it was first fetched, and when it is due again."""
         for path in self._places(_TILE_LIST):
             with suppress(OSError):
                 # The checksum guards against damage, which could turn land into sea.
                 checksum, _, content = path.read_bytes().partition(b"\n")
                 if checksum == _checksum(content):
-                    return content.decode().split(), path.stat().st_mtime_ns
-        from borderfield._io.terrain.download import Unusable, download
+                    first_ns, due_s, *names = content.decode().split()
+                    return names, int(first_ns), int(due_s)
+        return [], time.time_ns(), 0
 
-        def accept(content: bytes) -> list[str]:
-            lines = content.decode("utf-8-sig", errors="replace").split()
+    def _downloaded_list(self, *, retry: bool) -> tuple[list[str], bool]:
+        with without_forks():
+            from borderfield._io.terrain.download import Received, Unusable, download
+
+        def accept(received: Received) -> tuple[list[str], bool]:
+            lines = received.content.decode("utf-8-sig", errors="replace").split()
             matches = [_TILE_NAME.fullmatch(line.removesuffix("/")) for line in lines]
             if not all(matches):
                 raise Unusable("what came is not a whole list of tiles")
-            names = {match[0] for match in matches if match and match[1] == _CODES[self.metres]}
+            names = [match[0] for match in matches if match and match[1] == _CODES[self.metres]]
             if not names:
                 raise Unusable(f"it lists no tiles of GLO-{self.metres}")
-            return sorted(names)
+            return names, received.has_length
 
-        names = download(f"{self._url.rstrip('/')}/{_TILE_LIST}", accept, _ADVICE)
-        content = "\n".join(names).encode()
-        path = self._keep(_TILE_LIST, _checksum(content) + b"\n" + content)
-        return names, path.stat().st_mtime_ns
+        return download(f"{self._url}/{_TILE_LIST}", accept, _ADVICE, retry=retry)
 
     def _kept_tile(self, name: str) -> Source | None:
         for path in self._places(f"{name}.tif"):
@@ -125,15 +168,18 @@ class Dataset:
                     return _described(path)
         return None
 
-    def _downloaded_tile(self, name: str) -> Source:
-        from borderfield._io.terrain.download import Unusable, download
-        from borderfield._io.terrain.gdal import validate_pixels
+    def _downloaded_tile(self, name: str, meanwhile: Callable[[], None]) -> Source:
+        with without_forks():
+            from borderfield._io.terrain.download import Received, Unusable, download
+            from borderfield._io.terrain.gdal import gdal_settings, validate_pixels
 
-        def accept(content: bytes) -> Source:
+        def accept(received: Received) -> Source:
+            content = received.content
             # It gets its own name only when it is known to be sound.
             draft = self._keep(f".{os.urandom(8).hex()}.tif", content)
             try:
-                validate_pixels(draft)
+                with gdal_settings():
+                    validate_pixels(draft)
                 source = _described(draft)
                 if np.abs(np.subtract(source.area, _areas([name])[0])).max() > 0.25:
                     raise Unusable("what came is a raster of another place")
@@ -149,14 +195,14 @@ class Dataset:
             return replace(source, path=path)
 
         advice = f"The tile is land by {_TILE_LIST}, so it cannot be taken for sea. {_ADVICE}"
-        return download(f"{self._url.rstrip('/')}/{name}/{name}.tif", accept, advice)
+        return download(f"{self._url}/{name}/{name}.tif", accept, advice, meanwhile)
 
 
 def _described(path: Path) -> Source:
-    from borderfield._io.terrain.headers import describe
-    from borderfield._io.terrain.rasters import placed
+    with without_forks():
+        from borderfield._io.terrain.rasters import describe_all
 
-    return placed(describe(path))
+    return describe_all({path: False})[0][0]
 
 
 def _areas(names: Sequence[str]) -> Floats:

@@ -15,6 +15,7 @@ from borderfield._io.terrain.formats import (
     driver_for,
     identity_of,
     is_zip,
+    member_path,
     on_disk,
     refusal,
     why_unsupported,
@@ -109,7 +110,7 @@ def _zip_members(path: Path) -> Iterator[Path]:
 
     def members(archive: zipfile.ZipFile, at: Path, depth: int) -> Iterator[Path]:
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
-            member = at / entry.filename.replace("\\", "/").lstrip("/")
+            member = member_path(at, entry.filename)
             if entry.is_dir() or member.name.startswith("."):
                 continue
             if entry.flag_bits & 1:

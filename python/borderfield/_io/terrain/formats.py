@@ -1,5 +1,6 @@
 """What a terrain file is, by its name and its first bytes, and how to refuse one."""
 
+import re
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
@@ -10,7 +11,7 @@ DRIVERS = {
     ".tif": "GTiff",
     ".tiff": "GTiff",
     ".hgt": "SRTMHGT",
-    ".hgt.zip": "SRTMHGT",
+    ".hgt.zip": "SRTMHGT",  # Behind a VRT. Any other is opened as the zip that it is.
     ".hgt.gz": "SRTMHGT",
     ".vrt": "VRT",
     ".dem": "USGSDEM",
@@ -21,6 +22,12 @@ DRIVERS = {
     ".dt1": "DTED",
     ".dt2": "DTED",
 }
+
+# Files beside a raster that can give it a place, a scale, a mask or overviews.
+_SIDE_FILES = (
+    *(".aux.xml", ".aux", ".prj", ".hdr", ".ovr", ".msk", ".rrd", ".ige", ".tab"),
+    *(".tfw", ".tifw", ".tiffw", ".blw", ".bilw", ".wld"),
+)
 
 _CONVERT = "convert it to GeoTIFF, as with gdal_translate"
 _RASTERISE = "make a GeoTIFF of its ground, as with PDAL or gdal_grid"
@@ -44,7 +51,7 @@ _UNSUPPORTED = {
     )
     for suffix in suffixes.split()
 }
-_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OTHER_STARTS = {
     b"\x89PNG": "a PNG picture",
     b"\xff\xd8\xff": "a JPEG picture",
@@ -65,8 +72,24 @@ def driver_for(path: Path) -> str | None:
     return next((driver for suffix, driver in DRIVERS.items() if name.endswith(suffix)), None)
 
 
+def drivers_to_try(path: Path) -> list[str]:
+    """A name can mislead: GTOPO30's `.DEM` is raw with a header, and GeoTIFFs get any name."""
+    driver = driver_for(path) or "GTiff"
+    raw = ["EHdr"] if driver == "USGSDEM" else []
+    return [driver] if driver in ("GTiff", "VRT") else [driver, "GTiff", *raw]
+
+
+def side_names(path: Path) -> list[str]:
+    """In lower case."""
+    return [base.lower() + end for base in (path.name, path.stem) for end in _SIDE_FILES]
+
+
 def is_zip(path: Path) -> bool:
-    return path.suffix.lower() == ".zip" and driver_for(path) is None
+    return path.suffix.lower() == ".zip"
+
+
+def member_path(archive: Path, name: str) -> Path:
+    return archive / name.replace("\\", "/").lstrip("/")
 
 
 def why_unsupported(path: Path) -> str | None:
@@ -78,6 +101,8 @@ def validate_format(path: Path) -> None:
     """Refuse a file that is not of a supported format, by its name or its first bytes."""
     if cause := why_unsupported(path):
         raise refusal(path, cause)
+    if driver_for(path) == "SRTMHGT" and not re.match(r"[NS]\d\d[EW]\d{3}", path.name, re.I):
+        raise refusal(path, "only its name can place it, so that must start as N59E011.hgt does")
     if driver_for(path) not in (None, "GTiff", "AAIGrid") or not path.is_file():
         return
     with path.open("rb") as file:
@@ -87,7 +112,7 @@ def validate_format(path: Path) -> None:
     kind = next((kind for mark, kind in _OTHER_STARTS.items() if start.startswith(mark)), None)
     if kind:
         raise refusal(path, f"it is {kind}, a format that is not supported")
-    if driver_for(path) is None and not start.startswith(_TIFF_STARTS):
+    if driver_for(path) is None and not start.startswith(TIFF_STARTS):
         raise refusal(path, f"its format is not supported; those that are: {', '.join(DRIVERS)}")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import rasterio
@@ -18,7 +18,9 @@ from rasterio.io import DatasetReader
 from rasterio.warp import transform
 
 from borderfield._base.types import Floats
-from borderfield._io.terrain.formats import driver_for, is_zip, on_disk, refusal
+from borderfield._io.terrain.checksums import Verifier
+from borderfield._io.terrain.forks import without_forks
+from borderfield._io.terrain.formats import drivers_to_try, is_zip, on_disk, refusal
 from borderfield._io.terrain.source import Source
 
 Coordinate = TypeVar("Coordinate", float, Floats)
@@ -26,6 +28,15 @@ Coordinate = TypeVar("Coordinate", float, Floats)
 GDAL_ERRORS = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
 MAX_IDLE_HANDLES = 16
 GDAL_CACHE_BYTES = 64 << 20
+
+_SETTINGS = {
+    # Listing a folder of thousands of tiles at each opening would take quadratic time.
+    "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE",
+    "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",
+    "DTED_VERIFY_CHECKSUM": "YES",
+    # Read in one piece, a raw file that is cut short would end in zeros.
+    "GDAL_ONE_BIG_READ": "NO",
+}
 
 _warning_filters = threading.Lock()
 _projecting = threading.Lock()
@@ -43,27 +54,28 @@ def blaming(path: Path) -> Iterator[None]:
         raise refusal(path, f"it is damaged or cannot be read ({cause})") from error
 
 
-def gdal_settings() -> Any:
+@contextmanager
+def gdal_settings() -> Iterator[None]:
     """The context for all work with GDAL, in any thread."""
     # GDAL's own default is a twentieth of the machine's memory.
     if "GDAL_CACHEMAX" not in os.environ and (
         rasterio.env.get_gdal_config("GDAL_CACHEMAX") > GDAL_CACHE_BYTES
     ):
         rasterio.env.set_gdal_config("GDAL_CACHEMAX", GDAL_CACHE_BYTES)
-    # Listing a folder of thousands of tiles at each opening would take quadratic time.
-    return rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE", CPL_VSIL_GZIP_WRITE_PROPERTIES="NO")
+    with without_forks(), rasterio.Env(**_SETTINGS):
+        yield
 
 
 def open_raster(
     path: Path, overview: int | None = None, pixels_only: bool = False
 ) -> DatasetReader:
-    driver = driver_for(path) or "GTiff"
+    drivers = drivers_to_try(path)
     options: dict[str, int | str] = {} if overview is None else {"overview_level": overview}
-    if pixels_only and driver == "GTiff":
+    if pixels_only and drivers == ["GTiff"]:
         options["georef_sources"] = "NONE"  # Looking up the CRS is most of the cost of opening.
     with _warning_filters, warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        return DatasetReader(_gdal_name(path), driver=driver, sharing=False, **options)
+        return DatasetReader(_gdal_name(path), driver=drivers, sharing=False, **options)
 
 
 def _gdal_name(path: Path) -> str | Path:
@@ -77,7 +89,8 @@ def _gdal_name(path: Path) -> str | Path:
 
 
 def validate_pixels(path: Path) -> None:
-    """Decode a whole raster, to find any damage in it now."""
+    """Verify and decode a whole raster, to find any damage in it now."""
+    Verifier().verify(path)
     with blaming(path), open_raster(path, pixels_only=True) as file:
         file.read(1)
 
@@ -115,8 +128,6 @@ class HandlePool:
             found = next((i for i, (idle, _) in enumerate(self._idle) if idle == key), None)
             dataset = None if found is None else self._idle.pop(found)[1]
         if dataset is None:
-            if on_disk(path).stat().st_size != source.size_bytes:
-                raise refusal(path, "it is not the same file as when the run began")
             dataset = open_raster(path, overview, pixels_only=True)
         try:
             yield dataset

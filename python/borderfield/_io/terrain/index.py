@@ -13,16 +13,13 @@ from typing import Any
 from borderfield._base.version import __version__
 from borderfield._io.file_system import stamp_of
 from borderfield._io.terrain.cache import HEADERS, cache_folder, keep
-from borderfield._io.terrain.formats import driver_for, identity_of, on_disk, refusal
-from borderfield._io.terrain.source import Source
+from borderfield._io.terrain.forks import without_forks
+from borderfield._io.terrain.formats import driver_for, identity_of, on_disk, refusal, side_names
+from borderfield._io.terrain.source import Source, Stamps
 
-_FORMAT = 1
+_FORMAT = 2
 _INDEXES_KEPT = 50
-# Files beside a raster that can give it a place, a scale, a mask or overviews.
-_SIDE_FILES = (
-    *(".aux.xml", ".aux", ".prj", ".hdr", ".ovr", ".msk", ".rrd", ".ige", ".tab"),
-    *(".tfw", ".tifw", ".tiffw", ".blw", ".bilw", ".wld"),
-)
+CHANGED = "it is not the same file as when the terrain was opened; open it again"
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,7 @@ class Index:
     sources: list[Source]
     stamps: list[str]
     files: list[Path]  # Every file on disk that they are read from.
+    stamps_by_raster: dict[Path, Stamps]
 
     @property
     def names(self) -> list[str]:
@@ -50,15 +48,37 @@ def index_of(rasters: dict[Path, bool]) -> Index:
     path = cache_folder() / HEADERS / f"{identity}.json"
     if (stored := _stored(path, stamp)) is None:
         # GDAL takes long to load, and a run on prepared terrain needs none of it.
-        from borderfield._io.terrain.rasters import describe_all
+        with without_forks():
+            from borderfield._io.terrain.rasters import describe_all
 
         stored = describe_all(rasters)
+        for raster in rasters:
+            validate_unchanged(raster, stamp.files_of(raster))
         with suppress(OSError):
             _store(path, *stored, stamp)
     sources, members = stored
     stamps = ["".join(map(stamp, [s.path, *members.get(s.path, ())])) for s in sources]
     files = {on_disk(file) for listing in (rasters, *members.values()) for file in listing}
-    return Index(sources, stamps, sorted({identity_of(file): file for file in files}.values()))
+    by_raster = {
+        raster: {
+            file: facts
+            for part in (raster, *members.get(raster, ()))
+            for file, facts in stamp.files_of(part).items()
+        }
+        for raster in {source.path for source in sources}
+    }
+    distinct = sorted({identity_of(file): file for file in files}.values())
+    return Index(sources, stamps, distinct, by_raster)
+
+
+def validate_unchanged(raster: Path, stamps: Stamps) -> None:
+    """What is read goes into the cache under the stamps, so it must come from those very files."""
+    for file, stamp in stamps.items():
+        try:
+            if stamp_of(file) != stamp:
+                raise refusal(raster, CHANGED)
+        except OSError as error:
+            raise refusal(file, f"it cannot be read ({error.strerror})") from error
 
 
 class _Stamper:
@@ -66,21 +86,21 @@ class _Stamper:
 
     def __init__(self) -> None:
         self._listing = cache(lambda folder: {name.lower(): name for name in os.listdir(folder)})  # noqa: PTH208
-        self._stamps: dict[Path, str] = {}
+        self._stamps: dict[Path, Stamps] = {}
 
     def __call__(self, raster: Path) -> str:
+        return repr(list(self.files_of(raster).values()))
+
+    def files_of(self, raster: Path) -> Stamps:
         if raster not in self._stamps:
             file = on_disk(raster)
             try:
                 beside = self._listing(file.parent)
-                names = (
-                    base.lower() + end for base in (file.name, file.stem) for end in _SIDE_FILES
-                )
+                names = side_names(file)
                 files = [file, *(file.parent / beside[name] for name in names if name in beside)]
-                facts = list(map(stamp_of, files))
+                self._stamps[raster] = {each: stamp_of(each) for each in files}
             except OSError as error:
                 raise refusal(file, f"it cannot be read ({error.strerror})") from error
-            self._stamps[raster] = repr(facts)
         return self._stamps[raster]
 
 

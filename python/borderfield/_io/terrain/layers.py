@@ -16,12 +16,11 @@ from borderfield._base.types import Floats
 from borderfield._base.units import METRES_PER_DEGREE
 from borderfield._io.terrain.gdal import apply, blaming, project
 from borderfield._io.terrain.pixels import PixelReader
+from borderfield._io.terrain.regions import possible_heights_m
 from borderfield._io.terrain.source import DEGREES, Source
 from borderfield._model.terrain import Area, Piece, Sheet
 
 _ALIGNED_PIXELS = 0.01
-# Marks for voids that a scale factor could turn into possible heights.
-_VOID_MARKS = (-32768, -32767, -9999, 32767, 65535)
 # The search needs three pixels past a tile's edge, and its map is a little off the control points'.
 _SPARE_PIXELS = 4
 
@@ -96,6 +95,7 @@ class View:
 
     def __init__(self, layer: Layer, area: Area) -> None:
         self.layer = layer
+        self._possible_m = possible_heights_m(area)
         self._cubics = layer.pixel_map(area)
         terms = np.array([_EAST**east * _NORTH**north for east, north in _POWERS])
         self._places = self._cubics @ terms
@@ -125,7 +125,7 @@ class View:
         pieces = [
             piece for member in self.layer.members for piece in _pieces(member, reader, cols, rows)
         ]
-        return Sheet(len(cols), len(rows), cubics, pieces)
+        return Sheet(len(cols), len(rows), cubics, pieces, self._possible_m)
 
 
 def arrange(named: Iterable[tuple[Source, str]]) -> list[Layer]:
@@ -148,7 +148,7 @@ def _pieces(member: Member, reader: PixelReader, cols: range, rows: range) -> It
     source = member.source
     first_col, own_cols = _within(cols, member.col, source.width)
     first_row, own_rows = _within(rows, member.row, source.height)
-    is_scaled = (source.scale, source.offset_m) != (1, 0)
+    _, highest_m = possible_heights_m(source.area)
     for col, row, chunk in reader.read(source, own_cols, own_rows):
         yield Piece(
             path=str(source.path),
@@ -159,7 +159,8 @@ def _pieces(member: Member, reader: PixelReader, cols: range, rows: range) -> It
             mask=chunk.mask,
             scale=source.scale,
             offset_m=source.offset_m,
-            void_marks=source.nodata + (_VOID_MARKS if is_scaled else ()),
+            void_marks=source.void_marks,
+            is_too_high=bool(highest_m < math.inf and reader.high_ground_m(source) > highest_m),
         )
 
 

@@ -1,8 +1,9 @@
 """The terrain of a run: the user's files and any fetched source, as one list of rasters."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import platform
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,8 +14,10 @@ import numpy as np
 from borderfield._base.errors import InputError
 from borderfield._base.text import listed
 from borderfield._base.types import FilePath
+from borderfield._io.file_system import stamp_of
 from borderfield._io.terrain import cache, copernicus
 from borderfield._io.terrain.discover import discover
+from borderfield._io.terrain.forks import without_forks
 from borderfield._io.terrain.index import Index, index_of
 from borderfield._io.terrain.source import DEGREES, REACH_M, Source
 from borderfield._model.terrain import Area, CacheLimits, Sheet
@@ -41,6 +44,7 @@ class FileTerrain:
     ) -> None:
         self._sources, self._names, self._fetched = index.sources, index.names, fetched
         self._reader: PixelReader | None = None
+        self._stamps_by_raster, self._machine = index.stamps_by_raster, platform.node()
         self.files = tuple(index.files)
         self.is_fetched = bool(fetched)
         own_areas = np.reshape([source.area for source in index.sources], (-1, 4))
@@ -61,6 +65,23 @@ class FileTerrain:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_reader": None}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self._machine == platform.node():
+            return
+        # Another machine has copies with times of their own, and its cache must go by those.
+        self._machine, self.digests = platform.node(), self.digests.copy()
+        for number, source in enumerate(self._sources):
+            stamps = self._stamps_by_raster.get(source.path, {})
+            for file in stamps:
+                with suppress(OSError):
+                    stamps[file] = stamp_of(file)
+            self.digests[number] = _digest((int(self.digests[number]), list(stamps.values())))
+
+    def fetch(self, area: Area, meanwhile: Callable[[], None]) -> None:
+        for number, _ in self._numbers_near(area) if self._fetched else ():
+            self._source(number, meanwhile)
+
     def cache_limits(self) -> CacheLimits:
         return CacheLimits(cache.cache_folder() / cache.PREPARED, cache.limit_bytes())
 
@@ -71,9 +92,9 @@ class FileTerrain:
             return [view.sheet(reader, _CLOSEST_PIXELS_M, margin_m) for view in views]
 
     def surroundings(self, tile: Area, model: int, area: Area, spacing_m: float) -> Sheet:
-        from borderfield._io.terrain.layers import View
-
         with self._reading() as reader:
+            from borderfield._io.terrain.layers import View
+
             layer = self._views(tile)[model].layer
             # The layer's own rasters come first. Any others on its lattice fill in around them.
             others = filter(None, (layer.placed(*named) for named in self._near(area)))
@@ -82,17 +103,18 @@ class FileTerrain:
 
     @contextmanager
     def _reading(self) -> Iterator["PixelReader"]:
-        # GDAL takes long to load, and a run on prepared terrain needs none of it.
-        from borderfield._io.terrain.gdal import gdal_settings
+        with without_forks():
+            # GDAL takes long to load, and a run on prepared terrain needs none of it.
+            from borderfield._io.terrain.gdal import gdal_settings
 
-        self._reader = self._reader or self._new_reader()
-        with gdal_settings():
-            yield self._reader
+            self._reader = self._reader or self._new_reader()
+            with gdal_settings():
+                yield self._reader
 
     def _new_reader(self) -> "PixelReader":
         from borderfield._io.terrain.pixels import PixelReader
 
-        return PixelReader()
+        return PixelReader(self._stamps_by_raster)
 
     def _views(self, tile: Area) -> list["View"]:
         """The layers around a tile: the finer first, and else as they were given."""
@@ -101,20 +123,25 @@ class FileTerrain:
         views = [View(layer, tile) for layer in arrange(self._near(tile))]
         return sorted(views, key=lambda view: view.fineness_m)
 
-    def _near(self, area: Area) -> Iterator[tuple[Source, str]]:
-        """The rasters that bear on an area, also from across the 180th meridian."""
+    def _numbers_near(self, area: Area) -> Iterator[tuple[int, int]]:
+        """The rasters that bear on an area, each with the turn that takes it over 180° to there."""
         for turn_deg in (0, 360, -360):
             areas = self.areas + np.array([turn_deg, 0, turn_deg, 0])
             overlaps = (areas[:, :2] < area[2:]).all(axis=1) & (areas[:, 2:] > area[:2]).all(axis=1)
-            for number in np.flatnonzero(overlaps):
-                source, name = self._source(int(number))
-                if source.crs == DEGREES:
-                    a, b, west, *rest = source.transform
-                    yield replace(source, transform=(a, b, west + turn_deg, *rest)), name
-                elif not turn_deg or source.area[2] - source.area[0] < 180:
-                    yield source, name
+            yield from ((int(number), turn_deg) for number in np.flatnonzero(overlaps))
 
-    def _source(self, number: int) -> tuple[Source, str]:
+    def _near(self, area: Area) -> Iterator[tuple[Source, str]]:
+        for number, turn_deg in self._numbers_near(area):
+            source, name = self._source(number)
+            if source.crs == DEGREES:
+                a, b, west, *rest = source.transform
+                yield replace(source, transform=(a, b, west + turn_deg, *rest)), name
+            elif not turn_deg or source.area[2] - source.area[0] < 180:
+                yield source, name
+
+    def _source(
+        self, number: int, meanwhile: Callable[[], None] = lambda: None
+    ) -> tuple[Source, str]:
         if number < len(self._sources):
             return self._sources[number], self._names[number]
         number -= len(self._sources)
@@ -122,7 +149,7 @@ class FileTerrain:
             if number < len(dataset.areas):
                 break
             number -= len(dataset.areas)
-        source = dataset.source(number)
+        source = dataset.source(number, meanwhile)
         return source, source.path.name
 
 
@@ -134,7 +161,7 @@ def open_terrain(paths: FilePath | Sequence[FilePath]) -> FileTerrain:
     cache.limit_bytes()  # A wrong setting is refused before any work.
     names = {path: copernicus.name_in(path) for path in given}
     found = discover([path for path in given if not names[path]])
-    index = index_of(found.rasters) if found.rasters else Index([], [], [])
+    index = index_of(found.rasters) if found.rasters else Index([], [], [], {})
     fetched = [copernicus.Dataset(name) for name in dict.fromkeys(names.values()) if name]
     return FileTerrain(index, fetched, found.skipped)
 

@@ -3,18 +3,24 @@
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from rasterio.windows import Window
 
+from borderfield._io.terrain.checksums import Verifier
+from borderfield._io.terrain.formats import on_disk, refusal
 from borderfield._io.terrain.gdal import HandlePool, blaming
-from borderfield._io.terrain.source import Source
+from borderfield._io.terrain.index import CHANGED, validate_unchanged
+from borderfield._io.terrain.source import Source, Stamps
 
 # A Copernicus tile of 90 m is compressed as one block, and so should be one chunk.
 _WHOLE_UP_TO_PIXELS, _CHUNK_PIXELS = 1300, 1024
+_HIGHEST_GROUND_M = 9000
+_FEWEST_SPIKES = 16
 _KEPT_BYTES = 192 << 20
 _EXACT_AS_FLOAT32 = ("float32", "int16", "uint16", "int8", "uint8")
 
@@ -30,11 +36,14 @@ class Chunk(NamedTuple):
 class PixelReader:
     """Many threads may use it at once. A copy in another process starts empty."""
 
-    def __init__(self) -> None:
+    def __init__(self, stamps_by_raster: Mapping[Path, Stamps]) -> None:
+        self._stamps_by_raster = stamps_by_raster
+        self._high_ground_m: dict[Source, float] = {}
         self._start_afresh()
 
     def _start_afresh(self) -> None:
         self._handles = HandlePool()
+        self._verifier = Verifier()
         self._chunks: OrderedDict[Hashable, Chunk] = OrderedDict()
         self._bytes = 0
         self._lock = threading.Lock()
@@ -51,6 +60,28 @@ class PixelReader:
                     row_at,
                     self._thinned(source, col_span, row_span)(part_rows, part_cols),
                 )
+
+    def high_ground_m(self, source: Source) -> float:
+        """A height that more than a few spikes of a raster reach, by a sample of all its parts."""
+        if source not in self._high_ground_m:
+            chunks = [
+                chunk
+                for rows in _sampled(source.height)
+                for cols in _sampled(source.width)
+                for _, _, chunk in self.read(source, cols, rows)
+            ]
+            numbers = np.concatenate(
+                [c.numbers.ravel() if c.mask is None else c.numbers[c.mask > 0] for c in chunks]
+            )
+            with np.errstate(over="ignore", invalid="ignore"):
+                numbers = numbers[~np.isin(numbers, np.array(source.void_marks, numbers.dtype))]
+                heights_m = numbers * source.scale + source.offset_m
+            heights_m = heights_m[heights_m <= _HIGHEST_GROUND_M]
+            spikes = max(len(heights_m) // 1000, _FEWEST_SPIKES)
+            self._high_ground_m[source] = (
+                np.partition(heights_m, -spikes)[-spikes] if len(heights_m) > spikes else -np.inf
+            )
+        return self._high_ground_m[source]
 
     def _thinned(self, source: Source, cols: range, rows: range) -> Chunk:
         """Every n-th pixel of a chunk. It is kept by itself, as it outlasts the whole chunk."""
@@ -73,10 +104,20 @@ class PixelReader:
     def _decoded(self, source: Source, cols: range, rows: range) -> Chunk:
         col, row = source.first_col + cols[0], source.first_row + rows[0]
         window = Window(col, row, len(cols), len(rows))
+        stamps = self._stamps_by_raster.get(source.path, {})
+        validate_unchanged(source.path, stamps)
         with blaming(source.path), self._handles.borrow(source) as file:
+            if on_disk(source.path).stat().st_size != source.size_bytes:
+                raise refusal(source.path, CHANGED)
+            # The files behind a VRT were verified when it was opened.
+            if file.driver != "VRT":
+                self._verifier.verify_window(
+                    source.path, stamps or [source.path], file.shape, window
+                )
             kind = np.float32 if file.dtypes[source.band - 1] in _EXACT_AS_FLOAT32 else np.float64
             numbers = file.read(source.band, window=window, out_dtype=kind)
             mask = file.read_masks(source.band, window=window) if source.has_mask else None
+            validate_unchanged(source.path, stamps)
         return Chunk(numbers, mask)
 
     def _kept(self, key: Hashable, make: Callable[[], Chunk]) -> Chunk:
@@ -99,6 +140,12 @@ def _chunk_at(pixel: int, size: int) -> range:
         return range(size)
     first = pixel - pixel % _CHUNK_PIXELS
     return range(first, min(first + _CHUNK_PIXELS, size))
+
+
+def _sampled(size: int) -> list[range]:
+    """Pixels along a side, from its first, middle and last chunk."""
+    chunks = dict.fromkeys(_chunk_at(pixel, size) for pixel in (0, size // 2, size - 1))
+    return [chunk[:: min(size // 300 + 1, 8)] for chunk in chunks]
 
 
 def _split(wanted: range, size: int) -> Iterator[tuple[range, int, slice]]:

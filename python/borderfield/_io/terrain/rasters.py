@@ -1,22 +1,32 @@
 """Describing every raster of a terrain, and placing each on the earth."""
 
 import math
+import re
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import Floats
 from borderfield._base.units import METRES_PER_DEGREE
+from borderfield._io.datums import GLOBAL_SEMI_MAJOR_M, to_wgs84
 from borderfield._io.terrain.formats import driver_for, refusal
 from borderfield._io.terrain.gdal import GDAL_ERRORS, apply, gdal_settings, parse_crs, project
 from borderfield._io.terrain.headers import describe
 from borderfield._io.terrain.source import DEGREES, REACH_M, Source
 from borderfield._io.terrain.vrt import describe_vrt
 
+if TYPE_CHECKING:
+    from pyproj import Transformer
+
+# The shifts that are known for one datum differ by less than this.
+_BETWEEN_SHIFTS_M = 30.0
 # ETRS89 and SWEREF 99 count as WGS84; older datums are much further off.
 _SAME_PLACE_DEG = 2e-5
+MISFIT = "its coordinates do not fit its coordinate reference system"
 _SIDE = np.linspace(0, 1, 9)
 # Points all round the unit square.
 _OUTLINE = np.array(
@@ -44,6 +54,7 @@ def placed(source: Source) -> Source:
     col = source.width / 2 + np.array([0.0, 1, 0])
     row = source.height / 2 + np.array([0.0, 0, 1])
     lon, lat = _to_degrees(source, col, row)
+    _validate_datum(source)
     if parse_crs(source.crs).is_geographic:
         moved = _wrapped(np.subtract((lon, lat), apply(source.transform, col, row)))
         if np.abs(moved).max() < _SAME_PLACE_DEG:
@@ -77,6 +88,36 @@ def placed(source: Source) -> Source:
     return replace(source, area=area, pixel_m=pixel_m, pixel_text=pixel_text)
 
 
+def _validate_datum(source: Source) -> None:
+    """Where GDAL knows no shift to WGS84, for a datum or for a part of the earth, it makes none."""
+    if _is_on_global_ellipsoid(source.crs):
+        return
+    col, row = _OUTLINE * [[source.width], [source.height]]
+    if shift := _shift_of(source.crs):
+        lon, lat = _to_degrees(source, col, row)
+        true_lon, true_lat = shift.transform(*apply(source.transform, col, row))
+        east_deg = _wrapped(lon - true_lon) * np.cos(np.radians(lat))
+        if METRES_PER_DEGREE * np.hypot(east_deg, lat - true_lat).max() < _BETWEEN_SHIFTS_M:
+            return
+    raise refusal(
+        source.path,
+        "its coordinate reference system has no known shift to WGS 84 there, and without one the "
+        "ground can be hundreds of metres off. Name the system by its code, such as EPSG:3021 for "
+        "RT 90 (gdal_edit -a_srs), or add +towgs84 to it",
+    )
+
+
+def _is_on_global_ellipsoid(wkt: str) -> bool:
+    return bool(re.search(rf'(SPHEROID|ELLIPSOID)\["[^"]*",{GLOBAL_SEMI_MAJOR_M}(\.0*)?,', wkt))
+
+
+@lru_cache(maxsize=64)
+def _shift_of(wkt: str) -> "Transformer | None":
+    from pyproj import CRS
+
+    return to_wgs84(CRS(wkt).to_2d())
+
+
 def _wrapped(degrees: Floats) -> Floats:
     return degrees - 360 * np.round(degrees / 360)
 
@@ -92,4 +133,4 @@ def _to_degrees(source: Source, col: Floats, row: Floats) -> tuple[Floats, Float
 
 
 def _misfit(source: Source) -> InputError:
-    return refusal(source.path, "its coordinates do not fit its coordinate reference system")
+    return refusal(source.path, MISFIT)

@@ -10,9 +10,14 @@ from borderfield._model.terrain import Area
 DEGREES = "EPSG:4326"
 # A raster bears on the ground this far past its edge, where it helps to close voids and seams.
 REACH_M = 1000.0
+# Marks for voids that a scale factor could turn into possible heights.
+_VOID_MARKS = (-32768, -32767, -9999, 32767, 65535)
 
 # The six numbers of an affine transform, in rasterio's order.
 Coefficients: TypeAlias = tuple[float, ...]
+
+# The files that a raster is read from, each with its size and times.
+Stamps: TypeAlias = dict[Path, tuple[int, int, int]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,3 +43,8 @@ class Source:
     area: Area = (0, 0, 0, 0)
     pixel_m: float = 0.0
     pixel_text: str = ""
+
+    @property
+    def void_marks(self) -> tuple[float, ...]:
+        is_scaled = (self.scale, self.offset_m) != (1, 0)
+        return self.nodata + (_VOID_MARKS if is_scaled else ())

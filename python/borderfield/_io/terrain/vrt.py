@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from rasterio.io import DatasetReader
 from rasterio.transform import Affine
 
+from borderfield._io.terrain.checksums import Verifier
 from borderfield._io.terrain.formats import driver_for, refusal
 from borderfield._io.terrain.gdal import blaming, open_raster
 from borderfield._io.terrain.headers import (
@@ -94,10 +95,14 @@ def _plain_parts(path: Path, root: Element) -> list[Element] | None:
 
 def _validate_computed(path: Path, members: list[Path]) -> None:
     """A warped, nested or computed VRT is read through GDAL, so it must mark its own holes."""
+    verifier = Verifier()
     for member in members:
         if driver_for(member) != "VRT":
             with blaming(member), open_raster(member) as file:
                 validate_length(member, file)
+                # Which blocks GDAL will draw on is not known, so all are verified now.
+                for name in [member, *filter(Path.is_file, map(Path, file.files))]:
+                    verifier.verify(name)
     for vrt in (path, *(member for member in members if driver_for(member) == "VRT")):
         with blaming(vrt), open_raster(vrt) as file:
             if file.nodata is None and not has_mask(file, 1):
