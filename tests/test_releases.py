@@ -1,6 +1,7 @@
 """What was written against a release keeps working, and what was stored with one keeps opening.
 
 tests/released/ has a folder for each release, with files that the release itself wrote.
+Only C++ opens a saved terrain, so cpp/tests/test_links.cpp has that one.
 """
 
 import dataclasses
@@ -9,11 +10,12 @@ import inspect
 import json
 import pkgutil
 import shutil
+import zipfile
 
 import pandas as pd
 import pytest
 import rasterio
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from typer.main import get_command
 
 import borderfield
@@ -22,7 +24,8 @@ from grid_support import STRIP, read_bands
 from support import ROOT
 
 RELEASES = sorted((ROOT / "tests" / "released").iterdir())
-FIRST = ROOT / "tests" / "released" / "10e7174"
+FIRST, SECOND = (ROOT / "tests" / "released" / name for name in ("10e7174", "716e186"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
 def surface(part):
@@ -89,16 +92,18 @@ def assert_same_results(found, stored_path):
         ("own_border/results.csv", "own_border/agreement.toml", "own_border/results.csv"),
     ],
 )
-def test_stored_tables_and_agreements(cells, agreement, results):
-    found = borderfield.check(FIRST / cells, agreement=agreement and FIRST / agreement)
-    assert_same_results(found, FIRST / results)
+@each_release
+def test_stored_tables_and_agreements(release, cells, agreement, results):
+    found = borderfield.check(release / cells, agreement=agreement and release / agreement)
+    assert_same_results(found, release / results)
 
 
-def test_a_mitigated_table():
-    stored = pd.read_csv(FIRST / "mitigated.csv")
-    assert "coordinate" not in set(borderfield.check(FIRST / "mitigated.csv")["verdict"])
-    assert set(stored.columns) <= set(borderfield.mitigate(FIRST / "cells.csv").columns)
-    again = borderfield.mitigate(FIRST / "mitigated.csv")
+@each_release
+def test_a_mitigated_table(release):
+    stored = pd.read_csv(release / "mitigated.csv")
+    assert "coordinate" not in set(borderfield.check(release / "mitigated.csv")["verdict"])
+    assert set(stored.columns) <= set(borderfield.mitigate(release / "cells.csv").columns)
+    again = borderfield.mitigate(release / "mitigated.csv")
     assert list(again["remedy_applied"]) == list(stored["remedy_applied"].fillna(""))
 
 
@@ -110,3 +115,47 @@ def test_an_unfinished_grid_resumes_to_the_same_pixels(tmp_path):
     with rasterio.open(tmp_path / "grid.tif") as new, rasterio.open(FIRST / "grid.tif") as old:
         assert (new.descriptions, new.transform) == (old.descriptions, old.transform)
         assert old.tags().keys() <= new.tags().keys()
+
+
+def test_active_antennas_and_an_array_file():
+    found = borderfield.check(SECOND / "active_cells.csv", antennas=SECOND / "antennas")
+    assert "array32" in " ".join(found["antenna"])
+    assert_same_results(found, SECOND / "active_results.csv")
+
+
+def test_a_request_gives_its_sender_s_margins(tmp_path):
+    with zipfile.ZipFile(SECOND / "request.zip") as request:
+        request.extractall(tmp_path)
+    found = borderfield.check(tmp_path / "cells.csv")
+    assert list(found["verdict"]) == ["coordinate"] * 3
+    assert list(found["margin_change_db"]) == pytest.approx([0] * 3, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "draw"),
+    [
+        (
+            "coverage.tif",
+            lambda path: borderfield.coverage(
+                SECOND / "cells.csv", cell="halden-1", step_m=1000, radius_km=10, output=path
+            ),
+        ),
+        (
+            "grid.tif",
+            lambda path: borderfield.grid(
+                "SE",
+                step_km=5,
+                height_m=30,
+                bandwidth_mhz=20,
+                bbox=(11.0, 58.7, 12.6, 59.7),
+                output=path,
+            ),
+        ),
+    ],
+)
+def test_a_map_has_the_same_bands_and_pixels(name, draw, tmp_path):
+    draw(tmp_path / name)
+    with rasterio.open(tmp_path / name) as new, rasterio.open(SECOND / name) as old:
+        assert (new.descriptions, new.transform) == (old.descriptions, old.transform)
+        assert old.tags().keys() <= new.tags().keys()
+        assert_allclose(new.read(), old.read(), atol=1e-3)

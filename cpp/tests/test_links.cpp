@@ -172,6 +172,15 @@ void test_saved_by_python(const fs::path& stored) {
     EXPECT(std::abs(path.heff_m - 63.1103990) < 1e-6 && std::abs(path.sea_km - 3.1584005) < 1e-6);
 }
 
+// The folder that a release saved gives the link that is stored beside it.
+void test_released(const fs::path& folder) {
+    const p1546::Path path =
+        links(Terrain::open(folder), {62.03, 12.05, 62.07, 12.15, 30, 3}, 1)[0];
+    EXPECT(std::abs(path.land_km - 6.8730111) < 1e-6 && std::abs(path.heff_m - 80.757259) < 1e-5);
+    EXPECT(std::abs(path.tca_deg - 4.9098338) < 1e-6);
+    EXPECT(std::abs(path.theta_eff1_deg - 0.4580392) < 1e-6);
+}
+
 // The ground on the two sides of the 180th meridian is joined.
 void test_round_the_earth() {
     std::vector<float> heights_m(360 * 180, 100);
@@ -184,6 +193,7 @@ void test_round_the_earth() {
 
 int main(int, char** arguments) {
     test_saved_by_python(arguments[1]);
+    test_released(fs::path(arguments[1]) / "../../../tests/released/716e186/saved_terrain");
     for (const double west_deg : {12.0, -70.3, 179.8}) test_against_profiles(west_deg);
     HeightGrid grid{nullptr, side, side, 12, 61.8, 12.4, 62.2};
     const std::vector<float> heights_m = heights(grid);

@@ -46,7 +46,14 @@ ADVICE = [
         blank={"VALUE": "4"},
         clean={POWER: 63.02},
     ),
-    case(table(POWER, P_per_5_MHz=56.98), "per 5 MHz, give", columns={POWER: "P_per_5_MHz"}),
+    case(table(POWER, P_per_beam=63), "in dBm, give", columns={POWER: "P_per_beam"}),
+    case(
+        table(POWER, **{"Max Transmit Power (dBm)": 40}, **GAIN),
+        "all ports, or",
+        blank={"VALUE": "4"},
+        clean={POWER: 63.02},
+    ),
+    case(table(rows=[{TILT: 20}, {TILT: 60}]), "If it is, give", clean={TILT: 2}),
     case(
         table("bandwidth_mhz", **{"RB no.": 100}), "MHz. Give", columns={"bandwidth_mhz": "RB no."}
     ),

@@ -296,9 +296,9 @@ def test_mitigate_sees_that_a_change_would_contradict_another_column():
 
 
 def test_a_tilt_remedy_does_not_silence_the_doubt_about_signs():
-    cells = table(rows=[{"electrical_tilt_deg": -1}, {"electrical_tilt_deg": -5.5}])
+    cells = table(rows=[{"electrical_tilt_deg": tilt_deg} for tilt_deg in (-1, -1, -5.5)])
     new = borderfield.mitigate(cells, remedy="tilt")
-    assert new.electrical_tilt_deg.tolist() == [-1, -5.5]
+    assert new.electrical_tilt_deg.tolist() == [-1, -1, -5.5]
     assert "points up" in new.remedy_message[0]
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from borderfield._base.errors import InputError
 from borderfield._io.antennas import AntennaFolder, files, find_antennas
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from borderfield._model.arrays import AAS_MACRO
 from support import ROOT, pattern_in, read_cells
 from table_forms import one_cell, saved

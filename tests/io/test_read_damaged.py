@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from borderfield import InputError
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from support import ROOT, pattern_in, read_cells
 from table_forms import CLEAN, load, save_as, saved
 

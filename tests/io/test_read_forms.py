@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from borderfield._io.cells import read_cell_table
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from support import ROOT, read_cells
 from table_forms import CLEAN, FORMS, load, save_as, saved
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from borderfield import InputError
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from support import read_cells
 from table_forms import CLEAN, ROW, saved
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import borderfield
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from support import read_cells
 
 SITES = pd.DataFrame(

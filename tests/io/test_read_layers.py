@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 from borderfield import InputError
+from borderfield._io.cells.read import CELLS
+from borderfield._io.reading.opening import open_columns
+from borderfield._io.reading.options import ReadOptions
 from borderfield._io.tables.files import read_table
-from borderfield._io.tables.mapinfo import blank_zeros
-from borderfield._io.tables.options import ReadOptions
 from support import read_cells
 from table_forms import saved
 
@@ -164,8 +165,8 @@ def test_a_virtual_layer_is_not_followed(suffix, tmp_path):
 @pytest.mark.parametrize("suffix", [".tab", ".mif"])
 def test_mapinfos_zero_is_empty_where_zero_is_no_likely_value(suffix, tmp_path):
     columns = {"P": [np.nan, 55.5], "Az": [0, 90]}
-    table = table_of(layer(tmp_path / f"cells{suffix}", columns=columns))
-    blank_zeros(table, {"eirp_dbm": "P", "azimuth_deg": "Az"})
+    path = layer(tmp_path / f"cells{suffix}", columns=columns)
+    table = open_columns(path, CELLS, ReadOptions(columns={"eirp_dbm": "P"})).table
     np.testing.assert_array_equal(table.frame[["P", "Az"]].astype(float), [[np.nan, 0], [55.5, 90]])
 
 

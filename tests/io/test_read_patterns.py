@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from borderfield import InputError
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from support import pattern_in, read_cells, shared
 from table_forms import one_cell, saved
 
@@ -109,4 +109,5 @@ def test_the_gain_of_the_pattern_serves_an_amplifier_power(tmp_path):
     frame = one_cell("eirp_dbm", tx_power_w="20", antenna="p")
     cells = read_cells(frame, ReadOptions(antennas=tmp_path))
     assert cells.values.eirp_dbm[0] == pytest.approx(43.0103 + 17.15)
-    assert "gain is that of the pattern file" in cells.messages.text()[0]
+    assert cells.messages.text()[0] == ""
+    assert "Cells that take their gain from their antenna's file: 1." in cells.origin.notes

@@ -12,8 +12,8 @@ import pytest
 from borderfield import InputError
 from borderfield._cli.options import pairs
 from borderfield._io.cells import read_cell_table
+from borderfield._io.reading.options import ReadOptions
 from borderfield._io.tables import files, table
-from borderfield._io.tables.options import ReadOptions
 from support import read_cells
 from table_forms import CLEAN, ROW, one_cell, saved
 
@@ -48,7 +48,7 @@ def message(source, **options):
         (one_cell(), {"columns": {"azimut_dg": "lat"}}, "Did you mean azimuth_deg"),
         (one_cell(P_dBm="1"), {"columns": {"eirp_w": "P_dBm"}}, "says W and the header dBm"),
         (one_cell(erp_dbm="1"), {"columns": {"eirp_dbm": "erp_dbm"}}, "is e.r.p. by its header"),
-        (one_cell(P_per_5_MHz="1"), {"columns": {"eirp_dbm": "P_per_5_MHz"}}, "whole carrier"),
+        (one_cell(P_per_beam="1"), {"columns": {"eirp_dbm": "P_per_beam"}}, "more of its unit"),
         (one_cell("height_m"), {"values": {"height_m": "tall"}}, "'tall' is not a number"),
         (one_cell("height_m"), {"values": {"height_m": 3000}}, "'3000' is not plausible"),
         (one_cell("eirp_dbm"), {"values": {"eirp": 60}}, "'60' has no unit"),

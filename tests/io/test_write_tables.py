@@ -12,7 +12,7 @@ import borderfield
 from borderfield import InputError
 from borderfield._io.cells import read_cell_table
 from borderfield._io.outputs import atomic_output, validate_outputs
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from borderfield._io.writers import (
     TABLE_SUFFIXES,
     with_user_columns,

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from borderfield._api.inputs import Inputs, TableSource, as_paths, indexed_as, log
 from borderfield._api.opened_terrain import TerrainSource
-from borderfield._api.study import Study, TableSource, as_paths, indexed_as, log
 from borderfield._base.arguments import Argument, named
 from borderfield._base.errors import InputError
 from borderfield._base.progress import stages
@@ -17,8 +17,8 @@ from borderfield._engine.cluster import Cluster
 from borderfield._io.agreement import load_agreement
 from borderfield._io.cells import CellTable
 from borderfield._io.outputs import write_bytes
+from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._io.request import Request, request_around
-from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
 from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
 from borderfield._model.earlier import EarlierResults
 from borderfield._tasks.account import row_errors, with_credit
@@ -43,6 +43,7 @@ def check(
     neighbour: TableSource | None = None,
     model: Model | None = None,
     exhaustive: bool = False,
+    study: FilePath | None = None,
     crs: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, object] | None = None,
@@ -51,6 +52,7 @@ def check(
     sites: SiteTables = None,
     ignore: Headers = None,
     trust: Headers = None,
+    neighbour_study: FilePath | None = None,
     neighbour_crs: str | int | None = None,
     neighbour_columns: Mapping[str, str] | None = None,
     neighbour_values: Mapping[str, object] | None = None,
@@ -63,6 +65,7 @@ def check(
     `cells` is a file or a DataFrame. The other arguments are the flags of `borderfield check`,
     where `columns` is `--column` and `values` is `--set`.
 
+    - `study` is a study file, which declares the table's columns and may name the other inputs.
     - `output` is one file or several. One that ends in .zip is a request for coordination.
     - `previous` is earlier results to compare with. `attrs["changes"]` then sums up what differs.
     - `understood` gives the cells' values as numbers in our columns and units, in place of your own
@@ -82,7 +85,8 @@ def check(
     _validate_requests(requests, verdicts, model)
     if received := request_around(cells):
         agreement, previous = _as_sent(received, agreement, previous, neighbour)
-    study = Study(
+    inputs = Inputs(
+        study=study,
         output=output,
         suffixes=SUFFIXES,
         agreement=agreement,
@@ -92,21 +96,23 @@ def check(
         exhaustive=exhaustive,
         client=client,
     )
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study)
     their_options = options.for_neighbour(
-        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
-    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
-    earlier = study.read_earlier(previous)
+    table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
+    earlier = inputs.read_earlier(previous, table)
     with stages(progress, 1, 20 * bool(requests)) as (checking, explaining):
-        whole = run_check(table.cells, study.engine, neighbour=theirs, progress=checking)
+        whole = run_check(table.cells, inputs.engine, neighbour=theirs, progress=checking)
         if requests:
             # Only a request needs the pictures.
             from borderfield._api.request import write_request
 
-            write_request(study, whole, requests, explaining)
-    if received and study.agreement.name != load_agreement().name:
-        note = f"This request was not checked under the built-in agreement: {study.agreement.name}."
+            write_request(inputs, whole, requests, explaining)
+    if received and inputs.agreement.name != load_agreement().name:
+        note = (
+            f"This request was not checked under the built-in agreement: {inputs.agreement.name}."
+        )
         whole = replace(whole, notes=[note])
     whole, changes = _compared(whole, earlier)
 
@@ -116,8 +122,8 @@ def check(
         table = CellTable.of_values(cell_values, run.cells)
     elif understood:
         table = CellTable.of_values(as_understood(run), run.cells)
-    credited = with_credit(run.results, study.engine)
-    for path in study.outputs:
+    credited = with_credit(run.results, inputs.engine)
+    for path in inputs.outputs:
         if path.suffix.lower() == ".html":
             # Only the report needs Jinja and the map's geometry.
             from borderfield._render.report import report_page

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from borderfield._api.inputs import Inputs, TableSource
 from borderfield._api.opened_terrain import TerrainSource
-from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._io.outputs import validate_outputs, write_bytes
-from borderfield._io.tables.options import Headers, ReadOptions
+from borderfield._io.reading.options import Headers, ReadOptions
+from borderfield._io.reading.study_file import load_study
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._render.complaint import data
 from borderfield._tasks.complaint.case import ComplaintCase, build_case
@@ -64,6 +65,7 @@ def complaint(
     occasion_gap_hours: float = 3.0,
     timezone: str | None = None,
     date_order: str | None = None,
+    study: FilePath | None = None,
     crs: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, object] | None = None,
@@ -71,6 +73,7 @@ def complaint(
     sheet: str | None = None,
     ignore: Headers = None,
     trust: Headers = None,
+    neighbour_study: FilePath | None = None,
     neighbour_crs: str | int | None = None,
     neighbour_columns: Mapping[str, str] | None = None,
     neighbour_values: Mapping[str, object] | None = None,
@@ -84,33 +87,36 @@ def complaint(
     for `Complaint.write`.
     """
     tolerances = Tolerances(height_tolerance_m, border_tolerance_m, occasion_gap_hours)
-    study = Study(
+    has_sources = neighbour is not None or load_study(study).neighbour is not None
+    inputs = Inputs(
+        study=study,
         output=output,
         suffixes=SUFFIXES,
         agreement=agreement,
         # Only the ranking of sources predicts a field.
-        terrain=None if neighbour is None else terrain,
+        terrain=terrain,
+        needs_terrain=has_sources,
         model=model,
         threads=threads,
     )
-    countries = study.agreement.countries
+    countries = inputs.agreement.countries
     country = country and country.upper()
     if country and country not in countries:
         raise InputError(f"the country is {country}; it must be {' or '.join(countries)}")
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust)
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, study=inputs.study)
     their_options = options.for_neighbour(
-        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
     case = build_case(
-        study.read_measurements(measurements, options, timezone=timezone, date_order=date_order),
-        study.engine,
+        inputs.read_measurements(measurements, options, timezone=timezone, date_order=date_order),
+        inputs.engine,
         tolerances,
         synchronised=synchronised,
         country=country,
-        neighbour=study.read_neighbour(neighbour, their_options, carriers_only=False),
+        neighbour=inputs.read_neighbour(neighbour, their_options, carriers_only=False),
         progress=progress,
     )
-    result = Complaint(**vars(case), _input_files=study.input_files)
-    for path in study.outputs:
+    result = Complaint(**vars(case), _input_files=inputs.input_files)
+    for path in inputs.outputs:
         result.write(path)
     return result

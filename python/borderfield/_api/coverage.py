@@ -6,16 +6,16 @@ from dataclasses import asdict
 
 import numpy as np
 
+from borderfield._api.inputs import Inputs, TableSource
 from borderfield._api.opened_terrain import Terrain, TerrainSource
 from borderfield._api.raster import Raster
-from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.progress import unreported
 from borderfield._base.types import FilePath, FilePaths, Ints, Progress
 from borderfield._engine import Engine
 from borderfield._io.grid.geotiff import in_blocks, tags_for, write_geotiff
 from borderfield._io.outputs import atomic_output
-from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
+from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._model.cells import Cells
 from borderfield._model.coverage_layout import BANDS, STRONGEST_CELL, Request
 from borderfield._tasks import account
@@ -39,6 +39,7 @@ def coverage(
     output: FilePaths = None,
     agreement: FilePath | None = None,
     threads: int | None = None,
+    study: FilePath | None = None,
     crs: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, object] | None = None,
@@ -60,7 +61,8 @@ def coverage(
     of each row that could not be mapped.
     """
     request = Request.validated(step_m, radius_km, bbox, reach_km)
-    study = Study(
+    inputs = Inputs(
+        study=study,
         output=output,
         suffixes=SUFFIXES,
         agreement=agreement,
@@ -69,16 +71,16 @@ def coverage(
         threads=threads,
         is_anywhere=isinstance(terrain, Terrain) and terrain._land is not None,
     )
-    engine = terrain._lend_to(study.engine) if isinstance(terrain, Terrain) else study.engine
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
-    table = study.read_cells(cells, options).cells
+    engine = terrain._lend_to(inputs.engine) if isinstance(terrain, Terrain) else inputs.engine
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study)
+    table = inputs.read_cells(cells, options).cells
     rows = _chosen_rows(table, cell)
     run = run_coverage(table, rows, engine, request, progress or unreported)
 
     about = account.about(table, engine)
     about = {name: text for name, text in about.items() if name not in _NOT_OF_COVERAGE}
     ids = table.values["cell_id"].tolist()
-    _write(study, engine, run, request, about, ids)
+    _write(inputs, engine, run, request, about, ids)
     failed, messages = rows[run.messages.failed[rows]], run.messages.text()
     attrs = {
         "about": about,
@@ -100,14 +102,14 @@ def _chosen_rows(cells: Cells, ids: str | Sequence[str] | None) -> Ints:
 
 
 def _write(
-    study: Study,
+    inputs: Inputs,
     engine: Engine,
     run: CoverageRun,
     request: Request,
     about: dict[str, str],
     ids: list[str],
 ) -> None:
-    for path in study.outputs:
+    for path in inputs.outputs:
         with atomic_output(path) as draft:
             if path.suffix.lower() == ".png":
                 from borderfield._render.coverage_picture import write_picture

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from borderfield._api.explanation import SUFFIXES, Explanation
+from borderfield._api.inputs import Inputs, TableSource
 from borderfield._api.opened_terrain import TerrainSource
-from borderfield._api.study import Study, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
-from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
+from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._model.limits import ZONES, Zone
 from borderfield._tasks.explain.case import build_case, find_row
 
@@ -25,6 +25,7 @@ def explain(
     neighbour: TableSource | None = None,
     model: Model | None = None,
     threads: int | None = None,
+    study: FilePath | None = None,
     crs: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, object] | None = None,
@@ -33,6 +34,7 @@ def explain(
     sites: SiteTables = None,
     ignore: Headers = None,
     trust: Headers = None,
+    neighbour_study: FilePath | None = None,
     neighbour_crs: str | int | None = None,
     neighbour_columns: Mapping[str, str] | None = None,
     neighbour_values: Mapping[str, object] | None = None,
@@ -47,7 +49,8 @@ def explain(
     """
     if zone not in (None, *ZONES):
         raise InputError(f"zone must be 'border' or 'inland', not {zone!r}")
-    study = Study(
+    inputs = Inputs(
+        study=study,
         output=output,
         suffixes=SUFFIXES,
         agreement=agreement,
@@ -55,13 +58,13 @@ def explain(
         model=model,
         threads=threads,
     )
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study)
     their_options = options.for_neighbour(
-        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
-    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
+    table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
     cell = table.cells.take([find_row(table.cells, str(cell_id), occurrence)])
-    case = build_case(cell, study.engine, zone, neighbour=theirs, progress=progress)
-    explanation = Explanation(case, study.input_files)
-    explanation.write(*study.outputs)
+    case = build_case(cell, inputs.engine, zone, neighbour=theirs, progress=progress)
+    explanation = Explanation(case, inputs.input_files)
+    explanation.write(*inputs.outputs)
     return explanation

@@ -7,9 +7,9 @@ from typing import Any, overload
 
 import numpy as np
 
+from borderfield._api.inputs import Inputs, log
 from borderfield._api.opened_terrain import TerrainSource
 from borderfield._api.raster import Raster
-from borderfield._api.study import Study, log
 from borderfield._base.errors import InputError
 from borderfield._base.progress import unreported
 from borderfield._base.types import FilePath, FilePaths, Progress
@@ -64,7 +64,7 @@ def grid(  # type: ignore[misc]
     Without `output` it writes nothing, and returns a `Raster` of "unsynchronised_dbm",
     "synchronised_dbm" and "terrain_complete", with those numbers in `attrs["counts"]`.
     """
-    study = Study(
+    inputs = Inputs(
         output=output,
         suffixes=SUFFIXES,
         agreement=agreement,
@@ -75,21 +75,21 @@ def grid(  # type: ignore[misc]
         client=client,
     )
     settings = Settings.validated(
-        study.agreement, country, step_km, height_m, bandwidth_mhz, frequency_mhz, cap_dbm, bbox
+        inputs.agreement, country, step_km, height_m, bandwidth_mhz, frequency_mhz, cap_dbm, bbox
     )
-    if output is not None and not study.outputs:
+    if output is not None and not inputs.outputs:
         raise InputError("a grid needs a .tif or .png file to be written to")
-    engine = study.engine
-    layout, tiles = lay_out(settings, study.agreement)
+    engine = inputs.engine
+    layout, tiles = lay_out(settings, inputs.agreement)
     if output is None:
-        return _in_memory(study, layout, tiles, progress or unreported)
+        return _in_memory(inputs, layout, tiles, progress or unreported)
     identities = (
-        sweep_identities(layout, study.agreement, study.terrain, exhaustive=exhaustive)
+        sweep_identities(layout, inputs.agreement, inputs.terrain, exhaustive=exhaustive)
         if model is None
         else [unique_identity()]
     )
 
-    with open_store(store_path(min(study.outputs)), identities, layout) as store:
+    with open_store(store_path(min(inputs.outputs)), identities, layout) as store:
         resumed = count_pixels(store, engine, settings.cap_dbm)["sites"]
         if resumed:
             log.info("Resuming: %s sites are done already.", f"{resumed:,}")
@@ -103,25 +103,27 @@ def grid(  # type: ignore[misc]
                 store.add(tile, bands)
         counts = {**count_pixels(store, engine, settings.cap_dbm), "resumed": resumed}
         if counts["sites"] > counts["no_height"]:
-            _write(study, layout, store, counts)
+            _write(inputs, layout, store, counts)
     _refuse_if_empty(counts, settings.country)
     return counts
 
 
-def _in_memory(study: Study, layout: Layout, tiles: list[Tile], progress: Progress) -> Raster:
+def _in_memory(inputs: Inputs, layout: Layout, tiles: list[Tile], progress: Progress) -> Raster:
     if layout.width * layout.height > MAX_PIXELS_IN_MEMORY:
         raise InputError(
             f"{layout.width:,} × {layout.height:,} pixels are too many to return as arrays; give "
             "output=, or take a longer step or a smaller bbox"
         )
-    engine = study.engine
+    engine = inputs.engine
     whole = np.full((len(BANDS), layout.height, layout.width), np.nan, np.float32)
     with closing(sweep(engine, layout, tiles, (), progress)) as results:
         for (col, row), bands in results:
             whole[:, row : row + bands.shape[1], col : col + bands.shape[2]] = bands
     counts = {**count_pixels([(Tile(0, 0), whole)], engine, layout.settings.cap_dbm), "resumed": 0}
     _refuse_if_empty(counts, layout.settings.country)
-    assumptions = warnings_for(counts, study.terrain is not None) + account.terrain_warnings(engine)
+    assumptions = warnings_for(counts, inputs.terrain is not None) + account.terrain_warnings(
+        engine
+    )
     attrs = {"about": account.about_engine(engine), "assumptions": assumptions, "counts": counts}
     return Raster(layout, BANDS, whole, attrs)
 
@@ -135,17 +137,17 @@ def _refuse_if_empty(counts: dict[str, int], country: str) -> None:
         raise InputError(f"the terrain has no height at any of the {counts['sites']:,} sites")
 
 
-def _write(study: Study, layout: Layout, store: Store, counts: dict[str, int]) -> None:
-    has_terrain = study.terrain is not None
-    about = account.about_engine(study.engine)
-    doubts = account.terrain_warnings(study.engine)
+def _write(inputs: Inputs, layout: Layout, store: Store, counts: dict[str, int]) -> None:
+    has_terrain = inputs.terrain is not None
+    about = account.about_engine(inputs.engine)
+    doubts = account.terrain_warnings(inputs.engine)
     warnings = warnings_for(counts, has_terrain) + doubts
     if has_terrain:
         # The counts that `grid` returns have no room for these.
         log.info("Terrain: %s", about["Terrain"])
     for doubt in doubts:
         log.warning("%s", doubt)
-    for path in study.outputs:
+    for path in inputs.outputs:
         with atomic_output(path) as draft:
             if path.suffix.lower() == ".png":
                 from borderfield._render.grid_picture import write_picture
@@ -154,9 +156,9 @@ def _write(study: Study, layout: Layout, store: Store, counts: dict[str, int]) -
                     draft,
                     layout,
                     store,
-                    study.agreement,
+                    inputs.agreement,
                     prediction=f"{about['Prediction']}. Terrain: {about['Terrain']}",
-                    credits=study.engine.credits,
+                    credits=inputs.engine.credits,
                     has_terrain=has_terrain,
                     warnings=warnings,
                 )

@@ -5,11 +5,11 @@ from functools import partial
 
 import pandas as pd
 
+from borderfield._api.inputs import Inputs, TableSource, indexed_as
 from borderfield._api.opened_terrain import TerrainSource
-from borderfield._api.study import Study, TableSource, indexed_as
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
-from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
+from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._io.tables.table import as_text
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
 from borderfield._tasks.account import row_errors, with_credit
@@ -35,6 +35,7 @@ def mitigate(
     agreement: FilePath | None = None,
     neighbour: TableSource | None = None,
     model: Model | None = None,
+    study: FilePath | None = None,
     crs: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, object] | None = None,
@@ -43,6 +44,7 @@ def mitigate(
     sites: SiteTables = None,
     ignore: Headers = None,
     trust: Headers = None,
+    neighbour_study: FilePath | None = None,
     neighbour_crs: str | int | None = None,
     neighbour_columns: Mapping[str, str] | None = None,
     neighbour_values: Mapping[str, object] | None = None,
@@ -72,7 +74,8 @@ def mitigate(
         max_lower_m=max_lower_m,
         min_height_m=min_height_m,
     )
-    study = Study(
+    inputs = Inputs(
+        study=study,
         output=output,
         suffixes=TABLE_SUFFIXES,
         agreement=agreement,
@@ -80,27 +83,27 @@ def mitigate(
         model=model,
         threads=threads,
     )
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study)
     their_options = options.for_neighbour(
-        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
-    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
+    table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
     found = run_mitigation(
         table.cells,
-        study.engine,
+        inputs.engine,
         policy,
         neighbour=theirs,
-        read_back=partial(study.read_back, table) if table.may_raise_doubts else None,
+        read_back=partial(inputs.read_back, table) if table.may_raise_doubts else None,
         progress=progress,
     )
 
     changed = table.changed(found.new_values).drop(columns=found.columns.columns, errors="ignore")
-    mitigated = with_credit(pd.concat([changed, found.columns], axis=1), study.engine)
+    mitigated = with_credit(pd.concat([changed, found.columns], axis=1), inputs.engine)
     if "remedy_applied" in table.frame:
         # The table still holds what an earlier run changed, so it must go on saying so.
         earlier = pd.Series(as_text(table.frame["remedy_applied"]), dtype="str")
         mitigated["remedy_applied"] = joined(earlier, mitigated["remedy_applied"], " + ")
-    for path in study.outputs:
+    for path in inputs.outputs:
         write_table(mitigated, path, table)
     mitigated = indexed_as(mitigated, cells)
     before = found.before

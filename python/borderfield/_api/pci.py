@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from borderfield._api.inputs import Inputs, TableSource, as_paths, indexed_as, log
 from borderfield._api.opened_terrain import TerrainSource
-from borderfield._api.study import Study, TableSource, as_paths, indexed_as, log
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
 from borderfield._io.outputs import validate_outputs
-from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
+from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._io.writers import LAYER_SUFFIXES, TABLE_SUFFIXES, write_table
 from borderfield._tasks.account import about, doubts, unread_neighbours, with_credit
 from borderfield._tasks.pci.plan import plan_assumptions, replan
@@ -46,6 +46,7 @@ def plan_pcis(
     agreement: FilePath | None = None,
     model: Model | None = None,
     threads: int | None = None,
+    study: FilePath | None = None,
     crs: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, object] | None = None,
@@ -54,6 +55,7 @@ def plan_pcis(
     sites: SiteTables = None,
     ignore: Headers = None,
     trust: Headers = None,
+    neighbour_study: FilePath | None = None,
     neighbour_crs: str | int | None = None,
     neighbour_columns: Mapping[str, str] | None = None,
     neighbour_values: Mapping[str, object] | None = None,
@@ -69,7 +71,8 @@ def plan_pcis(
     """
     tables, lists = as_paths(output), as_paths(changes)
     validate_outputs(lists, [], _CHANGES_SUFFIXES)
-    study = Study(
+    inputs = Inputs(
+        study=study,
         output=[*tables, *lists],
         suffixes=TABLE_SUFFIXES,
         agreement=agreement,
@@ -77,19 +80,19 @@ def plan_pcis(
         model=model,
         threads=threads,
     )
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study)
     their_options = options.for_neighbour(
-        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet
+        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
-    table, theirs = study.read_both_sides(cells, options, neighbour, their_options)
+    table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
     for note in unread_neighbours(theirs):
         log.info("%s", note)
-    km = study.agreement.reuse_km if reuse_km is None else reuse_km
+    km = inputs.agreement.reuse_km if reuse_km is None else reuse_km
     new_pci, change_list = replan(
-        table.cells, study.engine, km, neighbour=theirs, whole_site=whole_site, progress=progress
+        table.cells, inputs.engine, km, neighbour=theirs, whole_site=whole_site, progress=progress
     )
 
-    planned = with_credit(table.changed({"pci": new_pci}), study.engine)
+    planned = with_credit(table.changed({"pci": new_pci}), inputs.engine)
     for path in tables:
         write_table(planned, path, table)
     for path in lists:
@@ -97,7 +100,7 @@ def plan_pcis(
     planned = indexed_as(planned, cells)
     in_error = np.isin(np.arange(len(planned)) + 1, change_list.query("outcome == 'error'")["row"])
     planned.attrs.update(
-        about=about(table.cells, study.engine) | {"Reuse distance": f"{km:g} km"},
-        assumptions=doubts(table.cells, in_error) + plan_assumptions(study.engine),
+        about=about(table.cells, inputs.engine) | {"Reuse distance": f"{km:g} km"},
+        assumptions=doubts(table.cells, in_error) + plan_assumptions(inputs.engine),
     )
     return PciPlan(planned, change_list)

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from borderfield._api.explanation import Explanation
-from borderfield._api.study import Study, log
+from borderfield._api.inputs import Inputs, log
 from borderfield._base.dates import document_time
 from borderfield._base.errors import InputError
 from borderfield._base.types import Progress
 from borderfield._io import request as files
 from borderfield._io.cells import CellTable
-from borderfield._io.tables.options import ReadOptions
+from borderfield._io.reading.options import ReadOptions
 from borderfield._io.writers import write_results, write_table
 from borderfield._model.cells import Cells, Origin
 from borderfield._model.result_columns import FLAGS_PREFIX, LEFT_IN_DOUBT, READ_WITH
@@ -34,19 +34,21 @@ from borderfield._tasks.selection import discreet, selected
 _SAME_MARGIN_DB = 1e-6
 
 
-def write_request(study: Study, whole: CheckRun, paths: list[Path], progress: Progress) -> None:
+def write_request(inputs: Inputs, whole: CheckRun, paths: list[Path], progress: Progress) -> None:
     sent, values = selected(whole, ["coordinate"])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        files.write_agreement(folder, study.agreement)
+        files.write_agreement(folder, inputs.agreement)
         values["antenna"] = files.write_antennas(folder, sent.cells.antennas)
-        table = _write_cells(study, folder, values, sent.cells)
-        checked = run_check(table.cells, study.engine, neighbour=whole.neighbour)
+        table = _write_cells(inputs, folder, values, sent.cells)
+        checked = run_check(table.cells, inputs.engine, neighbour=whole.neighbour)
         _refuse_other_margins(checked, sent)
         run = replace(discreet(checked), facts=sent.facts, notes=sent.notes)
 
         about = run.about | {"Assumptions": " ".join(run.assumptions) or "none"}
-        write_results(with_credit(run.results, study.engine), folder / files.WORKBOOK, table, about)
+        write_results(
+            with_credit(run.results, inputs.engine), folder / files.WORKBOOK, table, about
+        )
         files.put(folder, files.REPORT, report_page(run))
         explained = _explain_each(checked, folder, progress)
         needs_neighbour = _rests_on_neighbour(checked)
@@ -58,7 +60,7 @@ def write_request(study: Study, whole: CheckRun, paths: list[Path], progress: Pr
             files.write_zip(folder, path, document_time())
 
 
-def _write_cells(study: Study, folder: Path, values: pd.DataFrame, cells: Cells) -> CellTable:
+def _write_cells(inputs: Inputs, folder: Path, values: pd.DataFrame, cells: Cells) -> CellTable:
     path = folder / files.CELLS
     write_table(values, path)
     if values.empty:
@@ -66,12 +68,12 @@ def _write_cells(study: Study, folder: Path, values: pd.DataFrame, cells: Cells)
         return CellTable.of_values(
             values, replace(cells, origin=Origin(files.CELLS, None, None, []))
         )
-    table = study.read_again(path)
+    table = inputs.read_again(path)
     # The sender has settled any other doubt, or else the row is marked as left in doubt.
     if settled := sorted({doubt.column for doubt in table.cells.doubts} - {LEFT_IN_DOUBT}):
         flags = FLAGS_PREFIX + ReadOptions(trust=settled).as_flags()
         write_table(values.assign(**{READ_WITH: flags}), path)
-        table = study.read_again(path)
+        table = inputs.read_again(path)
     return table
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from borderfield._api.study import Study, TableSource
+from borderfield._api.inputs import Inputs, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._io.outputs import write_bytes
-from borderfield._io.tables.options import Headers, ReadOptions, SiteTables
+from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._io.terrain import cache
 from borderfield._model.terrain import area_of
 from borderfield._render import terrain_words
@@ -30,6 +30,7 @@ def prepare_terrain(
     output: FilePaths = None,
     agreement: FilePath | None = None,
     threads: int | None = None,
+    study: FilePath | None = None,
     crs: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, object] | None = None,
@@ -44,7 +45,8 @@ def prepare_terrain(
     if cells is not None and bbox is not None:
         raise InputError("give --cells or --bbox, not both")
     area = None if bbox is None else area_of(bbox)
-    study = Study(
+    inputs = Inputs(
+        study=study,
         output=output,
         suffixes=[".png"],
         agreement=agreement,
@@ -52,26 +54,26 @@ def prepare_terrain(
         model=None,
         threads=threads,
     )
-    if study.terrain is None:
+    if inputs.terrain is None:
         raise InputError("name the terrain: files, folders, zips, copernicus or copernicus-30")
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites)
-    table = None if cells is None else study.read_cells(cells, options).cells
-    survey = survey_terrain(study.engine, study.terrain, table, area, progress)
+    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study)
+    table = None if cells is None else inputs.read_cells(cells, options).cells
+    survey = survey_terrain(inputs.engine, inputs.terrain, table, area, progress)
 
-    about = account.about_engine(study.engine)
-    for path in study.outputs:
+    about = account.about_engine(inputs.engine)
+    for path in inputs.outputs:
         if not len(survey.tiles):
             raise InputError(f"cannot draw {path}: no cell needs any ground")
         # Matplotlib takes long to load.
         from borderfield._render.terrain_map import terrain_map
 
-        write_bytes(path, terrain_map(survey, study.engine, about["Terrain"]))
+        write_bytes(path, terrain_map(survey, inputs.engine, about["Terrain"]))
     is_whole = cells is None and area is None
     findings = [
-        *terrain_words.coverage(survey, study.engine, is_whole=is_whole),
+        *terrain_words.coverage(survey, inputs.engine, is_whole=is_whole),
         *terrain_words.needs(survey),
     ]
-    return TerrainReport(about, findings, account.terrain_warnings(study.engine))
+    return TerrainReport(about, findings, account.terrain_warnings(inputs.engine))
 
 
 def cache_in_words() -> str:

@@ -83,9 +83,13 @@ def key(text: str) -> str:
     return "".join(filter(str.isalnum, plain))
 
 
+def split_camel_case(header: str) -> str:
+    return _CAMEL_CASE.sub(" ", header)
+
+
 def words_of(header: str) -> str:
     """A header's words as `key` spells them, with spaces between: "txPower/Port" has four."""
-    spaced = _CAMEL_CASE.sub(" ", header)
+    spaced = split_camel_case(header)
     # "E.I.R.P." is one word.
     spaced = re.sub(r"(?<=\b\w)\.(?=\w\b)", "", spaced).replace("/", " per ").replace("#", " no ")
     spaced = re.sub("[°º˚]", " deg ", unicodedata.normalize("NFC", spaced))

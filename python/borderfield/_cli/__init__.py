@@ -23,6 +23,7 @@ from borderfield._cli import (
     mitigate,
     path,
     pci,
+    study,
     terrain,
 )
 from borderfield._cli.terminal import EXIT_FAILED, EXIT_INTERRUPTED, command_with, warn
@@ -66,6 +67,7 @@ def _add_command(name: str, function: Callable[..., None]) -> None:
 
 
 _add_command("check", check.run)
+_add_command("study", study.run)
 _add_command("explain", explain.run)
 _add_command("mitigate", mitigate.run)
 _add_command("grid", grid.run)

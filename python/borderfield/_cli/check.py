@@ -60,6 +60,7 @@ def run(
     terrain: flags.Terrain = None,
     agreement: flags.AgreementFile = None,
     neighbour: flags.Neighbour = None,
+    study: flags.Study = None,
     crs: flags.Crs = None,
     column: flags.Columns = None,
     values: flags.Values = None,
@@ -68,6 +69,7 @@ def run(
     sites: flags.Sites = None,
     ignore: flags.Ignore = None,
     trust: flags.Trust = None,
+    neighbour_study: flags.NeighbourStudy = None,
     neighbour_crs: flags.NeighbourCrs = None,
     neighbour_column: flags.NeighbourColumns = None,
     neighbour_values: flags.NeighbourValues = None,
@@ -95,7 +97,9 @@ def run(
             threads=threads,
             progress=progress,
             sites=sites,
+            study=study,
             **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            neighbour_study=neighbour_study,
             **flags.neighbour_reading(
                 neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
             ),
@@ -104,7 +108,7 @@ def run(
     say_written(output)
     if not output:
         say("For every cell's result, add -o with a .csv, .xlsx, .gpkg or .html file.")
-    say_how_to_get_terrain(terrain)
+    say_how_to_get_terrain(results.attrs["about"]["Terrain"] != "none")
     exit_on_row_errors(results.attrs["_row_errors"])
 
 

@@ -53,6 +53,7 @@ def run(
     date_order: Annotated[
         str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 04/03/2026.")
     ] = None,
+    study: flags.Study = None,
     crs: flags.Crs = None,
     column: flags.Columns = None,
     values: flags.Values = None,
@@ -60,6 +61,7 @@ def run(
     antennas: flags.Antennas = None,
     ignore: flags.Ignore = None,
     trust: flags.Trust = None,
+    neighbour_study: flags.NeighbourStudy = None,
     neighbour_crs: flags.NeighbourCrs = None,
     neighbour_column: flags.NeighbourColumns = None,
     neighbour_values: flags.NeighbourValues = None,
@@ -86,7 +88,9 @@ def run(
             neighbour=neighbour,
             threads=threads,
             progress=progress,
+            study=study,
             **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            neighbour_study=neighbour_study,
             **flags.neighbour_reading(
                 neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
             ),
@@ -95,8 +99,8 @@ def run(
         warn(note)
     _summarise(case)
     say_written(output)
-    if neighbour:
-        say_how_to_get_terrain(terrain)
+    if neighbour and not study:
+        say_how_to_get_terrain(bool(terrain))
     unread = case.measurements.loc[case.measurements["distance_m"].isna(), "message"]
     errors = [f"error: {message}" for message in unread[:_MESSAGES_SHOWN]]
     if unnamed := len(unread) - len(errors):

@@ -46,6 +46,7 @@ def run(
         ),
     ] = None,
     agreement: flags.AgreementFile = None,
+    study: flags.Study = None,
     crs: flags.Crs = None,
     column: flags.Columns = None,
     values: flags.Values = None,
@@ -64,6 +65,10 @@ def run(
     from borderfield._api.opened_terrain import Terrain
     from borderfield._tasks.account import row_errors
 
+    if land and study:
+        from borderfield._io.reading.study_file import load_study
+
+        terrain = [*(terrain or ()), *load_study(study).terrain]
     if land and not terrain:
         raise InputError("--land goes with --terrain; without terrain, give it in an agreement")
     with running("Mapping") as progress:
@@ -80,6 +85,7 @@ def run(
             threads=threads,
             progress=progress,
             sites=sites,
+            study=study,
             **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
         )
     say_terrain(raster.attrs["about"])
@@ -91,6 +97,6 @@ def run(
     )
     say_assumptions(raster.attrs["assumptions"])
     say_written(output)
-    say_how_to_get_terrain(terrain)
+    say_how_to_get_terrain(raster.attrs["about"]["Terrain"] != "none")
     errors = pd.DataFrame(raster.attrs["errors"], columns=["cell_id", "message"])
     exit_on_row_errors(row_errors(errors, errors["message"].notna()))

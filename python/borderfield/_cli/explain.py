@@ -42,6 +42,7 @@ def run(
     terrain: flags.Terrain = None,
     agreement: flags.AgreementFile = None,
     neighbour: flags.Neighbour = None,
+    study: flags.Study = None,
     crs: flags.Crs = None,
     antennas: flags.Antennas = None,
     columns: flags.Columns = None,
@@ -50,6 +51,7 @@ def run(
     sites: flags.Sites = None,
     ignore: flags.Ignore = None,
     trust: flags.Trust = None,
+    neighbour_study: flags.NeighbourStudy = None,
     neighbour_crs: flags.NeighbourCrs = None,
     neighbour_column: flags.NeighbourColumns = None,
     neighbour_values: flags.NeighbourValues = None,
@@ -72,14 +74,16 @@ def run(
             threads=threads,
             progress=progress,
             sites=sites,
+            study=study,
             **flags.reading(crs, columns, values, sheet, antennas, ignore, trust),
+            neighbour_study=neighbour_study,
             **flags.neighbour_reading(
                 neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
             ),
         )
     _show(explanation._case)
     say_written(outputs)
-    say_how_to_get_terrain(terrain)
+    say_how_to_get_terrain(explanation._case.run.engine.terrain is not None)
 
 
 def _show(case: "Case") -> None:

@@ -67,4 +67,4 @@ def run(
     say_written(output)
     if counts["no_height"]:
         raise typer.Exit(EXIT_ROW_ERRORS)
-    say_how_to_get_terrain(terrain)
+    say_how_to_get_terrain(bool(terrain))

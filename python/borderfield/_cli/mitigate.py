@@ -62,6 +62,7 @@ def run(
     terrain: flags.Terrain = None,
     agreement: flags.AgreementFile = None,
     neighbour: flags.Neighbour = None,
+    study: flags.Study = None,
     crs: flags.Crs = None,
     column: flags.Columns = None,
     values: flags.Values = None,
@@ -70,6 +71,7 @@ def run(
     sites: flags.Sites = None,
     ignore: flags.Ignore = None,
     trust: flags.Trust = None,
+    neighbour_study: flags.NeighbourStudy = None,
     neighbour_crs: flags.NeighbourCrs = None,
     neighbour_column: flags.NeighbourColumns = None,
     neighbour_values: flags.NeighbourValues = None,
@@ -97,17 +99,19 @@ def run(
             threads=threads,
             progress=progress,
             sites=sites,
+            study=study,
             **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            neighbour_study=neighbour_study,
             **flags.neighbour_reading(
                 neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
             ),
         )
     _summarise(table)
     say_assumptions(table.attrs["assumptions"])
-    if terrain is None:
+    if not (has_terrain := table.attrs["about"]["Terrain"] != "none"):
         say_assumptions(["Terrain can overturn these remedies too."])
     say_written(output)
-    say_how_to_get_terrain(terrain)
+    say_how_to_get_terrain(has_terrain)
     exit_on_row_errors(table.attrs["_row_errors"])
 
 

@@ -40,6 +40,14 @@ AgreementFile = Annotated[
 Neighbour = Annotated[
     Path | None, typer.Option("--neighbour", metavar="CELLS", help="The other side's cells.")
 ]
+Study = Annotated[
+    Path | None,
+    typer.Option(
+        "--study",
+        metavar="TOML",
+        help="What each column means, and the run's other inputs. `borderfield study` drafts one.",
+    ),
+]
 Crs = Annotated[
     str | None, typer.Option("--crs", metavar="EPSG:N", help="The system of projected positions.")
 ]
@@ -73,6 +81,9 @@ Trust = Annotated[
     typer.Option(
         "--trust", metavar="HEADER", help="Take a doubted column, or antenna, as read. Repeatable."
     ),
+]
+NeighbourStudy = Annotated[
+    Path | None, typer.Option("--neighbour-study", metavar="TOML", help="--study for their table.")
 ]
 NeighbourCrs = Annotated[
     str | None, typer.Option("--neighbour-crs", metavar="EPSG:N", help="--crs for their table.")

@@ -48,6 +48,7 @@ def run(
     neighbour: flags.Neighbour = None,
     terrain: flags.Terrain = None,
     agreement: flags.AgreementFile = None,
+    study: flags.Study = None,
     crs: flags.Crs = None,
     column: flags.Columns = None,
     values: flags.Values = None,
@@ -56,6 +57,7 @@ def run(
     sites: flags.Sites = None,
     ignore: flags.Ignore = None,
     trust: flags.Trust = None,
+    neighbour_study: flags.NeighbourStudy = None,
     neighbour_crs: flags.NeighbourCrs = None,
     neighbour_column: flags.NeighbourColumns = None,
     neighbour_values: flags.NeighbourValues = None,
@@ -79,7 +81,9 @@ def run(
             threads=threads,
             progress=progress,
             sites=sites,
+            study=study,
             **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
+            neighbour_study=neighbour_study,
             **flags.neighbour_reading(
                 neighbour_crs, neighbour_column, neighbour_values, neighbour_sheet
             ),
@@ -90,7 +94,7 @@ def run(
     _summarise(plan.changes, len(plan.cells), in_full=changes is None)
     say_assumptions(plan.cells.attrs["assumptions"])
     say_written([output] if changes is None else [output, changes])
-    say_how_to_get_terrain(terrain)
+    say_how_to_get_terrain(about["Terrain"] != "none")
     exit_on_row_errors(row_errors(plan.changes, plan.changes["outcome"] == "error"))
 
 

@@ -85,9 +85,9 @@ def say_terrain(about: Mapping[str, str]) -> None:
         say(f"Results {about['Terrain credit']}.", style="dim")
 
 
-def say_how_to_get_terrain(terrain: Sequence[Path] | None) -> None:
+def say_how_to_get_terrain(has_terrain: bool) -> None:
     """If the command had no terrain, print the one that fetches some."""
-    if not terrain:
+    if not has_terrain:
         say("To download terrain (Copernicus, 90 m) and run with it:")
         say(f"  {command_with([Argument('terrain', 'copernicus')])}")
 

@@ -30,6 +30,7 @@ def run(
         bool, typer.Option("--clear", help="Remove all downloaded and prepared terrain.")
     ] = False,
     agreement: flags.AgreementFile = None,
+    study: flags.Study = None,
     crs: flags.Crs = None,
     column: flags.Columns = None,
     values: flags.Values = None,
@@ -44,10 +45,10 @@ def run(
     from borderfield._api.terrain import cache_in_words, clear_cache, prepare_terrain
 
     if clear:
-        if sources or cells or bbox or output:
+        if sources or cells or bbox or output or study:
             raise InputError("--clear empties the whole cache, and goes with nothing else")
         return say(clear_cache())
-    if sources or cells or bbox or output:
+    if sources or cells or bbox or output or study:
         with running("Preparing terrain") as progress:
             report = prepare_terrain(
                 sources,
@@ -58,6 +59,7 @@ def run(
                 threads=threads,
                 progress=progress,
                 sites=sites,
+                study=study,
                 **flags.reading(crs, column, values, sheet, antennas, ignore, trust),
             )
         say_terrain(report.about)

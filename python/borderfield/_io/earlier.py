@@ -12,8 +12,8 @@ from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
 from borderfield._base.text import key, quoted
 from borderfield._base.types import Bools, FilePath, Floats
+from borderfield._io.reading.numbers import Marks, parse_numbers
 from borderfield._io.tables.files import read_table
-from borderfield._io.tables.numbers import parse_numbers
 from borderfield._io.tables.table import Table, as_text, is_blank, trimmed
 from borderfield._model.earlier import EarlierResults
 from borderfield._model.limits import ZONES
@@ -31,7 +31,10 @@ _TRUTHS = {
 _AT_LEAST = r"^(≥|>=?)\s*"
 
 
-def read_earlier(source: FilePath | pd.DataFrame) -> EarlierResults:
+def read_earlier(
+    source: FilePath | pd.DataFrame, id_column: str | None, ids: "pd.Series[str]"
+) -> EarlierResults:
+    """`ids` are those of today's cells, and `id_column` the header that they were read from."""
     advice = f"{named('previous')} takes the results of a check, as a table or a layer"
     if not isinstance(source, pd.DataFrame) and Path(source).suffix.lower() == ".html":
         raise InputError(f"{source} is a report. {advice}")
@@ -48,6 +51,11 @@ def read_earlier(source: FilePath | pd.DataFrame) -> EarlierResults:
         "margin_db": _numbers(table, "margin_db"),
         "margin_is_bound": _text(table, "margin_db").str.match(_AT_LEAST),
     }
+    if id_column in table.frame:
+        # A guess may have taken the ids from another column that time.
+        others = pd.Series(trimmed(as_text(table.frame[id_column])), dtype="str")
+        if ids.isin(others).sum() > ids.isin(columns["cell_id"]).sum():
+            columns["cell_id"] = others
     if all(_column(table, name) for name in (*_LEVELS, *_FLAGS)):
         columns |= {name: _numbers(table, name) for name in _LEVELS}
         columns |= {name: _meanings(table, name, _TRUTHS, "true or false") for name in _FLAGS}
@@ -86,7 +94,7 @@ def _numbers(table: Table, name: str) -> Floats:
     if column is None or is_blank(table.frame[column]).all():
         return np.full(len(table.frame), np.nan)
     text = _text(table, name).str.replace(r"^[≥≤<>]=?\s*|\s*dB$", "", regex=True)
-    parsed = parse_numbers(as_text(text.str.replace(",", ".")).cast(pa.large_string()), ".")
+    parsed = parse_numbers(as_text(text.str.replace(",", ".")).cast(pa.large_string()), Marks("."))
     _refuse(table, name, parsed.is_bad | (parsed.unit_index > 0), "a number")
     return parsed.value
 

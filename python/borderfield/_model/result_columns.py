@@ -56,6 +56,7 @@ CHANGED_PREFIX = "changed_"
 UNREAD_LINE = "unread_line"
 # In a table of values as they were understood: the row had a doubt or an error where it came from.
 LEFT_IN_DOUBT = "left_in_doubt"
+WRITTEN_BY_US = {LEFT_IN_DOUBT, READ_WITH, TERRAIN_CREDIT, UNREAD_LINE, *REMEDY_COLUMNS}
 # In GeoJSON, which has one layer only: "cell", or the kind of worst point.
 FEATURE_KIND = "borderfield_feature"
 

@@ -41,7 +41,7 @@ def read_settings(path: Path, descendants: tuple[Path, ...] = ()) -> tuple[Setti
         raise InputError(f"{path} extends itself")
     is_shipped = path in SHIPPED.values()
     text = path.read_text("utf-8") if is_shipped else read_text(path, _LARGEST_FILE_BYTES)
-    document = _parse_toml(text, path)
+    document = parse_toml(text, path)
     version = document.pop("format", FORMAT)
     if version != FORMAT or version is True:
         raise InputError(
@@ -60,7 +60,7 @@ def read_settings(path: Path, descendants: tuple[Path, ...] = ()) -> tuple[Setti
     return {"name": path.stem} | _merge(inherited, own, path), files
 
 
-def _parse_toml(text: str, path: Path) -> dict[str, Any]:
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     try:
         return tomllib.loads(text)

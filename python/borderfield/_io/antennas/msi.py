@@ -16,7 +16,7 @@ from borderfield._io.antennas.cuts import (
     validate_point,
 )
 from borderfield._io.antennas.files import AntennaFile
-from borderfield._io.tables.units import GAINS
+from borderfield._io.reading.units import bases
 from borderfield._model.patterns import Pattern
 
 _CUTS = ("HORIZONTAL", "VERTICAL")
@@ -62,7 +62,7 @@ def read_msi(file: AntennaFile) -> Pattern:
     horizontal, vertical = (_cut(file.name, word, keywords, points) for word in _CUTS)
     gain_dbi = np.nan
     if gain := _GAIN.fullmatch(keywords.get("GAIN", "")):
-        gain_dbi = number(gain[1]) + GAINS[gain[2].lower() or "dbd"].offset
+        gain_dbi = number(gain[1]) + bases("gain")[gain[2].lower() or "dbd"].offset
     texts = (keywords.get(word, "") for word in _TILT_KEYWORDS)
     tilts_deg = (tilt_in(text) for text in texts if "mech" not in text.lower())
     return Pattern(

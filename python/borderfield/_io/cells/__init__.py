@@ -1,4 +1,4 @@
-"""Reading a table of cells, and writing new values back into it."""
+"""Quantity a table of cells, and writing new values back into it."""
 
 from borderfield._io.cells.read import CellTable, read_cell_table
 

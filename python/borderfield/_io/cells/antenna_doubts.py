@@ -13,43 +13,28 @@ import pyarrow.compute as pc
 from borderfield._base.arguments import Argument
 from borderfield._base.text import key, words_of
 from borderfield._base.types import Bools, Floats
-from borderfield._io.cells import topics
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI, Power, transmitter_counts
-from borderfield._io.tables.bound import WRITTEN_BY_US
-from borderfield._io.tables.columns import Columns
-from borderfield._io.tables.numbers import is_not_given
+from borderfield._io.reading.columns import Columns
+from borderfield._io.reading.numbers import is_not_given
+from borderfield._io.reading.words import patterns
 from borderfield._io.tables.table import content_of, is_numeric, mask_of
 from borderfield._model.antennas import NO_PATTERN, AntennaKind, Antennas
 from borderfield._model.arrays import AAS_MACRO
 from borderfield._model.doubts import Doubt
 from borderfield._model.patterns import Pattern
+from borderfield._model.result_columns import WRITTEN_BY_US
 
 _COUNT = "transmitter_count"
 # A file may be drawn wrong in the vertical plane, in the horizontal one, or in both.
 _MOST_OTHER_READINGS = 3
 # With fewer transmitters an antenna forms its beams in the horizontal plane alone.
 _FEWEST_MASSIVE_TRANSMITTERS = 16
-# Entries are matched with a space for each hyphen and underscore.
-_STEERING = r"massive? ?mimo|\bm ?mimo|beam ?(form|steer)|(str[aå]le?|lob)(form|styr)|"
-_STEERING += r"\ba[ck]tive? ?(antenn|array)|(^|\D)(16|32|48|64|128) ?(tx? ?\d+ ?r|t[rx]x?\b)|"
-# AIR and AAU begin vendors' model numbers. A bare 16T may be a tilt.
-_STEERING += r"\b(32|64|128) ?t\b|\b(air|aau) ?\d{4}"
-# A denial takes back the words after it. NO in capitals is Norway.
-_DENIED = r"\b([Nn]o|(?i:non|not|without|ikke|uten|ej|inte|utan)) +\S+(?i: mimo| antenn\w*)?"
-_FIXED = r"^(?i:in ?a[ck]tive?|fixed|fast|passive?|avslått|avstängd|0*[.,]?0+( ?db.?)?)$"
-# Under such a header, any entry but a denial means an array.
-_ASKS = rf"{_STEERING}|\b(aas|bf)\b|array gain"
-# Every entry that speaks of an array holds one of these.
-_ANY_SIGN = r"[2468][-_ ]?(t|x|\xc3\x97)|m[-_ ]?mimo|massiv|form|steer|styr|a[ck]tiv|air|aa[su]"
-# In other columns AAS may be a place, as Ås is so spelt, and 64x64 a size.
-_NAMES_A_PLACE = r"na[mv]|\bid\b|site|sta[ts][ij]on|ad+ress|kommun|munic|city|place|sted|ort|loca"
-_NAMES_EQUIPMENT = rf"^(?!.*(status|state|tilstand)).*(antenn|radio|\b[ar]ru\b|{topics.MIMO})"
 
 
 def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) -> Antennas:
     """Hold each file against its rows. The antennas come back with the files' other readings."""
-    patterns = list(antennas.patterns)
-    if not patterns or columns.is_trusted("antenna"):
+    files = list(antennas.patterns)
+    if not files or columns.is_trusted("antenna"):
         return antennas
     names = columns.filled("antenna")
     # By antenna's name, the cause of each kind of doubt. Thousands of files then make two doubts.
@@ -57,10 +42,11 @@ def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) 
     drawings: dict[str, str] = {}
     is_off_band = np.zeros(columns.count, dtype=bool)
     others = np.full((_MOST_OTHER_READINGS, columns.count), np.nan)
-    for (index, name), rows in names.groupby([antennas.pattern, names]).indices.items():
+    for rows in names.groupby([antennas.pattern, names]).indices.values():
+        index, name = antennas.pattern[rows[0]], names.iloc[rows[0]]
         if index == NO_PATTERN or columns.trusts(name):
             continue
-        pattern = patterns[index]
+        pattern = files[index]
         if pattern.band_mhz:
             is_off_band[rows] = pattern.is_for_another_band(frequency_mhz[rows])
             band = "–".join(f"{mhz:g}" for mhz in dict.fromkeys(pattern.band_mhz))
@@ -69,8 +55,8 @@ def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) 
         if readings := _other_readings(pattern):
             drawings[name] = f"names a pattern whose {' and whose '.join(filter(None, readings))}"
             for place, other in enumerate(readings.values()):
-                others[place, rows] = len(patterns)
-                patterns.append(other)
+                others[place, rows] = len(files)
+                files.append(other)
     extra_db = np.nan_to_num(HIGHEST_GAIN_DBI - antennas.counted_gain_dbi)
     worst = {"any_tilt": True, "any_azimuth": True, "extra_db": extra_db}
     _doubt_files(columns, is_off_band, bands, "Name the file for the cell's band", **worst)
@@ -81,7 +67,7 @@ def doubt_patterns(columns: Columns, antennas: Antennas, frequency_mhz: Floats) 
         "Redraw it with 0° on the azimuth and on the horizon, and 90° on the ground",
         instead=[{"pattern": other} for other in others],
     )
-    return replace(antennas, patterns=patterns)
+    return replace(antennas, patterns=files)
 
 
 def _other_readings(pattern: Pattern) -> dict[str, Pattern]:
@@ -144,6 +130,8 @@ def _signs_of_massive_mimo(
 ) -> Iterator[tuple[str, Bools, Argument]]:
     """Each column that may tell, the rows in which it does, and the argument that settles it."""
     options, ignored = columns.options, set(map(key, columns.options.ignored))
+    if columns.reading.declared_in:
+        ignored |= set(map(key, columns.reading.ignored))
     for column in columns.table.frame.columns:
         # To read no patterns from a column is not to say that its words are wrong.
         if key(column) in ignored or column in WRITTEN_BY_US or columns.trusts(column):
@@ -162,21 +150,26 @@ def _signs_of_massive_mimo(
 
 def _says_massive_mimo(columns: Columns, column: str) -> Bools:
     words, says = words_of(column), np.zeros(columns.count, dtype=bool)
-    counts = re.search(f"{topics.COUNTS_TRANSMITTERS}|^mimo$", words)
+    counts = re.search(f"{patterns.counts_transmitters}|^mimo$", words)
     if counts or columns.column(_COUNT) == column:
         field = columns.vocabulary.fields[_COUNT]
         count = columns.peek(column, field, transmitter_counts(columns, column)).value
         says = count >= _FEWEST_MASSIVE_TRANSMITTERS
     # These columns have been understood entry by entry.
-    is_plain = columns.field_in(column) in (*columns.readings, "country", "technology", "operation")
-    if re.search(_ASKS, words):
+    is_plain = columns.field_in(column) in (
+        *columns.quantities,
+        "country",
+        "technology",
+        "operation",
+    )
+    if re.search(patterns.asks_about_steering, words):
         encoded = columns.entries_in(column).dictionary_encode()
         says |= _speak_of_an_array(encoded.dictionary, words)[encoded.indices.to_numpy()]
     elif not (is_plain or is_numeric(columns.table.frame[column])):
         entries = columns.entries_in(column)
         # One quick search over the whole column spares most tables a search of each entry.
         whole = pa.array([bytes(content_of(entries)).lower()], pa.large_binary())
-        if pc.match_substring_regex(whole, _ANY_SIGN)[0].as_py():
+        if pc.match_substring_regex(whole, patterns.any_sign_of_steering)[0].as_py():
             header = "name" if column == columns.column("cell_id") else words
             says |= _speak_of_an_array(entries, header)
     return says
@@ -186,16 +179,16 @@ def _speak_of_an_array(entries: pa.Array, header_words: str) -> Bools:
     is_given = ~is_not_given(entries)
     for mark in "_-":
         entries = pc.replace_substring(entries, mark, " ")
-    entries = pc.replace_substring_regex(entries, _DENIED, "")
+    entries = pc.replace_substring_regex(entries, patterns.denied, "")
 
     def has(pattern: str) -> Bools:
         return mask_of(pc.match_substring_regex(entries, pattern))
 
-    tells = has(f"(?i){_STEERING}")
-    if re.search(_NAMES_EQUIPMENT, header_words):
+    tells = has(f"(?i){patterns.steering}")
+    if re.search(patterns.names_equipment, header_words):
         tells |= has(r"(?i)\baa[su]\b|\b(16|32|64|128) ?[x×] ?\d|^(a[ck]tive?|massive?)$")
-    elif not re.search(_NAMES_A_PLACE, header_words):
+    elif not re.search(patterns.names_a_place, header_words):
         tells |= has(r"\bAA[SU]\b")
-    if re.search(_ASKS, header_words):
-        tells |= is_given & ~has(f"(?i){topics.NO}|{_FIXED}|^ *$")
+    if re.search(patterns.asks_about_steering, header_words):
+        tells |= is_given & ~has(f"(?i){patterns.no}|{patterns.fixed}|^ *$")
     return tells

@@ -10,7 +10,7 @@ from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats
 from borderfield._io.antennas import AntennaFolder, FoundAntennas, find_antennas
-from borderfield._io.tables.columns import Columns
+from borderfield._io.reading.columns import Columns
 from borderfield._model.antennas import ALL_TILTS, AntennaKind, Antennas
 from borderfield._model.ranges import NARROWEST_BEAM_DEG
 
@@ -32,11 +32,11 @@ def read_antenna_files(
     path = columns.table.path
     folders = [AntennaFolder(path.parent if path else Path(), library=False)]
     where = "beside the table" if path else "in the working folder"
-    if columns.options.antennas is not None:
-        given = Path(columns.options.antennas)
+    for given in reversed(columns.options.antenna_libraries):
         if not (given.is_dir() or given.is_file()):
             raise InputError(f"{named('antennas')}: {given} is not a folder, a zip or a table")
         folders.insert(0, AntennaFolder(given, library=True))
+    if len(folders) > 1:
         where = f"under {named('antennas')} or {where}"
     found = find_antennas(names, frequency_mhz, electrical_tilt_deg, folders, where)
     unusable = found.causes != ""

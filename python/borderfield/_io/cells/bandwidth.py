@@ -1,6 +1,5 @@
 """The width of a carrier: in MHz or in resource blocks, and whether its technology can have it."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from borderfield._base.text import quoted, words_of
-from borderfield._base.types import Bools, Floats
+from borderfield._base.text import quoted
+from borderfield._base.types import Bools, Floats, Range
 from borderfield._io.cells.carrier_text import described
 from borderfield._io.cells.channels import (
     LTE_WIDTHS_MHZ,
@@ -18,8 +17,9 @@ from borderfield._io.cells.channels import (
     lte_width_mhz,
 )
 from borderfield._io.cells.forms import NO_FORM, Form, doubt_other_forms, first_given, form_of
-from borderfield._io.tables.columns import MISSING, Columns
-from borderfield._io.tables.quantities import OtherForm
+from borderfield._io.reading.columns import MISSING, Columns
+from borderfield._io.reading.quantities import OtherForm
+from borderfield._io.reading.words import patterns, says
 from borderfield._io.tables.table import mask_of
 
 _NAME = "bandwidth_mhz"
@@ -27,16 +27,23 @@ _BLOCKS = "resource_blocks"
 _BLOCK_WORDS = r"\b(n?p?rbs?|resource blocks?)\b"
 # As vendors write 100 resource blocks: n100, CELL_BW_N100, 100 PRB.
 _BLOCKS_AS_TEXT = r"(?i)^(?:(?:cell_bw_)?n(?=\d+$)|(?=\d+ ?p?rbs?$))(\d+)"
-_NAMES_A_SYSTEM = r"band\b|carrier|system|standard|te[ck]h?n|\b(rat|tech|layer|radio|network)\b"
-_LTE_ENTRY = r"(^|[^a-z])(lte|e-?utra|4g|dss|l\d\d)"
 # A table may give the width that the subcarriers fill, which is this share of the channel or more.
 OCCUPIED_SHARE = 0.75
 
 
 def read_bandwidth(
-    columns: Columns, others: Sequence[Form], is_lte: Bools, is_nr: Bools, *, required: bool
+    columns: Columns,
+    others: Sequence[Form],
+    is_lte: Bools,
+    is_nr: Bools,
+    gap_mhz: Floats,
+    *,
+    required: bool,
 ) -> Floats:
-    """The width in MHz. `others` are the forms that the carrier's other columns give."""
+    """The width in MHz. `others` are the forms that the carrier's other columns give.
+
+    `gap_mhz` is how far the carrier's centre lies outside the agreement's band.
+    """
     forms = []
     if columns.has(_NAME) and (columns.column(_NAME) or "") != columns.column(_BLOCKS):
         forms.append(_in_mhz(columns, is_lte))
@@ -51,22 +58,33 @@ def read_bandwidth(
     if (is_wide := ~is_lte & ~is_nr & (mhz > max(LTE_WIDTHS_MHZ.values()))).any():
         is_lte = is_lte | (is_wide & _speaks_of_lte(columns))
     for index, form in enumerate(forms):
-        # The limit falls with the width, so only a narrower carrier can be worse.
-        narrower = form.value < mhz * OCCUPIED_SHARE + 1e-9
-        doubt_other_forms(columns, forms, chosen, form, narrower, instead=[{_NAME: form.value}])
+        is_worse = could_be_worse(form.value, mhz, gap_mhz)
+        doubt_other_forms(columns, forms, chosen, form, is_worse, instead=[{_NAME: form.value}])
         holds = (chosen == index) & form.in_table
         _doubt_width(columns, form, "LTE", holds & is_lte, sorted(LTE_WIDTHS_MHZ.values()))
         _doubt_width(columns, form, "NR", holds & is_nr, NR_WIDTHS_MHZ)
     return mhz
 
 
+def gap_to_band_mhz(frequency_mhz: Floats, band_mhz: Range | None) -> Floats:
+    return np.abs(frequency_mhz - np.clip(frequency_mhz, *(band_mhz or (0, np.inf))))
+
+
+def could_be_worse(other_mhz: Floats, mhz: Floats, gap_mhz: Floats) -> Bools:
+    """The limit falls with the width, and a wider carrier may reach a band that this one misses."""
+    reaches = (mhz / 2 <= gap_mhz) & (gap_mhz < other_mhz / 2)
+    return (other_mhz < mhz * OCCUPIED_SHARE + 1e-9) | reaches
+
+
 def _speaks_of_lte(columns: Columns) -> Bools:
     """Whether a row names LTE where it was not read as the technology, as under "Band"."""
     speaks = np.zeros(columns.count, dtype=bool)
     for column in columns.table.frame.columns:
-        if re.search(_NAMES_A_SYSTEM, words_of(column)) and not columns.is_set_aside(column):
+        if says(column, patterns.names_a_system) and not columns.is_ignored(column):
             entries = columns.entries_in(column)
-            speaks |= mask_of(pc.match_substring_regex(entries, _LTE_ENTRY, ignore_case=True))
+            speaks |= mask_of(
+                pc.match_substring_regex(entries, patterns.lte_entry, ignore_case=True)
+            )
     return speaks
 
 
@@ -82,7 +100,7 @@ def _blocks_as_text(columns: Columns, name: str) -> OtherForm:
 
 def _in_mhz(columns: Columns, is_lte: Bools) -> Form:
     column = columns.column(_NAME)
-    if column is not None and re.search(_BLOCK_WORDS, words_of(column)):
+    if column is not None and says(column, _BLOCK_WORDS):
         mapping = columns.options.mapping(_BLOCKS, column)
         cause = f"by its header, {quoted(column)} counts resource blocks, and not MHz"
         columns.refuse(f"{cause}. Give {mapping}", mapping)
@@ -92,9 +110,9 @@ def _in_mhz(columns: Columns, is_lte: Bools) -> Form:
         return np.fmin(in_blocks, described(_entries(columns, _NAME, rows)).bandwidth_mhz)
 
     mhz = columns.numbers(_NAME, other_form=as_text)
-    reading = columns.readings[_NAME]
+    reading = columns.quantities[_NAME]
     is_bare = is_lte & reading.in_table & (reading.unit_index == 0)
-    if columns.stated_unit(_NAME) or columns.is_trusted(_NAME) or not is_bare.any():
+    if columns.stated_unit(_NAME).base or columns.is_trusted(_NAME) or not is_bare.any():
         return form_of(columns, _NAME, mhz)
 
     # Of LTE's numbers of resource blocks, only 15 is one of its widths in MHz too.

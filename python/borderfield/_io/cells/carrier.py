@@ -8,17 +8,18 @@ import pandas as pd
 import pyarrow as pa
 
 from borderfield._base.types import Bools, Floats, Range
-from borderfield._io.cells.bandwidth import read_bandwidth
+from borderfield._io.cells.bandwidth import gap_to_band_mhz, read_bandwidth
 from borderfield._io.cells.carrier_text import Described, described
 from borderfield._io.cells.channels import (
     BAND_40_EARFCNS,
     BAND_40_NR_ARFCNS,
     HIGHEST_EARFCN,
+    UPLINK_EARFCNS,
     channel_mhz,
 )
 from borderfield._io.cells.forms import NO_FORM, Form, doubt_other_forms, first_given, form_of
-from borderfield._io.tables.columns import MISSING, Columns
-from borderfield._io.tables.quantities import within
+from borderfield._io.reading.columns import MISSING, Columns
+from borderfield._io.reading.quantities import within
 from borderfield._io.tables.table import holds_any
 
 FREQUENCY_FORMS = ("frequency_mhz", "earfcn", "nr_arfcn", "arfcn")
@@ -41,7 +42,7 @@ def read_carrier(
     band_mhz: Range | None,
     *,
     needs_bandwidth: bool,
-    technology: "pd.Series[str] | None" = None,
+    system: "pd.Series[str] | None" = None,
 ) -> tuple[Floats, Floats]:
     """Centre frequency and bandwidth in MHz. A frequency in or near `band_mhz` is always valid."""
     texts = _read_texts(columns, band_mhz)
@@ -52,7 +53,8 @@ def read_carrier(
         bands.append(_Band(columns.column("technology"), told))
     bands = [band for band in bands if not np.isnan(band.told.band_low_mhz).all()]
 
-    forms, is_earfcn, may_be_index = _numbered_forms(columns, bands, band_mhz)
+    system = pd.Series("", index=range(columns.count), dtype="str") if system is None else system
+    forms, is_earfcn, may_be_index = _numbered_forms(columns, bands, system, band_mhz)
     widths = []
     for name, told in texts.items():
         mhz = np.where(np.isnan(told.frequency_mhz), channel_mhz(told.channel), told.frequency_mhz)
@@ -66,13 +68,13 @@ def read_carrier(
         width_mhz = np.round(upper_mhz - lower_mhz, 9)
         widths.insert(0, Form(columns.column(_EDGES[0]), width_mhz, ~np.isnan(width_mhz)))
 
-    is_lte = is_nr = np.zeros(columns.count, dtype=bool)
-    if technology is not None:
-        is_lte = (technology == "LTE").to_numpy() | (
-            is_earfcn & (columns.filled("technology") == "")
-        )
-        is_lte, is_nr = np.asarray(is_lte), (technology == "NR").to_numpy()
-    bandwidth_mhz = read_bandwidth(columns, widths, is_lte, is_nr, required=needs_bandwidth)
+    is_lte, is_nr = ((system == name).to_numpy() for name in ("LTE", "NR"))
+    if "technology" in columns.vocabulary.fields:
+        is_lte = is_lte | (is_earfcn & (columns.filled("technology") == "").to_numpy())
+    gap_mhz = gap_to_band_mhz(first_given(forms, columns.count)[0], band_mhz)
+    bandwidth_mhz = read_bandwidth(
+        columns, widths, is_lte, is_nr, gap_mhz, required=needs_bandwidth
+    )
     if edge := next(filter(columns.has, _EDGES), None):
         from_one_mhz = np.fmin(lower_mhz + bandwidth_mhz / 2, upper_mhz - bandwidth_mhz / 2)
         mhz = np.where(np.isnan(upper_mhz - lower_mhz), from_one_mhz, (lower_mhz + upper_mhz) / 2)
@@ -115,7 +117,7 @@ def _require_carrier(columns: Columns, texts: dict[str, Described], needs_bandwi
 
 
 def _numbered_forms(
-    columns: Columns, bands: list[_Band], band_mhz: Range | None
+    columns: Columns, bands: list[_Band], system: "pd.Series[str]", band_mhz: Range | None
 ) -> tuple[list[Form], Bools, Bools]:
     """The frequency and the channel numbers; which rows have an EARFCN; and which may not."""
     forms = []
@@ -133,10 +135,11 @@ def _numbered_forms(
         if name == "frequency_mhz":
             _doubt_decimal_comma(columns, band_mhz)
         else:
-            mhz = channel_mhz(number)
+            mhz = _channels_mhz(columns, name, number, system, band_mhz)
             is_index = np.zeros(columns.count, dtype=bool)
             if columns.is_vague(name) and not columns.is_trusted(name):
                 is_index = form.in_table & within(number, (0, _HIGHEST_INDEX))
+                is_index &= (system != "GSM").to_numpy()
                 for band in bands:
                     is_index &= ~(
                         (mhz >= band.told.band_low_mhz) & (mhz <= band.told.band_high_mhz)
@@ -144,14 +147,36 @@ def _numbered_forms(
             columns.fail(
                 name,
                 np.isnan(mhz) & ~np.isnan(number) & ~is_index,
-                "is no channel number that is known here: band 40 has EARFCN 38650–39649 and "
-                "NR-ARFCN 460000–480000. Give the frequency instead",
+                "is no channel number that is known for its technology's downlink: band 40 has "
+                "EARFCN 38650–39649 and NR-ARFCN 460000–480000. Give the frequency instead",
             )
             is_earfcn |= (number <= HIGHEST_EARFCN) & ~is_index
             may_be_index |= is_index
             form = Form(form.column, np.where(is_index, np.nan, mhz), form.in_table & ~is_index)
         forms.append(form._replace(value=_plausible(columns, name, form.value, band_mhz)))
     return forms, is_earfcn, may_be_index
+
+
+def _channels_mhz(
+    columns: Columns, name: str, number: Floats, system: "pd.Series[str]", band_mhz: Range | None
+) -> Floats:
+    """Each technology numbers its channels in its own way."""
+    is_uplink = within(number, UPLINK_EARFCNS) & (system != "NR").to_numpy() & (name != "nr_arfcn")
+    mhz = np.where(is_uplink, np.nan, channel_mhz(number))
+    for older in ("GSM", "UMTS"):
+        its_mhz = channel_mhz(number, (older,))
+        mhz = np.where(system == older, its_mhz, mhz)
+        if name == "arfcn" and band_mhz:
+            columns.doubt(
+                columns.column(name),
+                (system.isin(["", "other"])).to_numpy()
+                & within(its_mhz, band_mhz)
+                & ~within(mhz, band_mhz),
+                f"was read as an EARFCN, but may be a channel of {older}",
+                f"Give {columns.options.setting('technology')}",
+                instead=[{"frequency_mhz": its_mhz}],
+            )
+    return mhz
 
 
 def _doubt_decimal_comma(columns: Columns, band_mhz: Range | None) -> None:
@@ -163,7 +188,7 @@ def _doubt_decimal_comma(columns: Columns, band_mhz: Range | None) -> None:
     last_mhz = last.to_numpy(dtype=float)
     columns.doubt(
         column,
-        within(last_mhz, band_mhz) & ~within(columns.readings["frequency_mhz"].value, band_mhz),
+        within(last_mhz, band_mhz) & ~within(columns.quantities["frequency_mhz"].value, band_mhz),
         "was read as one number, but may list two frequencies",
         "If it does, give each carrier a row; if not, give "
         f"{columns.options.argument('trust', column or '')}",
@@ -215,7 +240,7 @@ def _settle_frequency(
     columns.messages.note(may_be_index & ~unknown, "the channel number was taken for an index")
     if (rows := may_be_index & unknown).any():
         column = columns.column("arfcn") or ""
-        mhz = np.where(rows, channel_mhz(columns.readings["arfcn"].value), mhz)
+        mhz = np.where(rows, channel_mhz(columns.quantities["arfcn"].value), mhz)
         cause = f"is no EARFCN. If it is an index within a band, give {setting}"
         columns.fail("arfcn", rows & np.isnan(mhz), cause)
         columns.doubt(

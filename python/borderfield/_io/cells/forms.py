@@ -7,7 +7,7 @@ import numpy as np
 
 from borderfield._base.text import quoted
 from borderfield._base.types import Bools, Floats, Ints
-from borderfield._io.tables.columns import Columns
+from borderfield._io.reading.columns import Columns
 
 NO_FORM = -1
 
@@ -20,7 +20,7 @@ class Form(NamedTuple):
 
 def form_of(columns: Columns, name: str, value: Floats) -> Form:
     """The form that a field gives, once its numbers have been read."""
-    return Form(columns.column(name), value, columns.readings[name].in_table)
+    return Form(columns.column(name), value, columns.quantities[name].in_table)
 
 
 def first_given(forms: Sequence[Form], count: int) -> tuple[Floats, Ints]:

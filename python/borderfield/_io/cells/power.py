@@ -1,6 +1,5 @@
 """The e.i.r.p. of the whole carrier, from whichever forms a table gives its power in."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,20 +7,19 @@ import pandas as pd
 import pyarrow as pa
 
 from borderfield._base.arguments import spelt
-from borderfield._base.text import key, quoted, words_of
+from borderfield._base.text import quoted
 from borderfield._base.types import Bools, Floats
 from borderfield._base.units import DIPOLE_GAIN_DBI
 from borderfield._io.cells.forms import (
     NO_FORM,
     Form,
-    doubt_contradiction,
     doubt_other_forms,
     first_given,
     form_of,
 )
-from borderfield._io.cells.topics import PER_SUBCARRIER, PER_TRANSMITTER, WHOLE_POWER
-from borderfield._io.tables.columns import MISSING, Columns
-from borderfield._io.tables.quantities import OtherForm
+from borderfield._io.reading.columns import MISSING, Columns
+from borderfield._io.reading.quantities import OtherForm
+from borderfield._io.reading.words import patterns, says
 from borderfield._model.antennas import AntennaKind, Antennas
 from borderfield._model.ranges import PLAUSIBLE
 
@@ -34,6 +32,8 @@ SAME_POWER_DB = 0.5
 # No base station's antenna has more gain than this, nor, with its feeder, less than that.
 HIGHEST_GAIN_DBI = 27.0
 _LOWEST_NET_GAIN_DB = 1.0
+# An antenna's gain includes its own loss. ITU-R M.2101 takes this much for an array's elements.
+_ANTENNA_LOSS_DB = 2.0
 
 
 class Power(NamedTuple):
@@ -54,13 +54,17 @@ def read_power(columns: Columns, bandwidth_mhz: Floats, antennas: Antennas) -> P
     _refuse_unclear_power(columns)
     # A further power column is read only if it has a unit. Without one it is a doubt.
     names = list(filter(columns.has, POWER_FORMS))
-    names[1:] = [n for n in names[1:] if columns.stated_unit(n) or columns.column(n) is None]
+    names[1:] = [
+        n
+        for n in names[1:]
+        if columns.stated_unit(n).base or columns.column(n) is None or columns.reading.declared_in
+    ]
     given_dbm, needs = {}, {}
     unsettled = np.ones(columns.count, dtype=bool)
     for name in names:
         given_dbm[name] = _whole_carrier_dbm(columns, name, bandwidth_mhz, unsettled)
         needs[name] = unsettled & ~np.isnan(given_dbm[name])
-        unsettled = unsettled & ~columns.readings[name].in_table
+        unsettled = unsettled & ~columns.quantities[name].in_table
 
     conducted = [name for name in names if name not in _RADIATED]
     needs_gain = np.any(
@@ -72,11 +76,13 @@ def read_power(columns: Columns, bandwidth_mhz: Floats, antennas: Antennas) -> P
     is_array = antennas.is_a(AntennaKind.ARRAY)
     beam_gain_dbi = gain_dbi + np.where(is_array & from_file, 0, beamforming_db)
     loss_db = _optional(columns, "feeder_loss_db", "tx_power_dbm" in names, needs_gain)
+    if "tx_power_dbm" not in names:
+        columns.accept(columns.column("feeder_loss_db"))
     to_eirp_db = {
         "eirp_dbm": np.zeros(columns.count),
         "erp_dbm": np.full(columns.count, DIPOLE_GAIN_DBI),
-        # The total radiated power has passed the feeder already.
-        "trp_dbm": beam_gain_dbi,
+        # The total radiated power has paid the feeder's loss already, and the antenna's own.
+        "trp_dbm": beam_gain_dbi + np.where(is_array & from_file, _ANTENNA_LOSS_DB, 0),
         "tx_power_dbm": beam_gain_dbi - loss_db,
     }
     extra_db = np.nan_to_num(columns.numbers("extra_gain_db"))
@@ -96,7 +102,18 @@ def read_power(columns: Columns, bandwidth_mhz: Floats, antennas: Antennas) -> P
         _doubt_other_form(columns, forms, chosen, form, eirp_dbm, given_dbm[name])
     is_conducted = np.isin(chosen, [names.index(name) for name in conducted])
     _doubt_gains(columns, is_conducted, to_eirp_db["tx_power_dbm"])
-    _doubt_array_gain(columns, is_conducted & is_array, antennas.gain_dbi - beam_gain_dbi)
+    is_trp = np.isin(chosen, [index for index, name in enumerate(names) if name == "trp_dbm"])
+    lacking_db = antennas.gain_dbi + np.where(is_trp, _ANTENNA_LOSS_DB, 0) - beam_gain_dbi
+    _doubt_array_gain(columns, is_conducted & is_array, lacking_db)
+    if not columns.is_trusted("trp_dbm"):
+        columns.doubt(
+            columns.column("trp_dbm"),
+            is_trp & from_file & ~is_array,
+            "has paid the antenna's own loss, which the pattern's gain may take off again",
+            f"Give the directivity as {_GAIN}; or, if the loss is negligible, give "
+            f"{columns.options.argument('trust', columns.column('trp_dbm') or '')}",
+            extra_db=np.full(columns.count, _ANTENNA_LOSS_DB),
+        )
     if is_conducted.any():
         less = ", less the feeder loss (0 dB where none is given)" * ("tx_power_dbm" in names)
         what = "amplifier's power" if less else "total radiated power"
@@ -108,7 +125,7 @@ def read_power(columns: Columns, bandwidth_mhz: Floats, antennas: Antennas) -> P
         to_eirp_db["tx_power_dbm"],
         np.where(is_conducted & from_file, gain_dbi, np.nan),
         is_conducted,
-        any(re.search(WHOLE_POWER, words_of(columns.column(name) or "")) for name in names[:1]),
+        any(says(columns.column(name), patterns.whole_power) for name in names[:1]),
         [*names, "eirp_dbm"][0],
     )
 
@@ -125,20 +142,19 @@ def transmitter_counts(columns: Columns, column: str | None) -> OtherForm:
 def _whole_carrier_dbm(columns: Columns, name: str, bandwidth_mhz: Floats, used: Bools) -> Floats:
     """A power over the whole bandwidth and all transmitters. Only a row that uses it can fail."""
     dbm = columns.numbers(name, only=used)
-    reading, column = columns.readings[name], columns.column(name) or ""
+    reading = columns.quantities[name]
     block_mhz = reading.by_unit(lambda unit: unit.per_mhz)
     dbm = dbm + np.where(np.isnan(block_mhz), 0, 10 * np.log10(bandwidth_mhz / block_mhz))
     is_each = reading.by_unit(lambda unit: unit.per_transmitter) > 0
-    is_each |= reading.in_table & bool(re.search(PER_TRANSMITTER, words_of(column)))
     is_each &= ~np.isnan(dbm)
     if not is_each.any():
         return dbm
-    if (is_each & used).any():
+    if (is_each & used).sum() > used.sum() / 2:
         columns.require(_COUNT)
     other_form = transmitter_counts(columns, columns.column(_COUNT))
     count = columns.numbers(_COUNT, other_form=other_form, only=is_each & used)
     cause = "is empty, and a power per transmitter needs their number"
-    lacking = np.isnan(count) & ~columns.readings[_COUNT].in_table
+    lacking = np.isnan(count) & ~columns.quantities[_COUNT].in_table
     columns.fail(_COUNT, is_each & used & lacking, cause)
     # Where the power is only compared with another, one transmitter is the least there can be.
     return dbm + np.where(is_each, 10 * np.log10(np.where(used, count, np.fmax(count, 1))), 0)
@@ -156,18 +172,16 @@ def _antenna_gain_dbi(
     file_dbi = antennas.gain_dbi
     if not is_used:
         # An e.i.r.p. includes the gain, which then only helps to price other columns.
-        columns.accept(_GAIN)
+        columns.accept(columns.column(_GAIN))
         stated_dbi = columns.peek(columns.column(_GAIN), columns.vocabulary.fields[_GAIN]).value
         return np.where(np.isnan(stated_dbi), file_dbi, stated_dbi), np.isnan(stated_dbi)
     gain_dbi = columns.numbers(_GAIN, only=needed)
-    lacking = ~columns.readings[_GAIN].in_table & np.isnan(gain_dbi)
+    lacking = ~columns.quantities[_GAIN].in_table & np.isnan(gain_dbi)
     from_file = lacking & ~np.isnan(file_dbi)
-    for kind, whose in (
-        (AntennaKind.PATTERN, "the pattern file"),
-        (AntennaKind.ARRAY, "the array's strongest beam"),
-    ):
-        rows = needed & from_file & antennas.is_a(kind)
-        columns.messages.note(rows, f"the antenna gain is that of {whose}")
+    if (count := (needed & from_file).sum()) > 0:
+        columns.table.notes.append(
+            f"Cells that take their gain from their antenna's file: {count:,}."
+        )
     columns.fail(
         _GAIN,
         needed & lacking & ~from_file,
@@ -179,10 +193,10 @@ def _antenna_gain_dbi(
 def _doubt_array_gain(columns: Columns, among: Bools, lacking_db: Floats) -> None:
     """A table's gain for an array may be that of one element, or of its broadcast beam."""
     column, options = columns.column(_GAIN), columns.options
-    if _GAIN in columns.readings and column and not columns.trusts(column):
+    if _GAIN in columns.quantities and column and not columns.trusts(column):
         columns.doubt(
             column,
-            among & columns.readings[_GAIN].in_table & (lacking_db > SAME_POWER_DB),
+            among & columns.quantities[_GAIN].in_table & (lacking_db > SAME_POWER_DB),
             "is less than the gain of the array's strongest beam",
             f"If the array's is right, empty the entry; if not, give "
             f"{options.argument('trust', column)}",
@@ -208,8 +222,8 @@ def _doubt_other_form(
 
 def _doubt_gains(columns: Columns, is_conducted: Bools, net_gain_db: Floats) -> None:
     options = columns.options
-    if _GAIN in columns.readings and (column := columns.column(_GAIN)):
-        reading = columns.readings[_GAIN]
+    if _GAIN in columns.quantities and (column := columns.column(_GAIN)):
+        reading = columns.quantities[_GAIN]
         columns.doubt(
             column,
             is_conducted & reading.in_table & (reading.by_unit(lambda unit: unit.is_vague) > 0),
@@ -219,12 +233,13 @@ def _doubt_gains(columns: Columns, is_conducted: Bools, net_gain_db: Floats) -> 
             extra_db=np.full(columns.count, DIPOLE_GAIN_DBI),
         )
     name = "beamforming_gain_db"
-    if name in columns.readings and (column := columns.column(name)):
+    if name in columns.quantities and (column := columns.column(name)):
         # Where the amplifier's power and the gains are all given, they have been compared.
         is_unchecked = np.isnan(net_gain_db) | ~np.any(
-            [columns.readings[n].in_table for n in POWER_FORMS[2:] if n in columns.readings], axis=0
+            [columns.quantities[n].in_table for n in POWER_FORMS[2:] if n in columns.quantities],
+            axis=0,
         )
-        gain_db = columns.readings[name].value
+        gain_db = columns.quantities[name].value
         columns.doubt(
             column,
             ~is_conducted & is_unchecked & (gain_db > 0),
@@ -233,42 +248,28 @@ def _doubt_gains(columns: Columns, is_conducted: Bools, net_gain_db: Floats) -> 
             f"{options.mapping('extra_gain_db', column)}",
             extra_db=gain_db,
         )
-    if "feeder_loss_db" in columns.readings:
-        loss_db = np.nan_to_num(columns.readings["feeder_loss_db"].value)
-        for rival in columns.rivals("feeder_loss_db"):
-            other_db = columns.peek(rival, columns.vocabulary.fields["feeder_loss_db"]).value
-            rows = is_conducted & (other_db < loss_db)
-            holding = columns.column("feeder_loss_db")
-            doubt_contradiction(columns, rival, rows, holding, extra_db=loss_db - other_db)
 
 
 def _refuse_unclear_power(columns: Columns) -> None:
     options = columns.options
-    if (column := columns.column("eirp_dbm")) is not None:
-        match = columns.vocabulary.match(column)
-        if match and match.field.name == "erp_dbm":
-            columns.refuse(
-                f"{quoted(column)} is e.r.p. by its header, 2.15 dB less than e.i.r.p. Map it to "
-                "erp_dbm, or correct the header",
-                options.mapping("erp_dbm", column),
-            )
+    column = columns.column("eirp_dbm")
+    if (
+        column
+        and says(column, r"\berp\b")
+        and not (says(column, "e ?i ?r ?p") or columns.trusts(column))
+    ):
+        columns.refuse(
+            f"{quoted(column)} is e.r.p. by its header, 2.15 dB less than e.i.r.p. Map it to "
+            "erp_dbm, or correct the header",
+            options.mapping("erp_dbm", column),
+        )
     for name in POWER_FORMS:
-        header, stated = columns.column(name) or "", columns.stated_unit(name)
-        if re.search(PER_SUBCARRIER, words_of(header)):
+        header, is_spread = columns.column(name) or "", columns.stated_unit(name).per_mhz
+        if says(header, patterns.per_subcarrier) and not (is_spread or columns.trusts(header)):
             columns.refuse(
                 f"by its header, {quoted(header)} is the power of one signal or subcarrier. Give "
                 "that of the whole carrier, or correct the header"
             )
-        elif re.search(r"(per|pr)[ \d]*[km]hz", words_of(header)) and not (
-            stated and stated.per_mhz > 0
-        ):
-            unit = key(stated.label) if stated else "dbm"
-            mapping = options.mapping(f"{name.removesuffix('dbm')}{unit}_per_5mhz", header)
-            cause = f"{quoted(header)} is not the power of the whole carrier"
-            if re.search(r"\b5 ?mhz", words_of(header)):
-                columns.refuse(f"{cause}. If it is per 5 MHz, give {mapping}", mapping)
-            else:
-                columns.refuse(f"{cause}. Convert it to that, or to a power per 5 MHz or 1 MHz")
     name = next(filter(columns.has, POWER_FORMS), "eirp_dbm")
     if name not in _RADIATED and (column := columns.column(name)):
         _refuse_without_gain(columns, name, column)
@@ -282,13 +283,15 @@ def _refuse_without_gain(columns: Columns, name: str, column: str) -> None:
         columns.require(_GAIN)
         return
     options, stated = columns.options, columns.stated_unit(name)
-    unit = key(stated.label) if stated else "UNIT"
-    as_amplifier = [options.mapping(f"tx_power_{unit}", column)]
-    as_amplifier += [] if columns.has("antenna") else [options.setting(_GAIN)]
+    unit = stated.spelling if stated.base else "UNIT"
+    gain = [] if columns.has("antenna") else [options.setting(_GAIN)]
+    as_total = [options.mapping(f"tx_power_{unit}", column), *gain]
+    if_each, arguments = columns.per_port(f"tx_power_{unit}", column)
     columns.refuse(
         f"column {quoted(column)} is ambiguous: it does not say that it is radiated power. If it "
-        f"is the amplifier's, give {spelt(*as_amplifier)}; if e.i.r.p., "
+        f"is the amplifier's, give {spelt(*as_total)}{if_each}; if e.i.r.p., "
         f"{options.mapping(f'eirp_{unit}', column)}; if e.r.p., "
         f"{options.mapping(f'erp_{unit}', column)}",
-        *as_amplifier,
+        *arguments,
+        *gain,
     )

@@ -1,6 +1,5 @@
 """A table of cells, read and validated."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,31 +9,35 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from borderfield._base.errors import InputError
-from borderfield._base.text import key, quoted, words_of
+from borderfield._base.text import quoted
 from borderfield._base.types import FilePath, Floats
-from borderfield._io.cells import editing, topics
+from borderfield._io.cells import editing
 from borderfield._io.cells.antenna_doubts import doubt_fixed_beams, doubt_patterns
 from borderfield._io.cells.antennas import note_unused_angles, read_antenna_files, read_beam
 from borderfield._io.cells.carrier import read_carrier
-from borderfield._io.cells.fields import CELL_FIELDS
-from borderfield._io.cells.ids import read_ids
-from borderfield._io.cells.joins import read_joined
+from borderfield._io.cells.column_doubts import doubt_columns
+from borderfield._io.cells.labels import (
+    note_inactive,
+    read_countries,
+    read_ids,
+    read_operations,
+    read_systems,
+)
 from borderfield._io.cells.power import POWER_FORMS, read_power
-from borderfield._io.cells.unread.doubts import doubt_unread_columns
-from borderfield._io.cells.unread.qualifiers import doubt_qualifiers
-from borderfield._io.cells.words import COUNTRIES, OPERATIONS, TECHNOLOGIES, YES_OR_NO, is_no
-from borderfield._io.tables.binding import refuse_second_table
-from borderfield._io.tables.columns import Columns
+from borderfield._io.reading.columns import Columns
+from borderfield._io.reading.fields import vocabulary_of
+from borderfield._io.reading.numbers import NOT_GIVEN
+from borderfield._io.reading.opening import open_columns
+from borderfield._io.reading.options import ReadOptions
+from borderfield._io.reading.positions import read_positions
+from borderfield._io.reading.words import patterns, says
 from borderfield._io.tables.frames import from_frame
-from borderfield._io.tables.numbers import NOT_GIVEN
-from borderfield._io.tables.options import ReadOptions
-from borderfield._io.tables.positions import read_positions
-from borderfield._io.tables.table import Table, is_blank
-from borderfield._model.antennas import ANGLES, TILTS
+from borderfield._io.tables.table import Table
+from borderfield._model.antennas import ANGLES
 from borderfield._model.cells import Cells, Origin
 from borderfield._model.ranges import PCI_COUNTS
-from borderfield._model.result_columns import LEFT_IN_DOUBT
 
+CELLS = vocabulary_of("cells")
 _HIGHEST_LTE_PCI = PCI_COUNTS["LTE"] - 1
 _BEAM = ANGLES[1:]
 _RADIATION = (
@@ -57,7 +60,7 @@ class CellTable:
     def of_values(cls, values: pd.DataFrame, cells: Cells) -> "CellTable":
         """Cells with their plain values in place of the user's table."""
         table = from_frame(values, cells.origin.file_name)
-        return cls(cells, Columns(table, CELL_FIELDS, _NO_OPTIONS), [])
+        return cls(cells, open_columns(table, CELLS, _NO_OPTIONS), [])
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -72,18 +75,26 @@ class CellTable:
     def may_raise_doubts(self) -> bool:
         """Whether new values could stand in doubt, or contradict a column that agrees today."""
         has_families = any(pattern.family for pattern in self.cells.antennas.patterns)
-        return bool(self.cells.doubts or self.columns.unread() or has_families)
+        has_rivals = any(map(self.columns.rivals, self.columns.quantities))
+        return bool(self.cells.doubts or self.columns.unread() or has_rivals or has_families)
 
     def as_table(self, frame: pd.DataFrame) -> Table:
         """A changed frame as it would come from a file in this one's place."""
         table = self.columns.table
         written = dict(zip(table.frame.columns, table.headers, strict=True))
         headers = [written.get(column, column) for column in frame.columns]
-        return replace(table, frame=frame, headers=headers, notes=[], layout=None)
+        return replace(
+            table,
+            frame=frame,
+            headers=headers,
+            notes=[],
+            layout=None,
+            references=table.references.copy(),
+        )
 
 
 def read_cell_table(
-    source: FilePath | pd.DataFrame | Table,
+    source: FilePath | pd.DataFrame | Table | Columns,
     options: ReadOptions = _NO_OPTIONS,
     *,
     countries: Sequence[str] = ("NO", "SE"),
@@ -95,8 +106,8 @@ def read_cell_table(
 
     With `carriers_only`, heights, powers and antennas are neither needed nor read.
     """
-    table = source if isinstance(source, Table) else read_joined(source, options)
-    columns = Columns(table, CELL_FIELDS, options)
+    columns = source if isinstance(source, Columns) else open_columns(source, CELLS, options)
+    table = columns.table
     if carriers_only:
         columns.set_aside(*_RADIATION)
     if not columns.count and not isinstance(source, pd.DataFrame):
@@ -105,9 +116,10 @@ def read_cell_table(
     cell_id = read_ids(columns)
     lat, lon = read_positions(columns, is_nordic)
     height_m = np.full(columns.count, np.nan) if carriers_only else _read_heights(columns)
-    technology = columns.choice("technology", TECHNOLOGIES, "LTE, NR or other")
+    system = read_systems(columns)
+    technology = system.mask(system.isin(["GSM", "UMTS"]), "other")
     frequency_mhz, bandwidth_mhz = read_carrier(
-        columns, band_mhz, needs_bandwidth=not carriers_only, technology=technology
+        columns, band_mhz, needs_bandwidth=not carriers_only, system=system
     )
     antenna = columns.text("antenna")
     antenna = antenna.mask(antenna.str.lower().isin(NOT_GIVEN), "")
@@ -119,7 +131,7 @@ def read_cell_table(
     values = pd.DataFrame(
         {
             "cell_id": cell_id,
-            "country": _read_countries(columns, countries),
+            "country": read_countries(columns, countries),
             "lat": lat,
             "lon": lon,
             "height_m": height_m,
@@ -133,30 +145,24 @@ def read_cell_table(
             "antenna": antenna,
             "technology": technology,
             "pci": _read_pcis(columns, technology),
-            "operation": _read_operations(columns),
+            "operation": read_operations(columns),
         },
         copy=False,
     )
-    _note_inactive(columns)
-    _doubt_tilts(columns)
-    _doubt_marked_rows(columns)
+    note_inactive(columns)
+    doubt_columns(columns, values)
     if power is not None:
         note_unused_angles(columns, antennas)
         antennas = replace(antennas, counted_gain_dbi=power.counted_gain_dbi)
         antennas = doubt_patterns(columns, antennas, frequency_mhz)
         antennas = doubt_fixed_beams(columns, antennas, power)
-        doubt_unread_columns(columns, values, power, antennas, band_mhz)
-        doubt_qualifiers(columns, values, power)
+        if columns.unread() and not columns.reading.declared_in:
+            from borderfield._io.cells.unread.doubts import doubt_unread_columns
+
+            doubt_unread_columns(columns, values, power, antennas, band_mhz)
     columns.raise_refusals()
-    refuse_second_table(table, columns.vocabulary, columns.messages.failed)
-    if columns.stale:  # Drop an earlier check's cell_id and country too, unless they were read.
+    if columns.was_checked:  # Drop that check's cell_id and country too, unless they were read.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
-    has_unread = np.zeros(columns.count, dtype=bool)
-    for column in set(columns.unread()) & set(table.frame) - {
-        *columns.id_sources,
-        *table.references,
-    }:
-        has_unread |= ~is_blank(table.frame[column])
     cells = Cells(
         values,
         antennas,
@@ -164,7 +170,7 @@ def read_cell_table(
         table.row_numbers,
         table.row_word,
         Origin(table.name, table.path, table.sha256, columns.notes()),
-        has_unread,
+        columns.has_unread(),
         columns.doubts,
     )
     return CellTable(cells, columns, found.files)
@@ -173,7 +179,7 @@ def read_cell_table(
 def _read_heights(columns: Columns) -> Floats:
     columns.require("height_m")
     header = columns.column("height_m") or ""
-    if re.search(topics.ABOVE_SEA, words_of(header)):
+    if says(header, patterns.above_sea) and not columns.trusts(header):
         # Its numbers would look plausible, and be misread.
         columns.refuse(
             f"by its header, {quoted(header)} is a height above the sea, and not above the ground. "
@@ -182,75 +188,12 @@ def _read_heights(columns: Columns) -> Floats:
     return columns.numbers("height_m", required=True)
 
 
-def _doubt_tilts(columns: Columns) -> None:
-    """Few antennas point up, so a column in which all do may count a downtilt as negative."""
-    options = columns.options
-    if columns.has("tilt") and columns.column("tilt") is None:
-        columns.refuse(f"the tilt that is set is ambiguous: set {' or '.join(TILTS)}")
-    for name in TILTS:
-        reading, column = columns.readings[name], columns.column(name)
-        tilt_deg = np.where(reading.in_table, reading.value, np.nan)
-        if column is None or (tilt_deg > 0).any() or columns.trusts(column):
-            continue
-        if reading.units[0].scale < 0:
-            if_down = f"see that the signs are right, as {quoted(column)} is read with up positive"
-        else:
-            if_down = f"give {options.mapping(f'{name}_up', column)}"
-        columns.doubt(
-            column,
-            tilt_deg < 0,
-            "points up, like every tilt in that column, but may be meant to point down",
-            f"If they point down, {if_down}; if up, give {options.argument('trust', column)}",
-            instead=[{name: -tilt_deg}],
-        )
-
-
-def _doubt_marked_rows(columns: Columns) -> None:
-    """Plain values must not clear a cell that the table which they came from left in doubt."""
-    options = columns.options
-    if LEFT_IN_DOUBT in columns.table.frame and key(LEFT_IN_DOUBT) not in map(key, options.ignored):
-        columns.doubt(
-            LEFT_IN_DOUBT,
-            ~is_blank(columns.table.frame[LEFT_IN_DOUBT]),
-            "marks a row that had a doubt or an error in its original table",
-            "Check that table; or, if these values say all, give "
-            f"{options.argument('ignore', LEFT_IN_DOUBT)}",
-            is_unpriced=True,
-        )
-
-
-def _note_inactive(columns: Columns) -> None:
-    """A cell that is off today may be the one to go on air, so it is judged like any other."""
-    if not columns.has("active"):
-        return
-    codes, entries = columns.text("active").factorize()
-    is_off = np.array([is_no(entry) for entry in entries], dtype=bool)[codes]
-    columns.messages.note(is_off, "the cell is not active, and is judged as if it were")
-    if is_off.any():
-        columns.table.notes.append(f"Cells that are not active, but are judged: {is_off.sum():,}.")
-
-
 def _read_effective_heights(columns: Columns) -> Floats:
     """Fail -999, which tools write for "no value": it is within range and would lower the field."""
     height_m = columns.numbers("effective_height_m")
     is_mark = height_m == _NO_VALUE_MARK
     columns.fail("effective_height_m", is_mark, "looks like a mark for no value. Leave it empty")
     return np.where(is_mark, np.nan, height_m)
-
-
-def _read_countries(columns: Columns, countries: Sequence[str]) -> "pd.Series[str]":
-    words = {word: code for word, code in COUNTRIES.items() if code in countries}
-    words |= {key(code): code for code in countries}
-    return columns.choice("country", words, " or ".join(countries))
-
-
-def _read_operations(columns: Columns) -> "pd.Series[str]":
-    words = OPERATIONS
-    if key(columns.column("operation") or "").startswith(("sync", "synk")):
-        words = words | YES_OR_NO
-    expected = "unsynchronised, synchronised, downlink_only or terminal"
-    operation = columns.choice("operation", words, expected)
-    return operation.mask(operation == "", "unsynchronised")
 
 
 def _read_pcis(columns: Columns, technology: "pd.Series[str]") -> Floats:

@@ -1,1 +1,1 @@
-"""Reading a table of field-strength measurements."""
+"""Quantity a table of field-strength measurements."""

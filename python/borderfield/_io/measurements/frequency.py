@@ -5,7 +5,7 @@ import pandas as pd
 
 from borderfield._base.types import Floats, Range
 from borderfield._io.cells.carrier import FREQUENCY_FORMS, read_carrier
-from borderfield._io.tables.columns import Columns
+from borderfield._io.reading.columns import Columns
 from borderfield._io.tables.table import unused_name
 from borderfield._model.messages import RowMessages
 
@@ -25,7 +25,7 @@ def read_frequency(columns: Columns, bandwidth_mhz: Floats, band_mhz: Range | No
     messages, columns.messages = columns.messages, RowMessages(columns.count)
     frequency_mhz, _ = read_carrier(columns, band_mhz, needs_bandwidth=False)
     found, columns.messages = columns.messages, messages
-    has_entry = np.any([columns.readings[name].in_table for name in forms], axis=0)
+    has_entry = np.any([columns.quantities[name].in_table for name in forms], axis=0)
     wrong = found.failed & (has_entry | ~np.isnan(frequency_mhz)) & ~np.isnan(bandwidth_mhz)
     messages.error(wrong, found.text()[wrong])
     return np.where(found.failed, np.nan, frequency_mhz)

@@ -1,109 +1,30 @@
 """A table of field-strength measurements."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from borderfield._base.errors import InputError
-from borderfield._base.text import key, quoted, words_of
+from borderfield._base.text import key, quoted
 from borderfield._base.types import FilePath, Range
-from borderfield._base.units import FIELD_UNIT
-from borderfield._io.cells.fields import CELL_FIELDS
 from borderfield._io.measurements.frequency import read_frequency
 from borderfield._io.measurements.times import parse_times
-from borderfield._io.measurements.zones import ZONE_WORDS, hold_against_header, settle_zone
-from borderfield._io.tables.columns import Columns
-from borderfield._io.tables.headers import Field
-from borderfield._io.tables.options import ReadOptions
-from borderfield._io.tables.position_fields import POSITION_FIELDS
-from borderfield._io.tables.positions import read_positions
-from borderfield._io.tables.units import (
-    DECIBEL,
-    DECIBELS,
-    FREQUENCIES,
-    GAINS,
-    HEIGHTS,
-    MEGAHERTZ,
-    METRE,
-    NUMBER,
-    Unit,
-)
+from borderfield._io.measurements.zones import hold_against_header, settle_zone
+from borderfield._io.reading.columns import Columns
+from borderfield._io.reading.fields import Field, vocabulary_of
+from borderfield._io.reading.opening import open_columns
+from borderfield._io.reading.options import ReadOptions
+from borderfield._io.reading.positions import read_positions
+from borderfield._io.reading.words import patterns, says
 from borderfield._model.measurements import Measurements
-from borderfield._model.ranges import PLAUSIBLE
 
-_DBUVM = Unit(FIELD_UNIT)
-# Units are looked up as `text.key` spells them, which turns the micro sign into "u".
-_FIELD_UNITS = {
-    **dict.fromkeys(["dbuvm", "dbuvperm", "dbu"], _DBUVM),
-    "dbmvm": Unit("dB(mV/m)", offset=60),
-    "dbvm": Unit("dB(V/m)", offset=120),
-}
-_MEASURED = r"^(measured|malt|matt|uppmatt|receiving|receiver|rx)"
-_CORRECTION = (
-    r"gain|offset|correct|korre[kc]|calibr|kalibr|fa[ck]tor|\bloss|attenuat|forsterk|forstark|"
-    r"vinning|vinst|tap\b|forlust|d[ae]mpn?ing"
-)
-_NO_CORRECTION = r"\b(time|utc|date|dato|datum|by|av|id|m|[km]?hz)\b|freq|frekv|path|packet"
-_CORRECTION_FIELD = Field("", unit=DECIBEL, units={**GAINS, **DECIBELS, "dbm": DECIBEL})
-
-_FIELDS = (
-    Field(
-        "time",
-        "time, timestamp, datetime, date time, date and time, tid, tidspunkt, tidpunkt, "
-        "dato og tid, datum och tid, dato tid, datum tid, klokkeslett, klockslag, klokken, "
-        "klockan, kl, time of day",
-        filler=ZONE_WORDS,
-        rivals_are_doubts=True,
-        may_be_set=False,
-    ),
-    Field("date", "date, dato, datum, måledato, mätdatum", "day, dag", filler=ZONE_WORDS),
-    *POSITION_FIELDS,
-    Field(
-        "height_m",
-        "antenna height, antennehøyde, antennehøgde, antennhöjd, målehøyde, mäthöjd",
-        "height, høyde, høgde, höjd, hoyde",
-        METRE,
-        HEIGHTS,
-        (0, 700),
-        f"{_MEASURED}|agl",
-    ),
-    Field(
-        "field_dbuvm",
-        "field strength, field, feltstyrke, fältstyrka, felt, fält, e field",
-        "level, nivå",
-        units=_FIELD_UNITS,
-        plausible=(-30, 160),
-        may_be_set=False,
-        filler=_MEASURED,
-    ),
-    Field(
-        "bandwidth_mhz",
-        "bandwidth, bw, measurement bandwidth, båndbredde, bandbredd, målebåndbredde, mätbandbredd",
-        "rbw",
-        MEGAHERTZ,
-        FREQUENCIES,
-        (0.001, 100),
-        _MEASURED,
-    ),
-    Field(
-        "frequency_mhz",
-        "frequency, freq, frekvens, centre frequency, center frequency, senterfrekvens, "
-        "mittfrekvens",
-        unit=MEGAHERTZ,
-        units=FREQUENCIES,
-        filler=_MEASURED,
-        usual=(30, 7125),
-    ),
-    *(replace(one, vague_names="") for one in CELL_FIELDS if one.name.endswith("arfcn")),
-    Field("channel", "channel number, kanalnummer, channel no, kanalnr, kanal", is_label=True),
-    Field("pci", "pci, physical cell id", unit=NUMBER, plausible=PLAUSIBLE["pci"]),
-)
+MEASUREMENTS = vocabulary_of("measurements")
+_CORRECTION = Field("", "decibel gain power")
 
 
 def read_measurements(
-    source: FilePath | pd.DataFrame,
+    source: FilePath | pd.DataFrame | Columns,
     options: ReadOptions,
     *,
     is_nordic: bool,
@@ -111,7 +32,11 @@ def read_measurements(
     date_order: str | None,
     band_mhz: Range | None,
 ) -> Measurements:
-    columns = Columns(source, _FIELDS, options)
+    columns = source if isinstance(source, Columns) else open_columns(source, MEASUREMENTS, options)
+    timezone, date_order = (
+        timezone or options.study.timezone,
+        date_order or options.study.date_order,
+    )
     table = columns.table
     if not columns.count:
         raise InputError(f"{table.name} has no measurements: there is no row under a header")
@@ -150,9 +75,9 @@ def read_measurements(
 
 def _refuse_other_times(columns: Columns) -> None:
     """Two columns may give one time in two zones. Any other two may be two different times."""
-    rivals = [column for column in columns.rivals("time") if not columns.repeats("time", column)]
+    rivals = [c for c in columns.rivals("time") if columns.entries_in(c) != columns.entries("time")]
     both = [columns.column("time") or "", *rivals]
-    if rivals and not all(re.search(ZONE_WORDS, key(column)) for column in both):
+    if rivals and not all(re.search(patterns.zone_words, key(column)) for column in both):
         columns.refuse(
             f"{' and '.join(map(quoted, both))} could each be time. Choose one, as in "
             f"{columns.options.mapping('time', both[0])}",
@@ -173,9 +98,8 @@ def _fail_doubted_rows(columns: Columns) -> None:
 def _doubt_corrections(columns: Columns) -> None:
     """Decibels in a column that was not read may have to be added to the field, or taken off."""
     for column in columns.unread():
-        words = words_of(column)
-        if re.search(_CORRECTION, words) and not re.search(_NO_CORRECTION, words):
-            size_db = np.abs(columns.peek(column, _CORRECTION_FIELD).value)
+        if says(column, patterns.correction) and not says(column, patterns.no_correction):
+            size_db = np.abs(columns.peek(column, _CORRECTION).value)
             ignoring = columns.options.argument("ignore", column)
             columns.doubt(
                 column,

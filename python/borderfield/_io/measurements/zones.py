@@ -19,11 +19,6 @@ _HEADER_HOURS = ZONE_HOURS | {
     **dict.fromkeys(["normaltid", "vintertid"], 1),
     **dict.fromkeys(["sommertid", "sommartid"], 2),
 }
-# What a header may say of its zone, as `text.key` spells it.
-ZONE_WORDS = (
-    r"(utc|gmt)(plus|minus)?\d*h?|^lo[ck]al|(lo[ck]al|norsk|svensk)(tid$|time$)?|europe[a-z]+"
-    r"|[ce]es?t|(normal|vinter|somm[ea]r)tid|z$|\d{4}$"
-)
 _OFFSET = re.compile(
     r"(?:(?:utc|gmt)[ (]*|\(|^| (?=[+-]\d\d:))"
     r"(?P<sign>[+-]|plus|minus) ?(?P<hours>\d\d?)(?:[:.]?(?P<minutes>\d\d))?(?![.,]?\d)"

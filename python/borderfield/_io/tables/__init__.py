@@ -1,1 +1,1 @@
-"""Reading a table of any format: file → `Table` → `Columns`, which gives its fields by name."""
+"""The first step of reading: a file becomes a `Table`, whose columns mean nothing yet."""

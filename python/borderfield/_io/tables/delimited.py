@@ -21,6 +21,7 @@ from borderfield._io.tables.layout import Aside, Layout
 from borderfield._io.tables.table import (
     HEADER_SEARCH_ROWS,
     MAX_LINE_BYTES,
+    SURE_HEADER_SCORE,
     HeaderScore,
     Table,
     frame_of,
@@ -110,6 +111,10 @@ def _aside(record: _Record, lines: list[str], delimiter: str) -> Aside:
 def _find_layout(lines: list[str], delimiters: str, score: HeaderScore) -> tuple[str, _Record]:
     """The delimiter and the header line that name the most columns."""
     layouts: list[tuple[tuple[int, int], int, str, _Record]] = []
+    for delimiter in delimiters:
+        first = next(_records(lines, delimiter, [0]))
+        if len(first.fields) >= SURE_HEADER_SCORE and score(first.fields) == len(first.fields):
+            return delimiter, first  # No row could name more.
     for delimiter in delimiters:
         if delimiter == " " and layouts and max(layouts)[0] >= (2, 0):
             break  # Spaces are a last resort, as headers and titles are full of them.

@@ -24,6 +24,8 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int,
         is_barred = (is_below_data and named < _SUNKEN_HEADER_SCORE) or (is_data and index > 0)
         merits.append((0, -1) if is_barred else (named, sum(bool(e.strip()) for e in row)))
         is_below_data |= is_data
+        if merits[-1][0] == len(row) >= SURE_HEADER_SCORE:
+            break  # No row could name more.
         if index > 0 and merits[-2][0] >= SURE_HEADER_SCORE:
             break  # Only the row under a sure header can still take its place.
     if not merits:

@@ -5,9 +5,8 @@ import re
 from collections.abc import Mapping
 
 from borderfield._base.errors import InputError
-from borderfield._base.text import quoted
 from borderfield._io.tables.gdal import copied, count_dbase_rows, decode_from_latin_1, read_layer
-from borderfield._io.tables.table import Table, is_numeric
+from borderfield._io.tables.table import Table
 
 SIDE_SUFFIXES = {".tab": (".dat", ".dbf", ".map", ".id"), ".mif": (".mid",)}
 _LONGEST_HEADER = 31
@@ -18,12 +17,6 @@ _SHAPE = re.compile(
     rb"^\s*(?:none|point|multipoint|p?line|region|arc|text|rect|roundrect|ellipse)"
     rb"\b(?![ \t]+[a-z])",
     re.IGNORECASE | re.MULTILINE,
-)
-# The fields for which 0 is far likelier to mean "not given" than to be the value.
-_NEVER_ZERO = re.compile(
-    r"height|power|eirp|erp|trp|antenna_gain|frequency|bandwidth|beamwidth|arfcn|field"
-    r"|edge|resource_blocks|transmitter_count"
-    r"|^(lat|lon|x|y|northing|easting)$"
 )
 
 
@@ -70,17 +63,3 @@ def _tab_needs(text: bytes, parts: Mapping[str, bytes], name: str) -> list[str]:
         )
     geometry = [".map", ".id"] if ".map" in parts or ".id" in parts else []
     return [".dbf" if kind[1].lower() == b"dbf" else ".dat", *geometry]
-
-
-def blank_zeros(table: Table, columns: Mapping[str, str]) -> None:
-    """Empty the zeros that MapInfo stores for want of a number. `columns` has each field's column.
-
-    An e.i.r.p. that was never filled in would otherwise be 0 dBm, and its cell clear.
-    """
-    if not table.has_zero_for_empty:
-        return
-    for wanted, column in columns.items():
-        values = table.frame[column]
-        if _NEVER_ZERO.search(wanted) and is_numeric(values) and (values == 0).any():
-            table.frame[column] = values.mask(values == 0)
-            table.notes.append(f"0 in {quoted(column)} is read as empty, as MapInfo stores it so.")

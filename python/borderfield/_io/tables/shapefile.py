@@ -44,7 +44,7 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Table:
     if is_decoded_here:
         decode_from_latin_1(table)
     table.row_numbers = table.row_numbers + 1
-    table.longest_header = _LONGEST_HEADER
+    table.longest_header, table.has_zero_for_empty = _LONGEST_HEADER, True
     if ".prj" not in parts:
         table.notes.append("The Shapefile has no .prj file to name its coordinate system.")
     return table

@@ -10,6 +10,14 @@ from borderfield._io.tables.table import ALL_LAYERS, SURE_HEADER_SCORE, Book, Ta
 _MOST_TITLES = 30
 
 
+class SeveralTablesError(InputError):
+    """More than one sheet holds a table, and none is named."""
+
+    def __init__(self, message: str, tables: Sequence[Table] = ()) -> None:
+        super().__init__(message)
+        self.tables = tables
+
+
 def tables_of(
     book: Book, name: str, sheet: str | None, finished: Callable[[Table], Table]
 ) -> list[Table]:
@@ -47,7 +55,6 @@ def choose_table(tables: Sequence[Table], sheet: str | None, sheet_keyword: str 
             table.notes.append(f"{book.word.title()}s not read: {listed(others, _MOST_TITLES)}.")
     if table.fault:
         raise InputError(table.fault)
-    table.book = None  # This frees the file's content.
     return table
 
 
@@ -58,10 +65,11 @@ def _likeliest(tables: Sequence[Table], book: Book, sheet_keyword: str) -> Table
         titles = listed([repr(table.sheet) for table in rivals], _MOST_TITLES)
         take_all = f", or all with {Argument(sheet_keyword, ALL_LAYERS)}"
         usable = next((table for table in rivals if not table.fault), best)
-        raise InputError(
+        raise SeveralTablesError(
             f"{best.name} has a table in more than one {book.word}: {titles}. "
             f"Choose one, as in {Argument(sheet_keyword, usable.sheet or '')}"
-            + (take_all if ALL_LAYERS in book.titles else "")
+            + (take_all if ALL_LAYERS in book.titles else ", or name them all in a study"),
+            rivals,
         )
     return best
 

@@ -45,7 +45,7 @@ class Book(NamedTuple):
     read: Callable[[str], "Table | None"]  # None for a sheet without entries.
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     frame: pd.DataFrame  # With a RangeIndex, and names made unique.
     headers: list[str]  # As written: they may repeat, or be empty.
@@ -70,10 +70,26 @@ class Table:
     references: list[str] = field(default_factory=list)  # The columns that joined others to it.
     about: object = None  # What the file holds where we store the facts of a run.
     has_zero_for_empty: bool = False  # The format cannot leave a number out.
+    decimal: str | None = None  # The decimal mark, if a study declares it.
+    origins: dict[str, "Table"] = field(default_factory=dict)  # Where each joined column came from.
+    has_more_elsewhere: Bools | bool = False  # A sheet that was not read tells of the row.
 
     @classmethod
     def unusable(cls, name: str, fault: str, score: int = 0) -> "Table":
         return cls(pd.DataFrame(), [], name, np.arange(0), score=score, fault=fault)
+
+    @property
+    def title(self) -> str:
+        return self.sheet or (self.path.name if self.path else self.name)
+
+    def origin_of(self, column: str | None) -> "Table":
+        return self.origins.get(column or "", self)
+
+    def written(self, columns: Iterable[str]) -> list[str]:
+        """The headers of these columns as the file has them, without any row of units."""
+        units = self.layout.units if self.layout else {}
+        headers = dict(zip(self.frame.columns, self.headers, strict=True))
+        return [units[name].header if name in units else headers[name] for name in columns]
 
     def place(self, rows: Ints | Bools | Sequence[int]) -> list[str]:
         """Where the user finds these rows, such as "line 17"."""
@@ -91,6 +107,7 @@ class Table:
         }
         self.frame = self.frame[kept].reset_index(drop=True)
         self.row_numbers = self.row_numbers[kept]
+        self.has_more_elsewhere = np.broadcast_to(self.has_more_elsewhere, len(kept))[kept]
         if self.points is not None:
             self.points = Points(self.points.x[kept], self.points.y[kept], self.points.crs)
 

@@ -46,7 +46,10 @@ def for_nordic_spreadsheet(frame: pd.DataFrame, source: CellTable | None) -> pd.
             text = rewritten(as_text(column), _NUMBER, partial(_with_comma, old_mark="."))
         elif bound and (field is None or field.is_number):
             pattern = _NUMBER_AND_UNIT if field else _NUMBER
-            rewrite = partial(_with_comma, old_mark=bound.decimal_mark)
+            rewrite = partial(
+                _with_comma,
+                old_mark=bound.marks_of(str(name) if name in bound.table.frame else None).decimal,
+            )
             text = rewritten(as_text(column), pattern, rewrite)
         else:
             continue

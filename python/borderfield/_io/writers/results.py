@@ -8,8 +8,8 @@ import pandas as pd
 from borderfield._base.decibels import STORED_DECIMALS, rounded_level, rounded_margin
 from borderfield._base.types import Bools
 from borderfield._io.cells import CellTable
-from borderfield._io.tables.binding import recording_flags
-from borderfield._io.tables.numbers import parse_numbers
+from borderfield._io.cells.editing import with_record
+from borderfield._io.reading.numbers import parse_numbers
 from borderfield._io.tables.table import as_text, is_numeric, trimmed, unused_name
 from borderfield._model.limits import ZONES
 from borderfield._model.result_columns import RESULT_COLUMNS, TERRAIN_CREDIT
@@ -38,7 +38,7 @@ def with_user_columns(results: pd.DataFrame, source: CellTable) -> pd.DataFrame:
         columns={n: unused_name(f"input_{n}", taken) for n in own.columns if n in reserved}
     )
     table = pd.concat([results, own], axis=1)
-    return recording_flags(table, source.columns.table, source.columns.options)
+    return with_record(table, source.columns)
 
 
 def decimals_of(name: str) -> int | None:
@@ -90,11 +90,11 @@ def rounded(results: pd.DataFrame, decimals: int = STORED_DECIMALS) -> pd.DataFr
 def with_typed_numbers(frame: pd.DataFrame, source: CellTable) -> pd.DataFrame:
     """Turn the text columns that were read as numbers into numbers, where nothing is lost."""
     columns: dict[str, Any] = {}
-    for name in source.columns.readings:
+    for name in source.columns.quantities:
         column = source.columns.column(name)
         if column is None or column not in frame or is_numeric(frame[column]):
             continue
-        parsed = parse_numbers(trimmed(as_text(frame[column])), source.columns.decimal_mark)
+        parsed = parse_numbers(trimmed(as_text(frame[column])), source.columns.marks_of(column))
         is_plain = ~parsed.is_bad & (parsed.unit_index == 0) & np.isnan(parsed.as_thousands)
         if is_plain.all():
             columns[column] = parsed.value

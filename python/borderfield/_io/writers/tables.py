@@ -50,7 +50,7 @@ def write_table(
             # A .csv is never separated by tabs, nor a .tsv by anything else.
             keeps = suffix == ".txt" or "\t" not in (table.delimiter, _DELIMITERS[suffix])
             delimiter = table.delimiter if keeps and table.delimiter else _DELIMITERS[suffix]
-            if source.columns.decimal_mark == ",":
+            if source.columns.marks_of().decimal == ",":
                 frame = with_decimal_commas(frame)
             write_delimited(frame, draft, delimiter, table.encoding or "utf-8", table)
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from borderfield._io.cells.bandwidth import OCCUPIED_SHARE
+from borderfield._io.cells.bandwidth import could_be_worse, gap_to_band_mhz
 from borderfield._io.cells.carrier import FREQUENCY_FORMS, anywhere_between
 from borderfield._io.cells.carrier_text import Described, described
 from borderfield._io.cells.channels import channel_mhz
 from borderfield._io.cells.unread.column import Finding, UnreadColumn
-from borderfield._io.tables import units
-from borderfield._io.tables.quantities import within
+from borderfield._io.reading.guess.headers import aliases_of
+from borderfield._io.reading.quantities import within
 from borderfield._model.ranges import PLAUSIBLE
 
 _LEAST_KHZ = 1000
@@ -17,13 +17,14 @@ _BAND = r"\bba+nds?\b|^(system|layer)$"
 
 
 def as_bandwidth(unread: UnreadColumn) -> Finding:
-    mhz = unread.numbers(units.FREQUENCIES)
+    mhz = unread.numbers("frequency")
     # Vendors' dumps count in kHz without saying so.
     is_khz = mhz >= _LEAST_KHZ
     mhz = np.fmin(np.where(is_khz, mhz / 1000, mhz), _described(unread).bandwidth_mhz)
     rows = within(mhz, PLAUSIBLE["bandwidth_mhz"])
-    rows &= mhz <= unread.plain("bandwidth_mhz") * OCCUPIED_SHARE
-    if (power := unread.columns.readings.get(unread.power.field)) is not None:
+    gap_mhz = gap_to_band_mhz(unread.plain("frequency_mhz"), unread.band_mhz)
+    rows &= could_be_worse(mhz, unread.plain("bandwidth_mhz"), gap_mhz)
+    if (power := unread.columns.quantities.get(unread.power.field)) is not None:
         rows &= power.by_unit(lambda unit: unit.per_mhz) != mhz  # It repeats the power's unit.
     instead = [{"bandwidth_mhz": np.where(rows, mhz, np.nan)}]
     fields = {"the bandwidth": "bandwidth_khz" if is_khz.any() else "bandwidth_mhz"}
@@ -33,7 +34,7 @@ def as_bandwidth(unread: UnreadColumn) -> Finding:
 def as_frequency(unread: UnreadColumn) -> Finding:
     """Only an entry that puts the carrier elsewhere in the agreement's band can matter."""
     plain_mhz, half_mhz = unread.plain("frequency_mhz"), unread.plain("bandwidth_mhz") / 2
-    number, told = unread.numbers(units.FREQUENCIES), _described(unread)
+    number, told = unread.numbers("frequency"), _described(unread)
     in_any_unit_mhz = {
         "frequency_mhz": np.fmin(number, told.frequency_mhz),
         "frequency_ghz": number * 1e3,
@@ -56,7 +57,7 @@ def as_frequency(unread: UnreadColumn) -> Finding:
             agrees = np.where(fits, np.abs(mhz - plain_mhz) <= half_mhz, agrees)
             fields = {"the carrier's centre": name}
     instead = anywhere_between(low_mhz, high_mhz, half_mhz=half_mhz, band_mhz=unread.band_mhz)
-    is_centre = not unread.says(unread.columns.vocabulary.fields["frequency_mhz"].unlike)
+    is_centre = not aliases_of(unread.columns.vocabulary).rules_out(unread.column, "frequency_mhz")
     readings = unread.mapped(fields if is_centre else {})
     for arguments in readings.values():
         read = filter(None, map(unread.columns.column, FREQUENCY_FORMS))

@@ -11,12 +11,11 @@ import pyarrow.compute as pc
 from borderfield._base.arguments import Argument
 from borderfield._base.text import words_of
 from borderfield._base.types import Bools, Floats, Range
-from borderfield._io.cells import topics
 from borderfield._io.cells.power import Power
-from borderfield._io.tables import units
-from borderfield._io.tables.columns import Columns
-from borderfield._io.tables.headers import Field
-from borderfield._io.tables.quantities import Reading
+from borderfield._io.reading.columns import Columns
+from borderfield._io.reading.fields import Field
+from borderfield._io.reading.quantities import Quantity
+from borderfield._io.reading.words import patterns
 from borderfield._io.tables.table import mask_of
 from borderfield._model.antennas import Antennas
 
@@ -45,19 +44,20 @@ class UnreadColumn:
     def plain(self, name: str) -> Floats:
         return self.values[name].to_numpy(dtype=float)
 
-    def reading(self, accepted: units.Units, default: units.Unit) -> Reading:
-        return self.columns.peek(self.column, Field("", unit=default, units=accepted, usual=(0, 0)))
+    def reading(self, kind: str) -> Quantity:
+        """In whichever unit of this kind the header or an entry states, or else as bare numbers."""
+        return self.columns.peek(self.column, Field("", kind, default="", usual=(0, 0)))
 
-    def numbers(self, accepted: units.Units) -> Floats:
-        return self.reading(accepted, units.NUMBER).value
+    def numbers(self, kind: str) -> Floats:
+        return self.reading(kind).value
 
     def mapped(self, fields: dict[str, str]) -> dict[str, list[Argument]]:
         return {what: [self.columns.options.mapping(f, self.column)] for what, f in fields.items()}
 
     @cached_property
     def is_yes(self) -> Bools:
-        return self.has(topics.YES)
+        return self.has(patterns.yes)
 
     @cached_property
     def is_added(self) -> bool:
-        return self.says(topics.ADDED)
+        return self.says(patterns.added)

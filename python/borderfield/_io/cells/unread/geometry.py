@@ -7,24 +7,23 @@ import pandas as pd
 import pyarrow as pa
 
 from borderfield._base.arguments import Argument
-from borderfield._io.cells import topics
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI
 from borderfield._io.cells.unread.column import Finding, UnreadColumn
-from borderfield._io.tables import units
-from borderfield._io.tables.positions import moved
-from borderfield._io.tables.quantities import within
-from borderfield._io.tables.sexagesimal import degrees_in
+from borderfield._io.reading.positions import moved
+from borderfield._io.reading.quantities import within
+from borderfield._io.reading.sexagesimal import degrees_in
+from borderfield._io.reading.units import unit_in
+from borderfield._io.reading.words import patterns
 from borderfield._model.antennas import ALL_TILTS
 from borderfield._model.ranges import PLAUSIBLE, TALLEST_MAST_M
 
 # Less than this is rounding, and more is no place in the same country.
 _OTHER_PLACE_DEG = (0.001, 20)
-_COMPASS_OR_DIGIT = r"^[nsewøöov]{1,3}$|^(nor|s[oøöy][urd]|[eøö]a?st|[wv][eä]st)|\d"
 
 
 def as_tilt(unread: UnreadColumn) -> Finding:
-    tilt_deg = unread.numbers(units.ANGLES)
-    kinds = {"electrical": topics.ELECTRICAL, "mechanical": topics.MECHANICAL}
+    tilt_deg = unread.numbers("angle")
+    kinds = {"electrical": patterns.electrical, "mechanical": patterns.mechanical}
     read_deg = {kind: unread.plain(f"{kind}_tilt_deg") for kind in kinds}
     # A pattern has its own tilt where the row gives none, so a 0 would move it.
     of_file_deg = np.where(np.isnan(read_deg["electrical"]), unread.antennas.file_tilt_deg, np.nan)
@@ -37,12 +36,14 @@ def as_tilt(unread: UnreadColumn) -> Finding:
     if len(named) == 1 and not unread.is_added:
         harmless_deg = np.nan_to_num(read_deg[named[0]])
     elif not unread.is_added:
-        is_total = unread.says(topics.REPLACING) | (
+        is_total = unread.says(patterns.replacing) | (
             is_bare & (has_both | (np.abs(of_file_deg) > 0))
         )
         total_deg = np.nansum([of_file_deg, *map(unread.plain, ALL_TILTS)], axis=0)
         harmless_deg = np.where(is_total, total_deg, 0)
-    is_up = unread.says(rf"\bup\b|\bup ?tilt|\b[ou]pp|eleva|{topics.ELEVATION_ANGLE}")
+    is_up = unread.says(rf"\bup\b|\bup ?tilt|\b[ou]pp|eleva|{patterns.elevation_angle}")
+    if sign := unit_in(unread.column, "tilt")[0].sign:
+        is_up = sign < 0
     differs = ~np.isclose(-tilt_deg if is_up else tilt_deg, harmless_deg, atol=0.05)
     readings = _ways_to_read_tilt(unread, named, "_up" if is_up else "")
     return differs & ~(unread.is_yes & (not is_up)), {"any_tilt": True}, readings
@@ -53,7 +54,7 @@ def _ways_to_read_tilt(
 ) -> dict[str, list[Argument]]:
     """`named` are the kinds of tilt that the header names."""
     columns, options = unread.columns, unread.columns.options
-    if unread.says(topics.REPLACING) and not (named or unread.is_added):
+    if unread.says(patterns.replacing) and not (named or unread.is_added):
         # Read as one more tilt, it would be added to those that it takes the place of.
         others = filter(None, map(columns.column, ("mechanical_tilt_deg", "additional_tilt_deg")))
         whole = options.mapping(f"electrical_tilt_deg{suffix}", unread.column)
@@ -71,11 +72,11 @@ def _ways_to_read_tilt(
 
 
 def as_azimuth(unread: UnreadColumn) -> Finding:
-    azimuth_deg = unread.numbers(units.ANGLES)
+    azimuth_deg = unread.numbers("angle")
     harmless_deg = 0 if unread.is_added else unread.plain("azimuth_deg")
     differs = ~(np.abs((azimuth_deg - harmless_deg + 180) % 360 - 180) < 0.05)
     # "Direction" may hold "downlink", which is no point of the compass.
-    is_word = np.isnan(azimuth_deg) & ~unread.has(_COMPASS_OR_DIGIT)
+    is_word = np.isnan(azimuth_deg) & ~unread.has(patterns.compass_or_digit)
     fields = {} if unread.is_added else {"the azimuth": "azimuth_deg"}
     return differs & ~is_word, {"any_azimuth": True}, unread.mapped(fields)
 
@@ -83,7 +84,7 @@ def as_azimuth(unread: UnreadColumn) -> Finding:
 def as_beamwidth(unread: UnreadColumn) -> Finding:
     # A list of widths, or a word such as "omni", may stand for the widest of all.
     width_deg = np.where(unread.has(r"\d|omni|rund"), 360, np.nan)
-    width_deg = np.fmin(unread.numbers(units.ANGLES), width_deg)
+    width_deg = np.fmin(unread.numbers("angle"), width_deg)
     planes = {
         "horizontal": r"\b(h|hbw|hor\w*|az\w*)\b",
         "vertical": r"\b(v|vbw|ver\w*|el\w*)\b",
@@ -99,7 +100,7 @@ def as_beamwidth(unread: UnreadColumn) -> Finding:
 
 
 def as_position(unread: UnreadColumn) -> Finding:
-    name = "lat" if unread.says(topics.LATITUDE) else "lon"
+    name = "lat" if unread.says(patterns.latitude) else "lon"
     # A side sheet may list several places for one cell. The two furthest apart are tried.
     entries = pd.Series(unread.columns.entries_in(unread.column), dtype="str")
     parts = entries.str.split(" / ").explode()
@@ -118,15 +119,15 @@ def as_position(unread: UnreadColumn) -> Finding:
 
 
 def as_height(unread: UnreadColumn) -> Finding:
-    name = "effective_height_m" if unread.says(topics.EFFECTIVE) else "height_m"
-    given_m, plain_m = unread.numbers(units.HEIGHTS), unread.plain(name)
+    name = "effective_height_m" if unread.says(patterns.effective) else "height_m"
+    given_m, plain_m = unread.numbers("length"), unread.plain(name)
     rows = (given_m != 0) & ~unread.is_yes
     height_m = np.nan_to_num(given_m, nan=TALLEST_MAST_M)
     if unread.is_added:
         height_m = height_m + np.where(np.isnan(plain_m), unread.plain("height_m"), plain_m)
     else:
         rows &= ~np.isclose(given_m, plain_m, atol=0.05)
-    if name == "height_m" and not unread.says(topics.ANTENNA):
+    if name == "height_m" and not unread.says(patterns.antenna):
         rows &= ~(given_m > TALLEST_MAST_M)  # It can only be the ground's.
     what = "the effective height" if name != "height_m" else "the height above the ground"
     fields = {} if unread.is_added else {what: name}
@@ -135,7 +136,7 @@ def as_height(unread: UnreadColumn) -> Finding:
 
 def as_offset(unread: UnreadColumn) -> Finding:
     """Its unit may tell what it moves. Without one it may move anything."""
-    size = unread.numbers({**units.HEIGHTS, **units.ANGLES, **units.DECIBELS})
+    size = unread.numbers("length angle decibel")
     is_db, is_angle = unread.says(r"\bdb\b"), unread.says(r"\b(deg\w*|grader)\b")
     is_length = unread.says(r"\b(m|km|ft|met[er]+s?|d?[xyz])\b|east|north|\bost|nord|norr|posi")
     is_any = not (is_db or is_angle or is_length)

@@ -11,20 +11,15 @@ import pyarrow.compute as pc
 from borderfield._base.text import key, quoted, words_of
 from borderfield._base.types import Bools, Floats
 from borderfield._base.units import DIPOLE_GAIN_DBI
-from borderfield._io.cells import topics
 from borderfield._io.cells.channels import RESOURCE_BLOCK_MHZ, SUBCARRIER_MHZ
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI, Power
-from borderfield._io.cells.topics import Topic, topic_of
-from borderfield._io.tables import units
-from borderfield._io.tables.columns import Columns
-from borderfield._io.tables.quantities import Reading
+from borderfield._io.reading.columns import Columns
+from borderfield._io.reading.guess.topics import Topic, topic_of
+from borderfield._io.reading.units import parse_unit
+from borderfield._io.reading.words import patterns
 from borderfield._io.tables.table import mask_of
 from borderfield._model.ranges import MOST_TRANSMITTERS, PLAUSIBLE, TALLEST_MAST_M
 
-_QUALIFIES = r"(units?( of measure\w*)?|uom|(ma[lt]\w)?enhet|type|typ|kind|ref|reference|"
-_QUALIFIES += r"referanse|referens|basis|definition)$"
-_OMNI = r"omni|rundstr[aå]l"
-_CONDUCTED = r"conduct|amplif|\b(tx|pa|trp|output)\b|utgang|uteffekt|sendereffekt|sandareffekt"
 _ANGLES: dict[Topic | None, tuple[str, str]] = {
     Topic.TILT: ("electrical_tilt_deg", "any_tilt"),
     Topic.AZIMUTH: ("azimuth_deg", "any_azimuth"),
@@ -38,14 +33,14 @@ def doubt_qualifiers(columns: Columns, values: pd.DataFrame, power: Power) -> No
     for column in columns.unread():
         words = words_of(column)
         _doubt_omni(columns, column, values)
-        if not re.search(f"{topics.PER_TRANSMITTER}|{_QUALIFIES}", words):
+        if not re.search(f"{patterns.per_transmitter}|{patterns.qualifies}", words):
             continue
         entries = pd.Series(columns.entries_in(column), dtype="str")
         about: Topic | None = Topic.POWER
-        if re.search(topics.PER_TRANSMITTER, words) and topic_of(column) in (None, Topic.POWER):
-            is_yes = entries.str.match(topics.YES, case=False)
+        if re.search(patterns.per_transmitter, words) and topic_of(column) in (None, Topic.POWER):
+            is_yes = entries.str.match(patterns.yes, case=False)
             entries = entries.mask(is_yes, "per tx").where(is_yes, "")
-        elif subject := re.sub(_QUALIFIES, "", words).strip():
+        elif subject := re.sub(patterns.qualifies, "", words).strip():
             if (about := topic_of(subject)) is None:
                 continue
         else:
@@ -64,8 +59,8 @@ def doubt_qualifiers(columns: Columns, values: pd.DataFrame, power: Power) -> No
 
 def _doubt_omni(columns: Columns, column: str, values: pd.DataFrame) -> None:
     words = words_of(column)
-    if re.search(f"{_OMNI}|typ|kind|class|direct", words):
-        pattern = topics.YES if re.search(_OMNI, words) else f"^({_OMNI})"
+    if re.search(f"{patterns.omni}|typ|kind|class|direct", words):
+        pattern = patterns.yes if re.search(patterns.omni, words) else f"^({patterns.omni})"
         is_omni = pc.match_substring_regex(columns.entries_in(column), pattern, ignore_case=True)
         columns.doubt(
             column,
@@ -79,14 +74,16 @@ def _doubt_omni(columns: Columns, column: str, values: pd.DataFrame) -> None:
 
 def _may_qualify(entry: str) -> bool:
     """A column such as "Ref" may hold a different entry in each row, and none of them a unit."""
-    return key(entry) in units.POWERS or key(entry) in units.ANGLES or not re.search(r"\d", entry)
+    return not re.search(r"\d", entry) or any(
+        parse_unit(entry, k) for k in ("power", "angle", "length")
+    )
 
 
 def _meanings(
     entry: str, about: Topic | None, columns: Columns, values: pd.DataFrame, power: Power
 ) -> Iterator[_Meaning]:
     """A bare "Unit" is about no topic, and so about any."""
-    readings, words = columns.readings, words_of(entry)
+    readings, words = columns.quantities, words_of(entry)
     if about in (Topic.POWER, None) and power.field in readings:
         extra_db = _extra_power_db(entry, columns, values, power)
         yield power.field, extra_db > 0.01, {"extra_db": extra_db}
@@ -98,13 +95,17 @@ def _meanings(
         if (reading := readings.get("bandwidth_mhz")) is not None:
             instead = [{"bandwidth_mhz": mhz * RESOURCE_BLOCK_MHZ}]
             yield "bandwidth_mhz", reading.in_table & (reading.value == mhz), {"instead": instead}
-    if about in _ANGLES and units.ANGLES.get(key(entry), units.DEGREE) is not units.DEGREE:
+    if (
+        about in _ANGLES
+        and (angle := parse_unit(entry, "angle"))
+        and angle.to_ours(np.ones(1)) != 1
+    ):
         name, unknown = _ANGLES[about]
         yield name, np.ones(columns.count, dtype=bool), {unknown: True}
     if about is Topic.HEIGHT and "height_m" in readings:
         plain_m = height_m = values["height_m"].to_numpy()
-        if unit := units.HEIGHTS.get(key(entry)):
-            height_m = unit.to_ours(_as_written(readings["height_m"]))
+        if unit := parse_unit(entry, "length") if entry else None:
+            height_m = unit.to_ours(readings["height_m"].as_written)
         elif re.search(r"roof|\btak", words):
             height_m = np.fmax(plain_m, TALLEST_MAST_M)
         instead = [{"height_m": height_m.clip(*PLAUSIBLE["height_m"])}]
@@ -113,33 +114,25 @@ def _meanings(
 
 def _extra_power_db(entry: str, columns: Columns, values: pd.DataFrame, power: Power) -> Floats:
     """How much stronger each row is if its power is what the entry says."""
-    reading, words = columns.readings[power.field], words_of(entry)
+    reading, words = columns.quantities[power.field], words_of(entry)
     extra_db = np.zeros(columns.count)
-    unit = units.POWERS.get(key(re.sub(r"\be ?i? ?r ?p\b", "", words)))
-    if unit is not None:
-        extra_db += unit.to_ours(_as_written(reading)) - reading.value
+    unit = parse_unit(re.sub(r"(?i)\be[ .]?i?[ .]?r[ .]?p\b", "", entry), "power")
+    if unit and unit.base:
+        extra_db += unit.to_ours(reading.as_written) - reading.value
         read_mhz = reading.by_unit(lambda own: own.per_mhz)
         read_mhz = np.where(np.isnan(read_mhz), values["bandwidth_mhz"], read_mhz)
-        extra_db += np.nan_to_num(10 * np.log10(read_mhz / unit.per_mhz))
-    if re.search(topics.PER_TRANSMITTER, words):
+        extra_db += np.nan_to_num(10 * np.log10(read_mhz / (unit.per_mhz or np.nan)))
+    if re.search(patterns.per_transmitter, words):
         is_read_so = reading.by_unit(lambda own: own.per_transmitter) > 0
         field = columns.vocabulary.fields["transmitter_count"]
         count = columns.peek(columns.column(field.name), field).value
         count = np.nan_to_num(count, nan=MOST_TRANSMITTERS)
         extra_db += np.where(is_read_so, 0, 10 * np.log10(count))
-    elif re.search(rf"{topics.PER_SUBCARRIER}|\bpsd\b", words):
+    elif re.search(rf"{patterns.per_subcarrier}|\bpsd\b", words):
         extra_db += 10 * np.log10(values["bandwidth_mhz"].to_numpy() / SUBCARRIER_MHZ)
-    elif re.search(_CONDUCTED, words):
+    elif re.search(patterns.conducted, words):
         gain_db = np.nan_to_num(power.net_gain_db, nan=HIGHEST_GAIN_DBI)
         extra_db += np.where(power.is_conducted, 0, gain_db)
     if re.search(r"\berp\b", words) and power.field == "eirp_dbm":
         extra_db += DIPOLE_GAIN_DBI
     return extra_db
-
-
-def _as_written(reading: Reading) -> Floats:
-    written = np.full(len(reading.value), np.nan)
-    for index, unit in enumerate(reading.units):
-        rows = reading.in_table & (reading.unit_index == index)
-        written[rows] = unit.to_theirs(reading.value[rows])
-    return written
