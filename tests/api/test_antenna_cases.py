@@ -202,7 +202,8 @@ def test_exactly_the_cells_that_a_degree_of_tilt_would_overturn_are_noted(kind, 
 def test_an_array_s_own_gain_includes_its_beamforming():
     array = {"antenna": "aas_macro", "azimuth_deg": 100}
     conducted = table(f"{BEAM} eirp_dbm", trp_dbm=40, beamforming_gain_db=9, **array)
-    radiated = table(BEAM, eirp_dbm=66.2, **array)
+    # The gain of 26.2 dBi includes 2 dB of loss, which the total radiated power has paid.
+    radiated = table(BEAM, eirp_dbm=68.2, **array)
     margins_db = [borderfield.check(cells).margin_db[0] for cells in (conducted, radiated)]
     assert margins_db[0] == pytest.approx(margins_db[1], abs=0.01)
 
