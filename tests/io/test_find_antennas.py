@@ -9,6 +9,7 @@ import pytest
 
 from borderfield._base.errors import InputError
 from borderfield._io.antennas import AntennaFolder, files, find_antennas
+from borderfield._io.antennas.families import parts_of
 from borderfield._io.reading.options import ReadOptions
 from borderfield._model.arrays import AAS_MACRO
 from support import ROOT, pattern_in, read_cells
@@ -160,13 +161,13 @@ def test_a_zip_is_searched_or_given_as_the_folder_and_never_unpacked(tmp_path):
 
 def test_the_limits_of_a_zip(tmp_path, monkeypatch):
     zipped(tmp_path / "a.zip", {"big.msi": msi() + " " * 2**20, "sound.msi": msi()})
-    zipped(tmp_path / "b.zip", {"packed.msi": msi()}, zipfile.ZIP_BZIP2)
-    saved(tmp_path, "PK nonsense", "c.zip")
-    big, sound, packed, absent = find(tmp_path, ["big", "sound", "packed", "absent"]).causes
+    big, sound = find(tmp_path, ["big", "sound"]).causes
     assert "big.msi in a.zip is over the limit of 1,048,576 bytes" in big
     assert not sound
-    assert "unusual method" in packed
-    assert "c.zip is damaged" in absent
+    zipped(tmp_path / "b.zip", {"packed.msi": msi()}, zipfile.ZIP_BZIP2)
+    assert "unusual method" in find(tmp_path, "packed").causes[0]
+    saved(tmp_path, "PK nonsense", "c.zip")
+    assert "c.zip is damaged" in find(tmp_path, "absent").causes[0]
     for limit, value in (("MAX_ZIP_MEMBERS", 1), ("MAX_ZIP_BYTES", 2**20)):
         with monkeypatch.context() as patch:
             patch.setattr(files, limit, value)
@@ -252,3 +253,82 @@ def test_planet_text_is_read_whatever_its_suffix(tmp_path):
 )
 def test_the_band_of_a_header(tmp_path, header, band_mhz):
     assert pattern_in(saved(tmp_path, msi(0, f"FREQUENCY {header}"), "a.msi")).band_mhz == band_mhz
+
+
+def test_files_with_one_name_are_not_compared_pair_by_pair(tmp_path, monkeypatch):
+    for port in range(60):
+        saved(tmp_path, msi(header=f"NAME AB\nGAIN {17 + port / 100} dBi"), f"ab_P{port}.msi")
+    looks = []
+    monkeypatch.setattr(
+        "borderfield._io.antennas.find.parts_of", lambda name: looks.append(name) or parts_of(name)
+    )
+    (pattern,) = patterns_of(find(tmp_path, "AB"))
+    assert pattern.gain_dbi == pytest.approx(17.59)
+    assert len(looks) <= 2 * 60
+
+
+def test_rivals_are_found_wherever_they_stand_among_files_with_one_name(tmp_path):
+    """Three models with up to two ports each, and each file with one of two gains."""
+    random = np.random.default_rng(2)
+    names = [(model, f"{model}_{port}.msi") for model in "abc" for port in ("P45", "M45")]
+    texts = [msi(header=f"NAME Same\nGAIN {gain} dBi") for gain in (17, 18)]
+    outcomes = set()
+    for trial in range(40):
+        (folder := tmp_path / str(trial)).mkdir()
+        chosen = [
+            (*names[i], random.random() < 0.25) for i in random.permutation(6)[: 2 + trial % 3]
+        ]
+        for _, name, is_odd in chosen:
+            saved(folder, texts[is_odd], name)
+        clash = any(a[0] != b[0] and a[2] != b[2] for a in chosen for b in chosen)
+        assert ("it could be" in find(folder, "Same").causes[0]) == clash
+        outcomes.add(clash)
+    assert outcomes == {False, True}
+
+
+def check_with(folder, library):
+    """An older pattern lies beside the table."""
+    saved(folder, msi(9), "panel.msi")
+    table = saved(folder, one_cell(antenna="panel", azimuth_deg=90).to_csv(index=False))
+    return read_cells(table, ReadOptions(antennas=library))
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: content[:300],
+        lambda content: b"",
+        lambda content: content.replace(b"NAME panel", b"NAME pamel"),
+        lambda content: b"new.lsi".join(content.rsplit(b"new.msi", 1)),
+    ],
+    ids=["cut short", "empty", "its NAME", "its index"],
+)
+def test_no_older_pattern_stands_in_for_a_damaged_zip(tmp_path, damage):
+    (tmp_path / "new").mkdir()
+    members = {"new.msi": msi(2, "NAME panel") + "\n" * 20_000}
+    path = zipped(tmp_path / "new" / "lib.zip", members, zipfile.ZIP_STORED)
+    assert check_with(tmp_path, path).antennas.patterns[0].own_tilt.deg == 2
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(InputError, match=r"antennas.*lib\.zip is damaged"):
+        check_with(tmp_path, path)
+    cells = check_with(tmp_path, path.parent)
+    assert cells.messages.failed.all()
+    assert "lib.zip is damaged" in cells.messages.text()[0]
+    saved(path.parent, msi(4), "panel.msi")
+    assert check_with(tmp_path, path.parent).antennas.patterns[0].own_tilt.deg == 4
+
+
+@pytest.mark.parametrize("name", ["lib.7z", "lib.zip.part", "notes.txt", "table.csv"])
+def test_a_named_file_that_holds_no_antennas_is_refused(tmp_path, name):
+    with pytest.raises(InputError, match=f"{name} is not a folder, a zip of patterns"):
+        check_with(tmp_path, saved(tmp_path, "7z and so on", name))
+
+
+def test_a_family_is_not_taken_from_the_half_that_can_be_read(tmp_path):
+    zipped(tmp_path / "1.zip", {"ab_08T.msi": msi(8)})
+    second = zipped(tmp_path / "2.zip", {"ab_02T.msi": msi(2)})
+    second.write_bytes(second.read_bytes()[:200])
+    cells = read_cells(
+        saved(tmp_path, one_cell(antenna="ab", electrical_tilt_deg=2).to_csv(index=False))
+    )
+    assert "2.zip is damaged" in cells.messages.text()[0]

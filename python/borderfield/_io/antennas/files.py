@@ -13,7 +13,13 @@ MAX_TABLE_BYTES = 64 * 2**20
 MAX_ZIP_MEMBERS = 20_000
 MAX_ZIP_BYTES = 512 * 2**20
 
+# Python unpacks the other methods with no limit on the size.
+_PLAIN_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError)
+
+
+class TooLargeError(InputError):
+    """A zip that is sound, but more than is searched."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,11 @@ class AntennaFile:
     def suffix(self) -> str:
         return self.place.suffix.lower()
 
+    @property
+    def is_plainly_packed(self) -> bool:
+        info = self.member and self.member[1]
+        return bool(info and not info.flag_bits & 1 and info.compress_type in _PLAIN_METHODS)
+
     def start(self, count: int) -> bytes:
         """Its first bytes."""
         try:
@@ -40,8 +51,7 @@ class AntennaFile:
             archive, info = self.member
             if info.flag_bits & 1:
                 raise InputError(f"{self.name} has a password; unpack the zip")
-            # Python unpacks the other methods with no limit on the size.
-            if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            if not self.is_plainly_packed:
                 raise InputError(f"{self.name} is packed by an unusual method; unpack the zip")
             with archive.open(info) as member:
                 return member.read(count)
@@ -82,7 +92,7 @@ def open_zip(file: AntennaFile) -> tuple[zipfile.ZipFile, list[AntennaFile]]:
     infos = [info for info in archive.infolist() if not info.is_dir()]
     if len(infos) > MAX_ZIP_MEMBERS or sum(info.file_size for info in infos) > MAX_ZIP_BYTES:
         archive.close()
-        raise InputError(
+        raise TooLargeError(
             f"{file.name} is over the limit of {MAX_ZIP_MEMBERS:,} files or "
             f"{MAX_ZIP_BYTES // 2**20} MiB unpacked; unpack the patterns that are needed"
         )

@@ -1,11 +1,10 @@
 """From the names in a table's antenna column to each row's pattern or array."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from itertools import combinations
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,6 +25,13 @@ from borderfield._model.patterns import Pattern, nearest_in_family
 # An array, or for each band a pattern for each tilt.
 _Named: TypeAlias = ActiveArray | list[list[Pattern]]
 _TILTS_LISTED = 6
+
+
+class _Candidate(NamedTuple):
+    source: Source
+    content: Hashable
+    name: str
+    model: str  # Its name without frequency, tilt and port.
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,8 @@ def find_antennas(
     with ExitStack() as stack:
         for folder in folders:
             stack.enter_context(closing(folder))
+            if any(distinct):
+                folder.validate()
         for name, rows in zip(distinct, rows_by_code, strict=False):
             if not name:
                 continue
@@ -109,7 +117,7 @@ def _assign(found: FoundAntennas, rows: Ints, by_tilt: list[Pattern], tilt_deg: 
 
 
 def _unknown(folders: Sequence[AntennaFolder], where: str) -> str:
-    unread = "".join(f" ({cause})" for folder in folders for cause in folder.unread[:3])
+    unread = "".join(f" ({cause})" for folder in folders for cause in folder.blind_spots[:3])
     return (
         f"is an unknown antenna: no such pattern file is {where}{unread}. Name its folder with "
         f"{named('antennas')}, or use no patterns with {Argument('columns', '', 'antenna')}. "
@@ -120,12 +128,25 @@ def _unknown(folders: Sequence[AntennaFolder], where: str) -> str:
 def _look_up(name: str, folders: Sequence[AntennaFolder], files: list[Path]) -> _Named | None:
     """A whole name in any folder comes before a family's, and that before another format."""
     for search in (AntennaFolder.named, AntennaFolder.family, AntennaFolder.in_other_formats):
-        if sources := next(filter(None, (search(folder, name) for folder in folders)), None):
-            files += [(s.file if isinstance(s, AtollRow) else s).path for s in sources]
-            return _read(name, sources, is_family=search is AntennaFolder.family)
+        for number, folder in enumerate(folders, start=1):
+            if sources := search(folder, name):
+                files += [(s.file if isinstance(s, AtollRow) else s).path for s in sources]
+                _refuse_if_hidden(
+                    name, folders[:number] if search is AntennaFolder.named else folders
+                )
+                return _read(name, sources, is_family=search is AntennaFolder.family)
         if key(name) == key(AAS_MACRO.name):
             return AAS_MACRO
     return None
+
+
+def _refuse_if_hidden(name: str, folders: Sequence[AntennaFolder]) -> None:
+    """What could not be searched may hold a newer pattern, or more of a family."""
+    for folder in folders:
+        if folder.has_loose_file(name):
+            return
+        for cause in folder.blind_spots:
+            raise InputError(f"{cause}; it may hold this antenna too, so mend it or move it away")
 
 
 def _read(name: str, sources: list[Source], *, is_family: bool) -> _Named:
@@ -134,7 +155,7 @@ def _read(name: str, sources: list[Source], *, is_family: bool) -> _Named:
         for source in sources
     }
     first = read[sources[0]]
-    if not is_family and all(_are_equal(first, other) for other in read.values()):
+    if not is_family and len(set(map(_content_of, read.values()))) == 1:
         if isinstance(first, ActiveArray):
             return first
         return [[completed(first, own_name(sources[0]))]]
@@ -142,8 +163,7 @@ def _read(name: str, sources: list[Source], *, is_family: bool) -> _Named:
         models = {_model_of(source, name): source for source in sources}
         rivals = list(models.values())[:2] if len(models) > 1 else []
     else:
-        pairs = combinations(read.items(), 2)
-        rivals = next(([one[0], other[0]] for one, other in pairs if _clash(one, other)), [])
+        rivals = _rivals_among(read)
     if rivals:
         places = " or ".join(str(source.place) for source in rivals)
         raise InputError(f"it could be {places}; give the file's whole name")
@@ -159,26 +179,38 @@ def _model_of(source: Source, family: str) -> str:
     return key(family) if is_listed or key(family) in stems else stems[-1]
 
 
-def _clash(*pair: tuple[Source, Pattern | ActiveArray]) -> bool:
-    """Whether two files of one name differ, with nothing to tell which of them a row means."""
-    (_, one), (_, other) = pair
-    if not (isinstance(one, Pattern) and isinstance(other, Pattern)):
-        return not _are_equal(one, other)
-    (source, _), (other_source, _) = pair
-    if own_name(source).casefold() != own_name(other_source).casefold():
-        parts = parts_of(own_name(source)), parts_of(own_name(other_source))
-        if set(parts[0].stems) & set(parts[1].stems):
-            return False
-    same_setting = one.band_mhz == other.band_mhz and one.own_tilt.deg == other.own_tilt.deg
-    return same_setting and not _are_equal(one, other)
+def _rivals_among(read: dict[Source, Pattern | ActiveArray]) -> list[Source]:
+    """Two files of one name that differ, with nothing to tell which of them a row means.
+
+    Patterns may differ if they are for other bands or tilts, or for the ports of one model.
+    """
+    has_array = any(isinstance(antenna, ActiveArray) for antenna in read.values())
+    by_setting: dict[Hashable, list[_Candidate]] = {}
+    for source, antenna in read.items():
+        name = own_name(source)
+        if has_array or not isinstance(antenna, Pattern):
+            setting, name, model = None, "", ""
+        else:
+            setting = antenna.band_mhz, antenna.own_tilt.deg
+            model = (parts_of(name).stems or [f"/{name}"])[-1]
+        candidate = _Candidate(source, _content_of(antenna), name.casefold(), model)
+        by_setting.setdefault(setting, []).append(candidate)
+    for candidates in by_setting.values():
+        # If any two differ in both content and model, so does one of these with some other.
+        first = candidates[0]
+        pivots = [first, next((one for one in candidates if one.model != first.model), first)]
+        by_name: dict[str, _Candidate] = {}
+        for one in candidates:
+            rivals = [pivot for pivot in pivots if pivot.model != one.model]
+            for rival in (by_name.setdefault(one.name, one), *rivals):
+                if rival.content != one.content:
+                    return [rival.source, one.source]
+    return []
 
 
-def _are_equal(one: Pattern | ActiveArray, other: Pattern | ActiveArray) -> bool:
-    if not (isinstance(one, Pattern) and isinstance(other, Pattern)):
-        return one == other
-    return (
-        np.array_equal(one.horizontal, other.horizontal)
-        and np.array_equal(one.vertical, other.vertical)
-        and np.array_equal(one.gain_dbi, other.gain_dbi, equal_nan=True)
-        and one.band_mhz == other.band_mhz
-    )
+def _content_of(antenna: Pattern | ActiveArray) -> Hashable:
+    if not isinstance(antenna, Pattern):
+        return antenna
+    # Adding zero gives −0 the bytes of 0.
+    cuts = ((cut + 0.0).tobytes() for cut in (antenna.horizontal, antenna.vertical))
+    return *cuts, str(antenna.gain_dbi), antenna.band_mhz

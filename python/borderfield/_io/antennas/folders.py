@@ -2,20 +2,23 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import TypeAlias
 
+from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
 from borderfield._io.antennas import formats
 from borderfield._io.antennas.atoll import AtollRow, is_atoll_table, read_atoll_table
 from borderfield._io.antennas.families import parts_of
-from borderfield._io.antennas.files import AntennaFile, open_zip
+from borderfield._io.antennas.files import MAX_TABLE_BYTES, AntennaFile, TooLargeError, open_zip
 from borderfield._io.antennas.msi import inner_name, looks_like_msi
 
 Source: TypeAlias = AntennaFile | AtollRow
 _Index: TypeAlias = dict[str, list[Source]]
+_SEARCHED_SUFFIXES = (*formats.READ_SUFFIXES, *formats.TABLE_SUFFIXES)
+REQUEST_MANIFEST = "borderfield-request.json"
 
 
 class AntennaFolder:
@@ -27,12 +30,57 @@ class AntennaFolder:
 
     def __init__(self, path: Path, *, library: bool) -> None:
         self.path = path
-        self.unread: list[str] = []  # Why some zips or tables could not be searched.
+        self._unread: list[str] = []
         self._is_library = library
         self._zips = ExitStack()
 
     def close(self) -> None:
         self._zips.close()
+
+    def validate(self) -> None:
+        """A file that the user named must be sound, or other patterns would stand in for it."""
+        if not self.path.is_file():
+            return
+        (file,) = self._on_disk
+        causes = self.blind_spots
+        if not (causes or self._in_zips or self._rows or _is_antenna(file)):
+            causes = [f"{file.name} is not a folder, a zip of patterns, or Atoll's antenna table"]
+        if causes:
+            raise InputError(f"{named('antennas')}: {causes[0]}")
+
+    def holds(self, path: Path) -> bool:
+        """Whether a file is among those that antennas may be read from, used today or not."""
+        if not (path.is_file() and path.resolve().is_relative_to(self.path.resolve())):
+            return False
+        with closing(AntennaFolder(path, library=True)) as alone:
+            # A request has patterns too, but is written again under its own name.
+            is_request = any(file.place.name == REQUEST_MANIFEST for file in alone._in_zips)
+            files = alone._on_disk + alone._in_zips
+            return not is_request and bool(
+                alone._unread or alone._rows or any(map(_is_antenna, files))
+            )
+
+    def has_loose_file(self, name: str) -> bool:
+        """Such a file is taken before anything else is searched."""
+        return bool(
+            self._at_path(name) or _folded(PureWindowsPath(name).name) in self._by_file_name
+        )
+
+    @cached_property
+    def blind_spots(self) -> list[str]:
+        """Why some zips, tables or files cannot be searched."""
+        self._rows  # noqa: B018 (opening the zips and tables is what finds their faults)
+        causes = list(self._unread)
+        for file in self._in_zips + self._on_disk if self._is_library else ():
+            try:
+                # Only at the end of a member is its checksum tested.
+                if file.suffix in _SEARCHED_SUFFIXES:
+                    file.start(MAX_TABLE_BYTES if file.member else 1)
+                elif file.is_plainly_packed:
+                    file.start(1)  # Damage to the zip's index may have given it this suffix.
+            except InputError as error:
+                causes.append(str(error))
+        return causes
 
     def named(self, name: str) -> list[Source]:
         """The files or rows that have this very name."""
@@ -79,7 +127,9 @@ class AntennaFolder:
             try:
                 archive, members = open_zip(file)
             except InputError as error:
-                self.unread.append(str(error))
+                # Beside a table, a large zip is more likely terrain than antennas.
+                if self._is_library or not isinstance(error, TooLargeError):
+                    self._unread.append(str(error))
                 continue
             self._zips.enter_context(archive)
             files += _visible(members)
@@ -93,7 +143,7 @@ class AntennaFolder:
             try:
                 rows += read_atoll_table(file)
             except InputError as error:
-                self.unread.append(str(error))
+                self._unread.append(str(error))
         return rows
 
     @cached_property
@@ -149,6 +199,10 @@ def own_name(source: Source) -> str:
 def _is_pattern(source: Source) -> bool:
     """A vendor's notes lie among its patterns, and end in .txt as they may."""
     return isinstance(source, AtollRow) or source.suffix != ".txt" or looks_like_msi(source)
+
+
+def _is_antenna(file: AntennaFile) -> bool:
+    return file.suffix in formats.READ_SUFFIXES and _is_pattern(file)
 
 
 def _is_file(path: Path) -> bool:
