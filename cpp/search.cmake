@@ -7,6 +7,7 @@ add_library(
   src/antenna/pattern.cpp
   src/geo/coast.cpp
   src/geo/frame.cpp
+  src/geo/keyed_points.cpp
   src/geo/outline.cpp
   src/geo/sheaf.cpp
   src/links/api.cpp
@@ -70,7 +71,7 @@ target_link_libraries(borderfield_search PUBLIC borderfield_core)
 if(BORDERFIELD_PYTHON)
   pybind11_add_module(_search NO_EXTRAS
     bindings/search_antennas.cpp bindings/search_geo.cpp bindings/search_module.cpp
-    bindings/search_links.cpp bindings/search_terrain.cpp)
+    bindings/search_keyed_points.cpp bindings/search_links.cpp bindings/search_terrain.cpp)
   target_include_directories(_search PRIVATE src)
   borderfield_target_defaults(_search)
   target_link_libraries(_search PRIVATE borderfield_search)

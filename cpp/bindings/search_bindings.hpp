@@ -55,6 +55,7 @@ inline CancelCheck signal_check() {
 
 void bind_links(py::module_& module);
 void bind_geo(py::module_& module);
+void bind_keyed_points(py::module_& module);
 void bind_terrain(py::module_& module);
 
 }  // namespace borderfield::bindings

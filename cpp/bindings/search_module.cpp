@@ -254,6 +254,7 @@ PYBIND11_MODULE(_search, module) {
 
     bind_antennas(module);
     bind_geo(module);
+    bind_keyed_points(module);
     bind_terrain(module);
     bind_links(module);
     py::register_local_exception_translator(raise_as_input_error);

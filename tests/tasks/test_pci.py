@@ -1,11 +1,15 @@
 """The PCI verdict of Annex 1, and re-planning."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 from pyproj import Geod
 
 import borderfield
+from borderfield._io.agreement import load_agreement
+from borderfield._rules.carriers import Carriers
 from support import ROOT, run_cli, shared
 
 EXAMPLES = ROOT / "examples"
@@ -260,3 +264,52 @@ def test_national_file():
     assert (plan.cells["pci"] % 3).equals(table["pci"] % 3)
     assert plan.cells.drop(columns="pci").equals(table.drop(columns="pci"))
     assert_no_changed_cell_collides(plan.cells, plan.changes, 30)
+
+
+def scattered(random, count, place, spread_deg):
+    """Few PCIs and places, and frequencies on both sides of being aligned, so that ties abound."""
+    offsets = random.integers(0, 12, (2, count)) * spread_deg / 12
+    return cells(
+        random.choice([7, 8], count),
+        place,
+        lat=place["lat"] - offsets[0] * (place is EDA),
+        lon=place["lon"] + offsets[1] * (1 if place is EDA else -1),
+        frequency_mhz=random.choice([2350, 2350.05, 2350.1, 2350.2, 2380], count),
+    )
+
+
+def test_the_nearest_collisions_and_their_count_are_those_of_all_pairs():
+    random = np.random.default_rng(5)
+    ours, theirs = scattered(random, 150, MAGNOR, 0.6), scattered(random, 900, EDA, 0.5)
+    messages = borderfield.check(ours, neighbour=theirs)["message"]
+    alignment_mhz = load_agreement().alignment_mhz
+    places = [Carriers.of(table).position_km for table in (ours, theirs)]
+    counts = []
+    for row, message in enumerate(messages):
+        km = np.linalg.norm(places[1] - places[0][row], axis=1)
+        is_aligned = (
+            abs(theirs["frequency_mhz"] - ours["frequency_mhz"][row]) < alignment_mhz + 1e-6
+        )
+        found = np.flatnonzero((km <= 30) & is_aligned & (theirs["pci"] == ours["pci"][row]))
+        nearest = sorted(found, key=lambda other: km[other])[:10]
+        named = ", ".join(f"SE{other} ({km[other]:.1f} km)" for other in nearest)
+        more = f" and {len(found) - 10} more" * (len(found) > 10)
+        assert message.partition("collides across the border with ")[2] == named + more
+        counts.append(len(found))
+    assert min(counts) == 0
+    assert max(counts) > 100
+
+
+def test_collisions_take_no_memory_for_each_pair():
+    random = np.random.default_rng(5)
+    ours, theirs = scattered(random, 1000, MAGNOR, 0.01), scattered(random, 4000, EDA, 0.01)
+    ours, theirs = (table.assign(pci=7, frequency_mhz=2350) for table in (ours, theirs))
+    borderfield.check(ours[:1], neighbour=theirs[:1])
+    tracemalloc.start()
+    try:
+        messages = borderfield.check(ours, neighbour=theirs)["message"]
+        _, peak_bytes = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert messages.str.endswith("and 3990 more").all()
+    assert peak_bytes < 8 * len(ours) * len(theirs)

@@ -1,6 +1,5 @@
 """Carriers on a map: which are aligned, and which collide."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +7,12 @@ import pandas as pd
 import shapely
 
 from borderfield._base.types import Bools, Floats, Ints
-from borderfield._engine._search import ECCENTRICITY_SQUARED, EQUATOR_RADIUS_KM
+from borderfield._engine._search import ECCENTRICITY_SQUARED, EQUATOR_RADIUS_KM, KeyedPoints
 from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
+from borderfield._model.ranges import PCI_COUNT
 
 _ROUNDING_MHZ = 1e-6
-_ROWS_PER_QUERY = 1024
-# The spatial index shifts each carrier by its PCI times this. It exceeds the Earth's diameter plus
-# any reuse distance, so a query finds only carriers with the same PCI.
-_PCI_SPACING_KM = 20_000.0
 
 
 @dataclass(frozen=True)
@@ -37,9 +33,19 @@ class Carriers:
             values["pci"].to_numpy(np.float64),
         )
 
-    def known(self) -> Bools:
-        known: Bools = np.isfinite(self.position_km.sum(axis=1) + self.frequency_mhz + self.pci)
-        return known
+    @property
+    def points(self) -> Floats:
+        return np.column_stack([self.position_km, self.frequency_mhz])
+
+    def pci_among(self, chosen: Bools | bool = True) -> Ints:
+        """It is −1 for the carriers that are not chosen, or have no PCI."""
+        has_pci = chosen & (self.pci >= 0) & (self.pci < PCI_COUNT)
+        return np.where(has_pci, self.pci, -1).astype(np.int64)
+
+    def indexed(self, agreement: Agreement, chosen: Bools | bool = True) -> KeyedPoints:
+        """To find the aligned carriers with a PCI, by the chord: 3 cm short of 30 km."""
+        tolerance_mhz = agreement.alignment_mhz + _ROUNDING_MHZ
+        return KeyedPoints(self.points, self.pci_among(chosen), PCI_COUNT, tolerance_mhz)
 
 
 def uses_pci(values: pd.DataFrame) -> Bools:
@@ -75,29 +81,3 @@ def across_from(agreement: Agreement, neighbour: Cells) -> tuple[Bools, Bools]:
 
     first, second = agreement.countries
     return outside(first, second), outside(second, first)
-
-
-def collisions(
-    agreement: Agreement, ours: Carriers, theirs: Carriers, among: tuple[Bools, Bools], km: float
-) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """Batches of (our row, their row, distance in km), with all of a row's pairs in one batch.
-
-    The distance is the chord: 3 cm short of the geodesic at 30 km.
-    """
-
-    def on_maps(carriers: Carriers, rows: Ints) -> "np.typing.NDArray[np.object_]":
-        # Projecting onto the equatorial plane lengthens no distance, so the query misses no pair.
-        x_km, y_km, _ = carriers.position_km[rows].T
-        return np.asarray(shapely.points(x_km + carriers.pci[rows] * _PCI_SPACING_KM, y_km))
-
-    our_rows = np.flatnonzero(among[0] & ours.known())
-    their_rows = np.flatnonzero(among[1] & theirs.known())
-    tree = shapely.STRtree(on_maps(theirs, their_rows))
-    for start in range(0, len(our_rows), _ROWS_PER_QUERY):
-        batch = our_rows[start : start + _ROWS_PER_QUERY]
-        found = tree.query(on_maps(ours, batch), "dwithin", km + 1e-3)
-        our, their = batch[found[0]], their_rows[found[1]]
-        distance_km = np.linalg.norm(ours.position_km[our] - theirs.position_km[their], axis=1)
-        offset_mhz = ours.frequency_mhz[our] - theirs.frequency_mhz[their]
-        collide = (distance_km <= km) & are_aligned(agreement, offset_mhz)
-        yield our[collide], their[collide], distance_km[collide]

@@ -1,6 +1,7 @@
 """Who must use a preferential PCI (§1.2, Annex 1), and who does."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from borderfield._model.cells import Cells
 from borderfield._model.limits import StationClass, Zone
 from borderfield._model.messages import RowMessages
 from borderfield._model.ranges import PCI_COUNT, PCI_COUNTS
-from borderfield._rules.carriers import Carriers, across_from, are_aligned, collisions, uses_pci
+from borderfield._rules.carriers import Carriers, across_from, are_aligned, uses_pci
 from borderfield._rules.limits import CellLimits, Fields, assess, limits_for
 
 # The verdicts of cells that need another PCI.
@@ -139,30 +140,19 @@ def note_collisions(
 ) -> Bools:
     """Which cells collide. Each gets a note of the neighbour's cells, the nearest first."""
     ours, theirs = Carriers.of(values), Carriers.of(neighbour.values)
-    notes = []
-    for this_side, across in enumerate(across_from(agreement, neighbour)):
-        among = (
-            (side == this_side) & uses_pci(values) & ~messages.failed,
-            across & uses_pci(neighbour.values),
-        )
-        for our, their, km in collisions(agreement, ours, theirs, among, reuse_km):
-            if len(our):
-                notes.append(_collision_notes(our, their, km, neighbour.values["cell_id"]))
+    note_of = partial(_collision_note, neighbour.values["cell_id"].to_numpy(object))
     collides = np.zeros(len(values), dtype=bool)
-    if notes:
-        text = pd.concat(notes).sort_index()
-        collides[text.index] = True
-        messages.note(collides, text.tolist())
+    for this_side, across in enumerate(across_from(agreement, neighbour)):
+        index = theirs.indexed(agreement, across & uses_pci(neighbour.values))
+        pci = ours.pci_among((side == this_side) & uses_pci(values) & ~messages.failed)
+        counts, nearest, km = index.matches(ours.points, pci, reuse_km, _COLLISIONS_NAMED)
+        rows = counts > 0
+        messages.note(rows, map(note_of, counts[rows], nearest[rows], km[rows].round(1)))
+        collides |= rows
     return collides
 
 
-def _collision_notes(our: Ints, their: Ints, km: Floats, cell_ids: pd.Series) -> pd.Series:
-    pairs = pd.DataFrame({"row": our, "their": their, "km": km}).sort_values(["row", "km", "their"])
-    named = pairs.groupby("row").head(_COLLISIONS_NAMED)
-    labels = cell_ids.iloc[named["their"].to_numpy()].set_axis(named.index)
-    labels = labels + " (" + named["km"].round(1).astype(str) + " km)"
-    listed = labels.groupby(named["row"]).agg(", ".join)
-    unnamed = pairs.groupby("row").size() - _COLLISIONS_NAMED
-    more = (" and " + unnamed.astype(str) + " more").where(unnamed > 0, "")
-    notes: pd.Series = f"{COLLIDES} with " + listed + more
-    return notes
+def _collision_note(cell_ids: NDArray[np.object_], count: int, nearest: Ints, km: Floats) -> str:
+    named = zip(cell_ids[nearest[:count]], km[:count].tolist(), strict=True)
+    more = f" and {count - len(nearest)} more" if count > len(nearest) else ""
+    return f"{COLLIDES} with {', '.join(f'{name} ({far} km)' for name, far in named)}{more}"

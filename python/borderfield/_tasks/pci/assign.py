@@ -19,7 +19,7 @@ def assign(users: PciUsers, rows: Ints, allowed: Bools, kind: Ints) -> None:
         widest = int(cells[users.bandwidth_mhz[cells].argmax()])
         room_km = users.room_km(widest, allowed[kind[widest]])
         new = _choose(room_km, users.pci[cells], users.rivals_on_site(widest))
-        users.pci[cells[new >= 0]] = new[new >= 0]
+        users.give(cells[new >= 0], new[new >= 0])
 
 
 def _sites(users: PciUsers, rows: Ints, kind: Ints) -> Iterator[Ints]:

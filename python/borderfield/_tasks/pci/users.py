@@ -24,14 +24,18 @@ class PciUsers:
     def __init__(
         self, agreement: Agreement, carriers: Carriers, bandwidth_mhz: Floats, reuse_km: float
     ) -> None:
-        old = carriers.pci
-        self.pci: Ints = np.where((old >= 0) & (old < PCI_COUNT), old, -1).astype(np.int64)
+        self.pci, self._index = carriers.pci_among(), carriers.indexed(agreement)
         self.old = self.pci.copy()
         self.carriers, self.bandwidth_mhz = carriers, bandwidth_mhz
         self._agreement, self._reuse_km = agreement, reuse_km
         placed = np.flatnonzero(np.isfinite(carriers.position_km[:, 2]))
         self._by_north = placed[np.argsort(carriers.position_km[placed, 2], kind="stable")]
         self._y_km, self._z_km = carriers.position_km[self._by_north, 1:].T.copy()
+
+    def give(self, rows: Ints, pcis: Ints) -> None:
+        self.pci[rows] = pcis
+        for row, pci in zip(rows.tolist(), pcis.tolist(), strict=True):
+            self._index.set_key(row, pci)
 
     def on_site(self, row: int) -> Ints:
         """The cells of this cell's site, itself among them."""
@@ -55,13 +59,10 @@ class PciUsers:
     def room_km(self, row: int, allowed: Bools) -> Floats:
         """The distance to each PCI's nearest user, by [group, PCI mod 3]; −1 if it is not free."""
         reach_km = _LOOK_PAST_REUSE * self._reuse_km + _SAME_SITE_KM
-        near = self._in_square(row, reach_km)
-        offset_mhz = self.carriers.frequency_mhz[near] - self.carriers.frequency_mhz[row]
-        near = near[(self.pci[near] >= 0) & are_aligned(self._agreement, offset_mhz)]
-        room_km = np.full(PCI_COUNT, reach_km)
-        np.minimum.at(room_km, self.pci[near], self._distance_km(row, near))
+        room_km = np.full(PCI_COUNT, -1.0)
+        room_km[allowed] = self._index.nearest_km(row, np.flatnonzero(allowed), reach_km)
         # With 0.5 % to spare, the distance also holds for a tool that measures on a sphere.
-        room_km[~allowed | (room_km <= self._reuse_km * 1.005)] = -1
+        room_km[room_km <= self._reuse_km * 1.005] = -1
         room_km[self.rivals_on_site(row)] = -1
         return room_km.reshape(-1, GROUP_SIZE)
 

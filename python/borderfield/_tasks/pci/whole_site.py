@@ -29,7 +29,7 @@ def _move_site(users: PciUsers, rows: Ints, allowed: Bools) -> bool:
     may_stay = (old >= 0) & allowed[np.arange(len(rows)), old]
     share, remainder = _arrange(users, rows, may_stay)
     # The site's own PCIs are free to it.
-    users.pci[rows] = -1
+    users.give(rows, np.full(len(rows), -1))
     room_km = np.array(
         [
             users.room_km(row, allowed[index])[:, remainder[index]]
@@ -44,9 +44,9 @@ def _move_site(users: PciUsers, rows: Ints, allowed: Bools) -> bool:
         # The last key counts first: a free group, then the fewest changes, then the most room.
         group = np.lexsort((-least_km, -unchanged, least_km < 0))[0]
         if least_km[group] < 0:
-            users.pci[rows] = held
+            users.give(rows, held)
             return False
-        users.pci[rows[cells]] = pcis[group]
+        users.give(rows[cells], pcis[group])
         room_km[:, group] = -1
     return True
 
