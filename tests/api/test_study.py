@@ -324,7 +324,7 @@ def test_several_sheets_of_cells(tmp_path):
     results = borderfield.check(source, study=path)
     assert results.margin_db.tolist()[:2] == [MARGIN_DB, MARGIN_DB]
     assert results.message[2].startswith("row 3 of 'NR', column 'height_m'")
-    with pytest.raises(InputError, match="sheet 'NR' lacks 'azimuth_deg'"):
+    with pytest.raises(InputError, match="'NR' lacks 'azimuth_deg'"):
         borderfield.check(
             workbook(tmp_path, LTE=lte, NR=nr.drop(columns="azimuth_deg")), study=path
         )

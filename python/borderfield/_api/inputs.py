@@ -24,6 +24,7 @@ from borderfield._io.agreement import load_agreement
 from borderfield._io.cells import CellTable, read_cell_table
 from borderfield._io.measurements.read import read_measurements
 from borderfield._io.outputs import STANDARD_INPUT, validate_outputs
+from borderfield._io.reading.advice import misspellings, raise_refusals
 from borderfield._io.reading.columns import Columns
 from borderfield._io.reading.options import ReadOptions
 from borderfield._io.reading.positions import lies_in_nordics
@@ -100,7 +101,7 @@ class Inputs:
         table = self._read_table(source, options)
         for note in table.cells.origin.notes:
             log.info("%s", note)
-        for misspelling in table.columns.misspellings():
+        for misspelling in misspellings(table.columns):
             warnings.warn(misspelling, MisspellingWarning, stacklevel=4)
         return table
 
@@ -160,7 +161,7 @@ class Inputs:
                 f"{options.argument('crs', 'EPSG:3006')} for SWEREF 99 TM",
                 options.argument("crs", "SYSTEM"),
             )
-            table.columns.raise_refusals()
+            raise_refusals(table.columns)
         cause = "position: it is not in the country that the row states"
         fail_rows(cells, cells.messages, in_wrong_country & ~cells.messages.failed, cause)
         for note in cells.origin.notes:

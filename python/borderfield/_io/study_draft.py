@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,13 @@ import numpy as np
 from borderfield._base.errors import RefusedTableError
 from borderfield._base.text import listed
 from borderfield._base.types import FilePath
+from borderfield._io.reading.advice import column_of_units, misspellings
 from borderfield._io.reading.columns import Columns, meaning_of
 from borderfield._io.reading.fields import Vocabulary, vocabulary_of
+from borderfield._io.reading.guess.joins import Joiner
 from borderfield._io.reading.guess.topics import topic_of
 from borderfield._io.reading.joins import stacked
-from borderfield._io.reading.opening import header_score, joiner_for, open_columns
+from borderfield._io.reading.opening import field_of, header_score, open_columns
 from borderfield._io.reading.options import ReadOptions
 from borderfield._io.reading.reading import IGNORE, UNDECIDED, Meaning
 from borderfield._io.reading.study_file import FORMAT, as_entry, printable, toml
@@ -53,7 +56,13 @@ class Draft:
             source, lambda row: max(s(row) for s in scores.values()), options.sheet
         )
         vocabulary = max(scores, key=lambda each: max(scores[each](s.headers) for s in sheets))
-        self._joiner = joiner_for(vocabulary, options, merges=False)
+        self._joiner = Joiner(
+            vocabulary,
+            options,
+            scores[vocabulary],
+            partial(field_of, vocabulary=vocabulary, options=options),
+            merges=False,
+        )
         self._stack: Sequence[Table] = ()
         try:
             table = self._joiner.table_of(sheets)
@@ -70,7 +79,7 @@ class Draft:
         self.columns = columns = open_columns(table, vocabulary, options)
         for column, (wanted, unit) in columns.reading.resolved(vocabulary).items():
             if wanted.needs_unit and not (unit.base or columns.unit_of(column).base):
-                told = columns.column_of_units(wanted)
+                told = column_of_units(columns, wanted)
                 columns.reading.columns[column] = replace(columns.meaning(column), unit_from=told)
         # Applying it adds columns, such as the ids, that the file does not have.
         self._reading, self._keys = deepcopy(columns.reading), {*table.references}
@@ -220,7 +229,7 @@ class Draft:
             meaning_of(entry, meanings_of("operation")) is not None for entry in entries
         )
         has_numbers = np.isfinite(columns.parse(header).value).any()
-        is_alike = any(text.startswith(repr(header)) for text in columns.misspellings())
+        is_alike = any(text.startswith(repr(header)) for text in misspellings(columns))
         return bool(is_telling or is_operation or has_numbers or is_alike)
 
     def _understood(self, name: str) -> str:

@@ -18,6 +18,7 @@ from borderfield._io.cells.channels import (
     channel_mhz,
 )
 from borderfield._io.cells.forms import NO_FORM, Form, doubt_other_forms, first_given, form_of
+from borderfield._io.reading.advice import require
 from borderfield._io.reading.columns import MISSING, Columns
 from borderfield._io.reading.quantities import within
 from borderfield._io.tables.table import holds_any
@@ -111,9 +112,9 @@ def _require_carrier(columns: Columns, texts: dict[str, Described], needs_bandwi
         return any(not np.isnan(getattr(t, part)).all() for t in texts.values() for part in parts)
 
     if not is_told("channel", "frequency_mhz", "band_low_mhz"):
-        columns.require((*FREQUENCY_FORMS, *(e for e in _EDGES if e in columns.vocabulary.fields)))
+        require(columns, (*FREQUENCY_FORMS, *(e for e in _EDGES if e in columns.vocabulary.fields)))
     if needs_bandwidth and not (is_told("bandwidth_mhz") or all(map(columns.has, _EDGES))):
-        columns.require(("bandwidth_mhz", "resource_blocks"))
+        require(columns, ("bandwidth_mhz", "resource_blocks"))
 
 
 def _numbered_forms(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from borderfield._base.text import key, quoted
 from borderfield._io.cells.channels import BANDS
+from borderfield._io.reading.advice import require
 from borderfield._io.reading.columns import MISSING, Columns
 from borderfield._io.reading.joins import names_in
 from borderfield._io.reading.words import is_no, meanings_of
@@ -31,7 +32,7 @@ _SYNCHRONISED = {"yes": "synchronised", "no": "unsynchronised"}
 
 
 def read_ids(columns: Columns) -> "pd.Series[str]":
-    columns.require("cell_id")
+    require(columns, "cell_id")
     table, parts = columns.table, columns.columns_of("cell_id")
     # A table that is written from a joined one no longer shows which columns were references.
     is_guessed = not (columns.reading.declared_in or "cell_id" in columns.reading.chosen)

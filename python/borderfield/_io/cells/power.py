@@ -17,6 +17,7 @@ from borderfield._io.cells.forms import (
     first_given,
     form_of,
 )
+from borderfield._io.reading.advice import per_port, require
 from borderfield._io.reading.columns import MISSING, Columns
 from borderfield._io.reading.quantities import OtherForm
 from borderfield._io.reading.words import patterns, says
@@ -50,7 +51,7 @@ class Power(NamedTuple):
 
 
 def read_power(columns: Columns, bandwidth_mhz: Floats, antennas: Antennas) -> Power:
-    columns.require(POWER_FORMS)
+    require(columns, POWER_FORMS)
     _refuse_unclear_power(columns)
     # A further power column is read only if it has a unit. Without one it is a doubt.
     names = list(filter(columns.has, POWER_FORMS))
@@ -150,7 +151,7 @@ def _whole_carrier_dbm(columns: Columns, name: str, bandwidth_mhz: Floats, used:
     if not is_each.any():
         return dbm
     if (is_each & used).sum() > used.sum() / 2:
-        columns.require(_COUNT)
+        require(columns, _COUNT)
     other_form = transmitter_counts(columns, columns.column(_COUNT))
     count = columns.numbers(_COUNT, other_form=other_form, only=is_each & used)
     cause = "is empty, and a power per transmitter needs their number"
@@ -280,13 +281,13 @@ def _refuse_without_gain(columns: Columns, name: str, column: str) -> None:
     if columns.has(_GAIN) or (columns.has("antenna") and not is_vague):
         return
     if not is_vague:
-        columns.require(_GAIN)
+        require(columns, _GAIN)
         return
     options, stated = columns.options, columns.stated_unit(name)
     unit = stated.spelling if stated.base else "UNIT"
     gain = [] if columns.has("antenna") else [options.setting(_GAIN)]
     as_total = [options.mapping(f"tx_power_{unit}", column), *gain]
-    if_each, arguments = columns.per_port(f"tx_power_{unit}", column)
+    if_each, arguments = per_port(columns, f"tx_power_{unit}", column)
     columns.refuse(
         f"column {quoted(column)} is ambiguous: it does not say that it is radiated power. If it "
         f"is the amplifier's, give {spelt(*as_total)}{if_each}; if e.i.r.p., "

@@ -24,6 +24,7 @@ from borderfield._io.cells.labels import (
     read_systems,
 )
 from borderfield._io.cells.power import POWER_FORMS, read_power
+from borderfield._io.reading.advice import notes, raise_refusals, require
 from borderfield._io.reading.columns import Columns
 from borderfield._io.reading.fields import vocabulary_of
 from borderfield._io.reading.numbers import NOT_GIVEN
@@ -160,7 +161,7 @@ def read_cell_table(
             from borderfield._io.cells.unread.doubts import doubt_unread_columns
 
             doubt_unread_columns(columns, values, power, antennas, band_mhz)
-    columns.raise_refusals()
+    raise_refusals(columns)
     if columns.was_checked:  # Drop that check's cell_id and country too, unless they were read.
         table.drop_columns(name for name in ("cell_id", "country") if columns.column(name) != name)
     cells = Cells(
@@ -169,7 +170,7 @@ def read_cell_table(
         columns.messages,
         table.row_numbers,
         table.row_word,
-        Origin(table.name, table.path, table.sha256, columns.notes()),
+        Origin(table.name, table.path, table.sha256, notes(columns)),
         columns.has_unread(),
         columns.doubts,
     )
@@ -177,7 +178,7 @@ def read_cell_table(
 
 
 def _read_heights(columns: Columns) -> Floats:
-    columns.require("height_m")
+    require(columns, "height_m")
     header = columns.column("height_m") or ""
     if says(header, patterns.above_sea) and not columns.trusts(header):
         # Its numbers would look plausible, and be misread.

@@ -11,6 +11,7 @@ from borderfield._base.types import FilePath, Range
 from borderfield._io.measurements.frequency import read_frequency
 from borderfield._io.measurements.times import parse_times
 from borderfield._io.measurements.zones import hold_against_header, settle_zone
+from borderfield._io.reading.advice import notes, raise_refusals, require
 from borderfield._io.reading.columns import Columns
 from borderfield._io.reading.fields import Field, vocabulary_of
 from borderfield._io.reading.opening import open_columns
@@ -40,7 +41,7 @@ def read_measurements(
     table = columns.table
     if not columns.count:
         raise InputError(f"{table.name} has no measurements: there is no row under a header")
-    columns.require(("time", "date"), "height_m", "field_dbuvm", "bandwidth_mhz")
+    require(columns, ("time", "date"), "height_m", "field_dbuvm", "bandwidth_mhz")
     _refuse_other_times(columns)
     headers = list(filter(None, map(columns.column, ("time", "date"))))
     zone, zone_header = settle_zone(headers, timezone)
@@ -51,7 +52,7 @@ def read_measurements(
         zone=zone,
         date_order=date_order,
     )
-    notes = hold_against_header(time, zone, zone_header, timezone) if zone_header else []
+    of_zone = hold_against_header(time, zone, zone_header, timezone) if zone_header else []
     lat, lon = read_positions(columns, is_nordic)
     needed = ("height_m", "field_dbuvm", "bandwidth_mhz")
     values = pd.DataFrame(
@@ -66,10 +67,14 @@ def read_measurements(
     values["pci"] = columns.numbers("pci")
     _fail_doubted_rows(columns)
     _doubt_corrections(columns)
-    columns.raise_refusals()
-    notes = columns.notes() + notes
+    raise_refusals(columns)
     return Measurements(
-        values, columns.messages, str(zone), notes, table.side_files, columns.doubts
+        values,
+        columns.messages,
+        str(zone),
+        notes(columns) + of_zone,
+        table.side_files,
+        columns.doubts,
     )
 
 

@@ -9,18 +9,23 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from borderfield._base.arguments import Argument, amended, spelt
-from borderfield._base.errors import InputError, RefusedTableError
-from borderfield._base.text import key, listed, quoted
+from borderfield._base.arguments import Argument
+from borderfield._base.errors import InputError
+from borderfield._base.text import key, quoted
 from borderfield._base.types import Bools, Floats
-from borderfield._io.reading.entries import Entries
 from borderfield._io.reading.fields import Field, Vocabulary
-from borderfield._io.reading.numbers import NOT_GIVEN, is_not_given
+from borderfield._io.reading.numbers import (
+    NOT_GIVEN,
+    Marks,
+    Numbers,
+    parse_numbers,
+    plain_numbers,
+)
 from borderfield._io.reading.options import ReadOptions
-from borderfield._io.reading.quantities import OtherForm, Quantity, set_value, within
-from borderfield._io.reading.reading import Reading
-from borderfield._io.reading.units import bases, parse_unit, unit_in
-from borderfield._io.tables.table import Table, is_blank, mask_of
+from borderfield._io.reading.quantities import OtherForm, Quantity, as_quantity, set_value
+from borderfield._io.reading.reading import IGNORE, UNDECIDED, Meaning, Reading
+from borderfield._io.reading.units import UNSTATED, Unit, unit_in
+from borderfield._io.tables.table import Table, as_text, is_blank, is_numeric, mask_of, trimmed
 from borderfield._model.doubts import Doubt
 from borderfield._model.messages import RowMessages
 from borderfield._model.result_columns import UNREAD_LINE, WRITTEN_BY_US
@@ -29,12 +34,11 @@ MISSING = "is empty, and a value is needed"
 # Words are compared without punctuation, but these marks change the meaning: neither "sync?" nor
 # "!sync" is "sync", and −1 is not 1.
 _DOUBT_OR_DENIAL = re.compile(r"[?!~¬≠]|<>|^[-−]\d")
-_COLUMNS_LISTED = 60
-_WORDS_OF_A_HEADER = 4
+_EITHER_MARK = r"^(\s*[-+−]?[1-9]\d{0,2})([.,])(\d{3})($|[^\d.,eE].*)"
 
 
-class Columns(Entries):
-    """Ask for the fields by name, and end with `raise_refusals`.
+class Columns:
+    """Ask for the fields by name, and end with `advice.raise_refusals`.
 
     A bad entry fails its row in `messages`. What keeps the whole table from being read is gathered
     while the reading goes on, so that the user hears all of it at once.
@@ -49,7 +53,33 @@ class Columns(Entries):
         *,
         was_checked: bool = False,
     ) -> None:
-        super().__init__(table, vocabulary, reading, options)
+        self.table, self.vocabulary, self.reading, self.options = (
+            table,
+            vocabulary,
+            reading,
+            options,
+        )
+        self.count = len(table.frame)
+        # By field, the text that is set for its empty entries, and the unit that its name states.
+        self.values: dict[str, tuple[str, Unit]] = {}
+        for name, text in reading.values.items():
+            if named := vocabulary.named(name):
+                self.values[named[0].name] = text, named[1]
+        self._columns: dict[str, list[str]] = {}
+        self._units: dict[str, Unit] = {}
+        self._texts: dict[str | None, pa.Array] = {}
+        self._marks: dict[Table, Marks] = {}
+        for column, (wanted, unit) in reading.resolved(vocabulary).items():
+            self._columns.setdefault(wanted.name, []).append(column)
+            self._units[column] = self._whole_unit(column, wanted, unit)
+            values = table.frame[column]
+            has_zero_for_empty = table.origin_of(column).has_zero_for_empty and wanted.never_zero
+            # An e.i.r.p. that was never filled in would otherwise be 0 dBm, and its cell clear.
+            if has_zero_for_empty and is_numeric(values) and (values == 0).any():
+                table.frame[column] = values.mask(values == 0)
+                table.notes.append(
+                    f"0 in {quoted(column)} is read as empty, as its format stores it so."
+                )
         self.was_checked = was_checked  # The table held the results of an earlier check.
         self.messages = RowMessages(self.count)
         self.quantities: dict[str, Quantity] = {}
@@ -61,17 +91,160 @@ class Columns(Entries):
         self.words: dict[str, Mapping[str, str]] = {}  # By field, those that it has been read with.
         # Whether the positions were read in a system that was given for another table.
         self.uses_fallback_crs = False
-        self._accepted: set[str | None] = set()
-        self._understood: dict[str, str] = {}
+        self.accepted: set[str | None] = set()
+        self.understood: dict[str, str] = {}
         self._is_cut = np.zeros(self.count, dtype=bool)
         self._fail_unread_lines()
         for name, wanted in vocabulary.fields.items():
             if wanted.rivals in ("agree", "unread"):
                 self._hold_against_rivals(name)
 
+    def has(self, name: str) -> bool:
+        return name in self._columns or name in self.values
+
+    def columns_of(self, name: str) -> list[str]:
+        return self._columns.get(name, [])
+
+    def column(self, name: str) -> str | None:
+        """The table's column for a field."""
+        return next(iter(self.columns_of(name)), None)
+
+    def rivals(self, name: str) -> list[str]:
+        """The other columns for a field."""
+        return self.columns_of(name)[1:]
+
+    def field_in(self, column: str) -> str | None:
+        return next((name for name in self._columns if self.column(name) == column), None)
+
+    def meaning(self, column: str | None) -> Meaning:
+        return self.reading.columns.get(column or "") or Meaning(UNDECIDED)
+
+    def is_ignored(self, column: str) -> bool:
+        return self.meaning(column).name == IGNORE or column in self.reading.displaced
+
+    def is_vague(self, name: str) -> bool:
+        """Whether a field's column was guessed by a header that may well mean something else."""
+        return self.meaning(self.column(name)).is_vague
+
+    def is_trusted(self, *names: str) -> bool:
+        """Whether the user vouches for the column of one of these fields."""
+        return any(self.trusts(self.column(name)) for name in names)
+
+    def trusts(self, column: str | None) -> bool:
+        return column in self.reading.trusted
+
+    def unit_of(self, column: str | None) -> Unit:
+        """All that a column's header and its meaning state of its unit."""
+        return self._units.get(column or "", UNSTATED)
+
+    def stated_unit(self, name: str) -> Unit:
+        return self.unit_of(self.column(name))
+
+    def add(self, name: str, column: str, entries: "Floats | pd.Series[str]") -> None:
+        """Give the table a new column for a field, in place of any that it was made of."""
+        self.reading.columns |= dict.fromkeys(self.columns_of(name), Meaning(IGNORE))
+        self.table.references += self.columns_of(name)
+        self.table.frame[column] = entries
+        self.table.headers.append(column)
+        self.bind(name, column)
+
+    def bind(self, name: str, column: str) -> None:
+        wanted = self.vocabulary.fields[name]
+        self.reading.columns[column] = Meaning(wanted.stem)
+        self._columns[name] = [column]
+        self._units[column] = self._whole_unit(column, wanted, UNSTATED)
+
+    def set_aside(self, *names: str) -> None:
+        """Read no column for these fields."""
+        for name in names:
+            self._columns.pop(name, None)
+
+    def entries(self, name: str) -> pa.Array:
+        """The table's own trimmed entries for a field."""
+        return self.entries_in(self.column(name))
+
+    def entries_in(self, column: str | None) -> pa.Array:
+        if column is None:
+            return pa.repeat(pa.scalar("", pa.large_string()), self.count)
+        if column not in self._texts:
+            text = trimmed(as_text(self.table.frame[column]))
+            if words := {w.strip().casefold(): to for w, to in self.meaning(column).words.items()}:
+                encoded = text.dictionary_encode()
+                meant = [
+                    words.get(each.casefold(), each) for each in encoded.dictionary.to_pylist()
+                ]
+                text = pa.array(meant, text.type).take(encoded.indices)
+            self._texts[column] = text
+        return self._texts[column]
+
+    def filled(self, name: str) -> "pd.Series[str]":
+        """A field's entries, with the value that was set for the empty ones."""
+        entries = self.entries(name)
+        if name in self.values:
+            fill = pa.scalar(self.values[name][0], entries.type)
+            entries = pc.if_else(pc.equal(entries, ""), fill, entries)
+        return pd.Series(entries, dtype="str")
+
+    def peek(
+        self, column: str | None, wanted: Field, other_form: OtherForm | None = None
+    ) -> Quantity:
+        """What any column would give for a field. No row fails, and the column stays unread."""
+        unit, row_units = unit_in(column or "", wanted.kind)[0], None
+        if column in self.columns_of(wanted.name):
+            unit = self.unit_of(column)
+            if source := self.meaning(column).unit_from:
+                encoded = self.entries_in(source).dictionary_encode()
+                row_units = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+        return as_quantity(
+            self.parse(column), wanted, unit, other_form, row_units if self.count else None
+        )
+
+    def parse(self, column: str | None) -> Numbers:
+        if column is None:
+            return plain_numbers(np.full(self.count, np.nan))
+        series = self.table.frame[column]
+        # A float32 is parsed from its text, since widening 2300.1 would give 2300.10009765625.
+        is_exact = not str(series.dtype).lower().startswith("float32")
+        if is_numeric(series) and is_exact and not self.meaning(column).words:
+            return plain_numbers(series.to_numpy(dtype=float, na_value=np.nan))
+        return parse_numbers(self.entries_in(column), self.marks_of(column))
+
+    def marks_of(self, column: str | None = None) -> Marks:
+        """What a column's own file shows of its decimal mark; by default the file of the cells."""
+        if column is not None and is_numeric(self.table.frame[column]):
+            return Marks(".")
+        file = self.table.origin_of(column)
+        if file not in self._marks:
+            texts = [
+                self.entries(name)
+                for name, (own, *_) in self._columns.items()
+                if self.vocabulary.fields[name].is_number
+                and self.table.origin_of(own) is file
+                and not is_numeric(self.table.frame[own])
+            ]
+            declared = Marks(file.decimal, is_grouped=True) if file.decimal else None
+            self._marks[file] = declared or Marks.shown_by(texts, file.delimiter)
+        if self._marks[file].decimal is None and column is not None:
+            return Marks.shown_by([self.entries_in(column)], ";")
+        return self._marks[file]
+
+    def _spell_out(self, column: str, found: Quantity) -> None:
+        """Rewrite 1,200 as 1200 or 1,2000, where what settles it would not be written back."""
+        is_settled_elsewhere = self.table.origins or self.table.decimal
+        if not is_settled_elsewhere or is_numeric(self.table.frame[column]):
+            return
+        texts, size = (
+            pd.Series(as_text(self.table.frame[column]), dtype="str"),
+            np.abs(found.as_written),
+        )
+        for rows, new in ((size >= 999.9999, r"\1\3\4"), (size < 999.9999, r"\1\2\g<3>0\4")):
+            either = rows & texts.str.match(_EITHER_MARK).to_numpy()
+            texts[either] = texts[either].str.replace(_EITHER_MARK, new, regex=True)
+        self.table.frame[column] = texts
+
     def accept(self, *columns: str | None) -> None:
         """These columns are known, and harmless, though no value is taken from them."""
-        self._accepted.update(columns)
+        self.accepted.update(columns)
 
     def doubt(self, column: str | None, rows: Bools, cause: str, advice: str, **worst: Any) -> None:
         """Record a `Doubt`. A value that the user has set has no column, and is not in doubt."""
@@ -82,60 +255,6 @@ class Columns(Entries):
     def refuse(self, text: str, *arguments: Argument) -> None:
         if (text, arguments) not in self.refusals:
             self.refusals.append((text, arguments))
-
-    def raise_refusals(self) -> None:
-        self._refuse_second_header()
-        if not (refusals := self.refusals + self._for_unfound()):
-            return
-        name, (first, _), *more = self.table.name, *refusals
-        lines = [f"{name}: {first}"]
-        if more:
-            lines = [f"{name} cannot be read yet, for {len(refusals)} reasons:"]
-            lines += [f"- {text}" for text, _ in refusals]
-        doubts = [] if self.options.prefix else self.doubts
-        if texts := [f"{doubt.summary}. {doubt.advice}" for doubt in doubts] + self.misspellings():
-            lines += ["These do not stop a run, but may bear on its verdicts:"]
-            lines += [f"- {text}" for text in texts]
-        needed: list[Argument] = []
-        for _, arguments in refusals:
-            # A later refusal may say more of the same column, such as that it needs a unit.
-            needed = amended(needed, arguments)
-        raise RefusedTableError("\n".join(lines), self.options.arguments(), needed)
-
-    def require(self, *needs: str | Sequence[str]) -> None:
-        """Refuse the table unless it has each field, or one of each list of alternatives.
-
-        The reading goes on with a column that looks right, to find what else that would need.
-        """
-        for names in ([need] if isinstance(need, str) else need for need in needs):
-            if any(map(self.has, names)):
-                continue
-            likely = self._look_alikes([c for c in self.unread() if not self.field_in(c)], names)
-            if len(likely) == 1:
-                ((column, name),) = likely.items()
-                self.bind(name, column)
-                self.suggested.add(column)
-                if_each, arguments = self.per_port(name, column)
-                self.refuse(
-                    f"there is no column for {names[0]}. If {quoted(column)} is {name}, give "
-                    f"{self.options.mapping(name, column)}{if_each}",
-                    *arguments,
-                )
-            elif names[0] not in self.unfound:
-                self.unfound.append(names[0])
-
-    def per_port(self, name: str, column: str) -> tuple[str, list[Argument]]:
-        """What advice on reading a column must add, and the arguments that are safe to paste.
-
-        Vendors give an amplifier's power for one port, and planning tools for all.
-        """
-        options, unit = self.options, unit_in(column, "power")[0]
-        if not name.startswith("tx_power") or unit.per_transmitter:
-            return "", [options.mapping(name, column)]
-        name = f"tx_power_{unit.spelling if unit.base else 'UNIT'}_per_port"
-        each = [options.mapping(name, column)]
-        each += [] if self.has("transmitter_count") else [options.setting("transmitter_count")]
-        return f" for the total over all ports, or {spelt(*each)} if it is per port", each
 
     def fail(self, name: str, mask: Bools, cause: str | Iterable[str]) -> None:
         """Fail rows with their place, the column, the entry and the cause ("is not a number")."""
@@ -187,10 +306,8 @@ class Columns(Entries):
         """
         wanted, column = self.vocabulary.fields[name], self.column(name)
         found, stated = self.peek(column, wanted, other_form), self.stated_unit(name)
-        if column is not None:
-            self._refuse_unclear_unit(column, wanted, found)
-            if name not in ("lat", "lon"):
-                self.spell_out(column, found)
+        if column is not None and name not in ("lat", "lon"):
+            self._spell_out(column, found)
         label = stated.completed(wanted.unit).label
         if not stated.base and (wanted.needs_unit or (column and self.meaning(column).unit_from)):
             label = "the unit of each entry"
@@ -213,43 +330,12 @@ class Columns(Entries):
             self.fail(name, ~found.in_table, MISSING)
         return found.value
 
-    def notes(self) -> list[str]:
-        """How the columns that were asked for were understood, and which were not read."""
-        notes, declared_in = self.table.notes.copy(), self.reading.declared_in
-        if declared_in:
-            path = self.options.study.path
-            notes.append(f"Columns as declared in {path.name if path else declared_in}.")
-        elif renamed := [text for text in self._understood.values() if text]:
-            notes.append(f"Columns: {'; '.join(renamed)}.")
-        for name, (text, _) in self.values.items():
-            empty = int(mask_of(pc.equal(self.entries(name), "")).sum())
-            outcome = f"where the table gives none ({empty:,} of {self.count:,} rows)"
-            notes.append(f"{name} is set to {text!r} {outcome}.")
-        ignored = [c for c in self.table.frame.columns if self.is_ignored(c) and not declared_in]
-        unused = [c for c in self.table.frame.columns if c in self._accepted] + self.unread()
-        for lead, columns in (
-            ("Columns ignored as asked", [c for c in ignored if c not in self.table.references]),
-            ("Trusted as asked", sorted(self.reading.trusted)),
-            ("Columns not used", [c for c in unused if c not in self.table.references]),
-        ):
-            notes += [f"{lead}: {', '.join(map(quoted, columns))}."] if columns else []
-        return notes + [f"Warning: {warning}" for warning in self.misspellings()]
-
-    def misspellings(self) -> list[str]:
-        """Columns that were not read, but look like one that the table lacks."""
-        absent = [name for name in self._understood if not self.has(name)]
-        return [
-            f"{quoted(column)} was not used, but looks like {meant}. "
-            f"If it is, give {self.options.mapping(meant, column)}."
-            for column, meant in self._look_alikes(self.unread(), absent, is_unknown=True).items()
-        ]
-
     def unread(self) -> list[str]:
         """The user's columns that have not been asked for, and that nobody has set aside."""
-        used = {*map(self.column, self._understood), *self._accepted, *WRITTEN_BY_US}
+        used = {*map(self.column, self.understood), *self.accepted, *WRITTEN_BY_US}
         used |= {meaning.unit_from for meaning in self.reading.columns.values()}
         used |= {*self.columns_of("cell_id"), *self.columns_of("active")}
-        used |= {*self.columns_of("crs")} if "crs" in self._understood else set()
+        used |= {*self.columns_of("crs")} if "crs" in self.understood else set()
         return [c for c in self.table.frame.columns if c not in used and not self.is_ignored(c)]
 
     def has_unread(self) -> Bools:
@@ -261,45 +347,10 @@ class Columns(Entries):
             rows |= ~is_blank(self.table.frame[column])
         return rows | self.table.has_more_elsewhere
 
-    def column_of_units(self, wanted: Field) -> str | None:
-        """A column without a meaning, all of whose entries are units of this field."""
-        for column in (c for c in self.table.frame.columns if c not in self.reading.columns):
-            entries = self.entries_in(column).unique()[:_COLUMNS_LISTED].to_pylist()
-            units = [parse_unit(entry, wanted.kind) for entry in entries if entry]
-            if units and all(unit and unit.base for unit in units):
-                return column
-        return None
-
-    def _look_alikes(
-        self, columns: Sequence[str], names: Sequence[str], *, is_unknown: bool = False
-    ) -> dict[str, str]:
-        """The field that each column resembles, where its entries would do for that field too."""
-        if self.reading.declared_in or not columns:
-            return {}
-        from borderfield._io.reading.guess.headers import aliases_of
-
-        aliases = aliases_of(self.vocabulary)
-        columns = [column for column in columns if not (is_unknown and aliases.match(column))]
-        alike = {column: aliases.resembles(column, names) for column in columns}
-        return {c: name for c, name in alike.items() if name and self._suits(c, name)}
-
-    def _suits(self, column: str, name: str) -> bool:
-        wanted, entries = self.vocabulary.fields[name], self.entries_in(column)
-        given = ~is_not_given(entries)
-        if name in self.words:
-            distinct = entries.filter(pa.array(given)).unique().to_pylist()
-            return any(meaning_of(entry, self.words[name]) for entry in distinct)
-        if not wanted.is_number or wanted.takes_text:
-            return bool(given.any())
-        found = self.peek(column, wanted)
-        if wanted.needs_unit and not found.has_unit:
-            return bool(np.isfinite(self.parse(column).value).any())
-        return bool(within(found.value, wanted.usual or wanted.range).sum() > given.sum() / 2)
-
     def _understand(self, name: str, unit: str = "") -> None:
         column = self.column(name)
         is_plain = column is None or column.lower() == name
-        self._understood[name] = "" if is_plain else f"{quoted(column or '')} is {name}{unit}"
+        self.understood[name] = "" if is_plain else f"{quoted(column or '')} is {name}{unit}"
 
     def _hold_against_rivals(self, name: str) -> None:
         """Two columns for one field must agree. If they mostly do, only the other rows fail."""
@@ -315,68 +366,22 @@ class Columns(Entries):
                 )
             self.fail(name, differs, f"differs from column {quoted(rival)}")
 
-    def _for_unfound(self) -> list[tuple[str, Sequence[Argument]]]:
-        if not (names := self.unfound):
-            return []
-        options = self.options
-        # All rows may share a quantity, but not a name or a place.
-        shared = [name for name in names if not self.vocabulary.fields[name].is_own]
-        ways = f", or give all rows one value with {options.setting(shared[0])}" if shared else ""
-        if "lat" in names and self.vocabulary.name == "cells" and not options.prefix:
-            ways += f"; or join a table of sites with {options.named('sites')}"
-        text = (
-            f"there is no column for {', '.join(names)}. Name one with "
-            f"{options.mapping(names[0], 'HEADER')}{ways}. The columns are "
-            f"{listed(list(map(quoted, self.table.frame.columns)), _COLUMNS_LISTED) or 'none'}"
-        )
-        return [
-            (
-                text,
-                [
-                    options.setting(n) if n in shared else options.mapping(n, "HEADER")
-                    for n in names
-                ],
-            )
-        ]
-
-    def _refuse_unclear_unit(self, column: str, wanted: Field, found: Quantity) -> None:
-        options, stated = self.options, self.unit_of(column)
-        is_settled = self.trusts(column) or self.meaning(column).scale
-        if not (unit_in(column, wanted.kind)[1] or is_settled):
-            self.refuse(
-                f"the header {quoted(column)} says more of its unit than is understood. Convert "
-                f"the column, or give its scale in a study; or, if it is simply in "
-                f"{stated.completed(wanted.unit).label or 'our unit'}, give "
-                f"{options.argument('trust', column)}"
-            )
-        if wanted.needs_unit and not found.has_unit and found.in_table.any():
-            spellings = dict.fromkeys(base.spelling for base in bases(wanted.kind).values())
-            # Another column may name the unit, and an example that contradicts it would mislead.
-            source = self.column_of_units(wanted)
-            told = [*filter(None, self.entries_in(source).unique().to_pylist())] or [*spellings][:1]
-            example = wanted.name_for(stated.completed(parse_unit(told[0], wanted.kind) or stated))
-            advice = f"Name one of {', '.join(spellings)}, as in {options.mapping(example, column)}"
-            _, arguments = self.per_port(f"{wanted.stem}_UNIT", column)
-            if len(told) > 1:
-                advice, arguments = f"A study can take each row's from {quoted(source or '')}", []
-            self.refuse(f"column {quoted(column)} has no unit. {advice}", *arguments)
-
-    def _refuse_second_header(self) -> None:
-        """The rows under a second, different header may have other units or columns."""
-        read = {n: c for n in self.quantities if (c := self.column(n))}
-        rows = self.messages.failed.copy()
-        for name in read:
-            rows &= np.isnan(self.quantities[name].value) | ~self.quantities[name].in_table
-        entries = (self.entries_in(column).filter(pa.array(rows)) for column in read.values())
-        for row, *texts in zip(
-            np.flatnonzero(rows), *(e.to_pylist() for e in entries), strict=True
-        ):
-            words = {key(text) for text in texts if text[:1].isalpha()} - {*map(key, NOT_GIVEN)}
-            if len(words) >= _WORDS_OF_A_HEADER and texts != self.table.written(read.values()):
-                raise InputError(
-                    f"{self.table.name}: {self.table.place([row])[0]} is a second header, unlike "
-                    "the first. Keep one table, with one header, to a file"
-                )
+    def _whole_unit(self, column: str, wanted: Field, named: Unit) -> Unit:
+        meaning = self.meaning(column)
+        if not wanted.is_number:
+            return UNSTATED
+        try:
+            return meaning.unit_under(column, wanted, named)
+        except ValueError as conflict:
+            if self.trusts(column):
+                return meaning.scaled(named, meaning.scale)
+            place = f"{self.reading.declared_in}, column {quoted(column)}"
+            if self.reading.chosen.get(wanted.name) == column:
+                place = str(self.options.mapping(meaning.name, column))
+            raise InputError(
+                f"{place}: {conflict}. Correct one of them; or, if the header is wrong, give "
+                f"{self.options.argument('trust', column)}"
+            ) from None
 
     def _set_place(self, name: str) -> str:
         return f"{self.options.named('values')} {name}: {self.values[name][0]!r}"

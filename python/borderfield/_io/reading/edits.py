@@ -12,37 +12,23 @@ from borderfield._io.reading.reading import IGNORE, Meaning, Reading
 from borderfield._io.tables.table import Table, as_text, mask_of, trimmed, value_text
 
 
-def edited(
-    reading: Reading,
-    options: ReadOptions,
-    table: Table,
-    vocabulary: Vocabulary,
-    *,
-    is_own: bool = True,
-) -> Reading:
-    """Flags that are not the user's own were recorded in the table, and may name what is gone."""
+def edited(reading: Reading, options: ReadOptions, table: Table, vocabulary: Vocabulary) -> Reading:
     reading = deepcopy(reading)
     reading.crs = reading.crs if options.crs is None else options.crs
     flag = options.named("columns")
-    seen: dict[str, str] = {}
     for ours, theirs in (options.columns or {}).items():
         wanted, name = our_name(ours, vocabulary, options)
         header = _header(str(theirs), table, flag) if theirs not in ("", None) else ""
         # Of two flags for one header the later holds, so that advice can be added to a command.
-        if seen.setdefault(wanted.name, header) != header:
+        if reading.chosen.setdefault(wanted.name, header) != header:
             raise InputError(f"{flag} gives {wanted.name} twice")
-        reading.chosen[wanted.name] = header
-        for other in reading.headers_of(wanted, vocabulary):
-            if other != header:
-                reading.columns[other] = Meaning(IGNORE)
-        old = reading.columns.get(header)
+        earlier = reading.headers_of(wanted, vocabulary)
+        reading.columns |= {other: Meaning(IGNORE) for other in earlier if other != header}
         # A flag that repeats what the study says must not take away its scale or its words.
-        is_repeat = old and header in reading.headers_of(wanted, vocabulary)
-        if header and not (is_repeat and name in (wanted.name, wanted.stem)):
+        if header and not (header in earlier and name in (wanted.name, wanted.stem)):
             reading.columns[header] = Meaning(name)
     for name in options.ignored:
-        if is_own or _alike(name, table):
-            reading.columns[_header(name, table, options.named("ignore"))] = Meaning(IGNORE)
+        reading.columns[_header(name, table, options.named("ignore"))] = Meaning(IGNORE)
 
     names = [our_name(ours, vocabulary, options) for ours in options.values or {}]
     for (wanted, name), value in zip(names, (options.values or {}).values(), strict=True):
@@ -53,12 +39,11 @@ def edited(
                 del reading.values[old_name]
         reading.values[name] = value_text(value).strip()
 
-    # The user may vouch for a column, or for the file of one antenna.
     for name in options.trusted:
-        if not _alike(name, table) and (name in reading.values.values() or _holds(table, name)):
-            reading.trusted.add(name)
-        elif is_own or _alike(name, table):
-            reading.trusted.add(_header(name, table, options.named("trust")))
+        is_antenna = not alike(name, table) and (
+            name in reading.values.values() or holds(table, name)
+        )
+        reading.trusted.add(name if is_antenna else _header(name, table, options.named("trust")))
     return reading
 
 
@@ -85,22 +70,21 @@ def not_ours(name: str, vocabulary: Vocabulary) -> str:
     return f"is not one of our columns. {hint}"
 
 
-def _holds(table: Table, entry: str) -> bool:
+def holds(table: Table, entry: str) -> bool:
     texts = (trimmed(as_text(column)) for _, column in table.frame.items())
     return any(mask_of(pc.equal(text, entry)).any() for text in texts)
 
 
-def _alike(name: str, table: Table) -> list[str]:
+def alike(name: str, table: Table) -> list[str]:
     if name in table.frame:
         return [name]
     return [column for column in table.frame.columns if key(column) == key(name)]
 
 
 def _header(name: str, table: Table, flag: str) -> str:
-    alike = _alike(name, table)
-    if len(alike) != 1:
+    if len(found := alike(name, table)) != 1:
         raise InputError(
             f"{flag} names {name!r}, which is not a column of {table.name}. "
             f"Its columns are {', '.join(map(quoted, table.frame.columns))}"
         )
-    return alike[0]
+    return found[0]

@@ -10,6 +10,7 @@ from borderfield._base.arguments import spelt
 from borderfield._base.text import key, quoted
 from borderfield._base.types import Bools, Floats
 from borderfield._base.units import METRES_PER_DEGREE
+from borderfield._io.reading.advice import require
 from borderfield._io.reading.columns import Columns
 from borderfield._io.reading.sexagesimal import sexagesimal
 from borderfield._io.reading.systems import (
@@ -78,7 +79,7 @@ def _site_positions(
         return *_from_geometry_alone(columns, points, given, fallback, is_nordic), given or WGS84
     if not pairs:
         begun = next((pair for pair in _PAIRS if any(map(columns.has, pair))), _PAIRS[0])
-        columns.require(*begun)
+        require(columns, *begun)
         pairs = [begun]
 
     names = pairs[0]

@@ -60,7 +60,8 @@ class Join:
     """Another table, in which each row of the cells finds one row."""
 
     on: Mapping[str, str]  # Each of our columns, and the other table's column that it matches.
-    columns: Mapping[str, Meaning] = field(default_factory=dict)
+    # The other table's headers, and what the reading calls each once it is joined.
+    names: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
     file: Path | None = None
     decimal: str | None = None

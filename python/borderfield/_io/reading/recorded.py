@@ -1,13 +1,19 @@
 """A table that we write records how its source was read, so that it reads the same way again."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from borderfield._base.errors import InputError
+from borderfield._base.text import key
+from borderfield._io.reading.declared import fitted
+from borderfield._io.reading.edits import alike, holds, our_name
+from borderfield._io.reading.fields import Vocabulary
 from borderfield._io.reading.options import ReadOptions
-from borderfield._io.reading.reading import Reading
+from borderfield._io.reading.reading import IGNORE, Reading
 from borderfield._io.reading.study_file import FORMAT, as_entry, reading_in
 from borderfield._io.tables.table import Table, as_text, trimmed, unused_name
 from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH
@@ -17,44 +23,99 @@ _STUDY_PREFIX = "study: "
 _AS_ELSEWHERE = f"{_STUDY_PREFIX}as in the first row"
 
 
-def records_in(table: Table) -> set[str]:
+def _records(table: Table) -> set[str]:
     if READ_WITH not in table.frame:
         return set()
     entries = trimmed(as_text(table.frame[READ_WITH])).unique().to_pylist()
-    return {text for text in entries if text.startswith((FLAGS_PREFIX, _STUDY_PREFIX))}
+    records = {text for text in entries if text.startswith((FLAGS_PREFIX, _STUDY_PREFIX))}
+    studies = {text for text in records if text.startswith(_STUDY_PREFIX)}
+    if len(records - {_AS_ELSEWHERE}) > 1 or (studies and studies != records):
+        raise InputError(
+            f"{_place(table)}: the rows were read with different flags; check them apart"
+        )
+    return records
+
+
+def _place(table: Table) -> str:
+    return f"{table.name}, column {READ_WITH!r}"
 
 
 def was_declared(table: Table) -> bool:
     """Whether we wrote this table from one that a study declared."""
-    return any(text.startswith(_STUDY_PREFIX) for text in records_in(table))
+    return any(text.startswith(_STUDY_PREFIX) for text in _records(table))
 
 
-def recorded(table: Table, options: ReadOptions) -> Reading | ReadOptions | None:
-    """The reading, or else the flags, that a table records."""
-    records, place = records_in(table), f"{table.name}, column {READ_WITH!r}"
-    if len(records - {_AS_ELSEWHERE}) > 1 or len({text[:5] for text in records}) > 1:
-        raise InputError(f"{place}: the rows were read with different flags; check them apart")
-    if records == {_AS_ELSEWHERE} and options.study.reading is None:
+def recorded_reading(table: Table, options: ReadOptions, vocabulary: Vocabulary) -> Reading:
+    """The study that a table records. One that is given now may correct it, but for the ids."""
+    study, texts = options.study.reading, _records(table) - {_AS_ELSEWHERE}
+    if not (texts or study):
         raise InputError(
-            f"{place}: the rows were read with a study, and the row that held it is gone. "
+            f"{_place(table)}: the rows were read with a study, and the row that held it is gone. "
             f"Give {options.named('study')}"
         )
-    for text in records - {_AS_ELSEWHERE}:
-        if text.startswith(FLAGS_PREFIX):
-            flags = text.removeprefix(FLAGS_PREFIX)
-            table.notes.append(f"Column {READ_WITH!r} gives the flags {flags}.")
-            return ReadOptions.from_flags(flags, place)
-        try:
-            document = json.loads(text.removeprefix(_STUDY_PREFIX))
-        except (ValueError, RecursionError):
-            raise InputError(f"{place}: the study in it is damaged") from None
-        return reading_in(document, f"the study in column {READ_WITH!r}")
-    return None
+    try:
+        document = (
+            json.loads(min(texts).removeprefix(_STUDY_PREFIX)) if texts else {"format": FORMAT}
+        )
+    except (ValueError, RecursionError):
+        raise InputError(f"{_place(table)}: the study in it is damaged") from None
+    reading = fitted(reading_in(document, f"the study in column {READ_WITH!r}"), table)
+    if study is not None:
+        study, ids = fitted(study, table), vocabulary.fields.get("cell_id")
+        kept = {
+            h
+            for r in (reading, study)
+            for h, (f, _) in r.resolved(vocabulary).items()
+            if f is ids and texts
+        }
+        reading.columns |= {
+            h: m for h, m in study.columns.items() if h in table.frame and h not in kept
+        }
+        reading.values, reading.crs = study.values or reading.values, study.crs or reading.crs
+        reading.trusted |= study.trusted
+    # To delete a column that was ignored loses nothing.
+    reading.columns = {
+        h: m for h, m in reading.columns.items() if h in table.frame or m.name != IGNORE
+    }
+    return reading
+
+
+def with_recorded_flags(table: Table, options: ReadOptions, vocabulary: Vocabulary) -> ReadOptions:
+    """The flags that a table records, and those given now, which take precedence."""
+    if not (records := _records(table)):
+        return options
+    flags = records.pop().removeprefix(FLAGS_PREFIX)
+    earlier = ReadOptions.from_flags(flags, _place(table))
+    table.notes.append(f"Column {READ_WITH!r} gives the flags {flags}.")
+
+    def merged(old: Mapping[str, Any] | None, new: Mapping[str, Any] | None) -> dict[str, Any]:
+        renewed = {our_name(name, vocabulary, options)[0] for name in new or {}}
+        kept = {
+            n: v
+            for n, v in (old or {}).items()
+            if our_name(n, vocabulary, options)[0] not in renewed
+        }
+        return kept | dict(new or {})
+
+    mapped_now = {key(str(theirs)) for theirs in (options.columns or {}).values()}
+    ignored = [h for h in earlier.ignored if alike(h, table) and key(h) not in mapped_now]
+    values = merged(earlier.values, options.values)
+    trusted = [
+        n for n in earlier.trusted if alike(n, table) or n in values.values() or holds(table, n)
+    ]
+    return replace(
+        options,
+        crs=earlier.crs if options.crs is None else options.crs,
+        columns=merged(earlier.columns, options.columns),
+        values=values,
+        ignore=list(dict.fromkeys([*ignored, *options.ignored])),
+        trust=list(dict.fromkeys([*trusted, *options.trusted])),
+    )
 
 
 def recording(frame: pd.DataFrame, table: Table, how: Reading | ReadOptions) -> pd.DataFrame:
     """`frame` with a last column that says how `table` was read, unless it was guessed."""
-    if records_in(table):
+    if _records(table):
         frame = frame.drop(columns=READ_WITH)
     entries: str | list[str]
     if isinstance(how, Reading):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from math import isfinite
 from pathlib import Path
@@ -11,7 +11,8 @@ from typing import Any
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
 from borderfield._io.agreement.settings import SHIPPED, parse_toml, read_text
-from borderfield._io.reading.reading import UNDECIDED, Join, Meaning, Reading
+from borderfield._io.reading.joins import joined_name
+from borderfield._io.reading.reading import IGNORE, UNDECIDED, Join, Meaning, Reading
 
 FORMAT = 1
 _LARGEST_FILE_BYTES = 4_000_000
@@ -110,22 +111,23 @@ def reading_in(document: Any, place: str, folder: Path | None = None) -> Reading
     _validate(document, _TOP, place)
     table = _validate(document.get("table", {}), _OF_TABLE, f"{place}, [table]")
     trusted = set(_texts(document, "trust", place))
-    joins = []
+    joins, columns = [], _meanings(document.get("columns", {}), trusted, place)
     for number, given in enumerate(document.get("join", []) if folder else [], start=1):
         at = f"{place}, [[join]] {number}"
         on = _validate(given, _OF_JOIN, at).get("on")
         if not on or not all(isinstance(theirs, str) for theirs in on.values()):
             raise InputError(f'{at}: on must pair the headers, as in on = {{ "Site" = "Name" }}')
         file = folder / given["file"] if folder and "file" in given else None
-        columns = _meanings(given.get("columns", {}), trusted, at)
-        is_partial = given.get("partial", False)
-        joins.append(Join(on, columns, given.get("sheet"), file, _mark(given, at), is_partial))
+        join = Join(on, {}, given.get("sheet"), file, _mark(given, at), given.get("partial", False))
+        joins.append(
+            _joined(join, _meanings(given.get("columns", {}), trusted, at), columns, trusted)
+        )
     values = document.get("values", {})
     for name, value in values.items():
         if isinstance(value, list | dict):
             raise InputError(f"{place}, [values]: {name} must be one number or text")
     return Reading(
-        _meanings(document.get("columns", {}), trusted, place),
+        columns,
         {
             name: toml(value) if value is True or value is False else str(value)
             for name, value in values.items()
@@ -137,6 +139,25 @@ def reading_in(document: Any, place: str, folder: Path | None = None) -> Reading
         tuple(joins),
         declared_in=place,
     )
+
+
+def _joined(
+    join: Join, theirs: dict[str, Meaning], columns: dict[str, Meaning], trusted: set[str]
+) -> Join:
+    """Add another table's meanings to `columns`, under names that no other column has."""
+    columns |= {ours: Meaning(IGNORE) for ours in join.on if ours not in columns}
+    theirs |= {
+        m.unit_from: Meaning(IGNORE)
+        for m in theirs.values()
+        if m.unit_from and m.unit_from not in theirs
+    }
+    names: dict[str, str] = {}
+    for header in (header for header in theirs if header not in join.on.values()):
+        names[header] = joined_name(header, join.title, [*columns, *names.values()])
+    for header, name in names.items():
+        columns[name] = replace(theirs[header], unit_from=names.get(theirs[header].unit_from or ""))
+    trusted |= {name for header, name in names.items() if header in trusted}
+    return replace(join, names=names)
 
 
 def _meanings(given: Mapping[str, Any], trusted: set[str], place: str) -> dict[str, Meaning]:

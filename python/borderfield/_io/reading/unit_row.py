@@ -11,10 +11,10 @@ from borderfield._io.tables.layout import UnitHeader
 from borderfield._io.tables.table import Table, frame_of, value_text
 
 
-def absorb_unit_row(table: Table, field_of: Callable[[str], Field | None]) -> dict[str, str]:
-    """Join a row of units under the header to the header. Gives each column's new name."""
+def absorb_unit_row(table: Table, field_of: Callable[[str], Field | None]) -> None:
+    """Join a row of units under the header to the header."""
     if not len(table.frame) or 0 in table.unread_rows:
-        return {}
+        return
     written = list(map(value_text, table.frame.iloc[0]))
     headers, is_unit = list(table.headers), []
     for index, (header, entry) in enumerate(zip(table.headers, written, strict=True)):
@@ -25,13 +25,13 @@ def absorb_unit_row(table: Table, field_of: Callable[[str], Field | None]) -> di
         is_number = entry.lstrip("+-−")[:1].isdigit()
         # "0.1 m" may be a unit, but so it may be a row's height.
         if is_number and not (unit and unit.base and unit.times in (0.1, 0.01)):
-            return {}
+            return
         is_unit.append(None if is_number else unit is not None)
         if wanted.kind != "number" and unit != unit_in(header, wanted.kind)[0]:
             headers[index] = f"{header} ({entry})"
     if True not in is_unit or is_unit.count(False) > len(is_unit) / 2:
-        return {}
-    as_written, old = list(map(UnitHeader, table.headers, written)), list(table.frame.columns)
+        return
+    as_written = list(map(UnitHeader, table.headers, written))
     table.headers = headers
     table.frame = frame_of(headers, (column for _, column in table.frame.items()))
     if table.layout is not None:
@@ -39,4 +39,3 @@ def absorb_unit_row(table: Table, field_of: Callable[[str], Field | None]) -> di
         table.layout.unit_row_number = int(table.row_numbers[0])
     table.notes.append(f"Took {table.place([0])[0]} as the units of the columns.")
     table.keep_rows(np.arange(len(table.frame)) > 0)
-    return dict(zip(old, table.frame.columns, strict=True))

@@ -51,11 +51,18 @@ def choose_table(tables: Sequence[Table], sheet: str | None, sheet_keyword: str 
         table = known or book.read(title) or _empty(book, title, table.name)
     elif book is not None:
         table = _likeliest(tables, book, sheet_keyword)
-        if others := [repr(other.sheet) for other in tables if other is not table]:
-            table.notes.append(f"{book.word.title()}s not read: {listed(others, _MOST_TITLES)}.")
+        note_unread_sheets(table, [other for other in tables if other is not table])
     if table.fault:
         raise InputError(table.fault)
     return table
+
+
+def note_unread_sheets(table: Table, others: Sequence[Table]) -> None:
+    """This takes the place of any such note from before other sheets were joined."""
+    lead = f"{table.book.word if table.book else 'table'}s not read: ".capitalize()
+    table.notes[:] = [note for note in table.notes if not note.startswith(lead)]
+    if others:
+        table.notes.append(f"{lead}{listed([repr(o.sheet) for o in others], _MOST_TITLES)}.")
 
 
 def _likeliest(tables: Sequence[Table], book: Book, sheet_keyword: str) -> Table:

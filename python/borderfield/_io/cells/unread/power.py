@@ -9,6 +9,7 @@ from borderfield._base.units import DIPOLE_GAIN_DBI, WATT_DBM
 from borderfield._io.cells.channels import SUBCARRIER_MHZ
 from borderfield._io.cells.power import HIGHEST_GAIN_DBI, SAME_POWER_DB, transmitter_counts
 from borderfield._io.cells.unread.column import Finding, UnreadColumn
+from borderfield._io.reading.advice import per_port
 from borderfield._io.reading.guess.topics import Topic, topic_of
 from borderfield._io.reading.quantities import Quantity
 from borderfield._io.reading.units import unit_in
@@ -112,7 +113,7 @@ def _as_the_power(unread: UnreadColumn, is_radiated: bool) -> dict[str, list[Arg
         "tx_power": "the total of the amplifier's power",
     }
     ways = {what[stem]: [options.mapping(name, unread.column), *ignoring]}
-    if_each, each = columns.per_port(name, unread.column)
+    if_each, each = per_port(columns, name, unread.column)
     return ways | ({"that power per port": [*each, *ignoring]} if if_each else {})
 
 

@@ -7,7 +7,7 @@ from itertools import product
 import pandas as pd
 
 from borderfield._base.errors import InputError
-from borderfield._base.text import key, listed, quoted
+from borderfield._base.text import key, quoted
 from borderfield._io.reading.fields import Field, Vocabulary
 from borderfield._io.reading.guess.headers import REFERENCES, aliases_of
 from borderfield._io.reading.guess.ids import LONGEST_LOCAL_ID
@@ -17,7 +17,7 @@ from borderfield._io.reading.options import ReadOptions
 from borderfield._io.reading.unit_row import absorb_unit_row
 from borderfield._io.reading.words import is_no, patterns, says
 from borderfield._io.tables.files import read_tables
-from borderfield._io.tables.sheets import SeveralTablesError, choose_table
+from borderfield._io.tables.sheets import SeveralTablesError, choose_table, note_unread_sheets
 from borderfield._io.tables.table import HeaderScore, Table, as_text, is_blank, trimmed
 from borderfield._model.antennas import ALL_TILTS
 
@@ -26,7 +26,6 @@ _POSITION = {"lat", "lon", "northing", "easting", "x", "y"}
 _POWER = {"eirp_dbm", "erp_dbm", "trp_dbm", "tx_power_dbm"}
 _FREQUENCY = {"frequency_mhz", "earfcn", "nr_arfcn", "arfcn", "carrier", "band", "lower_edge_mhz"}
 _CARRIER = {*_FREQUENCY, *_POWER, "pci"}
-_SHEETS_LISTED = 30
 # The fields that `mitigate` changes, and the word in `remedy_applied` that says that it has.
 _REMEDIED_BY = {
     **dict.fromkeys(_POWER, "power"),
@@ -65,7 +64,7 @@ class Joiner:
 
     def table_of(self, sheets: Sequence[Table], table: Table | None = None) -> Table:
         """The table of cells, with the columns of the sheets and tables that it refers to."""
-        options, word = self._options, sheets[0].book.word if sheets[0].book else "table"
+        options = self._options
         if self._vocabulary.name != "cells":
             return table or choose_table(sheets, options.sheet)
         if table is None and options.sheet is None:
@@ -91,9 +90,7 @@ class Joiner:
         for sheet in [] if options.sheet else self._not_joined(others):
             self._supplement(table, sheet)
         if self.links or not options.sheet:
-            table.notes[:] = [note for note in table.notes if " not read: " not in note]
-            if left := [repr(s.sheet) for s in self._not_joined(sheets) if s is not table]:
-                table.notes.append(f"{word.title()}s not read: {listed(left, _SHEETS_LISTED)}.")
+            note_unread_sheets(table, [s for s in self._not_joined(sheets) if s is not table])
         return table
 
     def _fields(self, table: Table) -> set[str]:
