@@ -14,7 +14,8 @@ def cells_of(count):
 
 def checked(benchmark, cells, folder):
     cells.to_csv(folder / "cells.csv", index=False)
-    code = f"import borderfield as b; print(b.check({str(folder / 'cells.csv')!r}).message.str.contains('doubt').sum())"
+    results = f"borderfield.check({str(folder / 'cells.csv')!r})"
+    code = f"import borderfield; print({results}.message.str.contains('doubt').sum())"
     output, cpu_s, peak_mb = benchmark.pedantic(run_measured, ("-c", code), rounds=1)
     benchmark.extra_info.update(cpu_s=round(cpu_s, 1), peak_mb=round(peak_mb))
     return int(output)

@@ -125,6 +125,8 @@ def test_a_sheet_that_tells_more_of_a_cell_is_a_caveat(tmp_path):
         ("eirp_dbm", ["2000", "20"], True),
         ("azimuth_deg", ["1800", "160"], True),
         ("azimuth_deg", ["999", "160"], False),
+        ("azimuth_deg", ["361", "160", "200", "270"], False),
+        ("eirp_dbm", ["33 dBW", "20"], True),
         ("electrical_tilt_deg", ["45", "6.5"], False),
     ],
 )
@@ -237,3 +239,34 @@ def test_the_highest_clear_power_allows_for_a_doubt():
     highest_dbm = borderfield.check(cells).max_eirp_dbm[0]
     assert highest_dbm == pytest.approx(plain_dbm - 3, abs=0.011)
     assert borderfield.check(cells.assign(eirp_dbm=highest_dbm)).verdict[0] == "clear"
+
+
+def test_a_joined_row_that_no_cell_refers_to_shows_the_unit_too():
+    sites = pd.DataFrame({"Site": ["S", "Q"], "E-tilt": [6, 60]})
+    assert "may be in 0.1 degrees" in said(table("electrical_tilt_deg", Site="S"), sites=sites)
+
+
+@pytest.mark.parametrize("entry", ["70 dBW", "68-70"])
+def test_a_second_power_that_cannot_be_read_is_a_doubt(entry):
+    assert borderfield.check(table(erp_dbm=entry)).verdict[0] == "error"
+
+
+@pytest.mark.parametrize(
+    ("name", "header"), [("eirp_dbm", "EIRP (dBm ERP)"), ("tx_power_dbm", "TRP (dBm)")]
+)
+def test_a_power_is_not_mapped_against_its_header(name, header):
+    with pytest.raises(borderfield.InputError, match="by its header"):
+        borderfield.check(table("eirp_dbm", gain_dbi=17, **{header: 46}), columns={name: header})
+
+
+@pytest.mark.parametrize(("header", "is_guessed"), [("H (cubits)", True), ("H (m AGL)", False)])
+def test_an_unknown_word_in_a_mapped_header_s_brackets_is_a_caveat(header, is_guessed):
+    results = borderfield.check(table("height_m", **{header: 40}), columns={"height_m": header})
+    assert ("guessed_reading" in results.caveats[0]) == is_guessed
+
+
+def test_the_caveat_outlives_the_column_that_gave_it():
+    understood = borderfield.check(table(Zork=6), understood=True)
+    assert "guessed_reading" in borderfield.check(understood).caveats[0]
+    settled = borderfield.check(borderfield.check(table(Zork=6)), ignore="Zork")
+    assert "guessed_reading" not in settled.caveats[0]

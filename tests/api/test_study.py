@@ -229,6 +229,17 @@ def test_results_that_have_lost_their_study_are_not_guessed(tmp_path):
     assert borderfield.check(rest, study=path).margin_db.iloc[0] == rest.margin_db.iloc[0]
 
 
+def test_rows_of_two_studies_are_not_read_with_one(tmp_path):
+    cells, parts = table("electrical_tilt_deg", rows=[{}, {"cell_id": "b"}], T=20), []
+    for scale in (1, 0.1):
+        lines = f'T = {{ as = "electrical_tilt_deg", scale = {scale} }}'
+        parts.append(
+            borderfield.check(cells, study=study(tmp_path, lines, without="electrical_tilt_deg"))
+        )
+    with pytest.raises(InputError, match="check them apart"):
+        borderfield.check(pd.concat([parts[0], parts[1].iloc[1:]]))
+
+
 def test_the_draft_settles_nothing_that_it_cannot_know(tmp_path):
     odd = {"Rent": 1200, "Owner": 'a"\n#b', "Spare": "", "State": "sync", "MIMO": "4T4R"}
     cells = table(

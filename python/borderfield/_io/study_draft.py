@@ -157,20 +157,18 @@ class Draft:
         return UNDECIDED if is_ambiguous else None
 
     def _lines(self, file: Table) -> Iterator[str]:
-        names, settings = self._joiner.own_names, {}
+        own_name, settings = self.columns.table.own_name, {}
         for header, (meaning, remark) in self.meanings.items():
             if self.columns.table.origin_of(header) is not file:
                 continue
             sheets = tuple(sheet.title for sheet in self._stack if header in sheet.frame)
-            told = meaning.unit_from and names.get(meaning.unit_from, meaning.unit_from)
+            told = meaning.unit_from and own_name(meaning.unit_from)
             entry = as_entry(
                 replace(meaning, unit_from=told, sheets=sheets * (len(sheets) < len(self._stack)))
             )
             if header in self._reading.trusted:
                 entry = {**({"as": entry} if isinstance(entry, str) else entry), "trust": True}
-            settings[f"{toml(names.get(header, header))} = {toml(entry)}"] = (
-                self._samples(header) + remark
-            )
+            settings[f"{toml(own_name(header))} = {toml(entry)}"] = self._samples(header) + remark
         width = min(max(map(len, settings), default=0), _WIDEST_SETTING)
         return (f"{setting:<{width}}  # {comment}" for setting, comment in settings.items())
 

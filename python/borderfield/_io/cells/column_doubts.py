@@ -34,9 +34,12 @@ def doubt_columns(columns: Columns, values: pd.DataFrame) -> None:
         for rival in columns.rivals(name) if wanted.rivals == "doubt" else ():
             # Unless a study vouches for it, a second power or gain is weighed as an unread column.
             if _is_value(name, values) or name == "feeder_loss_db" or columns.reading.declared_in:
-                columns.accept(rival)
                 second = columns.peek(rival, wanted)
                 rows, worst = _if_it_were(name, second.value, read.value, values)
+                if not (is_bad := second.in_table & np.isnan(second.value)).any():
+                    columns.accept(rival)
+                elif columns.reading.declared_in:
+                    doubt_contradiction(columns, rival, is_bad, column, is_unpriced=True)
                 parts = {(u.per_mhz, u.per_transmitter) for u in (*read.units, *second.units)}
                 if len(parts) > 1:
                     rows, worst = second.in_table, {"is_unpriced": True}

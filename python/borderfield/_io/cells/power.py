@@ -217,7 +217,9 @@ def _doubt_other_form(
     # Without a gain to go by, an amplifier's power only has to stay under the e.i.r.p.
     no_gain = np.isnan(form.value) & (given_dbm + _LOWEST_NET_GAIN_DB > eirp_dbm)
     worst_dbm = np.where(no_gain, given_dbm + HIGHEST_GAIN_DBI, form.value)
-    rows = form.in_table & (differs | no_gain)
+    # An entry that cannot be read may be any power.
+    worst_dbm[np.isnan(given_dbm)] = np.inf
+    rows = form.in_table & (differs | no_gain | (np.isnan(given_dbm) & ~np.isnan(eirp_dbm)))
     doubt_other_forms(columns, forms, chosen, form, rows, eirp_dbm=worst_dbm)
 
 
@@ -253,17 +255,19 @@ def _doubt_gains(columns: Columns, is_conducted: Bools, net_gain_db: Floats) -> 
 
 def _refuse_unclear_power(columns: Columns) -> None:
     options = columns.options
-    column = columns.column("eirp_dbm")
-    if (
-        column
-        and says(column, r"\berp\b")
-        and not (says(column, "e ?i ?r ?p") or columns.trusts(column))
+    for name, other, what in (
+        ("eirp_dbm", "erp", "e.r.p. by its header, 2.15 dB less than e.i.r.p"),
+        *(
+            (name, "trp", "the total radiated power by its header")
+            for name in (*_RADIATED, "tx_power_dbm")
+        ),
     ):
-        columns.refuse(
-            f"{quoted(column)} is e.r.p. by its header, 2.15 dB less than e.i.r.p. Map it to "
-            "erp_dbm, or correct the header",
-            options.mapping("erp_dbm", column),
-        )
+        column = columns.column(name)
+        if column and says(column, rf"\b{other}\b") and not columns.trusts(column):
+            columns.refuse(
+                f"{quoted(column)} is {what}. Map it to {other}_dbm, or correct the header",
+                options.mapping(f"{other}_dbm", column),
+            )
     for name in POWER_FORMS:
         header, is_spread = columns.column(name) or "", columns.stated_unit(name).per_mhz
         if says(header, patterns.per_subcarrier) and not (is_spread or columns.trusts(header)):

@@ -74,7 +74,7 @@ def per_port(columns: Columns, name: str, column: str) -> tuple[str, list[Argume
 
     Vendors give an amplifier's power for one port, and planning tools for all.
     """
-    options, unit = columns.options, unit_in(column, "power")[0]
+    options, unit = columns.options, unit_in(column, "power").unit
     if not name.startswith("tx_power") or unit.per_transmitter:
         return "", [options.mapping(name, column)]
     name = f"tx_power_{unit.spelling if unit.base else 'UNIT'}_per_port"
@@ -180,8 +180,9 @@ def _for_unfound(columns: Columns) -> list[tuple[str, Sequence[Argument]]]:
 
 def _refuse_unclear_unit(columns: Columns, column: str, wanted: Field, found: Quantity) -> None:
     options, stated = columns.options, columns.unit_of(column)
-    is_settled = columns.trusts(column) or columns.meaning(column).scale
-    if not (unit_in(column, wanted.kind)[1] or is_settled):
+    header = unit_in(column, wanted.kind)
+    says_more = columns.meaning(column).scale or stated.per_mhz != header.unit.per_mhz
+    if not (header.is_clear or says_more or columns.trusts(column)):
         columns.refuse(
             f"the header {quoted(column)} says more of its unit than is understood. Convert "
             f"the column, or give its scale in a study; or, if it is simply in "

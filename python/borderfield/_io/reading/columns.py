@@ -189,7 +189,7 @@ class Columns:
         self, column: str | None, wanted: Field, other_form: OtherForm | None = None
     ) -> Quantity:
         """What any column would give for a field. No row fails, and the column stays unread."""
-        unit, row_units = unit_in(column or "", wanted.kind)[0], None
+        unit, row_units = unit_in(column or "", wanted.kind).unit, None
         if column in self.columns_of(wanted.name):
             unit = self.unit_of(column)
             if source := self.meaning(column).unit_from:
@@ -209,6 +209,12 @@ class Columns:
             return plain_numbers(series.to_numpy(dtype=float, na_value=np.nan))
         return parse_numbers(self.entries_in(column), self.marks_of(column))
 
+    def _in_its_file(self, column: str) -> pa.Array:
+        """A column's entries with those of the joined rows that no cell refers to."""
+        if column not in self.table.origins:
+            return self.entries_in(column)
+        return trimmed(as_text(self.table.origin_of(column).frame[self.table.own_name(column)]))
+
     def marks_of(self, column: str | None = None) -> Marks:
         """What a column's own file shows of its decimal mark; by default the file of the cells."""
         if column is not None and is_numeric(self.table.frame[column]):
@@ -216,7 +222,7 @@ class Columns:
         file = self.table.origin_of(column)
         if file not in self._marks:
             texts = [
-                self.entries(name)
+                self._in_its_file(own)
                 for name, (own, *_) in self._columns.items()
                 if self.vocabulary.fields[name].is_number
                 and self.table.origin_of(own) is file
@@ -306,6 +312,10 @@ class Columns:
         """
         wanted, column = self.vocabulary.fields[name], self.column(name)
         found, stated = self.peek(column, wanted, other_form), self.stated_unit(name)
+        if column in self.table.origins and not (found.slip or self.meaning(column).unit_from):
+            whole = parse_numbers(self._in_its_file(column), self.marks_of(column))
+            if slip := as_quantity(whole, wanted, stated).slip:
+                found.slip = slip[0], slip[0].to_ours(self.parse(column).value)
         if column is not None and name not in ("lat", "lon"):
             self._spell_out(column, found)
         label = stated.completed(wanted.unit).label
@@ -343,7 +353,14 @@ class Columns:
         rows = np.zeros(self.count, dtype=bool)
         if self.reading.declared_in:
             return rows
-        for column in {*self.unread(), *self.reading.displaced} - {*self.table.references}:
+        # A flag says what a column is, but nobody has said what the words in its brackets mean.
+        partly = {
+            column
+            for name, column in self.reading.chosen.items()
+            if (kind := self.vocabulary.fields[name].kind) not in ("", "coordinate")
+            if column and not (unit_in(column, kind).is_whole or self.trusts(column))
+        }
+        for column in {*self.unread(), *self.reading.displaced, *partly} - {*self.table.references}:
             rows |= ~is_blank(self.table.frame[column])
         return rows | self.table.has_more_elsewhere
 

@@ -164,4 +164,4 @@ def _join(table: Table, other: Table, join: Join, reading: Reading) -> None:
     link = Link.between(table, other, dict(on))
     for column, _, entries in joined_columns(table, link, is_partial=join.is_partial):
         name = names.get(column) or joined_name(column, join.title, reading.columns)
-        add_column(table, name, entries, other)
+        add_column(table, name, entries, other, column)

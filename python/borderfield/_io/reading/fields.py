@@ -22,6 +22,7 @@ class Field:
     range: Range = (-inf, inf)
     usual: Range | None = None
     slips: tuple[str, ...] = ()
+    slip_share: float = 0
     rivals: str = "agree"
     takes_text: bool = False
     is_own: bool = False

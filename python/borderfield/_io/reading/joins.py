@@ -53,12 +53,13 @@ def joined_name(header: str, title: str, taken: Iterable[str]) -> str:
     return header if is_free else unused_name(f"{title}: {header}", taken)
 
 
-def add_column(table: Table, header: str, entries: "pd.Series[Any]", origin: Table) -> str:
+def add_column(
+    table: Table, header: str, entries: "pd.Series[Any]", origin: Table, own_name: str
+) -> None:
     """The column keeps the habits of the file that it came from, such as its decimal mark."""
     table.headers.append(header)
     table.frame = frame_of(table.headers, [*(column for _, column in table.frame.items()), entries])
-    table.origins[name := table.frame.columns[-1]] = origin
-    return name
+    table.origins[table.frame.columns[-1]] = origin, own_name
 
 
 def joined_columns(

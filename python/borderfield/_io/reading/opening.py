@@ -22,7 +22,12 @@ from borderfield._io.reading.recorded import recorded_reading, was_declared, wit
 from borderfield._io.reading.unit_row import absorb_unit_row
 from borderfield._io.tables.frames import from_frame
 from borderfield._io.tables.table import HeaderScore, Table
-from borderfield._model.result_columns import RESULT_COLUMNS, WRITTEN_BY_US, earlier_results
+from borderfield._model.result_columns import (
+    GUESSED_READING,
+    RESULT_COLUMNS,
+    WRITTEN_BY_US,
+    earlier_results,
+)
 
 
 def open_columns(
@@ -42,6 +47,11 @@ def open_columns(
         table = Joiner(vocabulary, options, score, named).table_of(sheets)
     table.book = None  # This frees the file's content.
     if stale := earlier_results(table.headers):
+        if "caveats" in stale and not (options.ignored or options.columns):
+            # The column that was not read then may have been left out since.
+            table.has_more_elsewhere = (
+                table.frame["caveats"].astype("str").str.contains(GUESSED_READING).to_numpy()
+            )
         table.drop_columns(stale)
         table.notes.append("The results of an earlier check were set aside.")
     if is_ours:

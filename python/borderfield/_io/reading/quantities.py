@@ -115,7 +115,7 @@ def _unit_of_row(
     if beside is None:
         return None, f"has the unit {told!r}, which is not known for it"
     # Beside a header that counts tenths, "2°" may be either.
-    is_rescaled = after.base and (after.times or 1) != (stated.times or 1)
+    is_rescaled = after.base and not after.times
     own = after.merged(beside)
     if own is None or (unit := stated.merged(own)) is None or (is_rescaled and stated.times):
         return None, f"is not in {(stated if own else beside).label}, as the header says"
@@ -138,11 +138,19 @@ def _fail_bare_rows(found: Quantity, said: list[Unit | None], raw: Floats, usual
 def _slip(found: Quantity, raw: Floats, wanted: Field, stated: Unit) -> tuple[Unit, Floats] | None:
     """A tilt of 40 is no tilt, but 4° is one, and so the 20 above it may be 2°."""
     usual, is_bare = wanted.usual or wanted.range, found.unit_index == 0
+    # A row whose unit contradicts the header has failed, but it may be the header that is wrong.
+    shown = filter(None, (parse_unit(suffix, wanted.kind) for suffix in found.suffixes[1:]))
+    others = [
+        unit.completed(replace(stated, times=None)) for unit in shown if not unit.merged(stated)
+    ]
+    if others:
+        unit = max(others, key=lambda each: float(each.to_ours(np.full(1, 50.0))[0]))
+        return unit, np.where(is_bare & within(unit.to_ours(raw), usual), unit.to_ours(raw), np.nan)
     if stated.times or stated.base not in (None, wanted.ours.base) or not wanted.slips:
         return None
     odd = raw[is_bare & ~np.isnan(found.value) & ~within(found.value, usual)]
     odd = odd[~np.isin(np.abs(odd), _NO_VALUE_MARKS)]
-    for spelling in wanted.slips if len(odd) else ():
+    for spelling in wanted.slips if len(odd) > wanted.slip_share * (np.abs(raw) > 0).sum() else ():
         unit = (parse_unit(spelling, wanted.kind) or UNSTATED).completed(stated)
         # A tool counts in tenths so as to need no decimals.
         if within(unit.to_ours(odd), usual).any() and not (unit.times and (raw % 1 > 0).any()):

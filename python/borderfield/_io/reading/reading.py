@@ -28,7 +28,7 @@ class Meaning:
 
     def unit_under(self, header: str, wanted: Field, named: Unit) -> Unit:
         """All that this and the header say of the unit. Raises ValueError if they disagree."""
-        stated, _ = unit_in(header, wanted.kind)
+        stated = unit_in(header, wanted.kind).unit
         scale = self.scale
         if self.name == wanted.name and (self.unit_from or (stated.base and not stated.is_vague)):
             # Our own name ends in a unit only because it must, so it gives way.

@@ -1,6 +1,7 @@
 """A table that we write records how its source was read, so that it reads the same way again."""
 
 import json
+import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -19,8 +20,6 @@ from borderfield._io.tables.table import Table, as_text, trimmed, unused_name
 from borderfield._model.result_columns import FLAGS_PREFIX, READ_WITH
 
 _STUDY_PREFIX = "study: "
-# A whole study is too long to repeat in every row.
-_AS_ELSEWHERE = f"{_STUDY_PREFIX}as in the first row"
 
 
 def _records(table: Table) -> set[str]:
@@ -28,12 +27,17 @@ def _records(table: Table) -> set[str]:
         return set()
     entries = trimmed(as_text(table.frame[READ_WITH])).unique().to_pylist()
     records = {text for text in entries if text.startswith((FLAGS_PREFIX, _STUDY_PREFIX))}
-    studies = {text for text in records if text.startswith(_STUDY_PREFIX)}
-    if len(records - {_AS_ELSEWHERE}) > 1 or (studies and studies != records):
+    if len(set(map(_in_short, records))) > 1:
         raise InputError(
             f"{_place(table)}: the rows were read with different flags; check them apart"
         )
     return records
+
+
+def _in_short(record: str) -> str:
+    """A whole study is too long to repeat, so all rows but the first have its checksum."""
+    is_whole = record.startswith(_STUDY_PREFIX + "{")
+    return f"{_STUDY_PREFIX}#{zlib.crc32(record.encode()):08x}" if is_whole else record
 
 
 def _place(table: Table) -> str:
@@ -47,7 +51,10 @@ def was_declared(table: Table) -> bool:
 
 def recorded_reading(table: Table, options: ReadOptions, vocabulary: Vocabulary) -> Reading:
     """The study that a table records. One that is given now may correct it, but for the ids."""
-    study, texts = options.study.reading, _records(table) - {_AS_ELSEWHERE}
+    study, texts = (
+        options.study.reading,
+        [text for text in _records(table) if text != _in_short(text)],
+    )
     if not (texts or study):
         raise InputError(
             f"{_place(table)}: the rows were read with a study, and the row that held it is gone. "
@@ -128,7 +135,7 @@ def recording(frame: pd.DataFrame, table: Table, how: Reading | ReadOptions) -> 
             "values": how.values,
         }
         first = _STUDY_PREFIX + json.dumps(document, ensure_ascii=False, default=str)
-        entries = [first, *[_AS_ELSEWHERE] * len(frame)][: len(frame)]
+        entries = [first, *[_in_short(first)] * len(frame)][: len(frame)]
     elif flags := how.as_flags():
         entries = FLAGS_PREFIX + flags
     else:

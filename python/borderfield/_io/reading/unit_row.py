@@ -1,5 +1,6 @@
 """A row of units under the header."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -18,7 +19,7 @@ def absorb_unit_row(table: Table, field_of: Callable[[str], Field | None]) -> No
     written = list(map(value_text, table.frame.iloc[0]))
     headers, is_unit = list(table.headers), []
     for index, (header, entry) in enumerate(zip(table.headers, written, strict=True)):
-        entry, wanted = entry.strip(" ()[]"), field_of(header)
+        entry, wanted = re.sub(r"^[(\[](.*)[)\]]$", r"\1", entry.strip()), field_of(header)
         if not (wanted and wanted.is_number and key(entry)):
             continue
         unit = parse_unit(entry, wanted.kind)
@@ -27,7 +28,7 @@ def absorb_unit_row(table: Table, field_of: Callable[[str], Field | None]) -> No
         if is_number and not (unit and unit.base and unit.times in (0.1, 0.01)):
             return
         is_unit.append(None if is_number else unit is not None)
-        if wanted.kind != "number" and unit != unit_in(header, wanted.kind)[0]:
+        if wanted.kind != "number" and unit != unit_in(header, wanted.kind).unit:
             headers[index] = f"{header} ({entry})"
     if True not in is_unit or is_unit.count(False) > len(is_unit) / 2:
         return

@@ -19,10 +19,11 @@ from borderfield._io.reading.words import vocabulary_file
 
 _LONGEST_UNIT = 48
 _WIDEST_PART_MHZ = 100
-_TOKEN = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+|[/%*()]")
+_TOKEN = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+|[/%*±()]")
 # What is left of a header, with § for each unit that was understood, may still change its numbers.
-_UNCLEAR = r"(\bx|[*/]) 10+\b|\b10+ x\b|%|\b0\.\d|\( [\d.]+ §|§ (/|per|pr) \w"
-_UNCLEAR_POWER = r"\b(per|pr) \w|/ ([\d.]+ )?[kmg]?hz"
+_UNCLEAR = r"(\bx|[*/]) 10+\b|\b10+ x\b|[%±]|\b0\.\d|\( (?!0 )[\d.]+ §|§ (/|per|pr) \w"
+_UNCLEAR_BY_KIND = {"power": r"|\b(per|pr) \w|/ ([\d.]+ )?[kmg]?hz|\bdb\b", "tilt": r"|\bup\b"}
+_ALL_KINDS = "length angle frequency power gain field"
 
 
 class Base(NamedTuple):
@@ -118,6 +119,14 @@ class Unit:
 UNSTATED = Unit()
 
 
+class Stated(NamedTuple):
+    """What a header says of its column's unit."""
+
+    unit: Unit
+    is_clear: bool  # Nothing else in it is known to change the numbers.
+    is_whole: bool  # Nor do its brackets hold any word that is not known at all.
+
+
 @cache
 def bases(kind: str) -> dict[str, Base]:
     """By each of their spellings. `kind` may name several, with spaces between."""
@@ -138,29 +147,54 @@ def parse_unit(text: str, kind: str) -> Unit | None:
 
 
 @lru_cache(maxsize=4096)
-def unit_in(header: str, kind: str) -> tuple[Unit, bool]:
-    """What a header states of its unit, anywhere in it, and whether that is all that it states."""
+def unit_in(header: str, kind: str) -> Stated:
+    """The parts of a unit may stand anywhere in a header."""
     tokens, left = _tokens(header), []
     sure: Unit | None = UNSTATED
     likely, start = UNSTATED, 0
     while start < len(tokens):
         end, unit = next(_spans(tokens, start, kind), (start + 1, None))
-        is_set_off = "(" in tokens[:start] or not set(tokens[end:]) - {")"}
-        # "M tilt" and "MW link" state no unit, and nor does the "2" of "Height 2".
-        is_word = (
-            end == start + 1 and tokens[start] in vocabulary_file("units")["words"]["everyday"]
-        )
-        if unit is None or (not is_set_off and (is_word or (start, tokens[start]) == (0, "w"))):
-            left += tokens[start:end]
+        if unit is None:
+            left.append(tokens[start])
         else:
-            left.append("§")
-            if unit.base and not is_set_off:
+            left += ["§", *(token for token in tokens[start:end] if token in "()")]
+            if unit.base and not any(_setting(tokens, start, end)):
                 likely, unit = Unit(unit.base), replace(unit, base=None)
             sure = sure and sure.merged(unit)
         start = end
-    unclear = _UNCLEAR + (f"|{_UNCLEAR_POWER}" if kind == "power" else "")
-    is_clear = sure is not None and not re.search(unclear, " ".join(left))
-    return (sure or UNSTATED).completed(likely), is_clear
+    rest, words = " ".join(left), _words()
+    aside = re.findall(r"\(([^()]*)", rest)
+    is_other_kind = any(parse_unit(text, _ALL_KINDS) for text in aside if "§" not in text)
+    unclear = rf"{_UNCLEAR}{_UNCLEAR_BY_KIND.get(kind, '')}|\b{words['unclear']}\b"
+    unclear += "" if sure and sure.per_mhz else rf"|\b{words['density']}\b"
+    return Stated(
+        (sure or UNSTATED).completed(likely),
+        not (sure is None or is_other_kind or re.search(unclear, rest)),
+        not re.search(r"[a-z]", re.sub(rf"\b{words['harmless']}\b", "", " ".join(aside))),
+    )
+
+
+def _setting(tokens: list[str], start: int, end: int) -> tuple[bool, bool]:
+    """Whether a run of tokens is inside brackets, and whether it ends them or the header."""
+    before = tokens[:start]
+    return before.count("(") > before.count(")"), tokens[end : end + 1] in ([], [")"])
+
+
+def _counts(unit: Unit, tokens: list[str], start: int, end: int) -> bool:
+    """Whether words that could be a unit are one where they stand."""
+    span, previous = tokens[start:end], tokens[start - 1] if start else ""
+    is_inside, is_last = _setting(tokens, start, end)
+    if unit.times:  # Neither "(step 0.5°)" nor "(0.1 dB steps)" is a scale.
+        return is_last and (
+            previous == "(" if is_inside else bool(unit.base and unit.times in (0.1, 0.01))
+        )
+    if span == ["up"]:  # "(up to 10°)" is no sign.
+        return is_last
+    if unit.per_mhz and span[0].endswith("hz"):  # "2300 MHz (dBm)" is not per megahertz.
+        return bool(unit.base) and not previous[:1].isdigit()
+    # "M tilt" and "MW link" state no unit.
+    is_word = len(span) == 1 and span[0] in vocabulary_file("units")["words"]["everyday"]
+    return is_inside or is_last or not (is_word or (span == ["w"] and not start))
 
 
 def _spans(tokens: list[str], start: int, kind: str) -> Iterator[tuple[int, Unit]]:
@@ -169,7 +203,7 @@ def _spans(tokens: list[str], start: int, kind: str) -> Iterator[tuple[int, Unit
     for end in range(min(len(tokens), start + 12), start, -1):
         if tokens[start] not in "()" and tokens[end - 1] not in "()":
             text = "".join(token for token in tokens[start:end] if token not in "()")
-            if (unit := _parsed(opening + text, kind)) is not None:
+            if (unit := _parsed(opening + text, kind)) and _counts(unit, tokens, start, end):
                 yield end, unit
 
 
@@ -181,7 +215,11 @@ def _tokens(text: str) -> list[str]:
         (r"[\]}]", ")"),
         ("×", " x "),
         (r"(?<=\d)[,_](?=\d)", "."),
-        (r"(?<![\d.])(?=\.\d)(?<![^\W\d])", "0"),
+        (r"(?<=\()(?=\.\d)", "0"),
+        (r"\b(10 ?\^|1e) ?[-−]1\b", "0.1"),
+        (r"\b(10 ?\^|1e) ?[-−]2\b", "0.01"),
+        (r"\+/-", "±"),
+        (r"\bw/(o\b| )|\bset.up\b", " "),
         (r"\b1 ?/ ?1(0*)0(?!\d)", r"0.\g<1>1"),
         (r"\+(ve\b)?", " plus "),
         # Between words a dash is a hyphen.
@@ -231,7 +269,9 @@ def _first_parts(text: str, kind: str, *, follows_base: bool) -> Iterator[tuple[
             mhz = round(float(found["count"] or 1) * bases("frequency")[found["unit"]].factor, 12)
             # Without "per", 2300 MHz is likelier the band.
             is_usual = found["count"] in ("1", "1.0", "5", "10", "20") and found["unit"] == "mhz"
-            is_part = found["per"] or is_usual or (mhz <= 1 and follows_base)
+            is_part = (
+                found["per"] or is_usual or (mhz <= 1 and (follows_base or not found["count"]))
+            )
             if is_part and 0 < mhz <= _WIDEST_PART_MHZ:
                 yield text[found.end() :], Unit(per_mhz=mhz)
         # "Power TX (W)" is the whole transmitted power; only "W TX" and "per TX" are not.

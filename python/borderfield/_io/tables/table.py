@@ -71,7 +71,8 @@ class Table:
     about: object = None  # What the file holds where we store the facts of a run.
     has_zero_for_empty: bool = False  # The format cannot leave a number out.
     decimal: str | None = None  # The decimal mark, if a study declares it.
-    origins: dict[str, "Table"] = field(default_factory=dict)  # Where each joined column came from.
+    # For each joined column, the table that it came from and its name there.
+    origins: dict[str, tuple["Table", str]] = field(default_factory=dict)
     has_more_elsewhere: Bools | bool = False  # A sheet that was not read tells of the row.
 
     @classmethod
@@ -83,7 +84,10 @@ class Table:
         return self.sheet or (self.path.name if self.path else self.name)
 
     def origin_of(self, column: str | None) -> "Table":
-        return self.origins.get(column or "", self)
+        return self.origins[column][0] if column in self.origins else self
+
+    def own_name(self, column: str) -> str:
+        return self.origins[column][1] if column in self.origins else column
 
     def written(self, columns: Iterable[str]) -> list[str]:
         """The headers of these columns as the file has them, without any row of units."""

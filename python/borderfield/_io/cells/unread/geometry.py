@@ -42,7 +42,7 @@ def as_tilt(unread: UnreadColumn) -> Finding:
         total_deg = np.nansum([of_file_deg, *map(unread.plain, ALL_TILTS)], axis=0)
         harmless_deg = np.where(is_total, total_deg, 0)
     is_up = unread.says(rf"\bup\b|\bup ?tilt|\b[ou]pp|eleva|{patterns.elevation_angle}")
-    if sign := unit_in(unread.column, "tilt")[0].sign:
+    if sign := unit_in(unread.column, "tilt").unit.sign:
         is_up = sign < 0
     differs = ~np.isclose(-tilt_deg if is_up else tilt_deg, harmless_deg, atol=0.05)
     readings = _ways_to_read_tilt(unread, named, "_up" if is_up else "")

@@ -27,7 +27,7 @@ def as_gain(unread: UnreadColumn) -> Finding:
     if not is_part:
         rows &= ~(np.abs(gain_db - unread.power.antenna_gain_dbi) < 0.1) & ~unread.is_yes
         if unread.power.is_conducted.any():
-            base = unit_in(unread.column, "gain")[0].base
+            base = unit_in(unread.column, "gain").unit.base
             label = base.label if base and not base.is_vague else "dBi"
             fields = {f"the antenna's gain in {label}": f"antenna_gain_{key(label)}", **fields}
     if unread.columns.has("extra_gain_db") or unread.says(r"\bdbd\b"):
@@ -103,7 +103,7 @@ def _as_the_power(unread: UnreadColumn, is_radiated: bool) -> dict[str, list[Arg
     stem = "eirp" if unread.says("e ?i ?r ?p") else "erp" if unread.says(r"\berp") else "tx_power"
     if is_radiated and stem == "tx_power":
         return {}
-    unit = unit_in(unread.column, "power")[0]
+    unit = unit_in(unread.column, "power").unit
     name = f"{stem}_{unit.spelling if unit.base else 'UNIT'}"
     others = [columns.column(name) for name in columns.quantities if name.endswith("_dbm")]
     ignoring = [options.argument("ignore", other) for other in others if other]

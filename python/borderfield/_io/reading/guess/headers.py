@@ -68,7 +68,7 @@ class Aliases:
             found = None
         if found and found.field.is_number:
             # The key has lost the signs and decimal marks, so it only finds the column.
-            return found._replace(unit=unit_in(header, found.field.kind)[0].completed(found.unit))
+            return found._replace(unit=unit_in(header, found.field.kind).unit.completed(found.unit))
         fitting = [
             f for name, f in self.vocabulary.fields.items() if name.startswith(header.lower())
         ]

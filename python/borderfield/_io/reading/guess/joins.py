@@ -49,9 +49,6 @@ class Joiner:
     ) -> None:
         """Without `merges`, each table keeps all its own columns, as in a study."""
         self._merges = merges
-        self.own_names: dict[
-            str, str
-        ] = {}  # What their own tables call the columns that were added.
         self._vocabulary, self._options, self._score = vocabulary, options, score
         self.field_of = field_of
         named = (
@@ -187,10 +184,10 @@ class Joiner:
             link = self._with_units(table, links[0], is_partial=False)
             for name, header, entries in joined_columns(table, link):
                 if self._merges:
-                    self._add(table, header, entries, link.other)
+                    self._add(table, header, entries, link.other, name)
                 else:
                     header = joined_name(name, link.other.title, table.frame.columns)
-                    self.own_names[add_column(table, header, entries, link.other)] = name
+                    add_column(table, header, entries, link.other, name)
 
     def _with_units(self, table: Table, link: Link, *, is_partial: bool) -> Link:
         for each in (link.other, *([] if self.links else [table])):
@@ -220,14 +217,14 @@ class Joiner:
             link = self._with_units(table, link, is_partial=True)
             for name, _, entries in joined_columns(table, link, is_partial=True):
                 if topic_of(name) or not self._merges:
-                    self.own_names[add_column(table, f"{other.title}: {name}", entries, other)] = (
-                        name
-                    )
+                    add_column(table, f"{other.title}: {name}", entries, other, name)
         if other.frame.shape[1] > speaking + len(link.on):
             is_named = link.wanted.str.casefold().isin(link.own.str.casefold()).to_numpy()
             table.has_more_elsewhere = is_named | table.has_more_elsewhere
 
-    def _add(self, table: Table, header: str, new: "pd.Series", other: Table) -> None:
+    def _add(
+        self, table: Table, header: str, new: "pd.Series", other: Table, own_name: str
+    ) -> None:
         """A column that both tables have becomes one, unless their entries conflict."""
         field = self.field_of(header)
         name = field.name if field else ""
@@ -254,7 +251,7 @@ class Joiner:
         # A table that we wrote has the column from the first join, if it was a rival then.
         copies = table.frame.filter(regex=rf"^{re.escape(header)}( \(\d+\))?$")
         if not any(as_text(copy).equals(as_text(new)) for _, copy in copies.items()):
-            add_column(table, header, new, other)
+            add_column(table, header, new, other, own_name)
 
 
 def _named(table: Table, keys: set[str]) -> list[str]:
