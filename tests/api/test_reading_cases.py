@@ -270,3 +270,10 @@ def test_the_caveat_outlives_the_column_that_gave_it():
     assert "guessed_reading" in borderfield.check(understood).caveats[0]
     settled = borderfield.check(borderfield.check(table(Zork=6)), ignore="Zork")
     assert "guessed_reading" not in settled.caveats[0]
+
+
+def test_a_measurement_shows_its_column_s_unit_too():
+    measured = pd.read_csv(shared("cases/complaints/two_carriers.csv"), dtype=str).head(4)
+    measured.loc[0, "field_dbuvm"] = "5 dB(mV/m)"
+    messages = borderfield.complaint(measured).measurements.message
+    assert messages[1:].str.contains("may be in dB(mV/m)", regex=False).all()

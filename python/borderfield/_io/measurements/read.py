@@ -91,7 +91,14 @@ def _refuse_other_times(columns: Columns) -> None:
 
 
 def _fail_doubted_rows(columns: Columns) -> None:
-    """A measurement whose place or frequency is in doubt is no evidence."""
+    """A measurement whose place, frequency or unit is in doubt is no evidence."""
+    for name, found in columns.quantities.items():
+        if found.slip and not columns.is_trusted(name):
+            columns.fail(
+                name,
+                ~np.isnan(found.slip[1]),
+                f"may be in {found.slip[0].label}, as another row is",
+            )
     for doubt in columns.doubts:
         places = columns.table.place(doubt.rows)
         columns.messages.error(
