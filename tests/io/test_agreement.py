@@ -200,6 +200,9 @@ def test_projected_gzipped_features_and_own_land(own_border):
     assert land.bounds == pytest.approx((19, 45, 19.8, 46), abs=1e-5)
 
 
+IN_SYSTEM = ']], "crs": {"type": "name", "properties": {"name": "%s"}}}'
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
@@ -213,6 +216,8 @@ def test_projected_gzipped_features_and_own_land(own_border):
         ("border.geojson", "LineString", "linestring", "'linestring' is no GeoJSON type"),
         ("border.geojson", "]]}", "]", "not valid GeoJSON"),
         ("border.geojson", "coordinates", "points", "GeoJSON"),
+        ("border.geojson", "]]}", IN_SYSTEM % "+proj=longlat +ellps=bessel", "no known shift"),
+        ("border.geojson", "]]}", IN_SYSTEM % "+init=../systems:1", "name it by its code"),
     ],
 )
 def test_bad_geography_is_refused(own_border, name, old, new, message):

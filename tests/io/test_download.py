@@ -243,3 +243,13 @@ def test_a_socks_proxy_is_used_and_named_when_it_is_down(serve, expected, monkey
     monkeypatch.setenv("all_proxy", os.environ["all_proxy"].replace("socks5", "socks"))  # noqa: SIM112
     with pytest.raises(InputError, match=r"the proxy's address is not valid.*socks5://"):
         borderfield.check(CELLS, "copernicus")
+
+
+def test_the_draft_of_a_killed_download_is_removed(serve, expected, cache):
+    serve()
+    borderfield.Terrain("copernicus")
+    draft = next(cache.rglob("tileList.txt")).with_name(".0123.tif")
+    draft.touch()
+    os.utime(draft, (1e9, 1e9))
+    assert_as_expected(expected)
+    assert not draft.exists()

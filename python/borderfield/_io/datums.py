@@ -9,13 +9,16 @@ if TYPE_CHECKING:
 GLOBAL_SEMI_MAJOR_M = 6_378_137
 
 
+def is_global(crs: "CRS") -> bool:
+    return crs.ellipsoid is not None and crs.ellipsoid.semi_major_metre == GLOBAL_SEMI_MAJOR_M
+
+
 def to_wgs84(crs: "CRS") -> "Transformer | None":
     """None if PROJ knows no more than a ballpark shift, which is no shift at all."""
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
-    is_global = crs.ellipsoid is not None and crs.ellipsoid.semi_major_metre == GLOBAL_SEMI_MAJOR_M
     try:
-        return Transformer.from_crs(crs, "EPSG:4326", always_xy=True, allow_ballpark=is_global)
+        return Transformer.from_crs(crs, "EPSG:4326", always_xy=True, allow_ballpark=is_global(crs))
     except ProjError:
         return None

@@ -1,11 +1,16 @@
 """What differs between the files of Windows and those of other systems."""
 
+import errno
+import os
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 # Virus scanners and indexers open each new file for a moment.
 _PAUSES_S = (0.01, 0.05, 0.2, 0.5) if sys.platform == "win32" else ()
+# More than a library gives back to the disk when it fails.
+_PROBE_BYTES = 16 << 20
 
 
 def cause_of(error: OSError) -> str:
@@ -13,6 +18,21 @@ def cause_of(error: OSError) -> str:
     if sys.platform == "win32" and isinstance(error, PermissionError):
         return "permission denied; if another program has it open, close it there"
     return error.strerror or str(error)
+
+
+def system_error_behind(error: Exception, path: Path) -> OSError:
+    """GDAL and SQLite have their own words for a failed write. Writing a little more tells why."""
+    if "disk is full" in str(error):
+        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    try:
+        with tempfile.TemporaryFile(dir=path.parent) as probe:
+            probe.seek(path.stat().st_size if path.exists() else 0)
+            probe.write(os.urandom(_PROBE_BYTES))
+            probe.flush()
+            os.fsync(probe.fileno())
+    except OSError as cause:
+        return cause
+    return OSError(str(error))
 
 
 def replace_file(draft: Path, target: Path) -> None:

@@ -4,14 +4,27 @@ import os
 import shutil
 import sys
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
+from borderfield._io.drafts import draft_folder
 from borderfield._io.file_system import cause_of, is_same_file, replace_file
 
 STANDARD_INPUT = Path("-")
+_CANNOT = "cannot write "
+
+
+class _Batch(NamedTuple):
+    targets: set[Path]
+    folders: ExitStack
+    drafts: list[tuple[FilePath, Path]]  # Each output as it was named, and its finished draft.
+
+
+_batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
 
 
 def suffix_of(path: FilePath, suffixes: Collection[str]) -> str:
@@ -65,32 +78,74 @@ def _is_file_of(target: Path, source: Path) -> bool:
 
 
 @contextmanager
+def all_or_none(paths: Iterable[FilePath]) -> Iterator[None]:
+    """These files, if they are written within, take their places only when all has gone well."""
+    with ExitStack() as folders:
+        batch = _Batch({Path(path).resolve() for path in paths}, folders, [])
+        token = _batch.set(batch)
+        try:
+            yield
+        finally:
+            _batch.reset(token)
+        _put_in_place(batch.drafts)
+
+
+@contextmanager
 def atomic_output(path: FilePath) -> Iterator[Path]:
     """Yield a path of the same name to write to. It takes the place of `path` if all goes well."""
-    with folder_beside(path) as folder:
-        target, draft = Path(path).resolve(), folder / Path(path).name
+    batch, target = _batch.get(), Path(path).resolve()
+    if batch is None or target not in batch.targets:
+        with all_or_none([path]), atomic_output(path) as draft:
+            yield draft
+        return
+    with _naming(path):
+        draft = batch.folders.enter_context(draft_folder(target.parent)) / Path(path).name
         yield draft
         with draft.open("r+b") as written:
             os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        replace_file(draft, target)
+    batch.drafts.append((path, draft))
+
+
+def _put_in_place(drafts: list[tuple[FilePath, Path]]) -> None:
+    """If one cannot take its place, those before it give theirs back."""
+    with ExitStack() as undoing:
+        for path, draft in drafts:
+            target, earlier = Path(path).resolve(), draft.with_name(".earlier")
+            with _naming(path):
+                if draft != drafts[-1][1] and target.exists():
+                    try:
+                        earlier.hardlink_to(target)
+                    except OSError:
+                        shutil.copy2(target, earlier)
+                replace_file(draft, target)
+            undoing.callback(_give_back, earlier, target)
+        undoing.pop_all()
+
+
+def _give_back(earlier: Path, target: Path) -> None:
+    with suppress(OSError):
+        replace_file(earlier, target) if earlier.exists() else target.unlink()
 
 
 @contextmanager
 def folder_beside(path: FilePath) -> Iterator[Path]:
-    """A passing folder for drafts. An OSError within becomes an error that names `path`."""
-    folder = Path(path).resolve().with_name(f".borderfield-{os.urandom(4).hex()}")
+    """A passing folder for drafts. A failure to write within becomes an error that names `path`."""
+    with _naming(path), draft_folder(Path(path).resolve().parent) as folder:
+        yield folder
+
+
+@contextmanager
+def _naming(path: FilePath) -> Iterator[None]:
     try:
-        # On Windows, tempfile would try without end in a folder that is closed to the user. And a
-        # file from a private folder would stay private there, also on a drive that a team shares.
-        folder.mkdir(0o777 if sys.platform == "win32" else 0o700)
-        try:
-            yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {cause_of(error)}") from error
+        yield
+    except (OSError, InputError) as error:
+        # A part of a request is written as an output of its own, but the user knows only the whole.
+        cause = error if isinstance(error, OSError) else error.__cause__
+        if not isinstance(cause, OSError) or not (cause is error or str(error).startswith(_CANNOT)):
+            raise
+        raise InputError(f"{_CANNOT}{path}: {cause_of(cause)}") from cause
 
 
 def write_bytes(path: FilePath, content: bytes) -> None:

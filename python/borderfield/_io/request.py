@@ -8,62 +8,28 @@ import zipfile
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
-from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from borderfield._base.errors import InputError
 from borderfield._base.text import key
 from borderfield._io.agreement import agreement_text
-from borderfield._io.agreement.settings import read_text
 from borderfield._io.antennas.arrays import array_text
 from borderfield._io.antennas.msi import msi_text
 from borderfield._io.outputs import atomic_output
+from borderfield._io.received import AGREEMENT, FORMAT, MANIFEST, WINDOWS_DEVICE
+from borderfield._io.received import CELLS as CELLS
+from borderfield._io.received import REPORT as REPORT
+from borderfield._io.received import WORKBOOK as WORKBOOK
+from borderfield._io.received import Request as Request
+from borderfield._io.received import request_around as request_around
 from borderfield._model.agreement import Agreement
 from borderfield._model.antennas import Antennas
 from borderfield._model.arrays import AAS_MACRO
 
-FORMAT = 1
-MANIFEST = "borderfield-request.json"
-CELLS, WORKBOOK, REPORT, AGREEMENT = "cells.csv", "request.xlsx", "request.html", "agreement.toml"
-
 _LONGEST_STEM = 60
-_LARGEST_MANIFEST_BYTES = 1_000_000
-_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _FIRST_ZIP_DATE = (1980, 1, 1, 0, 0, 0)
-
-
-class Request(NamedTuple):
-    """An unpacked request."""
-
-    agreement: Path
-    workbook: Path
-    needs_neighbour: bool  # A limit rests on the carriers of the side that receives it.
-
-
-def request_around(source: object) -> Request | None:
-    """The request that a table is a part of, if any."""
-    if not isinstance(source, str | PathLike) or Path(source).name not in (CELLS, WORKBOOK):
-        return None
-    path = Path(source).with_name(MANIFEST)
-    if not path.is_file():
-        return None
-    text = read_text(path, _LARGEST_MANIFEST_BYTES)
-    try:
-        manifest = json.loads(text)
-        version = manifest["format"]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise InputError(f"{path} is damaged; unpack the request again") from None
-    if version != FORMAT or version is True:
-        raise InputError(
-            f"{path}: the request has format {version!r}, and this version of borderfield reads "
-            f"format {FORMAT}. Install a later one"
-        )
-    needs_neighbour = bool(manifest.get("needs_neighbour"))
-    return Request(path.with_name(AGREEMENT), path.with_name(WORKBOOK), needs_neighbour)
 
 
 def write_manifest(folder: Path, *, needs_neighbour: bool) -> None:
@@ -86,7 +52,7 @@ def file_stems(names: Iterable[str]) -> list[str]:
             for letter in unicodedata.normalize("NFC", name)
         )
         plain = re.sub(r"[^A-Za-z0-9-]+", "_", "".join(letters))[:_LONGEST_STEM].strip("_-")
-        plain = f"{plain}_" if _WINDOWS_DEVICE.fullmatch(plain) else plain or "unnamed"
+        plain = f"{plain}_" if WINDOWS_DEVICE.fullmatch(plain) else plain or "unnamed"
         stem, number = plain, 1
         while stem.lower() in stems:
             number += 1

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
-from pyproj import Transformer
+from pyproj import CRS
 from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
@@ -15,6 +15,8 @@ from shapely.geometry.base import BaseGeometry
 
 from borderfield._base.errors import InputError
 from borderfield._io.agreement.settings import read_text
+from borderfield._io.datums import to_wgs84
+from borderfield._io.received import may_name_a_file
 
 _LARGEST_FILE_BYTES = 500_000_000
 _LONGEST_PROJECTED_EDGE = 500.0
@@ -94,9 +96,13 @@ def _geometries(node: Any) -> Iterator[Any]:
 def _to_degrees(parts: Any, crs: str, path: Path) -> Any:
     """Convert to WGS84 from the system that the file's `crs` member names, as QGIS writes it."""
     try:
-        transformer = Transformer.from_crs(crs, 4326, always_xy=True)
+        system = None if may_name_a_file(crs) else CRS.from_user_input(crs)
     except ProjError:
-        raise InputError(f"{path} names the unknown system {crs}") from None
+        system = None
+    if system is None:
+        raise InputError(f"{path} names the unknown system {crs}; name it by its code")
+    if (transformer := to_wgs84(system)) is None:
+        raise InputError(f"{path} is in {crs}, which has no known shift to WGS 84")
     if transformer.source_crs and transformer.source_crs.is_projected:
         if not np.abs(shapely.get_coordinates(parts)).max() < 1e8:
             raise InputError(f"{path} has points that lie nowhere in {crs}")

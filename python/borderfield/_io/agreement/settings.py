@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from borderfield._base.errors import InputError
 from borderfield._base.text import decode
 from borderfield._io.agreement.keys import FORMAT, KEYS, NO_SEA, SECTIONS
+from borderfield._io.received import Request, leads_out, may_name_a_file, request_around
 from borderfield._model.embedded_map import DATA
 
 Settings: TypeAlias = dict[str, Any]
@@ -35,8 +36,14 @@ def read_text(path: Path, largest_bytes: int) -> str:
     return decode(content, str(path))
 
 
-def read_settings(path: Path, descendants: tuple[Path, ...] = ()) -> tuple[Settings, list[Path]]:
-    """The file's settings merged over those it extends, and the user's files that were read."""
+def read_settings(
+    path: Path, descendants: tuple[Path, ...] = (), request: Request | None = None
+) -> tuple[Settings, list[Path]]:
+    """The file's settings merged over those it extends, and the user's files that were read.
+
+    A file that is a part of a `request` may name no file outside it.
+    """
+    request = request or request_around(path)
     if path.resolve() in descendants:
         raise InputError(f"{path} extends itself")
     is_shipped = path in SHIPPED.values()
@@ -51,10 +58,11 @@ def read_settings(path: Path, descendants: tuple[Path, ...] = ()) -> tuple[Setti
     inherited: Settings = {}
     files = [] if is_shipped else [path]
     if "extends" in document:
+        _keep_within(request, "extends", document["extends"], path)
         parent = _parent(document.pop("extends"), path)
-        inherited, parents = read_settings(parent, (*descendants, path.resolve()))
+        inherited, parents = read_settings(parent, (*descendants, path.resolve()), request)
         files += parents
-    own = {name: _parse(name, value, path) for name, value in _flatten(document, path)}
+    own = {name: _parse(name, value, path, request) for name, value in _flatten(document, path)}
     if inherited and "name" not in own:
         own["name"] = f"{path.stem} (extends {inherited['name']})"
     return {"name": path.stem} | _merge(inherited, own, path), files
@@ -69,6 +77,11 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Write decimals with a point, text in straight "
             'quotes ("…") and paths with /.'
         ) from None
+
+
+def _keep_within(request: Request | None, label: str, name: Any, path: Path) -> None:
+    if request and isinstance(name, str) and leads_out(request.folder, name, path.parent):
+        raise InputError(f"{path}: {label} is {_toml(name)}, which leads out of the request")
 
 
 def _parent(extends: Any, path: Path) -> Path:
@@ -103,7 +116,7 @@ def _unknown_key(name: str, path: Path) -> InputError:
     return InputError(f"{path}: unknown key {name}; did you mean {advice}?")
 
 
-def _parse(name: str, value: Any, path: Path) -> Any:
+def _parse(name: str, value: Any, path: Path, request: Request | None) -> Any:
     if name not in KEYS:
         raise _unknown_key(name, path)
 
@@ -115,7 +128,12 @@ def _parse(name: str, value: Any, path: Path) -> Any:
         names_file = name in ("geography.border", "geography.territories") or (
             name == "geography.land" and parsed != NO_SEA
         )
-        return (path.parent / parsed).absolute() if names_file else parsed
+        if request and name == "geography.grid_crs" and may_name_a_file(parsed):
+            raise InputError(f"{path}: {label} is {_toml(one)}; a request must name it by its code")
+        if not names_file:
+            return parsed
+        _keep_within(request, label, parsed, path)
+        return (path.parent / parsed).absolute()
 
     if not KEYS[name].by_country:
         return parse_one(name, value)

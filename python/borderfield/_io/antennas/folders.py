@@ -14,24 +14,25 @@ from borderfield._io.antennas.atoll import AtollRow, is_atoll_table, read_atoll_
 from borderfield._io.antennas.families import parts_of
 from borderfield._io.antennas.files import MAX_TABLE_BYTES, AntennaFile, TooLargeError, open_zip
 from borderfield._io.antennas.msi import inner_name, looks_like_msi
+from borderfield._io.received import MANIFEST, leads_out
 
 Source: TypeAlias = AntennaFile | AtollRow
 _Index: TypeAlias = dict[str, list[Source]]
 _SEARCHED_SUFFIXES = (*formats.READ_SUFFIXES, *formats.TABLE_SUFFIXES)
-REQUEST_MANIFEST = "borderfield-request.json"
 
 
 class AntennaFolder:
     """Each index is built when it is first needed, so a file's plain name reads no other file.
 
     A `library` is a folder or a zip that the user named. Its subfolders are searched too, and so
-    are the names within its files.
+    are the names within its files. If it `is_received`, links that lead out of it are not followed.
     """
 
-    def __init__(self, path: Path, *, library: bool) -> None:
+    def __init__(self, path: Path, *, library: bool, is_received: bool = False) -> None:
         self.path = path
         self._unread: list[str] = []
         self._is_library = library
+        self._is_received = is_received
         self._zips = ExitStack()
 
     def close(self) -> None:
@@ -54,7 +55,7 @@ class AntennaFolder:
             return False
         with closing(AntennaFolder(path, library=True)) as alone:
             # A request has patterns too, but is written again under its own name.
-            is_request = any(file.place.name == REQUEST_MANIFEST for file in alone._in_zips)
+            is_request = any(file.place.name == MANIFEST for file in alone._in_zips)
             files = alone._on_disk + alone._in_zips
             return not is_request and bool(
                 alone._unread or alone._rows or any(map(_is_antenna, files))
@@ -117,7 +118,7 @@ class AntennaFolder:
         return _visible(
             AntennaFile(path, PurePosixPath(path.relative_to(self.path).as_posix()))
             for path in paths
-            if _is_file(path)
+            if _is_file(path) and not (self._is_received and leads_out(self.path, Path(path.name)))
         )
 
     @cached_property

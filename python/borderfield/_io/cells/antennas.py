@@ -11,6 +11,7 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats
 from borderfield._io.antennas import AntennaFolder, FoundAntennas, find_antennas
 from borderfield._io.reading.columns import Columns
+from borderfield._io.received import request_around
 from borderfield._model.antennas import ALL_TILTS, AntennaKind, Antennas
 from borderfield._model.ranges import NARROWEST_BEAM_DEG
 
@@ -30,7 +31,12 @@ def read_antenna_files(
 ) -> FoundAntennas:
     """Each row's pattern or array. A row whose antenna is unknown or unusable fails."""
     path = columns.table.path
-    folders = [AntennaFolder(path.parent if path else Path(), library=False)]
+    request = request_around(path)
+    if request:
+        request.validate_antennas(names.unique())
+    folders = [
+        AntennaFolder(path.parent if path else Path(), library=False, is_received=bool(request))
+    ]
     where = "beside the table" if path else "in the working folder"
     for given in reversed(columns.options.antenna_libraries):
         if not (given.is_dir() or given.is_file()):

@@ -32,11 +32,13 @@ from borderfield._io.reading.opening import open_columns
 from borderfield._io.reading.options import ReadOptions
 from borderfield._io.reading.positions import read_positions
 from borderfield._io.reading.words import patterns, says
+from borderfield._io.received import request_around
 from borderfield._io.tables.frames import from_frame
 from borderfield._io.tables.table import Table
 from borderfield._model.antennas import ANGLES
 from borderfield._model.cells import Cells, Origin
 from borderfield._model.ranges import PCI_COUNTS
+from borderfield._model.result_columns import READ_WITH
 
 CELLS = vocabulary_of("cells")
 _HIGHEST_LTE_PCI = PCI_COUNTS["LTE"] - 1
@@ -109,6 +111,8 @@ def read_cell_table(
     """
     columns = source if isinstance(source, Columns) else open_columns(source, CELLS, options)
     table = columns.table
+    if (request := request_around(table.path)) and READ_WITH in table.frame:
+        request.validate_records(table.frame[READ_WITH].dropna().unique())
     if carriers_only:
         columns.set_aside(*_RADIATION)
     if not columns.count and not isinstance(source, pd.DataFrame):

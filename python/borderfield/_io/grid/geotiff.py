@@ -1,8 +1,9 @@
 """A sweep or a coverage map as a GeoTIFF."""
 
+import io
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ def write_geotiff(
     tiles: Iterable[tuple[Tile, Bands]],
     tags: Mapping[str, str],
 ) -> None:
-    """`tiles` come row by row, and are gone through twice."""
+    """`tiles` come row by row."""
     profile = {
         "driver": "GTiff",
         "width": layout.width,
@@ -48,22 +49,42 @@ def write_geotiff(
         "bigtiff": "if_safer",
     }
     doublings = (max(layout.width, layout.height) // _SMALLEST_OVERVIEW_PIXELS).bit_length()
+    failures: list[OSError] = []
+
+    def opener(name: str, mode: str = "rb") -> _WatchedFile:
+        return _WatchedFile(name, mode, failures)
+
     try:
-        with gdal_settings():
-            with rasterio.open(path, "w", **profile) as file:
-                file.update_tags(**tags)
-                file.descriptions = [band.description for band in bands]
-                file.units = [band.unit for band in bands]
-                for window, block in _blocks(layout, tiles):
-                    file.write(block, window=window)
+        with gdal_settings(), rasterio.open(path, "w", opener=opener, **profile) as file:
+            file.update_tags(**tags)
+            file.descriptions = [band.description for band in bands]
+            file.units = [band.unit for band in bands]
+            for window, block in takewhile(lambda _: not failures, _blocks(layout, tiles)):
+                file.write(block, window=window)
+            if not failures:
                 file.build_overviews([2**n for n in range(1, doublings)], Resampling.nearest)
-            # GDAL only logs a write that fails as the file is closed, as on a full disk.
-            with rasterio.open(path) as file:
-                for window, block in _blocks(layout, tiles):
-                    if not np.array_equal(file.read(window=window), block, equal_nan=True):
-                        raise OSError("it did not read back as written; is the disk full?")
     except GDAL_ERRORS as error:
-        raise OSError(f"{error.__cause__ or error}") from error
+        failures.append(OSError(f"{error.__cause__ or error}"))
+    if failures:
+        raise failures[0]
+
+
+class _WatchedFile(io.FileIO):
+    """GDAL prints a write that fails, without its cause, and may go on. So it is never told."""
+
+    def __init__(self, name: str, mode: str, failures: list[OSError]) -> None:
+        super().__init__(name, mode.replace("t", ""))
+        self._failures = failures
+
+    def write(self, content: Any) -> int:
+        left = memoryview(content)
+        try:
+            while left:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self._failures.append(error)
+            self.seek(len(left), io.SEEK_CUR)
+        return len(content)
 
 
 def in_blocks(bands: Bands) -> list[tuple[Tile, Bands]]:

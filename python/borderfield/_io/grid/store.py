@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from borderfield._base.errors import InputError
+from borderfield._io.file_system import cause_of, system_error_behind
 from borderfield._model.grid_layout import BAND_COUNT, Layout
 from borderfield._model.pixels import Bands, Tile
 
@@ -85,7 +86,8 @@ def open_store(path: Path, identities: Sequence[str], layout: Layout) -> Iterato
     except sqlite3.Error as error:
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise InputError(f"another sweep is writing to {path}") from error
-        raise InputError(f"cannot keep finished tiles in {path}: {error}") from error
+        cause = cause_of(system_error_behind(error, path))
+        raise InputError(f"cannot keep finished tiles in {path}: {cause}") from error
     _remove(path)
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from borderfield._base.errors import InputError
 from borderfield._base.text import key, words_of
 from borderfield._base.types import Bools, Floats, Ints
+from borderfield._io.datums import is_global, to_wgs84
 from borderfield._io.reading.columns import Columns
 from borderfield._io.reading.words import vocabulary_file
 
@@ -25,8 +26,6 @@ _WGS84_CODE = 4326
 _SWEREF_ZONES = (1200, 1330, 1500, 1630, 1800, 1415, 1545, 1715, 1845, 2015, 2145, 2315)
 # The eastings of those zones lie below this, and those of SWEREF 99 TM in Sweden above it.
 _LOWEST_SWEREF_TM_EASTING_M = 255_000
-# Datums on the ellipsoids of GRS 80 and WGS 84 differ by a metre or two.
-_GLOBAL_SEMI_MAJOR_M = 6_378_137
 _UNKNOWN = -1
 _MOST_DEGREES = 1000  # A larger coordinate is in metres.
 _NAMES_A_SYSTEM = "|".join(["epsg|[un]tm|sweref|rt90|wgs|etrs|euref", *_DATUMS])
@@ -116,7 +115,7 @@ class Systems:
 
     @cached_property
     def _transformers(self) -> "list[Transformer | None]":
-        return list(map(_to_wgs84, self.each))
+        return list(map(to_wgs84, self.each))
 
 
 WGS84 = Systems([])
@@ -228,28 +227,11 @@ def _system_in(text: str, least_m: float, grid: "CRS | None" = None) -> "tuple[C
     elif datum and least_m <= _MOST_DEGREES:
         code = datum["degrees"]
     elif datum and grid is not None and grid.coordinate_operation is not None:
-        if datum["degrees"] == _WGS84_CODE and _is_global(grid):
+        if datum["degrees"] == _WGS84_CODE and is_global(grid):
             return grid, family
         geodetic = CRS.from_epsg(datum["degrees"])
         return ProjectedCRS(grid.coordinate_operation, text, geodetic_crs=geodetic), family
     try:
         return None if code is None else (Systems.parsed(code, text).each[0], family)
     except InputError:
-        return None
-
-
-def _is_global(crs: "CRS") -> bool:
-    return crs.ellipsoid is not None and crs.ellipsoid.semi_major_metre == _GLOBAL_SEMI_MAJOR_M
-
-
-def _to_wgs84(crs: "CRS") -> "Transformer | None":
-    """None if PROJ knows no more than a ballpark shift, which is no shift at all."""
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
-    try:
-        return Transformer.from_crs(
-            crs, "EPSG:4326", always_xy=True, allow_ballpark=_is_global(crs)
-        )
-    except ProjError:
         return None

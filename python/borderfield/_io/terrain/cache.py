@@ -3,6 +3,7 @@
 import math
 import os
 import shutil
+import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ from borderfield._io.file_system import cause_of, replace_file
 PREPARED, HEADERS, DOWNLOADS = "prepared-tiles", "terrain-headers", "copernicus-downloads"
 
 _DEFAULT_LIMIT_GB = 20.0
+_ABANDONED_AFTER_S = 3600
 
 
 def cache_folder() -> Path:
@@ -62,11 +64,20 @@ def clear() -> int:
     return freed_bytes
 
 
+def _remove_abandoned(folder: Path) -> None:
+    """A draft has a hidden name, and lasts for a moment unless its run is killed."""
+    for draft in folder.glob(".*"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_S:
+                draft.unlink()
+
+
 def keep(path: Path, content: bytes) -> None:
     """Write a whole file or none, whatever other processes do meanwhile. Raises OSError."""
     draft = path.with_name(f".{uuid.uuid4().hex}.draft")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned(path.parent)
         draft.write_bytes(content)
         replace_file(draft, path)
     finally:
