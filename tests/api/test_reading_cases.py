@@ -182,6 +182,12 @@ def test_a_column_names_the_datum(cells):
     assert not read.has_unread.any()
 
 
+def test_a_column_of_dates_is_not_taken_for_the_datum():
+    read = read_cells(placed(3006, Datum="2024-03-01", Projektion="SWEREF 99 TM"))
+    assert read.values.lon[0] == pytest.approx(11.6)
+    assert "Columns not used: 'Datum'." in read.origin.notes
+
+
 def test_a_datum_that_contradicts_the_flag_is_a_doubt():
     assert "was read in ETRS89" in said(placed(23033, Datum="ED50"), crs=25833)
 

@@ -8,7 +8,8 @@ from borderfield._base.types import FilePath
 from borderfield._io.outputs import write_bytes
 from borderfield._io.reading.options import ReadOptions
 from borderfield._io.reading.reading import UNDECIDED
-from borderfield._io.study_draft import Draft
+from borderfield._io.study_draft.draft import Draft
+from borderfield._io.study_draft.text import study_text
 from borderfield._io.tables.table import unused_name
 
 
@@ -35,7 +36,8 @@ def draft_study(
     )
     inputs.add(table, *options.files, *filter(None, [neighbour_study]))
     draft = Draft(table, options, inputs.apply)
-    text = draft.text(
+    text = study_text(
+        draft,
         output.parent if output else Path(),
         {
             "agreements": [agreement] if agreement else None,

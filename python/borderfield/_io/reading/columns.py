@@ -154,6 +154,10 @@ class Columns:
         self._columns[name] = [column]
         self._units[column] = self._whole_unit(column, wanted, UNSTATED)
 
+    def keep_only(self, name: str, columns: list[str]) -> None:
+        """Of the columns that were guessed for a field, the others are left unread."""
+        self._columns[name] = columns
+
     def set_aside(self, *names: str) -> None:
         """Read no column for these fields."""
         for name in names:

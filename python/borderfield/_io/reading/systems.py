@@ -184,6 +184,8 @@ def _texts_of_systems(columns: Columns) -> "dict[str | None, pd.Series[str]]":
         told = [text for text in texts.unique() if re.search(_NAMES_A_SYSTEM, key(text))]
         if told or columns.reading.declared_in:
             found[column] = texts
+    if told_by := list(filter(None, found)):
+        columns.keep_only("crs", told_by)
     return found
 
 

@@ -1,0 +1,1 @@
+"""Drafting a study: the guessed reading of a table, written out for a person to check."""
