@@ -5,6 +5,7 @@ add_library(
   src/antenna/array.cpp
   src/antenna/panel_frame.cpp
   src/antenna/pattern.cpp
+  src/geo/clusters.cpp
   src/geo/coast.cpp
   src/geo/frame.cpp
   src/geo/keyed_points.cpp
@@ -14,6 +15,7 @@ add_library(
   src/links/coverage.cpp
   src/links/height_grid.cpp
   src/links/links.cpp
+  src/search/between_points.cpp
   src/search/box_bounds.cpp
   src/search/branch_and_bound.cpp
   src/search/curve_envelope.cpp
@@ -25,6 +27,8 @@ add_library(
   src/search/ray_coast.cpp
   src/search/ray_ground.cpp
   src/search/search.cpp
+  src/search/site.cpp
+  src/search/site_sum.cpp
   src/search/wedges.cpp
   src/terrain/cursor.cpp
   src/terrain/gaps.cpp

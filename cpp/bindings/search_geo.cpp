@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "geo/clusters.hpp"
 #include "geo/coast.hpp"
 #include "parallel.hpp"
 #include "search_bindings.hpp"
@@ -64,6 +65,10 @@ std::vector<geo::LatLon> to_places(const Array<double>& lat_deg, const Array<dou
 
 void bind_geo(py::module_& module) {
     using Degrees = const Array<double>&;
+    module.def("clusters", [](Degrees lat, Degrees lon, double within_km) {
+        return column(geo::clusters(to_places(lat, lon), within_km),
+                      [](std::size_t first) { return std::int64_t(first); });
+    });
     py::class_<geo::Outline>(module, "Outline")
         .def(py::init(&make_outline), "lat"_a, "lon"_a, "offsets"_a)
         .def("contains",

@@ -66,8 +66,10 @@ Sheet to_sheet(const py::handle& given, const Area& area) {
         parts.push_back(std::move(part));
     }
     const auto [lowest_m, highest_m] = given.attr("possible_m").cast<std::pair<double, double>>();
+    const bool is_surface = given.attr("is_surface").cast<bool>();
     const py::gil_scoped_release release;
     Sheet sheet(columns, rows, {cubics[0], cubics[1]}, area);
+    sheet.is_surface = is_surface;
     sheet.possible_m = {lowest_m, highest_m};
     for (const Part& part : parts) {
         std::visit([&](auto numbers) { sheet.paste(part.piece, numbers); }, part.numbers);
@@ -91,12 +93,17 @@ auto after_fetching(const py::object& files, const Area& area, Read read) {
 }
 
 // The terrain is made and destroyed by Python, and only calls `files` from other threads.
-Reader reader_of(const py::object& files, bool believes_zeros) {
-    const auto sheets = [files](const Area& tile) {
+Reader reader_of(const py::object& files, const py::function& outline_of, bool believes_zeros) {
+    const auto sheets = [files, outline_of](const Area& tile) {
         return after_fetching(files, tile, [&] {
             const py::list given = files.attr("sheets")(to_tuple(tile));
             std::vector<Sheet> found;
-            for (const py::handle sheet : given) found.push_back(to_sheet(sheet, tile));
+            for (const py::handle sheet : given) {
+                found.push_back(to_sheet(sheet, tile));
+                // The territories of the embedded map, and so their outlines, are kept for good.
+                if (const py::object home = sheet.attr("home"); !home.is_none() && given.size() > 1)
+                    found.back().home = outline_of(home).cast<const geo::Outline*>();
+            }
             return found;
         });
     };
@@ -112,7 +119,8 @@ Reader reader_of(const py::object& files, bool believes_zeros) {
 }
 
 std::unique_ptr<SourceTerrain> make_terrain(const py::object& files, const geo::Coast& coast,
-                                            std::uint64_t salt, bool believes_zeros,
+                                            const py::function& outline_of, std::uint64_t salt,
+                                            bool believes_zeros,
                                             const std::optional<std::filesystem::path>& folder,
                                             std::uintmax_t disk_bytes, std::size_t memory_bytes) {
     const auto areas = files.attr("areas").cast<Array<double>>();
@@ -124,7 +132,7 @@ std::unique_ptr<SourceTerrain> make_terrain(const py::object& files, const geo::
     }
     return std::make_unique<SourceTerrain>(
         Tiling{files.attr("tiles_per_lat_deg").cast<int>()}, std::move(sources), salt,
-        reader_of(files, believes_zeros), coast,
+        reader_of(files, outline_of, believes_zeros), coast,
         CacheLimits{folder.value_or(""), disk_bytes, memory_bytes});
 }
 
@@ -162,7 +170,8 @@ void bind_terrain(py::module_& module) {
     py::class_<Terrain>(module, "_Tiles");
     py::class_<SourceTerrain, Terrain>(module, "Terrain")
         .def(py::init(&make_terrain), py::keep_alive<1, 3>(), "files"_a, "coast"_a, py::kw_only(),
-             "salt"_a, "believes_zeros"_a, "folder"_a, "disk_bytes"_a, "memory_bytes"_a)
+             "outline_of"_a, "salt"_a, "believes_zeros"_a, "folder"_a, "disk_bytes"_a,
+             "memory_bytes"_a)
         .def("heights_at", &heights_at)
         .def("used_tiles", &used_tiles)
         .def("failed_to_keep", &SourceTerrain::failed_to_keep);

@@ -75,6 +75,7 @@ class Ground:
         return self.heights_m.shape[1]
 
     tiles_per_lat_deg = 4
+    has_surface_model = is_surface_model = False
     digests = np.zeros(1, np.uint64)
 
     @property

@@ -54,7 +54,7 @@ public:
         heights_.clear();
         height_of_.clear();
         for (std::size_t i = mast.first; i < mast.end; ++i)
-            height_of_.push_back(height_like(transmitters[i]));
+            height_of_.push_back(height_like(site_.standing(transmitters[i])));
         follow_rays(reach_km);
         for (std::size_t i = mast.first; i < mast.end; ++i) {
             probe_.start(transmitters[i], i);
@@ -87,11 +87,11 @@ private:
 
     std::size_t height_like(const Transmitter& transmitter) {
         for (std::size_t i = 0; i < heights_.size(); ++i) {
-            if (heights_[i]->height_m == transmitter.height_m &&
-                heights_[i]->effective_height_m == transmitter.effective_height_m)
+            if (heights_[i].height_m == transmitter.height_m &&
+                heights_[i].effective_height_m == transmitter.effective_height_m)
                 return i;
         }
-        heights_.push_back(&transmitter);
+        heights_.push_back(transmitter);
         return heights_.size() - 1;
     }
 
@@ -124,7 +124,7 @@ private:
         for (std::size_t ray = 0; ray < courses_.size(); ++ray) {
             const auto& [place, to] = courses_[ray];
             ray_.aim(site_, to, has_shores ? &sheaf_.crossings_km(ray) : nullptr);
-            const Link link = link_to(*heights_[0], to.distance_km);
+            const Link link = link_to(heights_[0], to.distance_km);
             // Which ground a link needs does not depend on the antenna's height.
             if (link.partial() || site_.lacks_height()) {
                 results_[place].lacks_ground = true;
@@ -134,7 +134,7 @@ private:
             azimuths_deg_.push_back(to.heading.azimuth_deg());
             links_[0].push_back(link);
             for (std::size_t i = 1; i < heights_.size(); ++i)
-                links_[i].push_back(link_to(*heights_[i], to.distance_km));
+                links_[i].push_back(link_to(heights_[i], to.distance_km));
         }
     }
 
@@ -148,7 +148,7 @@ private:
     std::vector<double> powers_;
     std::vector<geo::Vec3> points_;
     double radius_km_ = 0;
-    std::vector<const Transmitter*> heights_;
+    std::vector<Transmitter> heights_;
     std::vector<std::size_t> height_of_, reached_;
     std::vector<double> azimuths_deg_, dbuvm_;
     std::vector<std::vector<Link>> links_;

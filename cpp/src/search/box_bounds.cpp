@@ -46,6 +46,12 @@ double min_mean_m(const std::vector<Wedge::Ring>& rings, Range distance_km, doub
     return core_share * core_m + (1 - core_share) * std::min(core_m, lowest_beside_m);
 }
 
+bool is_small(const Box& box) {
+    constexpr double widest_km = 8;
+    const auto [near_km, far_km] = box.distance_km;
+    return std::max(far_km - near_km, 2 * box.wedge->half_width_rad * far_km) <= widest_km;
+}
+
 }  // namespace
 
 bool BoxBounds::any_sea(const Box& box, Range distance_km) const {
@@ -63,6 +69,26 @@ PathRange BoxBounds::paths(const Box& box) const {
                                         : wedge.sea.sea_share_max(box.distance_km);
     }
     return paths;
+}
+
+PathRange BoxBounds::paths_to(const Box& box, const std::vector<RayPoint>& points) const {
+    const double tx_antenna_m = site_.ground_m + probe_.transmitter().height_m;
+    PathRange range = paths(box);
+    // Within 15 km each point has a mean ground of its own, which gives a tighter h1 than the
+    // box's.
+    const bool own_means = box.distance_km.min <= mean_to_km + same_place_km;
+    if (own_means) range.h1_max_m = -geo::infinity;
+    range.rise_m = Range::empty();
+    bool any_unknown = false;
+    for (const RayPoint& point : points) {
+        any_unknown |= std::isnan(point.ground_m);
+        range.rise_m.include(tx_antenna_m - point.ground_m - site_.scene.receiver_height_m);
+        if (!own_means) continue;
+        range.h1_max_m = std::max(
+            range.h1_max_m, tx_antenna_m - box.wedge->ray->ground.mean_ground(point).height_m);
+    }
+    if (any_unknown) range.rise_m = any_rise_m;
+    return range;
 }
 
 // Traces the coast out to the box's far end, unless the box is already known to be all land.
@@ -221,7 +247,8 @@ void BoxBounds::tighten(Box& box, double enough_dbuvm) {
                 bound_h1_and_tx_horizon(box);
                 if (is_enough(from_known())) return;
             }
-            is_enough(bound_with_receiver_ground(box));
+            if (!site_.scene.spares_terrain || is_small(box))
+                is_enough(bound_with_receiver_ground(box));
     }
 }
 

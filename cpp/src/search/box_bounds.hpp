@@ -5,6 +5,8 @@
 // that is far too weak is ruled out before any terrain is read for it.
 #pragma once
 
+#include <cstdint>
+
 #include "search/probe.hpp"
 #include "search/wedges.hpp"
 
@@ -20,6 +22,10 @@ struct Box {
     double h1_max_m = geo::infinity;
     double theta_eff1_min_deg = lowest_horizon_deg;
     bool has_exact_start = false;  // these two are the very values of all its paths
+
+    // A sum keeps a box for each of its cells. This is the place of the first in its list.
+    static constexpr std::size_t no_parts = SIZE_MAX;
+    std::size_t first_part = no_parts;
 };
 
 // Works out the bounds of boxes, for the transmitter that the probe is on.
@@ -44,6 +50,8 @@ public:
 
     // The ranges that hold every path of the box, from what is known of it so far.
     PathRange paths(const Box& box) const;
+    // The same for some points of a box of one ray on terrain, with their own ground.
+    PathRange paths_to(const Box& box, const std::vector<RayPoint>& points) const;
 
 private:
     double highest_h1_anywhere_m() const;

@@ -26,69 +26,78 @@ bool by_bound(const Box& a, const Box& b) { return a.bound_dbuvm < b.bound_dbuvm
 
 }  // namespace
 
-Peak BranchAndBound::find(std::size_t zone, Goal goal) {
+Peak BranchAndBound::find(Mast& mast, Subject& subject, std::size_t zone, Goal goal) {
+    site_ = &mast.site;
+    wedges_ = &mast.wedges;
+    subject_ = &subject;
     zone_ = zone;
     goal_ = goal;
     ruled_out_dbuvm_ = -geo::infinity;
     heap_.clear();
 
-    Wedge& circle = wedges_.whole_circle();
+    Wedge& circle = wedges_->whole_circle();
     offer({&circle, every_distance_km});
     // The nearest point of a zone's edge may lie between two rays, where no narrower box covers it.
     // So it is evaluated here, unless the whole circle is already ruled out.
     for (std::size_t inner = zone; inner < zone_count && !heap_.empty(); ++inner) {
-        wedges_.nearest_km(circle, inner);
+        wedges_->nearest_km(circle, inner);
         if (circle.nearest[inner]) measure_nearest(inner, heap_.front());
     }
 
     while (!heap_.empty()) {
-        if (probe_.peak().dbuvm > goal.enough_dbuvm) return probe_.peak();
+        if (subject.peak().dbuvm > goal.enough_dbuvm) return subject.peak();
         std::pop_heap(heap_.begin(), heap_.end(), by_bound);
         const Box box = heap_.back();
         heap_.pop_back();
         if (is_beaten(box)) break;
-        if (site_.scene.ground == Ground::anything && is_settled(box))
+        if (site_->scene.ground == Ground::anything && is_settled(box))
             return as_bound(box.bound_dbuvm);
         open(box);
     }
-    if (probe_.peak().dbuvm >= goal.floor_dbuvm) return probe_.peak();
-    return as_bound(std::max(probe_.peak().dbuvm, ruled_out_dbuvm_));
+    if (subject.peak().dbuvm >= goal.floor_dbuvm) return subject.peak();
+    return as_bound(std::max(subject.peak().dbuvm, ruled_out_dbuvm_));
 }
 
 // What is known of the whole circle holds for its nearest point too, and often rules that out.
 void BranchAndBound::measure_nearest(std::size_t zone, const Box& circle) {
     const geo::Vec2 point = *circle.wedge->nearest[zone];
-    const double distance_km = std::max(site_.frame.ground_km(point.length()), shortest_path_km);
+    const double distance_km = std::max(site_->frame.ground_km(point.length()), shortest_path_km);
     // The circle's distances are those of the zone, unless a disc has cut them shorter.
     if (distance_km < circle.distance_km.min || distance_km >= circle.distance_km.max) return;
-    Ray& ray = wedges_.ray_to_nearest(zone);
+    Ray& ray = wedges_->ray_to_nearest(zone);
     Box box = circle;
     box.distance_km = geo::Range::of(distance_km);
-    const double bound_dbuvm = bounds_.bound_toward_dbuvm(box, ray.azimuth_deg());
+    const double bound_dbuvm = subject_->bound_toward_dbuvm(box, ray.azimuth_deg());
     if (bound_dbuvm < to_beat_dbuvm()) return rule_out(bound_dbuvm);
-    links_.push_back(ray.link(probe_.transmitter(), distance_km));
-    probe_.measure(ray.azimuth_deg(), links_);
+    receivers_.emplace_back(distance_km);
+    measure(ray, circle);
 }
 
-// Without terrain the best point is often the nearest one, and the boxes around it have that
-// point's own field as their bound. Allowing for `tie_db` saves opening them all.
+void BranchAndBound::measure(Ray& ray, const Box& box) {
+    if (receivers_.empty()) return;
+    rule_out(subject_->measure(ray, receivers_, &box, to_beat_dbuvm()));
+    receivers_.clear();
+}
+
+// Allowing for `tie_db` saves opening all the boxes that have the best point's field as their
+// bound.
 bool BranchAndBound::is_beaten(const Box& box) const {
-    const double best_dbuvm = probe_.peak().dbuvm;
-    const bool takes_ties = site_.scene.ground == Ground::none && best_dbuvm >= goal_.floor_dbuvm;
-    return box.bound_dbuvm < (takes_ties ? best_dbuvm + tie_db : to_beat_dbuvm());
+    const double level_dbuvm = subject_->level_dbuvm();
+    if (level_dbuvm < goal_.floor_dbuvm) return box.bound_dbuvm < goal_.floor_dbuvm;
+    return box.bound_dbuvm < level_dbuvm + (subject_->has_ties() ? tie_db : 0);
 }
 
 // Cuts the box down to the distances of the scene's disc. Returns false if it misses the disc.
 bool BranchAndBound::clip_to_disc(Box& box) const {
-    if (!site_.scene.only_within) return true;
-    const double radius_km = site_.scene.only_within->radius_km;
-    const double plane_km = site_.disc_centre.length(), km = site_.frame.ground_km(plane_km);
+    if (!site_->scene.only_within) return true;
+    const double radius_km = site_->scene.only_within->radius_km;
+    const double plane_km = site_->disc_centre.length(), km = site_->frame.ground_km(plane_km);
     const Wedge& wedge = *box.wedge;
     box.distance_km.min = std::max(box.distance_km.min, km - radius_km);
     box.distance_km.max = std::min(box.distance_km.max, km + radius_km);
     if (!(box.distance_km.min < box.distance_km.max)) return false;
     if (plane_km <= radius_km) return true;
-    const double cosine = std::clamp(wedge.middle.dot(site_.disc_centre) / plane_km, -1.0, 1.0);
+    const double cosine = std::clamp(wedge.middle.dot(site_->disc_centre) / plane_km, -1.0, 1.0);
     return std::acos(cosine) <= wedge.half_width_rad + std::asin(radius_km / plane_km);
 }
 
@@ -96,13 +105,13 @@ bool BranchAndBound::clip_to_disc(Box& box) const {
 bool BranchAndBound::clip_to_zone(Box& box) {
     double enters_km = geo::infinity;
     if (Ray* ray = box.wedge->ray) {
-        for (const geo::Range span : ray->spans(wedges_.zones(), zone_)) {
+        for (const geo::Range span : ray->spans(wedges_->zones(), zone_)) {
             if (span.max < box.distance_km.min) continue;
             enters_km = span.min;
             break;
         }
     } else {
-        enters_km = wedges_.nearest_km(*box.wedge, zone_);
+        enters_km = wedges_->nearest_km(*box.wedge, zone_);
     }
     box.distance_km.min = std::max(box.distance_km.min, enters_km);
     return box.distance_km.min < box.distance_km.max;
@@ -112,12 +121,12 @@ bool BranchAndBound::clip_to_zone(Box& box) {
 void BranchAndBound::offer(Box box) {
     if (!clip_to_disc(box)) return;
     // Most sites are so far from a disc that they need neither their zones nor their coast traced.
-    if (site_.scene.only_within && !box.wedge->parent) {
-        box.bound_dbuvm = bounds_.bound_by_distance_dbuvm(box);
+    if (site_->scene.only_within && !box.wedge->parent) {
+        box.bound_dbuvm = subject_->bound_by_distance_dbuvm(box);
         if (is_beaten(box)) return rule_out(box.bound_dbuvm);
     }
     if (!clip_to_zone(box)) return;
-    bounds_.tighten(box, to_beat_dbuvm());
+    subject_->tighten(box, to_beat_dbuvm());
     if (is_beaten(box)) return rule_out(box.bound_dbuvm);
     heap_.push_back(box);
     std::push_heap(heap_.begin(), heap_.end(), by_bound);
@@ -126,8 +135,8 @@ void BranchAndBound::offer(Box box) {
 // Evaluates a box if it is a short stretch of one ray, and otherwise offers its parts.
 void BranchAndBound::open(const Box& box) {
     const auto [near_km, far_km] = box.distance_km;
-    const bool screens = site_.terrain && near_km > own_profile_km;
-    const bool is_short = site_.lattice.count(box.distance_km) <=
+    const bool screens = site_->terrain && near_km > own_profile_km;
+    const bool is_short = site_->lattice.count(box.distance_km) <=
                           (screens ? points_per_stretch_on_terrain : points_per_stretch);
     Wedge& wedge = *box.wedge;
     if (wedge.ray && is_short) return screens ? screen_on_terrain(box) : evaluate(box);
@@ -143,7 +152,7 @@ void BranchAndBound::open(const Box& box) {
         }
         return;
     }
-    for (Wedge* narrower : wedges_.split(wedge)) {
+    for (Wedge* narrower : wedges_->split(wedge)) {
         Box part = box;
         part.wedge = narrower;
         offer(part);
@@ -152,9 +161,9 @@ void BranchAndBound::open(const Box& box) {
 
 void BranchAndBound::evaluate(const Box& box) {
     Ray& ray = *box.wedge->ray;
-    ray.find_points(wedges_.zones(), zone_, box.distance_km, points_km_);
-    for (const double km : points_km_) links_.push_back(ray.link(probe_.transmitter(), km));
-    probe_.measure(ray.azimuth_deg(), links_);
+    ray.find_points(wedges_->zones(), zone_, box.distance_km, points_km_);
+    for (const double km : points_km_) receivers_.emplace_back(km);
+    measure(ray, box);
 }
 
 // Evaluates a stretch of one ray on terrain, where most receivers lie behind rising ground. The
@@ -162,54 +171,35 @@ void BranchAndBound::evaluate(const Box& box) {
 // for only a few samples.
 void BranchAndBound::screen_on_terrain(const Box& box) {
     Ray& ray = *box.wedge->ray;
-    const Transmitter& transmitter = probe_.transmitter();
-    const double h2_m = site_.scene.receiver_height_m;
-    const double tx_antenna_m = site_.ground_m + transmitter.height_m;
+    const double h2_m = site_->scene.receiver_height_m;
 
-    ray.find_points(wedges_.zones(), zone_, box.distance_km, points_km_);
+    ray.find_points(wedges_->zones(), zone_, box.distance_km, points_km_);
     if (points_km_.empty()) return;
-    PathRange paths = bounds_.paths(box);
-    // Within 15 km each point has a mean ground of its own, which gives a tighter h1 than the
-    // box's.
-    const bool own_means = box.distance_km.min <= mean_to_km + same_place_km;
-    if (own_means) paths.h1_max_m = -geo::infinity;
-    paths.rise_m = geo::Range::empty();
-    bool any_unknown = false;
     ray_points_.clear();
-    for (const double km : points_km_) {
-        const RayPoint& point = ray_points_.emplace_back(ray.ground.point(km));
-        any_unknown |= std::isnan(point.ground_m);
-        paths.rise_m.include(tx_antenna_m - point.ground_m - h2_m);
-        if (own_means) {
-            paths.h1_max_m =
-                std::max(paths.h1_max_m, tx_antenna_m - ray.ground.mean_ground(point).height_m);
-        }
-    }
-    if (any_unknown) paths.rise_m = any_rise_m;
-
-    const double bound_dbuvm = bounds_.bound_dbuvm(*box.wedge, paths, paths.rise_m);
-    if (bound_dbuvm < to_beat_dbuvm()) return rule_out(bound_dbuvm);
-    const double blocking_deg =
-        probe_.propagation().blocking_horizon_deg(paths, bound_dbuvm - to_beat_dbuvm());
-    const double blocking_m_per_km =
-        blocking_deg < 90 ? 1000 * std::tan(blocking_deg * radians_per_degree) : geo::infinity;
+    for (const double km : points_km_) ray_points_.push_back(ray.ground.point(km));
+    const double level_dbuvm = to_beat_dbuvm();
+    const Screen screen = subject_->screen(box, ray_points_, level_dbuvm);
+    if (screen.bound_dbuvm < level_dbuvm) return rule_out(screen.bound_dbuvm);
+    const double blocking_m_per_km = screen.blocking_deg < 90
+                                         ? 1000 * std::tan(screen.blocking_deg * radians_per_degree)
+                                         : geo::infinity;
 
     for (const RayPoint& point : ray_points_) {
         // A receiver at sea gets no clearance correction, so the blocking angle does not apply to
         // it.
-        const bool at_sea = paths.may_end_at_sea && ray.coast.at_sea(point.distance_km);
+        const bool at_sea = screen.may_end_at_sea && ray.coast.at_sea(point.distance_km);
         const double enough_m_per_km = at_sea ? geo::infinity : blocking_m_per_km;
         Horizon behind;
         if (!std::isnan(point.ground_m)) {
             behind = ray.ground.receiver_horizon(point, point.ground_m + h2_m, enough_m_per_km);
         }
         if (behind.slope_m_per_km > enough_m_per_km) {
-            rule_out(std::nextafter(to_beat_dbuvm(), -geo::infinity));
+            rule_out(std::nextafter(level_dbuvm, -geo::infinity));
         } else {
-            links_.push_back(ray.link(transmitter, point, behind));
+            receivers_.emplace_back(point, behind);
         }
     }
-    probe_.measure(ray.azimuth_deg(), links_);
+    measure(ray, box);
 }
 
 }  // namespace borderfield::search

@@ -9,10 +9,16 @@ namespace {
 
 constexpr std::size_t max_cached_models = 32;
 
+// A NaN would lose every comparison, and so would pass for a weak field.
+double checked(double dbuvm) {
+    if (std::isnan(dbuvm)) throw std::domain_error("a predicted field is not a number");
+    return dbuvm;
+}
+
 }  // namespace
 
 void Probe::start(const Transmitter& transmitter, std::size_t index) {
-    transmitter_ = &transmitter;
+    transmitter_ = site_.standing(transmitter);
     index_ = index;
     peak_ = {};
     if (site_.scene.model == Model::custom) return;
@@ -47,23 +53,33 @@ double Probe::gain_db(const Facing& facing, const Link& link) const {
     return facing.gain_db(geo::Range::of(rise_m(link)), distance_km);
 }
 
+void Probe::predict(double azimuth_deg, const std::vector<Link>& links,
+                    std::vector<double>& dbuvm) {
+    dbuvm.resize(links.size());
+    if (site_.scene.model == Model::custom) {
+        site_.scene.custom_model(index_, azimuth_deg, links, dbuvm);
+    } else {
+        propagation_->predict(links, dbuvm);
+    }
+}
+
+void Probe::add_power_and_gain(double azimuth_deg, const std::vector<Link>& links,
+                               std::vector<double>& dbuvm) const {
+    const Facing facing(transmitter_.antenna, geo::Range::of(azimuth_deg));
+    for (std::size_t i = 0; i < links.size(); ++i)
+        dbuvm[i] = checked(dbuvm[i] + transmitter_.erp_dbkw + gain_db(facing, links[i]));
+}
+
 void Probe::measure(double azimuth_deg, std::vector<Link>& links) {
     if (links.empty()) return;
-    dbuvm_.resize(links.size());
-    if (site_.scene.model == Model::custom) {
-        site_.scene.custom_model(index_, azimuth_deg, links, dbuvm_);
-    } else {
-        propagation_->predict(links, dbuvm_);
-    }
-    const Facing facing(transmitter_->antenna, geo::Range::of(azimuth_deg));
+    predict(azimuth_deg, links, dbuvm_);
+    const Facing facing(transmitter_.antenna, geo::Range::of(azimuth_deg));
     for (std::size_t i = 0; i < links.size(); ++i) {
-        const double at_peak_gain_dbuvm = dbuvm_[i] + transmitter_->erp_dbkw;
+        const double at_peak_gain_dbuvm = dbuvm_[i] + transmitter_.erp_dbkw;
         // The gain need not be worked out for a point that loses even at the highest.
-        if (at_peak_gain_dbuvm + transmitter_->antenna.max_gain_db() <= peak_.dbuvm) continue;
+        if (at_peak_gain_dbuvm + transmitter_.antenna.max_gain_db() <= peak_.dbuvm) continue;
         const double antenna_db = gain_db(facing, links[i]);
-        const double dbuvm = at_peak_gain_dbuvm + antenna_db;
-        // A NaN would lose every comparison, and so would pass for a weak field.
-        if (std::isnan(dbuvm)) throw std::domain_error("a predicted field is not a number");
+        const double dbuvm = checked(at_peak_gain_dbuvm + antenna_db);
         if (dbuvm > peak_.dbuvm) {
             peak_ = {
                 dbuvm, false, azimuth_deg, links[i].distance_km, antenna_db, links[i].partial()};
@@ -77,21 +93,15 @@ void Probe::fields(const std::vector<double>& azimuths_deg, const std::vector<Li
     dbuvm.resize(links.size());
     propagation_->predict(links, dbuvm);
     for (std::size_t i = 0; i < links.size(); ++i) {
-        const Facing facing(transmitter_->antenna, geo::Range::of(azimuths_deg[i]));
-        dbuvm[i] += transmitter_->erp_dbkw + gain_db(facing, links[i]);
+        const Facing facing(transmitter_.antenna, geo::Range::of(azimuths_deg[i]));
+        dbuvm[i] += transmitter_.erp_dbkw + gain_db(facing, links[i]);
     }
 }
 
 void Probe::measure(double azimuth_deg, double distance_km) {
     ray_.aim(site_, azimuth_deg);
-    single_.assign(1, ray_.link(*transmitter_, distance_km));
+    single_.assign(1, ray_.link(transmitter_, distance_km));
     measure(azimuth_deg, single_);
-}
-
-void Probe::measure_nearest(geo::Vec2 point) {
-    const double distance_km = site_.frame.ground_km(point.length());
-    if (distance_km > longest_path_km) return;
-    measure(point.azimuth_deg(), std::max(distance_km, shortest_path_km));
 }
 
 }  // namespace borderfield::search

@@ -19,7 +19,8 @@ public:
     // Turns to another transmitter of the site, or another zone, and forgets the peak.
     void start(const Transmitter& transmitter, std::size_t index);
 
-    const Transmitter& transmitter() const { return *transmitter_; }
+    // The transmitter as it stands on the site.
+    const Transmitter& transmitter() const { return transmitter_; }
     const Propagation& propagation() const { return *propagation_; }
     const Peak& peak() const { return peak_; }
 
@@ -27,8 +28,11 @@ public:
     void measure(double azimuth_deg, std::vector<Link>& links);
     // Evaluates a single point, on a ray of its own.
     void measure(double azimuth_deg, double distance_km);
-    // Evaluates the nearest point of a zone's edge, as Outline::nearest gives it.
-    void measure_nearest(geo::Vec2 point);
+
+    // The two steps to the field of each link of one ray. The first gives the model's, for 1 kW.
+    void predict(double azimuth_deg, const std::vector<Link>& links, std::vector<double>& dbuvm);
+    void add_power_and_gain(double azimuth_deg, const std::vector<Link>& links,
+                            std::vector<double>& dbuvm) const;
 
     // The field at the end of each link, whose azimuths are in `azimuths_deg`.
     void fields(const std::vector<double>& azimuths_deg, const std::vector<Link>& links,
@@ -50,7 +54,7 @@ private:
     };
 
     Site& site_;
-    const Transmitter* transmitter_ = nullptr;
+    Transmitter transmitter_{};
     std::size_t index_ = 0;
     Propagation* propagation_ = nullptr;
     std::vector<CachedModel> models_;

@@ -154,6 +154,23 @@ Link Ray::link_to_height(const Transmitter& transmitter, double distance_km, dou
     return link(transmitter, point, ground.lone_receiver_horizon(point, point.ground_m + h2_m));
 }
 
+Receiver Ray::receiver_at(double distance_km) {
+    if (!site_->terrain || distance_km <= own_profile_km) return Receiver(distance_km);
+    const RayPoint point = ground.point(distance_km);
+    if (std::isnan(point.ground_m)) return Receiver(distance_km);
+    const double antenna_m = point.ground_m + site_->scene.receiver_height_m;
+    return {point, ground.receiver_horizon(point, antenna_m, geo::infinity)};
+}
+
+void Ray::links_to(const Transmitter& transmitter, const std::vector<Receiver>& receivers,
+                   std::vector<Link>& links) {
+    links.clear();
+    for (const Receiver& to : receivers) {
+        links.push_back(to.behind ? link(transmitter, to.point, *to.behind)
+                                  : link(transmitter, to.point.distance_km));
+    }
+}
+
 Profile Ray::profile(double distance_km) {
     const Lattice& lattice = site_->lattice;
     const bool own = distance_km <= own_profile_km;

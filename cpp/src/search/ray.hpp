@@ -20,6 +20,15 @@ struct Profile {
     std::vector<bool> at_sea;
 };
 
+// A point of a ray to be evaluated. If its horizon is not given, its distance is all that counts.
+struct Receiver {
+    explicit Receiver(double distance_km) : point{distance_km, 0, 0} {}
+    Receiver(const RayPoint& point, const Horizon& behind) : point(point), behind(behind) {}
+
+    RayPoint point;
+    std::optional<Horizon> behind;
+};
+
 // Makes the links along one azimuth. It can be aimed again, and then reuses its memory.
 class Ray {
 public:
@@ -50,8 +59,12 @@ public:
     Link link(const Transmitter& transmitter, double distance_km);
     // The same link on terrain, to a receiver at any height. Its horizon takes every short cut.
     Link link_to_height(const Transmitter& transmitter, double distance_km, double h2_m);
-    // The link to a point on terrain whose receiver's horizon, `behind`, has already been found.
-    Link link(const Transmitter& transmitter, const RayPoint& point, const Horizon& behind);
+
+    // The point at this distance, with its horizon if it has one that all transmitters share.
+    Receiver receiver_at(double distance_km);
+    // Sets `links` to the link to each receiver.
+    void links_to(const Transmitter& transmitter, const std::vector<Receiver>& receivers,
+                  std::vector<Link>& links);
 
     // The samples that the link to this distance is made from.
     Profile profile(double distance_km);
@@ -61,6 +74,8 @@ public:
 
 private:
     void aim_alone(Site& site, double azimuth_deg, geo::Vec2 heading);
+    // The link to a point on terrain whose receiver's horizon, `behind`, has already been found.
+    Link link(const Transmitter& transmitter, const RayPoint& point, const Horizon& behind);
     // A link with its land and sea lengths, but no terrain.
     Link bare_link(const Transmitter& transmitter, double distance_km);
     // A link of up to `own_profile_km` on terrain, from equally spaced samples of its own.

@@ -24,6 +24,7 @@ public:
     // As `trace_to`, but it first asks the coast's map whether the ray stays clear of the shore.
     void trace_alone_to(double distance_km);
 
+    const std::vector<double>& shores_km() const { return shores_km_; }
     bool at_sea(double distance_km) const { return is_sea(shores_within(distance_km)); }
     bool all_sea(geo::Range distance_km) const {
         const std::size_t shores = shores_within(distance_km.min);

@@ -54,6 +54,11 @@ struct Scene {
     std::optional<Disc> only_within{};
     // A site in a small void takes the highest ground beside it. That proves no upper bound.
     bool guesses_site_heights = false;
+    // Ground is read for the bounds of small boxes alone. That changes no exact field, and suits a
+    // zone whose terrain a run needs for nothing else.
+    bool spares_terrain = false;
+    // All the terrain includes the forest, and not only the models that are known to.
+    bool is_surface_model = false;
 };
 
 // Each zone lies inside the one before it, and so its points are points of that one too.
@@ -68,6 +73,15 @@ struct Transmitter {
     double frequency_mhz;
     double erp_dbkw;
     Antenna antenna;
+    // The surveyed ground at the mast. On terrain the mast stands on this, if it is the higher.
+    double ground_m = -geo::infinity;
+    // The search goes on between the lattice's points, around the highest peaks. A field that it
+    // flags as a bound is then only the highest that it found.
+    bool between_points = false;
+    // The mast is raised by what a lesser terrain model may hide. Where it hides nothing of that
+    // kind, the zones are not searched, and have no field.
+    bool above_forest = false;
+    bool on_summit = false;
 };
 
 // How exactly the highest field in a zone is needed. The less is asked, the sooner a search ends.

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "search/ray.hpp"
+#include "search/site_sum.hpp"
 
 namespace borderfield::search {
 
@@ -18,7 +18,8 @@ struct Task {
 // The answer to a task: the peak in each zone, and where it lies.
 struct Finding {
     std::array<Peak, zone_count> peaks;
-    std::array<geo::LatLon, zone_count> places;
+    std::array<geo::LatLon, zone_count> places{
+        {{geo::unknown, geo::unknown}, {geo::unknown, geo::unknown}}};
     bool lacks_site_height = false;
 };
 
@@ -36,6 +37,24 @@ struct Options {
 // One finding for each task. It depends on that task alone: not on the others, or on the threads.
 std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tasks,
                                 const Options& options);
+
+// The cells from `first` up to `end`, whose fields add as powers. Under a zone's floor an upper
+// bound on the sum will do, and NaN skips the zone.
+struct SumTask {
+    std::size_t first, end;
+    Zones zones;
+    std::array<double, zone_count> floors_dbuvm;
+};
+
+// The highest sum of each task, and what each cell gives at its place. A peak's azimuth and
+// distance are from one of the task's masts, and it has no gain.
+struct SumFindings {
+    std::vector<Finding> sums;
+    std::array<std::vector<double>, zone_count> terms_dbuvm;
+};
+
+SumFindings find_sums(const Scene& scene, const std::vector<Addend>& cells,
+                      const std::vector<SumTask>& tasks, const Options& options);
 
 // The field at each place. It is NaN past the longest path, and if the site has no height.
 std::vector<double> fields_at(const Scene& scene, const Transmitter& transmitter,

@@ -26,6 +26,7 @@ public:
         if (scene.only_within)
             disc_centre = frame.project(geo::earth_centred(scene.only_within->centre));
         on_land = scene.coast->on_land(frame);
+        forest_m_ = summit_m_ = geo::unknown;
         if (!terrain) return;
         ground_m = 0;
         if (!on_land && !is_by_the_shore()) return;
@@ -36,6 +37,24 @@ public:
     }
 
     bool lacks_height() const { return terrain && std::isnan(ground_m); }
+
+    // The transmitter with its height counted from the terrain. A mast on higher ground is made
+    // longer, since a bump in the profile would raise the horizons of receivers nearby.
+    Transmitter standing(Transmitter transmitter) {
+        if (!terrain) return transmitter;
+        double lift_m = transmitter.ground_m > ground_m ? transmitter.ground_m - ground_m : 0;
+        if (transmitter.on_summit) lift_m += summit_m(transmitter);
+        if (transmitter.above_forest || transmitter.on_summit) lift_m += forest_m();
+        transmitter.height_m = std::min<double>(transmitter.height_m + lift_m, highest_h1_m);
+        return transmitter;
+    }
+
+    // Whether the terrain may hide what the transmitter is to be raised by, if it is to be.
+    bool bears_out(const Transmitter& transmitter) {
+        if (!transmitter.on_summit && !transmitter.above_forest) return true;
+        if (!terrain || lacks_height()) return false;
+        return (transmitter.on_summit ? summit_m(transmitter) : forest_m()) > 0;
+    }
 
     // Where a place lies from the site. The distance is at least the shortest path, and is infinite
     // on the far half of the earth.
@@ -70,6 +89,14 @@ public:
     float ground_m = 0;
 
 private:
+    // How far too high the ground around the site may be in a model that includes the forest.
+    double forest_m();
+    // How far above the terrain the mast may stand, where its pixels are coarse or a void was
+    // filled.
+    double summit_m(const Transmitter& transmitter);
+
+    double forest_m_ = 0, summit_m_ = 0;  // NaN until they are asked for
+
     // The coast is simplified, so a mast just outside it may well stand on a cliff. Such a site
     // keeps the terrain's height, where one farther out is at sea level.
     bool is_by_the_shore() const {

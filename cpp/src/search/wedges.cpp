@@ -79,16 +79,17 @@ void Wedges::reset(const Zones& zones) {
     fans_.return_all();
     rays_.return_all();
     is_aimed_at_nearest_.fill(false);
+    spanning_.clear();
     add(0, site_.lattice.rays() - 1, nullptr);
 }
 
-Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
+Wedge& Wedges::blank(int first_ray, int last_ray, Wedge* parent) {
     const Lattice& lattice = site_.lattice;
     Wedge& wedge = wedges_.take();
-    const int middle_ray = (first_ray + last_ray) / 2;
+    const int middle_ray = first_ray + (last_ray - first_ray) / 2;
     wedge.first_ray = first_ray;
     wedge.last_ray = last_ray;
-    wedge.middle = lattice.heading(middle_ray);
+    wedge.middle = lattice.heading((middle_ray + lattice.rays()) % lattice.rays());
     wedge.half_width_rad = lattice.azimuth_deg(last_ray - middle_ray) * radians_per_degree;
     wedge.parent = parent;
     wedge.parts.clear();
@@ -97,6 +98,19 @@ Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
     wedge.sea.clear();
     wedge.rings.clear();
     wedge.track.reset();
+    return wedge;
+}
+
+Wedge& Wedges::spanning(int first_ray, int last_ray) {
+    if (last_ray - first_ray >= site_.lattice.rays() / 2) return whole_circle();
+    Wedge*& wedge = spanning_[{first_ray, last_ray}];
+    if (!wedge) wedge = &blank(first_ray, last_ray, &whole_circle());
+    return *wedge;
+}
+
+Wedge& Wedges::add(int first_ray, int last_ray, Wedge* parent) {
+    const Lattice& lattice = site_.lattice;
+    Wedge& wedge = blank(first_ray, last_ray, parent);
     wedge.fan_owner = parent ? parent->fan_owner : nullptr;
     if (!wedge.fan_owner && wedge.rays() <= Fan::max_rays) {
         wedge.fan_owner = &wedge;

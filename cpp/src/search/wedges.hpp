@@ -6,6 +6,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -89,6 +90,9 @@ public:
     const Zones& zones() const { return zones_; }
     Wedge& whole_circle() { return wedges_.first(); }
     const std::vector<Wedge*>& split(Wedge& wedge);
+    // A wedge outside the tree, which holds every azimuth between two rays. They may count on past
+    // north either way. It serves for bounds alone.
+    Wedge& spanning(int first_ray, int last_ray);
 
     // A lower bound on the distance to any point of the zone in the wedge. It must have been asked
     // of the wedge's parent first.
@@ -119,6 +123,7 @@ private:
     terrain::GridPoint on_middle(Wedge& wedge, double distance_km);
     terrain::Relief relief(const Wedge& wedge, geo::Range distance_km, terrain::GridPoint near,
                            terrain::GridPoint far, const Reach& reach, bool with_sea);
+    Wedge& blank(int first_ray, int last_ray, Wedge* parent);
     Wedge& add(int first_ray, int last_ray, Wedge* parent);
 
     Site& site_;
@@ -134,6 +139,7 @@ private:
     std::array<Side, zone_count> sides_;
     std::array<Ray, zone_count> rays_to_nearest_;
     std::array<bool, zone_count> is_aimed_at_nearest_{};
+    std::map<std::pair<int, int>, Wedge*> spanning_;
     Pool<Wedge> wedges_;
     Pool<Fan> fans_;
     Pool<Ray> rays_;

@@ -67,6 +67,11 @@ public:
         return here.tile->raster.at(here.pixel(at));
     }
 
+    Origin origin(GridPoint at) {
+        const CachedTile& here = tile_at(at);
+        return here.tile->origin(here.pixel(at));
+    }
+
     // The highest known ground within two pixels of a place in a void. It is NaN unless there is
     // ground within three pixels on two opposite sides.
     float highest_around_m(GridPoint at);

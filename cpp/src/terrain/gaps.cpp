@@ -50,12 +50,15 @@ bool fill_gaps(Sheet& sheet, double widest_m, const GapFilter& accept) {
 
     std::stable_sort(estimates.begin(), estimates.end(),
                      [](const Estimate& a, const Estimate& b) { return a.pixel < b.pixel; });
+    if (!estimates.empty()) sheet.origins.resize(heights_m.size(), sheet.origin());
     for (auto next = estimates.begin(); next != estimates.end();) {
         const std::size_t filled = next->pixel;
+        Origin& origin = sheet.origins[filled];
         double sum_m = 0, weight = 0;
         for (; next != estimates.end() && next->pixel == filled; ++next) {
             sum_m += next->weight * next->height_m;
             weight += next->weight;
+            origin = origin.worse({1 / next->weight, false, false});
         }
         heights_m[filled] = float(sum_m / weight);
     }

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "geo/outline.hpp"
+#include "terrain/origin.hpp"
 #include "terrain/raster.hpp"
 
 namespace borderfield::terrain {
@@ -61,7 +63,17 @@ struct Sheet {
 
     double longer_side_m() const { return std::max(column_m, row_m); }
 
+    // The origin of the model's own heights.
+    Origin origin() const {
+        const bool is_coarse = longer_side_m() > longest_fine_pixel_m;
+        return {is_coarse ? longer_side_m() : 0, is_coarse, is_surface};
+    }
+    Origin origin(std::size_t pixel) const { return origins.empty() ? origin() : origins[pixel]; }
+
     Raster raster;
+    std::vector<Origin> origins;  // of each pixel, or empty if all have the model's own
+    bool is_surface = false;
+    const geo::Outline* home = nullptr;  // the country whose national model it is, if that is known
     PixelMap map;
     double column_m, row_m;  // from one pixel to the next
     std::vector<Part> parts;

@@ -52,6 +52,12 @@ std::shared_ptr<const Tile> SourceTerrain::prepare(const Area& area, const TileK
     fill_sea_by_the_shore(joined.sheet, area, coast_);
     for (const auto& [first, second] : joined.disputes)
         doubts += "dispute\t" + first + "\t" + second + "\n";
+    for (const auto& [used, other] : joined.overlaps)
+        doubts += "overlap\t" + used + "\t" + other + "\n";
+    const std::vector<Origin>& origins = joined.sheet.origins;
+    if (joined.sheet.origin().gap_m() > 0 ||
+        std::any_of(origins.begin(), origins.end(), [](Origin one) { return one.gap_m() > 0; }))
+        doubts += "gaps\n";
     return std::make_shared<Tile>(joined.sheet, doubts, key);
 }
 

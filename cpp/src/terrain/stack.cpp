@@ -20,6 +20,8 @@ constexpr double fine_enough_m = 24;
 // are taken to agree by chance.
 constexpr double block_m = 1500;
 constexpr double disputed_share = 0.25;
+// Models that differ by less than this on average are as good as the same.
+constexpr double same_ground_m = 0.5;
 
 // The mean difference that forest, a shift and the loss of detail can explain.
 double tolerance_m(const Sheet& a, const Sheet& b) {
@@ -71,9 +73,10 @@ double snapped(double place) {
     return std::abs(place - whole) < 1e-4 ? whole : place;
 }
 
-// The heights of `from` at the pixels of `onto`.
-Raster resampled(const Sheet& from, const Sheet& onto) {
+// The heights of `from` at the pixels of `onto`. If their origins vary, it sets `origins` too.
+Raster resampled(const Sheet& from, const Sheet& onto, std::vector<Origin>& origins) {
     Raster raster(onto.raster.columns, onto.raster.rows);
+    if (!from.origins.empty()) origins.resize(raster.heights_m.size());
     const RasterView source = from.raster.view();
     for (int row = 0; row < raster.rows; ++row) {
         float* heights_m = raster.row(row);
@@ -83,9 +86,13 @@ Raster resampled(const Sheet& from, const Sheet& onto) {
                 carried({double(first + pixels_per_stride), double(row)}, onto, from);
             for (int step = 0; step < std::min(pixels_per_stride, raster.columns - first); ++step) {
                 const double share = step * (1.0 / pixels_per_stride);
-                heights_m[first + step] =
-                    source.at({snapped(start.column + share * (end.column - start.column)),
-                               snapped(start.row + share * (end.row - start.row))});
+                const GridPoint at{snapped(start.column + share * (end.column - start.column)),
+                                   snapped(start.row + share * (end.row - start.row))};
+                heights_m[first + step] = source.at(at);
+                if (origins.empty() || std::isnan(heights_m[first + step])) continue;
+                const long nearest = long(at.row + 0.5) * source.columns + long(at.column + 0.5);
+                origins[std::size_t(long(row) * raster.columns + first + step)] =
+                    from.origins[std::size_t(nearest)];
             }
             start = end;
         }
@@ -98,28 +105,36 @@ class Stacker {
 public:
     Stacker(Sheet empty, const std::vector<Sheet>& sheets, const Area& tile,
             const geo::Coast& coast)
-        : result_{std::move(empty), {}},
+        : result_{std::move(empty), {}, {}},
           sheets_(sheets),
           tile_(tile),
           coast_(coast),
           owners_(result_.sheet.raster.heights_m.size(), no_owner),
-          is_disputed_(owners_.size()) {}
+          is_disputed_(owners_.size()) {
+        result_.sheet.origins.resize(owners_.size());
+    }
 
     void add(std::size_t number) {
-        const Raster added = resampled(sheets_[number], result_.sheet);
-        if (number > 0) compare(added, sheets_[number]);
+        const Sheet& sheet = sheets_[number];
+        std::vector<Origin> origins;
+        const Raster added = resampled(sheet, result_.sheet, origins);
+        if (number > 0) compare(added, sheet);
+        const Origin usual = sheet.origin();
+        same_side_until_ = 0;
         std::vector<float>& heights_m = result_.sheet.raster.heights_m;
         for (std::size_t pixel = 0; pixel < heights_m.size(); ++pixel) {
             const float height_m = added.heights_m[pixel];
             if (std::isnan(height_m)) continue;
             if (std::isnan(heights_m[pixel]) ||
-                (heights_m[pixel] == 0 && height_m != 0 && zero_yields(pixel, sheets_[number]))) {
+                (height_m != 0 &&
+                 (heights_m[pixel] == 0 ? zero_yields(pixel, sheet) : is_at_home(pixel, sheet)))) {
+                result_.sheet.origins[pixel] = origins.empty() ? usual : origins[pixel];
                 heights_m[pixel] = height_m;
                 owners_[pixel] = Owner(number);
             }
         }
         // This is done now, or a coarser model would show through the crack between two finer ones.
-        if (number > 0) close_seams(sheets_[number]);
+        if (number > 0) close_seams(sheet);
     }
 
     Stack finish() {
@@ -143,9 +158,32 @@ private:
     bool zero_yields(std::size_t pixel, const Sheet& other) const {
         if (owners_[pixel] == no_owner) return true;
         if (other.longer_side_m() <= 3 * sheets_[owners_[pixel]].longer_side_m()) return true;
+        return is_inland(coast_, on_earth(pixel));
+    }
+
+    geo::LatLon on_earth(std::size_t pixel) const {
         const GridPoint shares = result_.sheet.shares_at(place_of(pixel), {0.5, 0.5});
-        return is_inland(coast_, {tile_.south + shares.row * (tile_.north - tile_.south),
-                                  tile_.west + shares.column * (tile_.east - tile_.west)});
+        return {tile_.south + shares.row * (tile_.north - tile_.south),
+                tile_.west + shares.column * (tile_.east - tile_.west)};
+    }
+
+    static bool are_of_two_countries(const Sheet& a, const Sheet& b) {
+        return a.home && b.home && a.home != b.home;
+    }
+
+    // Whether a pixel that another country's model has given lies in this model's own country. The
+    // answer holds along the row for as far as the country's edge is away.
+    bool is_at_home(std::size_t pixel, const Sheet& other) {
+        if (owners_[pixel] == no_owner || !are_of_two_countries(sheets_[owners_[pixel]], other))
+            return false;
+        if (pixel < same_side_until_) return is_inside_;
+        const geo::Frame frame(on_earth(pixel));
+        const auto edge = other.home->nearest(frame);
+        const auto columns = std::size_t(result_.sheet.raster.columns);
+        const double clear_m = edge ? 0.9 * 1000 * edge->length() : 0;
+        same_side_until_ = std::min(pixel + 1 + std::size_t(clear_m / result_.sheet.column_m),
+                                    (pixel / columns + 1) * columns);
+        return is_inside_ = other.home->contains(frame);
     }
 
     // The first pass closes the seams, and the second the places where they meet.
@@ -163,6 +201,7 @@ private:
         // How far the two differ in one block, beyond what can be explained.
         struct Block {
             double excess_m = 0;
+            double difference_m = 0;
             int pixels = 0;
             std::size_t example = 0;
         };
@@ -193,6 +232,7 @@ private:
             const float ours_m = sheet.raster.heights_m[pixel], theirs_m = added.heights_m[pixel];
             if (owners_[pixel] == no_owner || ours_m == 0 || theirs_m == 0) return;
             block->excess_m += std::abs(ours_m - theirs_m) - tolerances_m[owners_[pixel]];
+            block->difference_m += std::abs(ours_m - theirs_m);
             ++block->pixels;
             block->example = pixel;
         });
@@ -200,12 +240,17 @@ private:
         int compared = 0, disputed = 0;
         for (const Block& block : blocks) {
             compared += block.pixels >= fewest;
-            if (!is_disputed(block)) continue;
-            ++disputed;
+            if (block.pixels < fewest || block.difference_m < same_ground_m * block.pixels)
+                continue;
             const Sheet& owner = sheets_[owners_[block.example]];
+            const bool is_by_order = owner.origin() == Origin() && other.origin() == Origin() &&
+                                     !are_of_two_countries(owner, other);
+            if (!is_disputed(block) && !is_by_order) continue;
+            disputed += is_disputed(block);
             const GridPoint at = place_of(block.example);
-            result_.disputes.emplace(owner.file_at(carried(at, sheet, owner)),
-                                     other.file_at(carried(at, sheet, other)));
+            (is_disputed(block) ? result_.disputes : result_.overlaps)
+                .emplace(owner.file_at(carried(at, sheet, owner)),
+                         other.file_at(carried(at, sheet, other)));
         }
         if (disputed == 0) return;
         for_known_pixels([&](std::size_t pixel, const Block* block) {
@@ -224,12 +269,15 @@ private:
     // Which sheet gave each pixel. A pixel in a seam has no owner.
     std::vector<Owner> owners_;
     std::vector<bool> is_disputed_;
+    // The last answer of `is_at_home`, and the pixel at which it may change.
+    bool is_inside_ = false;
+    std::size_t same_side_until_ = 0;
 };
 
 }  // namespace
 
 Stack stack(std::vector<Sheet> sheets, const Area& tile, const geo::Coast& coast) {
-    if (sheets.size() == 1) return {std::move(sheets.front()), {}};
+    if (sheets.size() == 1) return {std::move(sheets.front()), {}, {}};
     const Sheet* lattice = nullptr;
     int parts = 1;
     for (const Sheet& sheet : sheets) {

@@ -45,7 +45,8 @@ public:
     std::shared_ptr<const Tile> tile(TileIndex index);
 
     // Every tile that has been asked for, with its doubts, one to a line. A line is "zeros",
-    // "high" or "low" and a file's name, or "dispute" and two names, with tabs between.
+    // "high" or "low" and a file's name, or "dispute" or "overlap" and two names, with tabs
+    // between. The line "gaps" says that the tile has coarse pixels or filled voids.
     std::map<TileIndex, std::string> used_tiles();
 
 private:

@@ -1,4 +1,5 @@
-// Lays a tile out in bytes: a header, the pyramid from its finest level, the heights, the doubts.
+// Lays a tile out in bytes: a header, the pyramid from its finest level, the heights, the doubts,
+// and the runs of the pixels' origins.
 #include "terrain/tile.hpp"
 
 #include <algorithm>
@@ -28,8 +29,18 @@ std::size_t doubts_offset(const Header& header) {
     return heights_offset + sizeof(float) * std::size_t(header.columns) * std::size_t(header.rows);
 }
 
-std::size_t size_in_words(const Header& header) {
-    return (doubts_offset(header) + header.doubt_bytes + 7) / 8;
+std::size_t runs_offset(const Header& header) {
+    return (doubts_offset(header) + header.doubt_bytes + 7) / 8 * 8;
+}
+
+std::vector<Tile::Run> runs_of(const Sheet& sheet) {
+    static_assert(sizeof(Tile::Run) == 8);
+    std::vector<Tile::Run> runs;
+    Origin last;
+    for (std::uint32_t pixel = 0; pixel < std::max<std::size_t>(sheet.origins.size(), 1); ++pixel) {
+        if (!(sheet.origin(pixel) == last)) runs.push_back({pixel, last = sheet.origin(pixel), {}});
+    }
+    return runs;
 }
 
 std::uint64_t checksum_of(const Bytes& bytes) {
@@ -92,14 +103,17 @@ Bytes lay_out(const Sheet& sheet, std::string_view doubts, const TileKey& key) {
         throw std::invalid_argument("a sheet of terrain must reach three pixels past its tile");
     }
     Header header{0, tile_format, key, raster.columns, raster.rows, doubts.size(), sheet.map};
-    const std::size_t size = 8 * size_in_words(header);
+    const std::vector<Tile::Run> runs = runs_of(sheet);
+    const std::size_t size = runs_offset(header) + runs.size() * sizeof(Tile::Run);
     const std::shared_ptr<char[]> memory(new char[size]);
-    std::memset(memory.get() + size - 8, 0, 8);
+    std::memset(memory.get() + runs_offset(header) - 8, 0, 8);
     std::memcpy(memory.get(), &header, sizeof header);
     build_pyramid(sheet, reinterpret_cast<Block*>(memory.get() + sizeof header));
     std::memcpy(memory.get() + heights_offset, raster.heights_m.data(),
                 raster.heights_m.size() * sizeof(float));
     doubts.copy(memory.get() + doubts_offset(header), doubts.size());
+    if (!runs.empty())
+        std::memcpy(memory.get() + runs_offset(header), runs.data(), size - runs_offset(header));
 
     Bytes bytes{{memory, memory.get()}, size};
     header.checksum = checksum_of(bytes);
@@ -147,11 +161,24 @@ Tile::Tile(Bytes bytes) : bytes_(std::move(bytes)) {
     is_map_linear = is_linear(map.column) && is_linear(map.row);
     raster = {reinterpret_cast<const float*>(start + heights_offset), header.columns, header.rows};
     doubts_ = {start + doubts_offset(header), std::size_t(header.doubt_bytes)};
+    first_run_ = reinterpret_cast<const Run*>(start + runs_offset(header));
+    end_of_runs_ = reinterpret_cast<const Run*>(start + bytes_.size);
     const Block* blocks = reinterpret_cast<const Block*>(start + sizeof header);
     for (std::size_t level = 0; level <= top_level; ++level) {
         levels_[level] = blocks;
         blocks += (blocks_across >> level) * (blocks_across >> level);
     }
+}
+
+Origin Tile::origin(GridPoint pixel) const {
+    const auto is_before = [](long index, const Run& run) { return index < long(run.first_pixel); };
+    const long corner = long(pixel.row) * raster.columns + long(pixel.column);
+    Origin worst;
+    for (const long step : {0, 1, raster.columns, raster.columns + 1}) {
+        const Run* next = std::upper_bound(first_run_, end_of_runs_, corner + step, is_before);
+        if (next != first_run_) worst = worst.worse(next[-1].origin);
+    }
+    return worst;
 }
 
 TileKey Tile::key() const {
@@ -169,8 +196,9 @@ std::shared_ptr<const Tile> Tile::from_bytes(Bytes bytes, const TileKey& key) {
     if (bytes.size < heights_offset) return nullptr;
     Header header;
     std::memcpy(&header, bytes.data.get(), sizeof header);
-    if (header.format != tile_format || header.key != key ||
-        bytes.size != 8 * size_in_words(header) || header.checksum != checksum_of(bytes)) {
+    if (header.format < 1 || header.format > tile_format || header.key != key ||
+        bytes.size < runs_offset(header) || bytes.size % 8 != 0 ||
+        header.checksum != checksum_of(bytes)) {
         return nullptr;
     }
     return std::shared_ptr<const Tile>(new Tile(std::move(bytes)));

@@ -17,7 +17,7 @@ namespace borderfield::terrain {
 
 // Raise this whenever the layout changes. Users keep saved terrain (saved_terrain.hpp), so tiles of
 // an earlier format must then still be read.
-inline constexpr std::uint64_t tile_format = 1;
+inline constexpr std::uint64_t tile_format = 2;
 // Raise this whenever files are read or heights are prepared in another way. The cache's tiles are
 // then made again.
 inline constexpr std::uint64_t tile_preparation = 2;
@@ -49,6 +49,14 @@ public:
         bool has_unknown() const { return !(twice_min_m & 1); }
     };
 
+    // The pixels from this one up to the next run's first have one origin. Those before the first
+    // run are fine, bare ground, as all are taken to be in a tile of format 1.
+    struct Run {
+        std::uint32_t first_pixel;
+        Origin origin;
+        std::uint8_t spare[3];
+    };
+
     // `doubts` has a line of text for each doubt about the tile's files.
     Tile(const Sheet& sheet, std::string_view doubts, const TileKey& key);
     // A tile of which nothing is known, and the sheet that it is made from.
@@ -60,6 +68,9 @@ public:
     const Bytes& bytes() const { return bytes_; }
     TileKey key() const;
     std::string_view doubts() const { return doubts_; }
+
+    // The worst origin of the pixels that the height at a place comes from.
+    Origin origin(GridPoint pixel) const;
 
     // A block of level L is 2^L of the smallest blocks wide.
     const Block& block(int level, int column, int row) const {
@@ -77,6 +88,7 @@ private:
     Bytes bytes_;
     std::array<const Block*, top_level + 1> levels_;
     std::string_view doubts_;
+    const Run *first_run_, *end_of_runs_;
 };
 
 }  // namespace borderfield::terrain

@@ -13,8 +13,12 @@ ECCENTRICITY_SQUARED: float
 LINK_COLUMNS: tuple[str, ...]
 OWN_PROFILE_KM: float
 SAME_PLACE_KM: float
+WIDEST_MISS_DB: float
 
 def available_threads() -> int: ...
+def clusters(lat: Floats, lon: Floats, within_km: float, /) -> Ints:
+    """For each place, the first of those that steps of at most so far lead to."""
+
 def gain_toward(
     antennas: SimpleNamespace, bearing_deg: Floats, depression_deg: Floats, /
 ) -> Floats: ...
@@ -44,6 +48,7 @@ class Terrain:
         files: object,
         coast: Coast,
         *,
+        outline_of: Callable[[Any], Outline],
         salt: int,
         believes_zeros: bool,
         folder: Path | None,
@@ -93,6 +98,8 @@ class Scene:
         model: str | Callable[[int, float, dict[str, Any]], Floats],
         only_within: tuple[float, float, float] | None,
         guess_site_heights: bool,
+        spare_terrain: bool,
+        surface_model: bool,
     ) -> None: ...
     def find(
         self,
@@ -108,6 +115,20 @@ class Scene:
         /,
     ) -> dict[str, Any]:
         """The goals have a row for each zone and a column for each transmitter."""
+    def find_sums(
+        self,
+        transmitters: SimpleNamespace,
+        side: Ints,
+        zones_by_side: Sequence[tuple[Outline, ...]],
+        own_peaks_by_zone: Sequence[object],
+        starts: Sequence[int],
+        floor_dbuvm: Floats,
+        threads: int,
+        exhaustive: bool,
+        progress: Progress | None,
+        /,
+    ) -> dict[str, Any]:
+        """The floors have a row for each zone and a column for each sum."""
     def field_at(self, transmitter: SimpleNamespace, lat: Floats, lon: Floats, /) -> Floats: ...
     def field_toward(
         self,

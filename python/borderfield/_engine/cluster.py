@@ -8,7 +8,7 @@ import threading
 import time
 import uuid
 import zlib
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import fields, replace
@@ -21,7 +21,7 @@ import numpy as np
 from borderfield._base.errors import InputError
 from borderfield._base.types import Floats, Ints, Progress
 from borderfield._base.version import __version__
-from borderfield._engine.engine import PLAIN, Engine, Result, Variant
+from borderfield._engine.engine import Engine, Result
 from borderfield._engine.findings import Peaks
 from borderfield._engine.models import Model
 from borderfield._model.agreement import Agreement
@@ -77,11 +77,9 @@ class ClusterEngine(Engine):
         self._cluster = cluster
         self._options = options
 
-    def under(self, agreement: Agreement, variant: Variant = PLAIN) -> Engine:
-        options = self._options | {"exhaustive": False, "variant": variant}
-        other = ClusterEngine(self._cluster, agreement, self.terrain, **options)
-        other.ground = self.ground
-        return other
+    def _like(self, agreement: Agreement, **options: Any) -> Engine:
+        options = self._options | {"exhaustive": False} | options
+        return ClusterEngine(self._cluster, agreement, self.terrain, **options)
 
     def map(
         self,
@@ -153,18 +151,44 @@ class ClusterEngine(Engine):
         arguments = (
             (_batch(transmitters, r), floors[:, r], enough[:, r], inland_within_db) for r in batches
         )
-        found, done = {}, 0
-        with closing(self.map(Engine._find, arguments)) as results:
-            for index, peaks in results:
-                found[index] = peaks
+        found = self._in_batches(Engine._find, arguments, batches, progress)
+        return _joined(found, np.argsort(order))
+
+    def _find_sums(
+        self,
+        transmitters: Transmitters,
+        sizes: Ints,
+        own: list[Peaks],
+        floors: Floats,
+        progress: Progress | None,
+    ) -> tuple[dict[Zone, Peaks], Floats]:
+        if len(sizes) == 0:
+            return super()._find_sums(transmitters, sizes, own, floors, progress)
+        batches = np.array_split(np.arange(len(sizes)), min(len(sizes), _BATCHES))
+        ends = np.cumsum([sizes[sums].sum() for sums in batches])
+        arguments = (
+            (_batch(transmitters, rows), sizes[sums], [p.take(rows) for p in own], floors[:, sums])
+            for sums, rows in zip(batches, np.split(np.arange(ends[-1]), ends[:-1]), strict=True)
+        )
+        found = self._in_batches(Engine._find_sums, arguments, batches, progress)
+        peaks, terms_dbuvm = zip(*found, strict=True)
+        return _joined(peaks, np.arange(len(sizes))), np.hstack(terms_dbuvm)
+
+    def _in_batches(
+        self,
+        function: Callable[..., Result],
+        arguments: Iterable[tuple[Any, ...]],
+        batches: list[Ints],
+        progress: Progress | None,
+    ) -> list[Result]:
+        found, done, count = {}, 0, sum(map(len, batches))
+        with closing(self.map(function, arguments)) as results:
+            for index, result in results:
+                found[index] = result
                 done += len(batches[index])
                 if progress:
                     progress(done, count)
-        place = np.argsort(order)
-        return {
-            zone: _joined([found[index][zone] for index in range(len(batches))], place)
-            for zone in ZONES
-        }
+        return [found[index] for index in range(len(batches))]
 
 
 def _wait_for(
@@ -206,9 +230,11 @@ def _batch(transmitters: Transmitters, rows: Ints) -> Transmitters:
     return replace(some, antennas=some.antennas.without_unused_files())
 
 
-def _joined(parts: list[Peaks], place: Ints) -> Peaks:
-    names = [field.name for field in fields(Peaks)]
-    return Peaks(*(np.concatenate([getattr(p, name) for p in parts])[place] for name in names))
+def _joined(parts: Sequence[dict[Zone, Peaks]], place: Ints) -> dict[Zone, Peaks]:
+    def column(zone: Zone, name: str) -> Any:
+        return np.concatenate([getattr(part[zone], name) for part in parts])[place]
+
+    return {zone: Peaks(*(column(zone, field.name) for field in fields(Peaks))) for zone in ZONES}
 
 
 @contextmanager

@@ -39,6 +39,8 @@ class Variant(NamedTuple):
     only_within: Disc | None = None
     # A site in a small void takes the highest ground beside it.
     guess_site_heights: bool = False
+    # The search reads less terrain, and takes longer. It finds the same exact fields.
+    spare_terrain: bool = False
 
 
 PLAIN = Variant()
@@ -75,13 +77,23 @@ class Engine:
         self._refinement = refinement
         self._cache_bytes = cache_bytes
 
-    def under(self, agreement: Agreement, variant: Variant = PLAIN) -> "Engine":
-        """A bounded search on the same terrain and cache, for another agreement or variant."""
-        other = Engine(
-            agreement, self.terrain, threads=self.threads, model=self.model, variant=variant
-        )
+    def under(
+        self, agreement: Agreement, variant: Variant = PLAIN, *, own_model: bool = True
+    ) -> "Engine":
+        """A bounded search on the same terrain and cache, for another agreement or variant.
+
+        Without `own_model`, the agreement's model takes the place of the user's.
+        """
+        other = self._like(agreement, model=self.model if own_model else None, variant=variant)
         other.ground = self.ground
         return other
+
+    def varied(self, **departures: Any) -> "Engine":
+        """The same under this agreement. The keywords are the fields of `Variant`."""
+        return self.under(self.agreement, Variant(**departures))
+
+    def _like(self, agreement: Agreement, **options: Any) -> "Engine":
+        return Engine(agreement, self.terrain, threads=self.threads, **options)
 
     @property
     def model_name(self) -> str:
@@ -145,6 +157,23 @@ class Engine:
             self.ground.tell_if_not_kept()
         return peaks
 
+    def highest_sums(
+        self,
+        transmitters: Transmitters,
+        sizes: Ints,
+        own_peaks: Mapping[Zone, Peaks],
+        floor_dbuvm: Mapping[Zone, Floats],
+        progress: Progress | None = None,
+    ) -> tuple[dict[Zone, Peaks], dict[Zone, Floats]]:
+        """The highest power sum of each run of transmitters, and what each gives at its place.
+
+        `sizes` are the lengths of the runs. The floors are as for `highest_fields`.
+        """
+        own = [own_peaks[zone] for zone in ZONES]
+        floors = np.array([floor_dbuvm[zone] for zone in ZONES])
+        peaks, terms_dbuvm = self._find_sums(transmitters, sizes, own, floors, progress)
+        return peaks, dict(zip(ZONES, terms_dbuvm, strict=True))
+
     def bound_where_no_height(
         self,
         peaks: dict[Zone, Peaks],
@@ -156,9 +185,7 @@ class Engine:
         if self.model is not None or not rows.any():
             return peaks
         floors = {zone: dbuvm[rows] for zone, dbuvm in floor_dbuvm.items()}
-        found = self.under(self.agreement, Variant(any_ground=True)).highest_fields(
-            transmitters.take(rows), floors
-        )
+        found = self.varied(any_ground=True).highest_fields(transmitters.take(rows), floors)
         return {
             zone: replace(
                 peak,
@@ -230,7 +257,6 @@ class Engine:
             "time_pct": self.agreement.time_pct,
             "location_pct": self.agreement.location_pct,
             "terrain_known": self.terrain is not None,
-            "ha_m": one.height_m.item(),
             "h2_m": self.agreement.receiver_height_m,
             "rx_area": "sea" if at_sea else "rural",
             "wa_m": AREA_WIDTH_M,
@@ -257,15 +283,10 @@ class Engine:
         inland_within_db: float,
         progress: Progress | None,
     ) -> dict[Zone, Peaks]:
-        geography = self.agreement.geography
-        zones = [
-            tuple(outline_of(geography.zone(zone, country)) for zone in ZONES)
-            for country in reversed(self.agreement.countries)
-        ]
         found = self._scene(transmitters).find(
             search_columns(transmitters),
             transmitters.side,
-            zones,
+            self._zones_by_side(),
             floors,
             enough,
             inland_within_db,
@@ -273,10 +294,35 @@ class Engine:
             self.exhaustive,
             progress,
         )
-        return {
-            zone: Peaks(**columns, no_site_height=found["no_site_height"])
-            for zone, columns in zip(ZONES, found["zones"], strict=True)
-        }
+        return _peaks_in(found)
+
+    def _find_sums(
+        self,
+        transmitters: Transmitters,
+        sizes: Ints,
+        own: list[Peaks],
+        floors: Floats,
+        progress: Progress | None,
+    ) -> tuple[dict[Zone, Peaks], Floats]:
+        found = self._scene_with(self.agreement.model).find_sums(
+            search_columns(transmitters),
+            transmitters.side,
+            self._zones_by_side(),
+            own,
+            [0, *np.cumsum(sizes).tolist()],
+            floors,
+            self.threads,
+            self.exhaustive,
+            progress,
+        )
+        return _peaks_in(found), np.array(found["terms_dbuvm"])
+
+    def _zones_by_side(self) -> list[tuple[_search.Outline, ...]]:
+        geography = self.agreement.geography
+        return [
+            tuple(outline_of(geography.zone(zone, country)) for zone in ZONES)
+            for country in reversed(self.agreement.countries)
+        ]
 
     @cached_property
     def ground(self) -> Ground | None:
@@ -302,6 +348,7 @@ class Engine:
             receiver_height_m=self.agreement.receiver_height_m,
             area_width_m=AREA_WIDTH_M,
             model=model,
+            surface_model=self.terrain is not None and self.terrain.is_surface_model,
             **self._variant._asdict(),
         )
 
@@ -319,7 +366,7 @@ class Engine:
                 lat=lat,
                 lon=lon,
                 azimuth_deg=azimuth_deg,
-                tx_height_m=float(transmitters.height_m[row]),
+                tx_height_m=float(links.pop("ha_m")[0]),
                 rx_height_m=self.agreement.receiver_height_m,
                 _profile_to=lambda km: Profile(*scene.profile(lat, lon, azimuth_deg, km)),
                 **links,
@@ -327,3 +374,10 @@ class Engine:
             return fields_from(model, paths)
 
         return predict
+
+
+def _peaks_in(found: dict[str, Any]) -> dict[Zone, Peaks]:
+    return {
+        zone: Peaks(**columns, no_site_height=found["no_site_height"])
+        for zone, columns in zip(ZONES, found["zones"], strict=True)
+    }

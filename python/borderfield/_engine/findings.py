@@ -30,6 +30,11 @@ class Peaks:
     partial: Bools
     no_site_height: Bools
 
+    @staticmethod
+    def bounds(dbuvm: Floats) -> "Peaks":
+        unknown, no = np.full(len(dbuvm), np.nan), np.zeros(len(dbuvm), dtype=bool)
+        return Peaks(dbuvm, ~no, unknown, unknown, unknown, unknown, unknown, no, no)
+
     def take(self, rows: Rows) -> "Peaks":
         return Peaks(**{name: values[rows] for name, values in vars(self).items()})
 

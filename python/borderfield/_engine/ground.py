@@ -10,6 +10,7 @@ from borderfield._base.text import listed
 from borderfield._base.types import Floats
 from borderfield._base.version import __version__
 from borderfield._engine import _search
+from borderfield._engine.outlines import outline_of
 from borderfield._model.shape import Shape
 from borderfield._model.terrain import Area, Terrain
 
@@ -44,6 +45,7 @@ class Ground:
         self.tiles = _search.Terrain(
             terrain,
             coast,
+            outline_of=outline_of,
             salt=salt + (believes_zeros << 32),
             believes_zeros=believes_zeros,
             folder=self._limits.folder,
@@ -65,6 +67,16 @@ class Ground:
     def doubts(self) -> list[str]:
         return _in_words(self.doubts_by_tile().values())
 
+    def overlaps(self) -> list[str]:
+        """Which of two fine models was used, where only their order could say."""
+        lines = _lines(self.doubts_by_tile().values())
+        pairs = [" in place of ".join(names) for kind, *names in lines if kind == "overlap"]
+        return [f"Used where they overlap: {listed(pairs, _FILES_NAMED)}."] if pairs else []
+
+    def has_gaps(self) -> bool:
+        """Whether a tile that was used has coarse pixels or filled voids."""
+        return ("gaps",) in _lines(self.doubts_by_tile().values())
+
     def doubts_at(self, lat: Floats, lon: Floats) -> list[str]:
         """For each place, the doubts about its tile in words, or an empty text."""
         words = np.full(len(lat), "", dtype=object)
@@ -84,8 +96,12 @@ class Ground:
             )
 
 
+def _lines(texts: Iterable[str]) -> list[tuple[str, ...]]:
+    return sorted({tuple(line.split("\t")) for text in texts for line in text.split("\n") if line})
+
+
 def _in_words(texts: Iterable[str]) -> list[str]:
-    lines = sorted({tuple(line.split("\t")) for text in texts for line in text.split("\n") if line})
+    lines = _lines(texts)
     return [
         words.format(listed(files, _FILES_NAMED))
         for wanted, words in _DOUBTS.items()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from borderfield._base.types import Floats
 from borderfield._engine import _search
 from borderfield._model.antennas import AntennaKind, Antennas
-from borderfield._model.transmitters import Transmitters
+from borderfield._model.transmitters import Departure, Transmitters
 
 
 def search_columns(transmitters: Transmitters) -> SimpleNamespace:
@@ -17,9 +17,11 @@ def search_columns(transmitters: Transmitters) -> SimpleNamespace:
         lat=transmitters.lat,
         lon=transmitters.lon,
         height_m=transmitters.height_m,
+        ground_m=transmitters.ground_m,
         heff_m=transmitters.heff_m,
         frequency_mhz=transmitters.frequency_mhz,
         erp_dbkw=transmitters.erp_dbkw,
+        **{name.lower(): transmitters.departs(how) for name, how in Departure.__members__.items()},
         **_antenna_columns(transmitters.antennas),
     )
 

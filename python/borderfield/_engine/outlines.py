@@ -16,7 +16,8 @@ _indexing_by_process: dict[int, threading.Lock] = {}
 
 def outline_of(shape: Shape) -> _search.Outline:
     if shape not in _outlines:
-        _outlines[shape] = _search.Outline(shape.lat, shape.lon, shape.offsets.tolist())
+        # If two threads make one at once, both go on with the one that is kept.
+        _outlines.setdefault(shape, _search.Outline(shape.lat, shape.lon, shape.offsets.tolist()))
     return _outlines[shape]
 
 

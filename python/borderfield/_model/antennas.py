@@ -117,6 +117,12 @@ class Antennas:
             **angles,
         )
 
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        names = ("kind", *_COLUMNS)
+        columns: dict[str, Any] = {n: np.concatenate([getattr(p, n) for p in parts]) for n in names}
+        return replace(parts[0], **columns)
+
     def is_a(self, *kinds: AntennaKind) -> Bools:
         return np.isin(self.kind, kinds)
 

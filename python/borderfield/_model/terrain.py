@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from borderfield._base.arguments import named
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Floats, Range
+from borderfield._model.shape import Shape
 
 # West, south, east and north, in degrees.
 Area: TypeAlias = tuple[float, float, float, float]
@@ -45,6 +46,8 @@ class Sheet(NamedTuple):
     pixel_map: Floats
     pieces: list[Piece]
     possible_m: Range = (-np.inf, np.inf)  # The heights that ground can have in this region.
+    is_surface: bool = False  # Its heights are those of the forest, where there is one.
+    home: Shape | None = None  # The territory whose national model it is, if that is known.
 
 
 class CacheLimits(NamedTuple):
@@ -62,6 +65,8 @@ class Terrain(Protocol):
 
     files: tuple[Path, ...]
     is_fetched: bool
+    has_surface_model: bool  # Some of it includes the forest,
+    is_surface_model: bool  # or all of it does, as the user says.
     description: str
     credit: str  # What its licence asks results to say, if that is known.
     warnings: list[str]

@@ -46,6 +46,10 @@ def name_in(path: FilePath) -> int | None:
     return None if Path(path).exists() else _RESOLUTIONS_M.get(os.fspath(path).lower())
 
 
+def is_tile(file_name: str) -> bool:
+    return file_name.startswith("Copernicus_DSM_")
+
+
 def credits_for(file_names: Iterable[str], fetched: Sequence["Dataset"]) -> list[str]:
     """The licence asks for these on all results, also of tiles that the user downloaded."""
     found = (re.match(r"Copernicus_DSM_(?:COG_)?(\d0)_", name) for name in file_names)

@@ -5,6 +5,7 @@ different layers, so that the search can hold them against each other.
 """
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,13 +15,19 @@ from rasterio.transform import Affine
 
 from borderfield._base.types import Floats
 from borderfield._base.units import METRES_PER_DEGREE
+from borderfield._io.terrain.copernicus import is_tile
 from borderfield._io.terrain.gdal import apply, blaming, project
 from borderfield._io.terrain.pixels import PixelReader
 from borderfield._io.terrain.regions import possible_heights_m
 from borderfield._io.terrain.source import DEGREES, Source
+from borderfield._model.embedded_map import TERRITORIAL_SEA, embedded_geography
+from borderfield._model.shape import Shape
 from borderfield._model.terrain import Area, Piece, Sheet
 
 _ALIGNED_PIXELS = 0.01
+# As in origin.hpp. A projection's scale is a little off 1, which must not count.
+_LONGEST_FINE_PIXEL_M = 100 * 1.02
+_NATIONAL_SYSTEMS = {"NO": r"(ETRS.?(19)?89|EUREF.?89)[^\"]*(UTM|NTM)", "SE": "SWEREF.?99|RT.?90"}
 # The search needs three pixels past a tile's edge, and its map is a little off the control points'.
 _SPARE_PIXELS = 4
 
@@ -111,6 +118,15 @@ class View:
         """To two digits, so that a projection's scale error does not rank two 10 m models."""
         return float(f"{math.sqrt(self._pixel_m.prod()) / self.layer.first.reduction:.2g}")
 
+    @property
+    def is_surface(self) -> bool:
+        return any(is_tile(member.source.path.name) for member in self.layer.members)
+
+    @property
+    def is_fine_and_bare(self) -> bool:
+        longest_m = self._pixel_m.max() / self.layer.first.reduction
+        return bool(longest_m <= _LONGEST_FINE_PIXEL_M) and not self.is_surface
+
     def sheet(self, reader: PixelReader, spacing_m: float, margin_m: float) -> Sheet:
         """The pixels within `margin_m` of the area, thinned to no closer than `spacing_m`."""
         step = np.ceil(spacing_m / self._pixel_m)
@@ -125,7 +141,16 @@ class View:
         pieces = [
             piece for member in self.layer.members for piece in _pieces(member, reader, cols, rows)
         ]
-        return Sheet(len(cols), len(rows), cubics, pieces, self._possible_m)
+        home = _home_of(self.layer.first.crs) if self.is_fine_and_bare else None
+        return Sheet(len(cols), len(rows), cubics, pieces, self._possible_m, self.is_surface, home)
+
+
+def _home_of(crs: str) -> Shape | None:
+    """Each country delivers its model in its own national system, whose name opens its WKT."""
+    for country, names in _NATIONAL_SYSTEMS.items():
+        if re.match(rf'\w+\["({names})', crs):
+            return embedded_geography(TERRITORIAL_SEA).territory(country)
+    return None
 
 
 def arrange(named: Iterable[tuple[Source, str]]) -> list[Layer]:

@@ -1,5 +1,6 @@
 """The terrain of a run: the user's files and any fetched source, as one list of rasters."""
 
+import copy
 import hashlib
 import platform
 from collections.abc import Callable, Iterator, Sequence
@@ -60,7 +61,14 @@ class FileTerrain:
         self.description = "; ".join([*parts, *(dataset.description for dataset in fetched)])
         file_names = [source.path.name for source in index.sources]
         self.credit = "; ".join(copernicus.credits_for(file_names, fetched))
+        self.has_surface_model = bool(fetched) or any(map(copernicus.is_tile, file_names))
+        self.is_surface_model = False
         self.warnings = _skipped_warnings(skipped)
+
+    def as_surface_model(self) -> "FileTerrain":
+        terrain = copy.copy(self)
+        terrain.has_surface_model = terrain.is_surface_model = True
+        return terrain
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_reader": None}
@@ -117,11 +125,11 @@ class FileTerrain:
         return PixelReader(self._stamps_by_raster)
 
     def _views(self, tile: Area) -> list["View"]:
-        """The layers around a tile: the finer first, and else as they were given."""
+        """The layers around a tile: fine ones of the bare ground, then the finer, then as given."""
         from borderfield._io.terrain.layers import View, arrange
 
         views = [View(layer, tile) for layer in arrange(self._near(tile))]
-        return sorted(views, key=lambda view: view.fineness_m)
+        return sorted(views, key=lambda view: (not view.is_fine_and_bare, view.fineness_m))
 
     def _numbers_near(self, area: Area) -> Iterator[tuple[int, int]]:
         """The rasters that bear on an area, each with the turn that takes it over 180° to there."""
