@@ -55,6 +55,7 @@ nav:
       - antennas.md
       - terrain.md
       - results.md
+      - caveats.md
       - report.md
       - mitigate.md
       - request.md

@@ -1,9 +1,10 @@
-"""Make the embedded border, territories, inland zones and coast in python/borderfield/data.
+"""Make the embedded map in python/borderfield/data: its zones, coast and third countries.
 
 pip install . -r tools/requirements.txt
 python tools/make_geodata.py
 """
 
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,8 +14,8 @@ from pyproj import Transformer
 from roaring_landmask import LandmaskProvider, Shapes
 from timezonefinder import TimezoneFinder
 
-from borderfield._model import embedded_map
-from borderfield._model.corridor import WGS84, beyond
+from borderfield._model import embedded_map, third_countries
+from borderfield._model.corridor import WGS84, beyond, roughly_beyond
 from borderfield._model.shape import Shape
 
 OUTPUT = Path(__file__).resolve().parent.parent / "python" / "borderfield" / "data"
@@ -34,6 +35,28 @@ ED50_TO_WGS84 = "ED50 to WGS 84 (24)"
 # Up to so many km from the border: the coast's tolerance in m and the smallest islet in m².
 COAST_DETAIL = ((30, 0, 0), (100, 50, 2_800), (250, 120, 30_000), (np.inf, 200, 80_000))
 
+# The time zones that make up each third country, as far as it is within reach.
+THIRD_ZONES = {
+    "FI": ("Europe/Helsinki", "Europe/Mariehamn"),
+    "DK": ("Europe/Copenhagen",),
+    "RU": ("Europe/Moscow", "Europe/Kaliningrad"),
+    "EE": ("Europe/Tallinn",),
+    "LV": ("Europe/Riga",),
+    "LT": ("Europe/Vilnius",),
+    "PL": ("Europe/Warsaw",),
+    "DE": ("Europe/Berlin",),
+    "GB": ("Europe/London",),
+    "FO": ("Atlantic/Faroe",),
+    "NL": ("Europe/Amsterdam",),
+    "BY": ("Europe/Minsk",),
+    "CZ": ("Europe/Prague",),
+}
+EUROPE = (-15, 40, 75, 78)
+THIRD_PER_DEGREE = 10**5
+THIRD_REACH_KM = 600
+# Up to so many km from Norway and Sweden: the tolerance of a third country's outline in m.
+THIRD_DETAIL = ((10, 5), (60, 100), (2000, 1000))
+
 TO_METRES = Transformer.from_crs(4326, 25833, always_xy=True)
 
 
@@ -45,11 +68,11 @@ def on_grid(geometry, per_degree):
     return shapely.set_precision(geometry, 1 / per_degree)
 
 
-def time_zone(finder, name):
-    """The zone's polygons within the coast's box, which leaves out Jan Mayen."""
+def time_zone(finder, name, box=embedded_map.EMBEDDED_COAST_BOX):
+    """The zone's polygons within a box. That of the coast leaves out Jan Mayen."""
     rings = finder.get_geometry(tz_name=name, coords_as_pairs=True)
     polygons = np.array([shapely.Polygon(outer, holes) for outer, *holes in rings])
-    inside = shapely.within(polygons, shapely.box(*embedded_map.EMBEDDED_COAST_BOX))
+    inside = shapely.within(polygons, shapely.box(*box))
     return on_grid(shapely.multipolygons(polygons[inside]), COAST_PER_DEGREE)
 
 
@@ -170,8 +193,44 @@ def write_coast(border):
     embedded_map.write_shapes(OUTPUT / "coast.npz", {"land": Shape.of(land)}, COAST_PER_DEGREE)
 
 
+def coarse(territory, home_m):
+    """An area that holds the territory. It follows it closely only where the home countries are."""
+    whole = in_metres(territory.segmentize(0.01)).intersection(
+        home_m.buffer(THIRD_REACH_KM * 1000 + 100_000)
+    )
+    parts = []
+    for reach_km, tolerance_m in THIRD_DETAIL:
+        near = home_m.buffer(reach_km * 1000)
+        part = whole.intersection(near).buffer(1.1 * tolerance_m, quad_segs=2)
+        parts.append(part.simplify(tolerance_m))
+        whole = whole.difference(near)
+    area_m = shapely.segmentize(shapely.union_all(parts), 1000)
+    to_degrees = partial(TO_METRES.transform, direction="INVERSE")
+    return shapely.make_valid(shapely.transform(area_m, to_degrees, interleaved=False))
+
+
+def write_third_countries(norway, sweden):
+    """Each takes only ground that no earlier one has, so the search can take them as one area."""
+    finder, shapes = TimezoneFinder(), {}
+    homes = dict(zip(embedded_map.EMBEDDED_COUNTRIES, (norway, sweden), strict=True))
+    home_m = in_metres(norway.union(sweden).segmentize(0.01)).simplify(500)
+    taken = shapely.Polygon()
+    for code in third_countries.NAMES:
+        zones = [time_zone(finder, name, EUROPE) for name in THIRD_ZONES[code]]
+        area = on_grid(coarse(shapely.union_all(zones), home_m), THIRD_PER_DEGREE)
+        area = area.difference(taken.buffer(3 / THIRD_PER_DEGREE, quad_segs=1))
+        taken = taken.union(area)
+        shapes[code] = Shape.of(on_grid(area, THIRD_PER_DEGREE))
+        for home, territory in homes.items():
+            far = roughly_beyond(Shape.of(territory), shapes[code], embedded_map.EMBEDDED_INLAND_KM)
+            if far is not shapes[code]:
+                shapes[f"{code}_beyond_{home}"] = far
+    embedded_map.write_shapes(OUTPUT / "third_countries.npz", shapes, THIRD_PER_DEGREE)
+
+
 def main():
     norway, sweden = territorial_sea()
+    write_third_countries(norway, sweden)
     write_zones("territorial_sea", norway, sweden)
     end = shared_edge(norway, sweden).coords[0]
     norway, sweden = out_to_shelf_line(norway, end, 90), out_to_shelf_line(sweden, end, -90)

@@ -386,7 +386,7 @@ def test_the_neighbour_has_flags_of_its_own(tmp_path):
     assert refused.returncode == 2
     assert "6 of its 6 cells are not in the neighbour's country" in refused.stderr
     run = run_cli(*command, theirs, "--neighbour-crs", "EPSG:3006")
-    assert "By country: 7 in NO\nCells whose PCI collides across the border: 3\n" in run.stdout
+    assert "Cells whose PCI collides across the border: 3\n" in run.stdout
 
     odd = (
         pd.read_csv(theirs).drop(columns=["country", "frequency_mhz"]).rename(columns={"pci": "P"})

@@ -20,7 +20,7 @@ def test_the_example_that_the_package_writes(tmp_path):
     assert run.returncode == 0
     assert "13 cells: 9 clear, 3 coordinate, 1 not_applicable" in run.stdout
     assert "No terrain was used" in run.stdout
-    assert "Each coordinate verdict is provisional" in run.stdout
+    assert "coordinate is provisional" in run.stdout
     assert re.search(r"halden-2 +NO +coordinate\* +2.3.1 +−7.04 +55.95", run.stdout)
     assert "Taken on trust" in run.stdout
     worst = pd.read_csv(tmp_path / "results.csv", dtype=str).set_index("cell_id").loc["stromstad"]

@@ -59,10 +59,12 @@ def test_a_cell_that_only_just_fails_is_not_shown_at_zero(example, tmp_path):
     assert as_shown(column(workbook["Results"], "margin_db")[0]) == "−0.01"
 
 
-def test_a_provisional_clear_has_its_own_colour_and_legend(example):
+def test_a_clear_that_is_not_firm_has_its_own_colour_and_legend(example):
     results, workbook = example
     legend = {row[0].value: row for row in workbook["Summary"]}
-    labels = results["verdict"].mask(results["needs_terrain"], "clear, provisional")
+    labels = results["verdict"].replace("clear", "clear, firm")
+    labels = labels.mask(results["caveats"] != "", "clear, not firm")
+    assert (legend["no_terrain"][1].value, legend["site_sum"][1].value) == (7, 2)
     colours = {label: legend[label][0].fill.fgColor.rgb for label in labels}
     assert len(set(colours.values())) == 4
     verdicts = column(workbook["Results"], "verdict")

@@ -21,7 +21,7 @@ def write_all(folder):
         patch.setenv("SOURCE_DATE_EPOCH", "1000000000")
         borderfield.check(EXAMPLES / "cells.csv", output=[folder / name for name in RESULTS])
         explained = [folder / "e.html", folder / "e.csv"]
-        borderfield.explain(EXAMPLES / "cells.csv", "bjornfjell", output=explained)
+        borderfield.explain(EXAMPLES / "cells.csv", "halden-1", output=explained)
         borderfield.complaint(
             EXAMPLES / "measurements.csv",
             neighbour=EXAMPLES / "swedish_cells.csv",
@@ -67,9 +67,9 @@ def test_pages_fit_a_phone_and_paper(page, documents, name, sheets):
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= sheets
 
 
-def test_explain_marks_a_provisional_clear(page, documents):
+def test_explain_marks_a_clear_that_is_not_firm(page, documents):
     page.goto((documents / "e.html").as_uri())
-    assert page.inner_text(".badge.provisional") == "Clear, provisional"
+    assert page.inner_text(".badge.provisional") == "Clear, not firm"
 
 
 def test_no_position_is_broken_in_the_complaint_and_every_item_can_be_changed(page, documents):

@@ -112,7 +112,7 @@ def test_the_table_and_totals_give_the_results_of_check(visit, report):
     assert shown == list(map(margin_text, results["margin_db"], results["border_is_bound"]))
     assert results["border_is_bound"].any()
 
-    for group, count in {"all": 7, "coordinate": 2, "clear": 3, "error": 1}.items():
+    for group, count in {"all": 7, "coordinate": 2, "clear": 1, "not_firm": 2, "error": 1}.items():
         expect(page.locator(f".tile.{group} strong")).to_have_text(str(count))
     expect(page.get_by_role("alert").first).to_contain_text("No terrain was used")
     for stated in ("NO-SE 2.3 GHz (2018)", "P.1546-6", "OpenStreetMap", "Vladimir Agafonkin"):
@@ -126,8 +126,9 @@ def test_filters_narrow_the_table_and_the_map(visit, report):
     vermilion = "c8480a"
     assert pixels_of(page, vermilion) > 0
     page.click(".tile.clear")
-    assert set(names(page)) == {"Åre 9", "Åre 10", "Bergen"}
+    assert names(page) == ["Bergen"]
     assert pixels_of(page, vermilion) == 0
+    page.click(".tile.not_firm")
     page.select_option("#country", "SE")
     assert set(names(page)) == {"Åre 9", "Åre 10"}
     page.fill("#search", "a\N{COMBINING RING ABOVE}RE 1")
@@ -220,13 +221,18 @@ def test_the_map_names_countries_towns_and_coordinates(visit, report):
     assert {"NORWAY", "SWEDEN", "Halden", "59.1°N"} <= set(page.evaluate("painted"))
 
 
-def test_a_provisional_clear_has_its_own_colour_and_legend(visit, tmp_path):
+def test_a_clear_that_is_not_firm_has_its_own_colour_and_legend(visit, tmp_path):
     page = visit(write_report(tmp_path, ROOT / "examples/cells.csv"))
     expect(page.get_by_role("alert")).to_contain_text("coordinate is provisional too")
-    expect(page.locator("figcaption")).to_contain_text("Clear, provisional")
-    page.click(".tile.needs_terrain")
+    expect(page.locator("figcaption")).to_contain_text("Clear, not firm")
+    page.click(".tile.not_firm")
     assert pixels_of(page, "ffd84d") > 0
     assert pixels_of(page, "0b6aa8") == 0
+    expect(page.locator("#caveats tr").last).to_contain_text("site_sum2Too strong with")
+    page.click("#caveats button:text('site_sum')")
+    assert sorted(names(page)) == ["halden-1", "halden-3"]
+    page.click("td.name button:text('halden-1')")
+    expect(page.locator("#details")).to_contain_text("no_terrain; site_sum")
 
 
 def test_on_a_phone_the_legend_stands_under_the_map(visit, report):

@@ -21,6 +21,7 @@ from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._io.request import Request, request_around
 from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
 from borderfield._model.earlier import EarlierResults
+from borderfield._model.result_columns import NOT_FIRM, kinds_of
 from borderfield._tasks.account import row_errors, with_credit
 from borderfield._tasks.check import CheckRun, run_check
 from borderfield._tasks.compare import compare
@@ -39,6 +40,7 @@ def check(
     only: str | Sequence[str] | None = None,
     understood: bool = False,
     decimal_comma: bool = False,
+    surface_model: bool = False,
     agreement: FilePath | None = None,
     neighbour: TableSource | None = None,
     model: Model | None = None,
@@ -76,7 +78,7 @@ def check(
     - `progress(done, total)` is called during long runs.
 
     The result's `attrs["about"]` says how the run was made, and `attrs["assumptions"]` what it
-    assumed.
+    assumed. `attrs["caveats"]` has the `name`, number of `cells` and `advice` of each caveat.
 
     A bad row gets the verdict `error`. Input that cannot be used at all raises `InputError`.
     """
@@ -91,6 +93,7 @@ def check(
         suffixes=SUFFIXES,
         agreement=agreement,
         terrain=terrain,
+        surface_model=surface_model,
         model=model,
         threads=threads,
         exhaustive=exhaustive,
@@ -130,8 +133,7 @@ def check(
 
             write_bytes(path, report_page(run))
         elif path not in requests:
-            facts = run.about | {"Assumptions": " ".join(run.assumptions) or "none"}
-            write_results(credited, path, table, facts, decimal_comma=decimal_comma)
+            write_results(credited, path, table, run.stored_facts, decimal_comma=decimal_comma)
 
     results = with_user_columns(credited, table)
     if verdicts:
@@ -202,6 +204,8 @@ def _account(run: CheckRun, verdicts: Sequence[str]) -> dict[str, object]:
         "about": run.about,
         "assumptions": run.assumptions,
         "_agreement": f"{run.agreement.name}; {run.engine.model_name}",
+        "caveats": [caveat._asdict() for caveat in run.caveats(with_folders=True)],
+        "_not_firm": int((kinds_of(run.results) == NOT_FIRM).sum()),
         "_verdicts": verdict.value_counts().to_dict(),
         "_row_errors": errors,
     }

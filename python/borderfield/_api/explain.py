@@ -21,6 +21,7 @@ def explain(
     occurrence: int | None = None,
     output: FilePaths = None,
     terrain: TerrainSource = None,
+    surface_model: bool = False,
     agreement: FilePath | None = None,
     neighbour: TableSource | None = None,
     model: Model | None = None,
@@ -55,6 +56,7 @@ def explain(
         suffixes=SUFFIXES,
         agreement=agreement,
         terrain=terrain,
+        surface_model=surface_model,
         model=model,
         threads=threads,
     )
@@ -63,8 +65,10 @@ def explain(
         neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
     table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
-    cell = table.cells.take([find_row(table.cells, str(cell_id), occurrence)])
-    case = build_case(cell, inputs.engine, zone, neighbour=theirs, progress=progress)
+    row = find_row(table.cells, str(cell_id), occurrence)
+    case = build_case(
+        table.cells, inputs.engine, zone, row=row, neighbour=theirs, progress=progress
+    )
     explanation = Explanation(case, inputs.input_files)
     explanation.write(*inputs.outputs)
     return explanation

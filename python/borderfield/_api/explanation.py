@@ -24,9 +24,9 @@ SUFFIXES = (".html", ".png", ".csv")
 class Explanation:
     """One cell's highest field in one zone, and how it comes about. `explain` makes these.
 
-    `verdict` is the cell's, as `check` gives it. `zone`, `dbuvm`, `limit_dbuvm`, `margin_db` and
-    `clause` are about the zone explained, and `lat`, `lon`, `distance_km` and `azimuth_deg` place
-    its worst point.
+    `verdict` and `caveats` are the cell's, as `check` gives them. `zone`, `dbuvm`,
+    `limit_dbuvm`, `margin_db` and `clause` are about the zone explained, and `lat`, `lon`,
+    `distance_km` and `azimuth_deg` place its worst point.
     """
 
     __module__ = "borderfield"
@@ -36,6 +36,7 @@ class Explanation:
         self._input_files = input_files
         self.cell_id: str = case.cell["cell_id"]
         self.verdict: str = case.result["verdict"]
+        self.caveats: str = case.result["caveats"]
         self.zone: str = case.zone
         self.dbuvm = case.trace.dbuvm
         self.limit_dbuvm = case.limit_dbuvm
@@ -57,6 +58,21 @@ class Explanation:
     def profile(self) -> pd.DataFrame:
         """The worst path's samples: `distance_km`, `height_m` (NaN if unknown) and `at_sea`."""
         return pd.DataFrame(self._case.trace.profile._asdict())
+
+    @property
+    def site_sum(self) -> pd.DataFrame:
+        """Each cell's part in the site's highest sum: `cell_id`, `dbuvm` and `share_pct`.
+
+        The fields are per reference bandwidth. `attrs` has the sum's `dbuvm`, `is_bound`,
+        `limit_dbuvm`, `margin_db`, `zone`, `mhz`, `lat` and `lon`. A cell that shares no frequency
+        with another has no rows.
+        """
+        if self._case.site is None:
+            return pd.DataFrame(columns=["cell_id", "dbuvm", "share_pct"])
+        facts = self._case.site._asdict()
+        table: pd.DataFrame = facts.pop("cells").copy()
+        table.attrs.update(facts.items())
+        return table
 
     def write(self, *paths: FilePath) -> None:
         """Write a page (.html), a picture (.png) or the worst path as an ITU SG3 file (.csv)."""

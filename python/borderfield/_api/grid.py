@@ -23,7 +23,7 @@ from borderfield._model.grid_layout import BANDS, Layout, lay_out
 from borderfield._model.grid_settings import Settings
 from borderfield._model.pixels import MAX_PIXELS_IN_MEMORY, Tile
 from borderfield._tasks import account
-from borderfield._tasks.grid import count_pixels, sweep, warnings_for
+from borderfield._tasks.grid import count_pixels, sweep, terrain_caveats, warnings_for
 
 SUFFIXES = (".tif", ".tiff", ".png")
 
@@ -45,6 +45,7 @@ def grid(  # type: ignore[misc]
     bbox: Sequence[float] | str | None = None,
     cap_dbm: float = 85.0,
     terrain: TerrainSource = None,
+    surface_model: bool = False,
     agreement: FilePath | None = None,
     model: Model | None = None,
     threads: int | None = None,
@@ -69,6 +70,7 @@ def grid(  # type: ignore[misc]
         suffixes=SUFFIXES,
         agreement=agreement,
         terrain=terrain,
+        surface_model=surface_model,
         model=model,
         threads=threads,
         exhaustive=exhaustive,
@@ -121,9 +123,8 @@ def _in_memory(inputs: Inputs, layout: Layout, tiles: list[Tile], progress: Prog
             whole[:, row : row + bands.shape[1], col : col + bands.shape[2]] = bands
     counts = {**count_pixels([(Tile(0, 0), whole)], engine, layout.settings.cap_dbm), "resumed": 0}
     _refuse_if_empty(counts, layout.settings.country)
-    assumptions = warnings_for(counts, inputs.terrain is not None) + account.terrain_warnings(
-        engine
-    )
+    assumptions = warnings_for(counts, inputs.terrain is not None)
+    assumptions += terrain_caveats(engine) + account.terrain_warnings(engine)
     attrs = {"about": account.about_engine(engine), "assumptions": assumptions, "counts": counts}
     return Raster(layout, BANDS, whole, attrs)
 
@@ -140,7 +141,7 @@ def _refuse_if_empty(counts: dict[str, int], country: str) -> None:
 def _write(inputs: Inputs, layout: Layout, store: Store, counts: dict[str, int]) -> None:
     has_terrain = inputs.terrain is not None
     about = account.about_engine(inputs.engine)
-    doubts = account.terrain_warnings(inputs.engine)
+    doubts = terrain_caveats(inputs.engine) + account.terrain_warnings(inputs.engine)
     warnings = warnings_for(counts, has_terrain) + doubts
     if has_terrain:
         # The counts that `grid` returns have no room for these.

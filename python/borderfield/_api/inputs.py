@@ -31,11 +31,11 @@ from borderfield._io.reading.positions import lies_in_nordics
 from borderfield._io.reading.study_file import load_study
 from borderfield._io.request import request_around
 from borderfield._io.tables.table import Table
-from borderfield._io.terrain import open_terrain
+from borderfield._io.terrain import FileTerrain, open_terrain
 from borderfield._model.cells import Cells
 from borderfield._model.earlier import EarlierResults
 from borderfield._model.measurements import Measurements
-from borderfield._model.terrain import Terrain
+from borderfield._rules.mast_ground import SURVEY_CAUSE, readings_of_ground
 from borderfield._rules.scope import fail_rows, misplaced
 
 TableSource: TypeAlias = FilePath | pd.DataFrame
@@ -65,6 +65,7 @@ class Inputs:
         is_anywhere: bool = False,
         study: FilePath | None = None,
         needs_terrain: bool = True,
+        surface_model: bool = False,
     ) -> None:
         """With `is_anywhere`, positions need not lie near the agreement's countries."""
         self._is_anywhere = is_anywhere
@@ -81,6 +82,10 @@ class Inputs:
         if threads != 1:
             index_meanwhile(self.agreement.geography)
         self.terrain = self._open_terrain(terrain) if needs_terrain else None
+        if self.terrain and (surface_model or self.study.surface_model):
+            self.terrain = self.terrain.as_surface_model()
+        elif surface_model:
+            log.warning("There is no terrain, so %s does nothing.", named("surface_model"))
         self.engine = engine_on(
             client,
             self.agreement,
@@ -197,7 +202,7 @@ class Inputs:
         self.add(*measurements.side_files)
         return measurements
 
-    def _open_terrain(self, source: TerrainSource) -> Terrain | None:
+    def _open_terrain(self, source: TerrainSource) -> FileTerrain | None:
         if isinstance(source, OpenedTerrain):
             terrain = source._for_verdicts()
         elif paths := [*as_paths(source), *self.study.terrain]:
@@ -224,7 +229,19 @@ class Inputs:
             carriers_only=carriers_only,
         )
         self.add(*table.pattern_files, *table.columns.table.side_files)
+        if self.terrain and not carriers_only:
+            self._doubt_surveyed_ground(table)
         return table
+
+    def _doubt_surveyed_ground(self, table: CellTable) -> None:
+        columns = table.columns
+        if (column := columns.column("ground_m")) and not columns.trusts(column):
+            rows, instead = readings_of_ground(table.cells, self.engine)
+            advice = (
+                "Check it, the position and the terrain. If all are right, give "
+                f"{columns.options.argument('trust', column)}"
+            )
+            columns.doubt(column, rows, SURVEY_CAUSE, advice, instead=[instead])
 
     def add(self, *sources: TableSource | Table | Columns) -> None:
         """Hold these against the outputs, if they are files."""

@@ -26,12 +26,14 @@ def mitigate(
     output: FilePaths = None,
     remedy: str = "power",
     order: str | Sequence[str] | None = None,
+    firm: bool = False,
     reserve_db: float = 0,
     max_cut_db: float | None = None,
     max_tilt_deg: float | None = None,
     max_turn_deg: float | None = None,
     max_lower_m: float | None = None,
     min_height_m: float = 5,
+    surface_model: bool = False,
     agreement: FilePath | None = None,
     neighbour: TableSource | None = None,
     model: Model | None = None,
@@ -59,7 +61,9 @@ def mitigate(
 
     By default "best" cuts up to 10 dB, tilts up to 4°, turns up to 30° and lowers up to 10 m. A
     named remedy tilts up to 10°, and is otherwise free. With `reserve_db`, a remedy must leave that
-    margin, and clear cells that have less are changed too.
+    margin, and clear cells that have less are changed too. With `firm`, a remedy must also survive
+    the what-ifs that a change can settle, the site's sum among them. Clear cells with such a caveat
+    are changed too, and any that keep one have the `remedy_verdict_after` "not_firm".
 
     `attrs["summary"]` says what was done and what is left. The other arguments and `attrs` are as
     for `check`.
@@ -67,6 +71,7 @@ def mitigate(
     policy = policy_for(
         remedy,
         order,
+        firm=firm,
         reserve_db=reserve_db,
         max_cut_db=max_cut_db,
         max_tilt_deg=max_tilt_deg,
@@ -80,6 +85,7 @@ def mitigate(
         suffixes=TABLE_SUFFIXES,
         agreement=agreement,
         terrain=terrain,
+        surface_model=surface_model,
         model=model,
         threads=threads,
     )
@@ -107,9 +113,11 @@ def mitigate(
         write_table(mitigated, path, table)
     mitigated = indexed_as(mitigated, cells)
     before = found.before
+    caveats = before.caveats(found.columns["remedy_caveats"], with_folders=True)
     mitigated.attrs.update(
         about=before.about,
         assumptions=before.assumptions,
+        caveats=[caveat._asdict() for caveat in caveats],
         summary=summary(found, policy),
         _remedies=remedy_rows(found),
         # The command names these by their cell_id, whatever the user's table calls that column.

@@ -45,7 +45,7 @@ def write_request(inputs: Inputs, whole: CheckRun, paths: list[Path], progress: 
         _refuse_other_margins(checked, sent)
         run = replace(discreet(checked), facts=sent.facts, notes=sent.notes)
 
-        about = run.about | {"Assumptions": " ".join(run.assumptions) or "none"}
+        about = run.stored_facts
         write_results(
             with_credit(run.results, inputs.engine), folder / files.WORKBOOK, table, about
         )

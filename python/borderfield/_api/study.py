@@ -27,6 +27,7 @@ def draft_study(
     *,
     output: Path | None,
     terrain: list[Path] | None,
+    surface_model: bool,
     agreement: Path | None,
     neighbour: Path | None,
     neighbour_study: Path | None,
@@ -42,6 +43,7 @@ def draft_study(
         {
             "agreements": [agreement] if agreement else None,
             "terrain": terrain,
+            "surface_model": surface_model,
             "antennas": options.antennas,
             "neighbour": neighbour,
             "neighbour_study": neighbour_study,

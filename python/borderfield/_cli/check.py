@@ -15,6 +15,7 @@ from borderfield._cli.terminal import (
     say_how_to_get_terrain,
     say_terrain,
     say_written,
+    show_caveats,
     show_table,
 )
 
@@ -58,6 +59,7 @@ def run(
         typer.Option("--decimal-comma", help="Write CSV for Excel with Nordic settings."),
     ] = False,
     terrain: flags.Terrain = None,
+    surface_model: flags.SurfaceModel = False,
     agreement: flags.AgreementFile = None,
     neighbour: flags.Neighbour = None,
     study: flags.Study = None,
@@ -92,6 +94,7 @@ def run(
             exhaustive=exhaustive,
             client=scheduler,
             terrain=terrain,
+            surface_model=surface_model,
             agreement=agreement,
             neighbour=neighbour,
             threads=threads,
@@ -107,7 +110,7 @@ def run(
     _summarise(results)
     say_written(output)
     if not output:
-        say("For every cell's result, add -o with a .csv, .xlsx, .gpkg or .html file.")
+        say("For all results, add -o FILE.xlsx.")
     say_how_to_get_terrain(results.attrs["about"]["Terrain"] != "none")
     exit_on_row_errors(results.attrs["_row_errors"])
 
@@ -126,7 +129,7 @@ def _summarise(results: "pd.DataFrame") -> None:
     if len(results) < total:
         say(f"Kept by --only: {len(results):,}")
     by_country = results["country"].value_counts().drop("", errors="ignore").sort_index()
-    if len(by_country):
+    if len(by_country) > 1:
         say(f"By country: {', '.join(f'{n:,} in {code}' for code, n in by_country.items())}")
     if "_collisions" in results.attrs:
         say(f"Cells whose PCI collides across the border: {results.attrs['_collisions']:,}")
@@ -135,18 +138,24 @@ def _summarise(results: "pd.DataFrame") -> None:
         say(f"PCIs in the border area: {', '.join(failing)}")
 
     worst = results.loc[results["margin_db"].dropna().nsmallest(_WORST_SHOWN).index]
+    is_bound = assess_results(worst).is_bound
+    if not is_bound.all():  # Beside exact margins, those of at least 10 dB are no news.
+        worst, is_bound = worst[~is_bound], is_bound[~is_bound]
     if len(worst):
         say()
         header = ("Least margin", "Country", "Verdict", "Clause", "Margin dB", "Max e.i.r.p. dBm")
         lacks_terrain = results.attrs["about"]["Terrain"] == "none"
-        provisional = worst["needs_terrain"] | ((worst["verdict"] == "coordinate") & lacks_terrain)
-        is_bound = assess_results(worst).is_bound
+        provisional = (worst["caveats"] != "") | (worst["verdict"] == "coordinate") & lacks_terrain
         show_table(header, map(_table_row, worst.to_dict("records"), is_bound, provisional), left=4)
         if provisional.any():
-            say("* terrain could overturn this verdict")
+            say("* not firm")
         say()
+    if clear := counts.get("clear"):
+        not_firm = results.attrs["_not_firm"]
+        say(f"Clear: {clear - not_firm:,} firm, {not_firm:,} not firm", style="bold")
+    show_caveats(results.attrs["caveats"])
     if "changes" in results.attrs:
-        say(f"Compared with {results.attrs['about']['Compared with']}", style="bold")
+        say(f"\nCompared with {results.attrs['about']['Compared with']}", style="bold")
         say("\n".join(results.attrs["changes"]) + "\n")
     say_assumptions(results.attrs["assumptions"])
 

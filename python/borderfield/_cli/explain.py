@@ -40,6 +40,7 @@ def run(
         typer.Option("--occurrence", metavar="N", min=1, help="Which row, if the id is repeated."),
     ] = None,
     terrain: flags.Terrain = None,
+    surface_model: flags.SurfaceModel = False,
     agreement: flags.AgreementFile = None,
     neighbour: flags.Neighbour = None,
     study: flags.Study = None,
@@ -69,6 +70,7 @@ def run(
             zone=zone,
             occurrence=occurrence,
             terrain=terrain,
+            surface_model=surface_model,
             agreement=agreement,
             neighbour=neighbour,
             threads=threads,
@@ -98,3 +100,7 @@ def _show(case: "Case") -> None:
         say(f"{name:<13}{text}")
     say()
     show_table(["Step", "", "dB", "Total", ""], (line.as_text() for line in budget(case)), left=2)
+    if case.site:
+        say()
+        say(words.site_finding(case, case.site))
+        show_table(words.CONTRIBUTION_HEADER, words.contributions(case.site))

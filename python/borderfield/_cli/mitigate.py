@@ -14,6 +14,7 @@ from borderfield._cli.terminal import (
     say_how_to_get_terrain,
     say_terrain,
     say_written,
+    show_caveats,
     show_table,
 )
 
@@ -45,6 +46,12 @@ def run(
             "azimuth, height.",
         ),
     ] = None,
+    firm: Annotated[
+        bool,
+        typer.Option(
+            "--firm", help="Settle the caveats too: a site's sum, tilt, terrain and more."
+        ),
+    ] = False,
     reserve_db: Annotated[float, typer.Option(help="The margin to keep in hand, up to 10.")] = 0,
     max_cut_db: Annotated[
         float | None, typer.Option(help="The deepest power cut. Default: 10 for best, else any.")
@@ -60,6 +67,7 @@ def run(
     ] = None,
     min_height_m: Annotated[float, typer.Option(help="The lowest antenna height.")] = 5,
     terrain: flags.Terrain = None,
+    surface_model: flags.SurfaceModel = False,
     agreement: flags.AgreementFile = None,
     neighbour: flags.Neighbour = None,
     study: flags.Study = None,
@@ -87,6 +95,7 @@ def run(
             output=output,
             remedy=remedy,
             order=order,
+            firm=firm,
             reserve_db=reserve_db,
             max_cut_db=max_cut_db,
             max_lower_m=max_lower_m,
@@ -94,6 +103,7 @@ def run(
             max_turn_deg=max_turn_deg,
             min_height_m=min_height_m,
             terrain=terrain,
+            surface_model=surface_model,
             agreement=agreement,
             neighbour=neighbour,
             threads=threads,
@@ -107,6 +117,7 @@ def run(
             ),
         )
     _summarise(table)
+    show_caveats(table.attrs["caveats"])
     say_assumptions(table.attrs["assumptions"])
     if not (has_terrain := table.attrs["about"]["Terrain"] != "none"):
         say_assumptions(["Terrain can overturn these remedies too."])
@@ -124,7 +135,7 @@ def _summarise(table: "pd.DataFrame") -> None:
     say(f"Cells that need coordination: {failing:,} of {len(table):,}", style="bold")
     tried = table["remedy_synchronise"].notna()
     if lacking := (tried & (table["remedy_verdict_before"] == "clear")).sum():
-        say(f"Clear cells that lack the reserve, and are counted below too: {lacking:,}")
+        say(f"Clear cells that need a remedy, and are counted below too: {lacking:,}")
     if failing or tried.any():
         show_table(REMEDY_HEADER, table.attrs["_remedies"])
     for line in table.attrs["summary"]:

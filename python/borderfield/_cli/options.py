@@ -33,6 +33,10 @@ Terrain = Annotated[
         help="A file, folder or zip; or copernicus, to download it. Repeatable.",
     ),
 ]
+SurfaceModel = Annotated[
+    bool,
+    typer.Option("--surface-model", help="The terrain includes the forest, as Copernicus does."),
+]
 AgreementFile = Annotated[
     Path | None,
     typer.Option("--agreement", metavar="TOML", help="An agreement in place of the built-in one."),

@@ -10,6 +10,7 @@ from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 import typer
 from rich.console import Console
@@ -72,6 +73,14 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: in
     _stdout.print(table)
 
 
+def show_caveats(caveats: Sequence[Mapping[str, Any]]) -> None:
+    """A line is never folded, since its advice may hold a command."""
+    counts = [f"{caveat['cells']:,}" for caveat in caveats]
+    for caveat, count in zip(caveats, counts, strict=True):
+        name = caveat["name"].ljust(max(len(each["name"]) for each in caveats))
+        say(f"  {count.rjust(max(map(len, counts)))} {name}  {caveat['advice']}", style="yellow")
+
+
 def say_written(paths: Iterable[Path] | None) -> None:
     for path in paths or ():
         say(f"Wrote {path}")
@@ -88,7 +97,7 @@ def say_terrain(about: Mapping[str, str]) -> None:
 def say_how_to_get_terrain(has_terrain: bool) -> None:
     """If the command had no terrain, print the one that fetches some."""
     if not has_terrain:
-        say("To download terrain (Copernicus, 90 m) and run with it:")
+        say("To download terrain:")
         say(f"  {command_with([Argument('terrain', 'copernicus')])}")
 
 

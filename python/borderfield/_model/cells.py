@@ -1,10 +1,10 @@
 """A table of cells, as every task takes it. A cell is one carrier on one antenna."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 from unicodedata import normalize
 
 import numpy as np
@@ -12,7 +12,7 @@ import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import Bools, Ints, Rows
-from borderfield._model.antennas import Antennas
+from borderfield._model.antennas import ANGLES, Antennas
 from borderfield._model.doubts import Doubt, rows_in
 from borderfield._model.messages import RowMessages
 
@@ -75,6 +75,16 @@ class Cells:
             hint = f"; the nearest names are {', '.join(map(repr, alike))}" if alike else ""
             raise InputError(f"{self.origin.name} has no cell {cell_id!r}{hint}")
         return rows
+
+    def with_values(self, new: Mapping[str, Any]) -> Self:
+        """The same cells with new entries in some columns of `values`. NaN or "" keeps one."""
+        columns = {
+            name: self.values[name].mask(pd.notna(entries) & (entries != ""), entries)
+            for name, entries in new.items()
+        }
+        angles = {name: columns[name] for name in columns.keys() & ANGLES}
+        antennas = self.antennas.with_values(**angles)
+        return replace(self, values=self.values.assign(**columns), antennas=antennas)
 
     def take(self, rows: Rows) -> Self:
         return replace(

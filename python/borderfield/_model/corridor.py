@@ -16,6 +16,7 @@ _PLANE_EDGE_M = 500.0
 # The radius is reduced by this much, because the projection, rounding and edges that are straight
 # in degrees can each widen the corridor a little.
 _SLACK_M = 0.15
+_ROUGH_M = 20.0
 
 
 def to_plane(lon: Floats, lat: Floats, centre: tuple[float, float]) -> Floats:
@@ -63,3 +64,18 @@ def beyond(border: Shape, territories: tuple[Shape, ...], distance_km: float) ->
     """The part of each territory that is at least so far from the border."""
     near = corridor(border, distance_km * 1000)
     return tuple(Shape.of(territory.geometry().difference(near)) for territory in territories)
+
+
+def roughly_beyond(home: Shape, territory: Shape, distance_km: float) -> Shape:
+    """The part of a territory that is so far from another, and a strip of up to 100 m more."""
+    # No degree of longitude is shorter than 11 km, short of 84°.
+    reach_deg = np.array([-1, -1, 1, 1]) * distance_km / 11
+    area = territory.geometry()
+    near = home.geometry().intersection(shapely.box(*(area.bounds + reach_deg)))
+    if near.is_empty:
+        return territory
+    centre = (near.centroid.x, near.centroid.y)
+    plane = shapely.transform(near, lambda points: to_plane(points[:, 0], points[:, 1], centre))
+    around = plane.simplify(_ROUGH_M).buffer(distance_km * 1000 - 2 * _ROUGH_M)
+    around = shapely.transform(around.segmentize(_PLANE_EDGE_M), lambda xy: _from_plane(xy, centre))
+    return Shape.of(area.difference(around)) if around.intersects(area) else territory

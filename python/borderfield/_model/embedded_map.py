@@ -26,7 +26,7 @@ _SHELF = Disc(58.45, 10.0, 70.0)
 
 @cache
 def embedded_coast() -> Shape:
-    return _read_shapes(DATA / "coast.npz")["land"]
+    return read_shapes(DATA / "coast.npz")["land"]
 
 
 def land_known_in(land: Shape) -> Area:
@@ -36,7 +36,7 @@ def land_known_in(land: Shape) -> Area:
 
 @cache
 def embedded_geography(name: str) -> Geography:
-    shapes = _read_shapes(DATA / f"{name}.npz")
+    shapes = read_shapes(DATA / f"{name}.npz")
     territories = tuple(shapes[f"territory_{code}"] for code in EMBEDDED_COUNTRIES)
     return Geography(
         countries=EMBEDDED_COUNTRIES,
@@ -89,7 +89,7 @@ def write_shapes(path: Path, shapes: Mapping[str, Shape], per_degree: int) -> No
     np.savez_compressed(path, allow_pickle=False, **arrays)
 
 
-def _read_shapes(path: Path) -> dict[str, Shape]:
+def read_shapes(path: Path) -> dict[str, Shape]:
     shapes = {}
     with np.load(path) as stored:
         for name in (key.removesuffix(".steps") for key in stored if key.endswith(".steps")):

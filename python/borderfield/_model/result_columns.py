@@ -1,12 +1,22 @@
 """The names that readers and writers share, so that a results file reads again as a cells file."""
 
+from collections import Counter
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from borderfield._model.limits import ZONES
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 VERDICTS = ("clear", "coordinate", "not_applicable", "error")
+CAVEAT_SEPARATOR = "; "
 # The caveat of a verdict that rests on a table with a column that was not read.
 GUESSED_READING = "guessed_reading"
+# Among the facts of a run, this and a caveat's name lead to its advice.
+CAVEAT_FACT = "Caveat "
+# What a clear cell with a caveat counts as.
+NOT_FIRM = "not_firm"
 
 # Names that a planner's own table may well have too.
 _EVERYDAY = frozenset(
@@ -14,7 +24,7 @@ _EVERYDAY = frozenset(
 )
 _TELLING = frozenset(
     {"unsynchronised_margin_db", "max_eirp_dbm", "needs_terrain", "pci_verdict"}
-    | {"border_distance_km"}
+    | {"border_distance_km", "site_margin_db", "site_is_bound"}
     | {
         f"{zone}_{part}"
         for zone in ZONES
@@ -42,6 +52,7 @@ REMEDY_COLUMNS = frozenset(
             "steer_down_deg",
             "verdict_after",
             "margin_is_bound",
+            "caveats",
         ),
     )
     for name in names
@@ -65,6 +76,20 @@ COORDINATE_SHEET = "To coordinate"
 ABOUT_SHEET = "About"
 CELLS_LAYER = "cells"
 WORST_POINTS_LAYER = "worst_points"
+
+
+def caveat_counts(caveats: "pd.Series[str]") -> Counter[str]:
+    """How many rows have each caveat."""
+    counts: Counter[str] = Counter()
+    for names, count in caveats[caveats != ""].value_counts().items():
+        counts.update(dict.fromkeys(str(names).split(CAVEAT_SEPARATOR), count))
+    return counts
+
+
+def kinds_of(results: "pd.DataFrame") -> "pd.Series[str]":
+    """The verdicts, with the clear ones that are not firm set apart."""
+    verdict = results["verdict"]
+    return verdict.mask((verdict == "clear") & (results.get("caveats", "") != ""), NOT_FIRM)
 
 
 def earlier_results(headers: Iterable[str]) -> frozenset[str]:

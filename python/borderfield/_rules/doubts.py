@@ -14,7 +14,7 @@ from borderfield._engine import Engine
 from borderfield._model.cells import Cells
 from borderfield._model.doubts import rows_in
 from borderfield._model.messages import RowMessages
-from borderfield._model.transmitters import Transmitters
+from borderfield._model.transmitters import Change, Transmitters, unchanged
 from borderfield._rules.limits import CellLimits, assess, lowest_limits
 from borderfield._rules.pci import border_area_limits
 from borderfield._rules.scope import Scope, find_scope
@@ -31,6 +31,7 @@ def margin_in_doubt_db(
     *,
     exact_within_db: float | None = None,
     within_km: float = -1,
+    change: Change = unchanged,
 ) -> Floats:
     """The least margin of these cells over the readings of their doubts; +inf without a doubt.
 
@@ -45,7 +46,7 @@ def margin_in_doubt_db(
         is_near = scope.covered & (scope.border_distance_km <= within_km)
         margin_db[rows[scope.messages.failed | is_near]] = -np.inf
         tried = scope.covered & (margin_db[rows] >= 0 if is_quick else margin_db[rows] > -np.inf)
-        transmitters = Transmitters.from_cells(reading, scope.side).take(tried)
+        transmitters = change(Transmitters.from_cells(reading, scope.side).take(tried))
         floors = limits = limits_of(reading, scope).take(tried)
         if exact_within_db is not None:
             lowest = lowest_limits(engine.agreement, scope.side, reading.values["bandwidth_mhz"])

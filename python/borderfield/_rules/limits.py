@@ -19,6 +19,9 @@ from borderfield._model.agreement import Agreement
 from borderfield._model.limits import STATION_CLASSES, ZONES, StationClass, Zone
 from borderfield._model.transmitters import Transmitters
 
+# A field is exact from this far under its zone's lowest limit.
+EXACT_WITHIN_DB = 10.0
+
 
 @dataclass(frozen=True)
 class CellLimits:

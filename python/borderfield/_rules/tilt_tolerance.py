@@ -1,4 +1,4 @@
-"""Whether a clear cell stays clear if its antenna is mounted a little off its tilt."""
+"""Which cells could lose their margin if their antennas are mounted a little off their tilt."""
 
 from dataclasses import replace
 
@@ -8,34 +8,34 @@ from borderfield._base.types import Bools, Floats
 from borderfield._engine import Engine
 from borderfield._model.antennas import AntennaKind
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.limits import CellLimits, passes
+from borderfield._rules.limits import EXACT_WITHIN_DB, CellLimits, passes
 
 TILT_TOLERANCE_DEG = 1
 # The loss 12 (δ / B)² of a beam of width B is steepest where it ends, at 20 dB: this over B.
 _STEEPEST_DB_PER_BEAMWIDTH = 2 * np.sqrt(12 * 20)
 
 
-def fails_off_tilt(
-    engine: Engine, cells: Transmitters, limits: CellLimits, clear: Bools, margin_db: Floats
+def may_fail_off_tilt(
+    engine: Engine, cells: Transmitters, limits: CellLimits, margin_db: Floats
 ) -> Bools:
-    """Which of the clear cells exceed a limit with a little more tilt, or a little less."""
+    """No cell whose margin is NaN is among them."""
     antennas = cells.antennas
     is_beam = antennas.is_a(AntennaKind.VERTICAL_BEAM, AntennaKind.BEAM)
     reach_db_deg = _STEEPEST_DB_PER_BEAMWIDTH * TILT_TOLERANCE_DEG
-    may_fail = clear & is_beam & (margin_db * antennas.v_beamwidth_deg <= reach_db_deg)
+    has_nulls = antennas.is_a(AntennaKind.PATTERN, AntennaKind.ARRAY)
+    may_fail = np.where(
+        is_beam,
+        margin_db * antennas.v_beamwidth_deg <= reach_db_deg,
+        has_nulls & (margin_db < EXACT_WITHIN_DB),
+    )
     # A null may have any slope. But most cells are clear at any tilt, which one search shows.
-    if (rows := clear & antennas.is_a(AntennaKind.PATTERN, AntennaKind.ARRAY)).any():
+    if engine.model is None and (rows := has_nulls & (margin_db >= EXACT_WITHIN_DB)).any():
         at_any_tilt = replace(cells, antennas=antennas.at_any_tilt(rows)).take(rows)
         may_fail[rows] = ~passes(engine, at_any_tilt, limits.take(rows))
-
-    fails = np.zeros(len(cells), dtype=bool)
-    for off_deg in (-TILT_TOLERANCE_DEG, TILT_TOLERANCE_DEG):
-        if (rows := may_fail & ~fails).any():
-            fails[rows] = ~passes(engine, _off_tilt(cells.take(rows), off_deg), limits.take(rows))
-    return fails
+    return may_fail
 
 
-def _off_tilt(cells: Transmitters, off_deg: float) -> Transmitters:
+def off_tilt(cells: Transmitters, off_deg: float) -> Transmitters:
     """An array has only its mechanical tilt. Any other beam is lowered all round."""
     antennas = cells.antennas
     mechanical_deg = np.where(antennas.is_a(AntennaKind.ARRAY), off_deg, 0)

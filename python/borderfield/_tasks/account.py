@@ -2,9 +2,11 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
+from borderfield._base.arguments import shell_word
 from borderfield._base.types import Bools
 from borderfield._base.units import FIELD_UNIT
 from borderfield._base.version import __version__
@@ -13,7 +15,8 @@ from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
 from borderfield._model.doubts import Doubt
 from borderfield._model.limits import STATION_CLASSES, Zone
-from borderfield._model.result_columns import GUESSED_READING, TERRAIN_CREDIT
+from borderfield._model.result_columns import TERRAIN_CREDIT, caveat_counts
+from borderfield._rules.what_ifs import WHAT_IFS
 
 _ERRORS_NAMED = 5
 _WORDINGS_NAMED = 5
@@ -46,6 +49,8 @@ def about_engine(engine: Engine) -> dict[str, str]:
         "Terrain files": "" if terrain is None else ", ".join(file.name for file in terrain.files),
         "Data": agreement.credits,
     }
+    if terrain and terrain.is_surface_model:
+        facts["Surface model"] = "yes, all of the terrain"
     return facts | credit
 
 
@@ -72,25 +77,29 @@ def stated_limits(agreement: Agreement) -> str:
     return "; ".join([*parts, f"per {agreement.reference_bandwidth_mhz:g} MHz"])
 
 
+class Caveat(NamedTuple):
+    name: str
+    cells: int
+    advice: str
+
+
+def caveats(column: "pd.Series[str]", table_name: str) -> list[Caveat]:
+    """Each caveat that some row has. `table_name` goes into a command."""
+    counts, table = caveat_counts(column), shell_word(table_name)
+    return [
+        Caveat(what_if.name, counts[what_if.name], what_if.advice.format(table=table))
+        for what_if in WHAT_IFS
+        if what_if.name in counts
+    ]
+
+
 def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str]:
-    """What the verdicts rest on, the weightiest first."""
+    """What the verdicts rest on beside their caveats, the weightiest first."""
     notes = []
     clear = results["verdict"] == "clear"
-    if guessed := results["caveats"].str.contains(GUESSED_READING).sum():
-        notes.append(
-            f"A column that was not read may bear on {_cells(guessed)} ({GUESSED_READING}). "
-            "A study file settles it."
-        )
     if engine.terrain is None:
-        note = "No terrain was used."
-        if clear.any():
-            note += (
-                f" Terrain could overturn {results['needs_terrain'].sum():,} of the "
-                f"{clear.sum():,} clear verdicts (needs_terrain)."
-            )
-        if (results["verdict"] == "coordinate").any():
-            note += " Each coordinate verdict is provisional, as terrain may clear the cell."
-        notes.append(note)
+        fails = (results["verdict"] == "coordinate").any()
+        notes.append(f"No terrain was used{', so coordinate is provisional' * bool(fails)}.")
     elif partial := (results["terrain"] == "partial").sum():
         notes.append(
             f"Terrain is partial for {_cells(partial)}: the worst possible ground was assumed."
@@ -101,10 +110,7 @@ def assumptions(results: pd.DataFrame, cells: Cells, engine: Engine) -> list[str
     judged = clear | (results["verdict"] == "coordinate")
     on_trust = judged & cells.is_synchronised
     if on_trust.any():
-        notes.append(
-            f"Taken on trust for {_cells(on_trust.sum())}: synchronisation with the other "
-            "country's networks, or downlink only on both sides."
-        )
+        notes.append(f"Taken on trust for {_cells(on_trust.sum())}: synchronised or downlink only.")
     return notes
 
 
@@ -153,7 +159,7 @@ def terrain_warnings(engine: Engine) -> list[str]:
     if engine.terrain is None or engine.ground is None:
         return []
     doubts = [f"Doubtful terrain: {doubt}." for doubt in engine.ground.doubts()]
-    return [*doubts, *engine.terrain.warnings]
+    return [*doubts, *engine.ground.overlaps(), *engine.terrain.warnings]
 
 
 def unread_neighbours(neighbour: Cells | None) -> list[str]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,26 +12,21 @@ import pandas as pd
 from borderfield._base.progress import stages
 from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._base.units import ROUNDING_DB
-from borderfield._engine import Engine, Peaks, Variant, is_partial
+from borderfield._engine import Engine, Peaks, is_partial
 from borderfield._model.agreement import Agreement
 from borderfield._model.cells import Cells
-from borderfield._model.embedded_map import shelf_area, wider_reading
 from borderfield._model.limits import ZONES, StationClass, Zone
-from borderfield._model.result_columns import GUESSED_READING
+from borderfield._model.result_columns import CAVEAT_FACT, CAVEAT_SEPARATOR
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules import pci
 from borderfield._rules.doubts import in_border_area_in_doubt, margin_in_doubt_db, state_doubts
-from borderfield._rules.limits import (
-    Assessment,
-    CellLimits,
-    assess,
-    limits_for,
-    passes,
-)
+from borderfield._rules.limits import EXACT_WITHIN_DB, Assessment, CellLimits, assess, limits_for
+from borderfield._rules.scenarios import Cleared
 from borderfield._rules.scope import Scope, find_scope, station_classes
-from borderfield._rules.tilt_tolerance import TILT_TOLERANCE_DEG, fails_off_tilt
+from borderfield._rules.site_sum import site_sums, sums_of
+from borderfield._rules.what_ifs import NO_TERRAIN, find_caveats
 from borderfield._tasks import account
-from borderfield._tasks.peaks import EXACT_WITHIN_DB, find_peaks
+from borderfield._tasks.peaks import find_peaks
 
 
 @dataclass(frozen=True)
@@ -78,6 +75,21 @@ class CheckRun:
         return account.about(self.cells, self.engine) | dict(self.facts)
 
     @property
+    def stored_facts(self) -> dict[str, str]:
+        """All that a file of results says of its run."""
+        advice = {CAVEAT_FACT + caveat.name: caveat.advice for caveat in self.caveats()}
+        return self.about | advice | {"Assumptions": " ".join(self.assumptions) or "none"}
+
+    def caveats(
+        self, column: "pd.Series[str] | None" = None, *, with_folders: bool = False
+    ) -> list[account.Caveat]:
+        """Those of the results, or of another column. Folders are for the user's own eyes."""
+        origin = self.cells.origin
+        name = origin.name if with_folders else origin.file_name
+        column = self.results["caveats"] if column is None else column
+        return account.caveats(column, name if origin.path else "TABLE")
+
+    @property
     def assumptions(self) -> list[str]:
         notes = account.assumptions(self.results, self.cells, self.engine)
         doubts = account.doubts(self.cells, self.in_doubt)
@@ -104,8 +116,11 @@ def run_check(
         its_mhz = reading.values["bandwidth_mhz"].to_numpy()
         return limits_for(agreement, its_scope.side, its_mhz, its_classes)
 
-    with stages(progress, 8, 1, 1) as (searching, trying_any_ground, trying_wider_reading):
+    with stages(progress, 8, 0.5, 1.5) as (searching, summing, trying):
         peaks = find_peaks(cells, engine, transmitters, scope, limits, searching)
+        has_field = scope.covered & ~messages.failed
+        sums = sums_of(cells, side, has_field, engine)
+        site = site_sums(sums, engine, transmitters, peaks, limits, summing)
         # A cell that the agreement does not apply to is held to its doubts like a clear one.
         may_go = ~messages.failed & (assess(peaks, limits).passes | ~scope.covered)
         least_db = margin_in_doubt_db(
@@ -117,33 +132,21 @@ def run_check(
         judged = scope.covered & ~messages.failed
         assessment = assess(peaks, limits)
         clear = judged & assessment.passes
-
-        def overturned_by(other: Engine, stage: Progress) -> Bools:
-            overturned = clear.copy()
-            overturned[clear] = ~passes(other, transmitters.take(clear), limits.take(clear), stage)
-            still_clear = clear & ~overturned
-            return overturned | (margin_in_doubt_db(cells, still_clear, other, limits_of) < 0)
-
-        # No upper bound is known for a model of the user's own, so it gets no further searches.
-        needs_terrain = clear & (engine.terrain is None)
-        if engine.model is None and engine.terrain is None:
-            any_ground = engine.under(agreement, Variant(any_ground=True))
-            needs_terrain = overturned_by(any_ground, trying_any_ground)
-        if engine.model is None:
-            messages.note(
-                fails_off_tilt(engine, transmitters, limits, clear, assessment.margin_db),
-                f"needs coordination with {TILT_TOLERANCE_DEG}° more or less of tilt",
-            )
-        if engine.model is None and clear.any() and (wider := wider_reading(agreement)):
-            messages.note(
-                overturned_by(
-                    engine.under(wider, Variant(only_within=shelf_area(agreement))),
-                    trying_wider_reading,
-                ),
-                agreement.citing(
-                    "border", "needs coordination if the border runs on along the 1968 shelf line"
-                ),
-            )
+        # No power is known to be safe for a row whose worst reading cannot be judged.
+        room_db = np.minimum(
+            assessment.margin_db, np.where(np.isneginf(least_db), np.nan, least_db)
+        )
+        site_margin_db, site_is_bound = site.of_cells(len(cells))
+        cleared = Cleared(
+            engine=engine,
+            transmitters=transmitters,
+            limits=limits,
+            margin_db=np.where(clear, room_db, np.nan),
+            site_margin_db=site_margin_db,
+            has_unread=cells.has_unread & may_go & ~in_doubt,
+            margin_in_doubt_db=partial(margin_in_doubt_db, cells, limits_of=limits_of),
+        )
+        caveats = find_caveats(cleared, messages, trying)
 
     pci_verdict = _pci_verdicts(engine, cells, scope, peaks, neighbour)
     collides = np.zeros(len(cells), dtype=bool)
@@ -155,8 +158,6 @@ def run_check(
     verdict = _labels(
         "coordinate", {"clear": clear, "not_applicable": ~judged, "error": messages.failed}
     )
-    # No power is known to be safe for a row whose worst reading cannot be judged.
-    room_db = np.minimum(assessment.margin_db, np.where(np.isneginf(least_db), np.nan, least_db))
     no_height = peaks["border"].no_site_height
     terrain = _labels("used", {"none": no_height, "partial": is_partial(peaks), "": ~judged})
     country = _labels("", {code: side == index for index, code in enumerate(agreement.countries)})
@@ -171,12 +172,14 @@ def run_check(
             "max_eirp_dbm": _rounded_down(transmitters.eirp_dbm + room_db),
             **_zone_columns(peaks, limits, judged),
             "terrain": "none" if engine.terrain is None else terrain,
-            "needs_terrain": needs_terrain,
+            "needs_terrain": caveats[NO_TERRAIN],
             "pci_verdict": pd.array(pci_verdict, dtype="str"),
             # Adding zero turns −0 into 0.
             **{f"{zone}_gain_db": peaks[zone].gain_db + 0.0 for zone in ZONES},
             "border_distance_km": scope.border_distance_km,
-            "caveats": _labels("", {GUESSED_READING: cells.has_unread & may_go & ~in_doubt}),
+            "caveats": _listed(caveats),
+            "site_margin_db": np.where(judged, site_margin_db, np.nan),
+            "site_is_bound": judged & site_is_bound,
             "agreement": f"{agreement.name}; {engine.model_name}",
             "message": messages.text(),
         }
@@ -230,6 +233,15 @@ def _labels(default: str, rows_by_label: dict[str, Bools]) -> Any:
     for position, rows in enumerate(masks, start=1):
         index[rows] = position
     return pd.array([default, *rows_by_label], dtype="str")[index]
+
+
+def _listed(rows_by_name: dict[str, Bools]) -> Any:
+    """A column of text with all the names that each row has."""
+    masks = np.array(list(rows_by_name.values()))
+    bits = 2 ** np.arange(len(masks)) @ masks
+    _, first, kind = np.unique(bits, return_index=True, return_inverse=True)
+    texts = [CAVEAT_SEPARATOR.join(compress(rows_by_name, masks[:, row])) for row in first]
+    return pd.array(texts, dtype="str")[kind]
 
 
 def _rounded_down(dbm: Floats) -> Floats:

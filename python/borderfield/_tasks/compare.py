@@ -10,8 +10,7 @@ from borderfield._base.decibels import STORED_DECIMALS, margin_text, rounded_mar
 from borderfield._base.text import listed
 from borderfield._base.types import Bools
 from borderfield._model.earlier import EarlierResults
-from borderfield._rules.limits import assess_results
-from borderfield._tasks.peaks import EXACT_WITHIN_DB
+from borderfield._rules.limits import EXACT_WITHIN_DB, assess_results
 
 _CELLS_NAMED = 10
 # Margins that were shown to two decimals may differ by this much, and be the same.

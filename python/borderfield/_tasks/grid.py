@@ -23,12 +23,14 @@ from borderfield._model.limits import StationClass
 from borderfield._model.pixels import Bands, Tile
 from borderfield._model.transmitters import Transmitters
 from borderfield._rules.limits import assess, inland_decides_within_db, limits_for
+from borderfield._rules.what_ifs import COARSE_TERRAIN, NO_TERRAIN, SURFACE_MODEL
 
 _CLASS_OF_BAND: dict[int, StationClass] = {
     UNSYNCHRONISED: "unsynchronised",
     SYNCHRONISED: "synchronised",
 }
 _SAMPLES_ACROSS = 4
+_VISITED_EVERY_KM = 3
 # How a site's cost falls with its distance from the border, as measured at 30 m and 85 dBm.
 _COST_DISTANCES_KM = (5, 17, 37, 75, 125, 200, 300)
 _COSTS_WITHOUT_TERRAIN = (110, 110, 150, 130, 65, 25, 10)
@@ -63,6 +65,7 @@ def sweep(
     total = sum(work.values())
     done = total - sum(work[tile] for tile in left)
     progress(done, total)
+    _visit(engine, layout, finished)
     if not left:
         return
 
@@ -74,6 +77,14 @@ def sweep(
             yield left[index], bands
             done += work[left[index]]
             progress(done, total)
+
+
+def _visit(engine: Engine, layout: Layout, tiles: Iterable[Tile]) -> None:
+    """Read the ground under an earlier run's tiles, as only ground in use tells of its faults."""
+    stride = max(int(_VISITED_EVERY_KM / layout.settings.step_km), 1)
+    for tile in tiles if engine.terrain else ():
+        row, col = np.indices(layout.shape(tile))[:, ::stride, ::stride]
+        engine.heights_at(*_sites(engine, layout, tile.col + col, tile.row + row)[:2])
 
 
 def sweep_tile(
@@ -153,9 +164,19 @@ def count_pixels(
     return counts
 
 
+def terrain_caveats(engine: Engine) -> list[str]:
+    """The caveats that a cell at one of these powers would be tried for."""
+    caveats = []
+    if engine.terrain and engine.terrain.has_surface_model:
+        caveats.append(f"{SURFACE_MODEL}: The terrain includes the forest")
+    if engine.ground and engine.ground.has_gaps():
+        caveats.append(f"{COARSE_TERRAIN}: Pixels of over 100 m, or filled voids, may hide summits")
+    return [f"{caveat}, so a power may be several dB too high." for caveat in caveats]
+
+
 def warnings_for(counts: dict[str, int], has_terrain: bool) -> list[str]:
     if not has_terrain:
-        return ["No terrain was used. Terrain can move these powers by tens of dB either way."]
+        return [f"{NO_TERRAIN}: No terrain was used. It can move these powers by tens of dB."]
     notes = {
         "terrain_partial": "Terrain is partial for {:,} of the sites; the worst was assumed.",
         "no_height": "The terrain has no height at {:,} of the sites.",

@@ -5,17 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from borderfield._base.types import Bools, Progress
-from borderfield._engine import Engine, Peaks, Variant, is_partial
+from borderfield._engine import Engine, Peaks, is_partial
 from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES, Zone
 from borderfield._model.messages import RowMessages
 from borderfield._model.ranges import LONGEST_PATH
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.limits import CellLimits, assess, lowest_limits
+from borderfield._rules.limits import EXACT_WITHIN_DB, CellLimits, assess, lowest_limits
 from borderfield._rules.scope import NO_SITE_HEIGHT, Scope, fail_rows
 
-# A field is exact from this far under its zone's lowest limit.
-EXACT_WITHIN_DB = 10.0
 # Each zone's edge is drawn on its own, so two that nearly coincide might cross.
 _LEAST_ZONE_GAP_KM = 0.1
 
@@ -47,7 +45,7 @@ def find_peaks(
     )
     if unjudged.any():
         # A guess at a site's height may fail a cell, but can never clear one.
-        guessed = search(engine.under(engine.agreement, Variant(guess_site_heights=True)), unjudged)
+        guessed = search(engine.varied(guess_site_heights=True), unjudged)
         fails = assess(guessed, limits).fails
         messages.note(fails, "the site is in a void of the terrain, so its height is a guess")
         peaks = {

@@ -28,6 +28,7 @@ _TOP = {
     **dict.fromkeys(("agreements", "terrain", "trust"), _TEXTS),
     **dict.fromkeys(("antennas", "neighbour", "neighbour_study"), _TEXT),
     **dict.fromkeys(("table", "columns", "values"), _TABLE),
+    "surface_model": _SWITCH,
     "join": ((list,), "written [[join]]"),
 }
 _OF_TABLE = {
@@ -62,6 +63,7 @@ class StudyFile:
     neighbour_study: Path | None = None
     timezone: str | None = None
     date_order: str | None = None
+    surface_model: bool = False
 
 
 NO_STUDY = StudyFile()
@@ -93,6 +95,7 @@ def load_study(source: FilePath | None) -> StudyFile:
         beside(document.get("neighbour_study")),
         table.get("timezone"),
         table.get("date_order"),
+        document.get("surface_model", False),
     )
 
 

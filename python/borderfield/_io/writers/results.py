@@ -63,6 +63,8 @@ def bound_rows(results: pd.DataFrame) -> dict[str, Bools]:
             "max_eirp_dbm": decides,
             "unsynchronised_margin_db": rows["border_dbuvm"],
         }
+    if "site_is_bound" in results:
+        rows["site_margin_db"] = results["site_is_bound"].to_numpy(bool)
     if "previous_is_bound" in results:
         rows["previous_margin_db"] = results["previous_is_bound"].to_numpy(bool, na_value=False)
     return {name: is_bound for name, is_bound in rows.items() if name in results}

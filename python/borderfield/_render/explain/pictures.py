@@ -1,5 +1,6 @@
 """One cell's explanation as a PNG picture or an HTML page."""
 
+import math
 import textwrap
 
 from matplotlib.axes import Axes
@@ -36,6 +37,8 @@ _PATH_PANELS_IN = 5.9
 _CUT_PANELS_IN = 2.5
 _PANELS_IN = _PATH_PANELS_IN + _CUT_PANELS_IN
 _ROW_IN = 0.215
+_HEADING_IN, _WARNING_IN = 1.0, 0.17
+_FACT_ROWS = 0.85  # The height of a line of a fact, in rows of the sum.
 _BADGES = {
     "clear": (CLEAR, "white"),
     "provisional": (PROVISIONAL, INK),
@@ -69,6 +72,9 @@ def html_page(case: Case, survey: Survey) -> bytes:
         warnings=words.warnings(case),
         facts=words.facts(case),
         lines=budget(case),
+        site_finding=words.site_finding,
+        contribution_header=words.CONTRIBUTION_HEADER,
+        contributions=words.contributions,
         panels=panels,
         colophon=colophon(case.run.agreement, case.run.engine.credits),
     )
@@ -77,13 +83,16 @@ def html_page(case: Case, survey: Survey) -> bytes:
 @own_style()
 def png_picture(case: Case, survey: Survey) -> bytes:
     lines = budget(case)
-    heights_in = [1.15, _PANELS_IN, _ROW_IN * (len(lines) + 4)]
+    warnings = textwrap.wrap(printable(" ".join(words.warnings(case)), 1500), 175)
+    facts = _wrapped_facts(case)
+    rows = max(len(lines), math.ceil(sum(_FACT_ROWS * len(parts) + 0.25 for _, parts in facts)))
+    heights_in = [_HEADING_IN + _WARNING_IN * len(warnings), _PANELS_IN, _ROW_IN * (rows + 4)]
     figure = Figure((_WIDTH_IN, sum(heights_in)))
     head, panels, foot = figure.subfigures(3, height_ratios=heights_in, squeeze=False)[:, 0]
-    _draw_heading(head, case)
+    _draw_heading(head, case, warnings, heights_in[0])
     _draw_panels(panels, case, survey)
-    _draw_sum(foot.add_axes((0.03, 0.1, 0.56, 0.88)), lines)
-    _draw_facts(foot.add_axes((0.63, 0.1, 0.35, 0.88)), case, len(lines))
+    _draw_sum(foot.add_axes((0.03, 0.1, 0.56, 0.88)), lines, rows)
+    _draw_facts(foot.add_axes((0.63, 0.1, 0.35, 0.88)), facts, rows)
     credit = printable(colophon(case.run.agreement, case.run.engine.credits), 640)
     foot.text(0.03, 0.01, textwrap.fill(credit, 190), color=MUTED, size=7)
     return png_of(figure)
@@ -99,14 +108,15 @@ def _draw_panels(figure: FigureBase, case: Case, survey: Survey) -> None:
     draw_vertical_cut(cuts.add_axes((0.59, 0.2, 0.39, 0.58)), case, survey)
 
 
-def _draw_heading(figure: FigureBase, case: Case) -> None:
+def _draw_heading(figure: FigureBase, case: Case, warnings: list[str], height_in: float) -> None:
     kind, label = words.badge(case)
     fill, ink = _BADGES[kind]
     badge = {"boxstyle": "round,pad=0.45", "lw": 0, "fc": fill}
-    figure.text(0.03, 0.6, printable(case.cell["cell_id"], 50), size=18, weight="bold")
-    figure.text(0.972, 0.6, label, size=12, weight="bold", c=ink, ha="right", bbox=badge)
-    figure.text(0.03, 0.33, printable(words.finding(case), 130), size=11)
-    figure.text(0.03, 0.12, " ".join(words.warnings(case)), size=9.5, color=WARNING)
+    title, finding, notes = (1 - down_in / height_in for down_in in (0.46, 0.77, 0.89))
+    figure.text(0.03, title, printable(case.cell["cell_id"], 50), size=18, weight="bold")
+    figure.text(0.972, title, label, size=12, weight="bold", c=ink, ha="right", bbox=badge)
+    figure.text(0.03, finding, printable(words.finding(case), 130), size=11)
+    figure.text(0.03, notes, "\n".join(warnings), size=9.5, color=WARNING, va="top")
 
 
 def _as_rows(axes: Axes, title: str, count: int) -> None:
@@ -115,8 +125,8 @@ def _as_rows(axes: Axes, title: str, count: int) -> None:
     axes.text(0, -1.1, title, size=10.5, weight="bold", va="center")
 
 
-def _draw_sum(axes: Axes, lines: list[Line]) -> None:
-    _as_rows(axes, "From e.i.r.p. to margin", len(lines))
+def _draw_sum(axes: Axes, lines: list[Line], rows: int) -> None:
+    _as_rows(axes, "From e.i.r.p. to margin", rows)
     axes.text(0.76, -1.05, "dB", color=MUTED, ha="right", va="center")
     axes.text(0.88, -1.05, "Total", color=MUTED, ha="right", va="center")
     columns = [(0, "left"), (0.27, "left"), (0.76, "right"), (0.88, "right"), (0.895, "left")]
@@ -130,12 +140,23 @@ def _draw_sum(axes: Axes, lines: list[Line]) -> None:
             axes.text(x, row, printable(text, 48), ha=align, va="center", weight=weight, c=colour)
 
 
-def _draw_facts(axes: Axes, case: Case, count: int) -> None:
+def _wrapped_facts(case: Case) -> list[tuple[str, list[str]]]:
+    facts = words.facts(case)
+    if site := case.site:
+        facts["Site's sum"] = words.site_finding(case, site)
+        facts["Its shares"] = ", ".join(f"{row[0]} {row[2]}" for row in words.contributions(site))
+    return [
+        (name, textwrap.wrap(printable(text, 400), 52, max_lines=4, placeholder=" …"))
+        for name, text in facts.items()
+    ]
+
+
+def _draw_facts(axes: Axes, facts: list[tuple[str, list[str]]], count: int) -> None:
     _as_rows(axes, "The cell", count)
     row = 0.0
-    for name, text in words.facts(case).items():
+    for name, parts in facts:
         axes.text(0, row, name, color=MUTED, va="center")
-        for part in textwrap.wrap(printable(text, 400), 52, max_lines=4, placeholder=" …"):
+        for part in parts:
             axes.text(0.21, row, part, va="center")
-            row += 0.85
+            row += _FACT_ROWS
         row += 0.25

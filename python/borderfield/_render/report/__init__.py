@@ -4,6 +4,7 @@ import re
 from importlib.resources import files
 
 from borderfield._base.decibels import margin_text, max_power_text
+from borderfield._model.result_columns import NOT_FIRM, kinds_of
 from borderfield._render.atlas import colophon
 from borderfield._render.html import render_page, template_source
 from borderfield._render.report.basemap import base_map_columns
@@ -16,8 +17,8 @@ from borderfield._tasks.check import CheckRun
 _SCRIPTS = ("data.js", "labels.js", "map.js", "table.js", "details.js", "main.js")
 _KINDS = {
     "coordinate": "Coordinate",
-    "clear": "Clear",
-    "needs_terrain": "Clear, provisional",
+    "clear": "Clear, firm",
+    NOT_FIRM: "Clear, not firm",
     "not_applicable": "Not applicable",
     "error": "Error",
 }
@@ -29,7 +30,7 @@ _FALLBACK_ROWS = 200
 def report_page(run: CheckRun) -> bytes:
     results = run.results
     failing = results[results["verdict"] == "coordinate"]
-    kinds = set(results["verdict"].mask(results["needs_terrain"], "needs_terrain").unique())
+    kinds = kinds_of(results).value_counts().to_dict()
     return render_page(
         "report/page.html",
         scripts=[_leaflet("js"), *(template_source(f"report/{name}") for name in _SCRIPTS)],
@@ -37,10 +38,10 @@ def report_page(run: CheckRun) -> bytes:
         run=run,
         source=run.cells.origin.file_name,
         total=len(results),
-        verdicts=results["verdict"].value_counts().to_dict(),
+        verdicts=kinds,
         terrain=results["terrain"].value_counts().to_dict(),
         terrain_warnings=terrain_warnings(run.engine),
-        needs_terrain=int(results["needs_terrain"].sum()),
+        caveats=run.caveats(),
         failing_pcis=int(results["pci_verdict"].isin(FAILING_VERDICTS).sum()),
         worst=failing.nsmallest(_FALLBACK_ROWS, "margin_db").to_dict("records"),
         margin_text=margin_text,

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _TEXTS = (
     *("cell_id", "country", "verdict", "previous_verdict"),
-    *("clause", "terrain", "pci_verdict", "message"),
+    *("clause", "terrain", "pci_verdict", "caveats", "message"),
 )
 _RADIO = ("height_m", "frequency_mhz", "bandwidth_mhz", "eirp_dbm", "azimuth_deg", "pci")
 _POSITION_DECIMALS = 5
@@ -24,10 +24,10 @@ def _of_zones(*parts: str) -> list[str]:
     return [f"{zone}_{part}" for zone in ZONES for part in parts]
 
 
-_LEVELS = ("margin_db", "max_eirp_dbm", "previous_margin_db", "margin_change_db")
+_LEVELS = ("margin_db", "max_eirp_dbm", "previous_margin_db", "margin_change_db", "site_margin_db")
 _DECIMALS = dict.fromkeys(
     [*_LEVELS, "border_distance_km", *_of_zones("dbuvm", "limit_dbuvm")], SHOWN_DECIMALS
-) | dict.fromkeys(["needs_terrain", "previous_is_bound", *_of_zones("is_bound")], 0)
+) | dict.fromkeys(["site_is_bound", "previous_is_bound", *_of_zones("is_bound")], 0)
 
 
 def cell_columns(run: "CheckRun") -> dict[str, Column]:

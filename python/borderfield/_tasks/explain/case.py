@@ -15,7 +15,9 @@ from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES, StationClass, Zone
 from borderfield._model.ranges import LONGEST_PATH
 from borderfield._rules.limits import assess, lowest_limits
+from borderfield._rules.site_sum import sites_of
 from borderfield._tasks.check import CheckRun, run_check
+from borderfield._tasks.explain.site import SiteSum, site_sum
 
 _PLACES_LISTED = 10
 
@@ -24,7 +26,7 @@ _PLACES_LISTED = 10
 class Case:
     """One cell's highest field in the zone that is explained, and the path to it."""
 
-    run: CheckRun  # The check of this cell alone.
+    run: CheckRun  # This cell's row of the check of its site.
     zone: Zone
     decides: bool  # Whether this zone has the least margin.
     # The limits that bind the cell. If none does in this zone, the zone's lowest is shown.
@@ -34,6 +36,7 @@ class Case:
     lat: float
     lon: float
     trace: Trace
+    site: SiteSum | None = None
 
     @property
     def cell(self) -> "pd.Series":
@@ -78,17 +81,21 @@ def find_row(cells: Cells, cell_id: str, occurrence: int | None) -> int:
 
 
 def build_case(
-    cell: Cells,
+    cells: Cells,
     engine: Engine,
     zone: Zone | None,
     *,
+    row: int = 0,
     neighbour: Cells | None = None,
     progress: Progress | None = None,
 ) -> Case:
-    """`cell` is a table of one row. Without a `zone`, the one that decides is explained."""
+    """Of the other rows, only the site's count. Without a `zone`, the deciding one is explained."""
+    site = sites_of(cells.values["lat"].to_numpy(), cells.values["lon"].to_numpy())
+    rows = np.flatnonzero(site == site[row])
     with stages(progress, 1, 1) as (checking, searching):
-        run = run_check(cell, engine, neighbour=neighbour, progress=checking)
-        return _exact_case(run, zone, searching)
+        run = run_check(cells.take(rows), engine, neighbour=neighbour, progress=checking)
+        case = _exact_case(run.take(rows == row), zone, searching)
+        return replace(case, site=site_sum(run, int(np.searchsorted(rows, row))))
 
 
 def _exact_case(run: CheckRun, zone: Zone | None, progress: Progress) -> Case:

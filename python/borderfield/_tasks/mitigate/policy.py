@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from borderfield._base.arguments import Argument, named
 from borderfield._base.errors import InputError
-from borderfield._tasks.peaks import EXACT_WITHIN_DB
+from borderfield._rules.limits import EXACT_WITHIN_DB
 
 BEST = "best"
 # Each remedy, and the column that holds a value where it works.
@@ -53,6 +53,7 @@ class Policy:
     max_lower_m: float
     min_height_m: float
     reserve_db: float
+    firm: bool  # A remedy must survive the what-ifs too.
 
     @property
     def max_steer_deg(self) -> float:
@@ -60,7 +61,9 @@ class Policy:
         return self.max_tilt_deg if self.remedy == BEST else inf
 
 
-def policy_for(remedy: str, order: str | Sequence[str] | None, **given: float | None) -> Policy:
+def policy_for(
+    remedy: str, order: str | Sequence[str] | None, *, firm: bool = False, **given: float | None
+) -> Policy:
     """Validate the user's arguments. A range that is None gets its default."""
     if remedy not in (BEST, *REMEDIES):
         raise InputError(f"remedy must be one of {BEST}, {', '.join(REMEDIES)}, not {remedy!r}")
@@ -73,7 +76,8 @@ def policy_for(remedy: str, order: str | Sequence[str] | None, **given: float | 
         if not low <= ranges[name] <= high:
             within = f"{low:g} or more" if high == inf else f"from {low:g} to {high:g}"
             raise InputError(f"{named(name).rstrip('=')} must be {within}, not {value}")
-    return Policy(remedy=remedy, order=_order(order) if remedy == BEST else (remedy,), **ranges)
+    tried = _order(order) if remedy == BEST else (remedy,)
+    return Policy(remedy=remedy, order=tried, firm=bool(firm), **ranges)
 
 
 def _order(order: str | Sequence[str] | None) -> tuple[str, ...]:

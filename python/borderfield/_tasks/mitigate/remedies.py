@@ -1,29 +1,42 @@
 """Every remedy for each failing cell, and the new values that the chosen one gives."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from borderfield._base.progress import stages
-from borderfield._base.types import Bools, Floats, Progress
+from borderfield._base.arguments import named
+from borderfield._base.errors import InputError
+from borderfield._base.progress import stages, unreported
+from borderfield._base.types import Bools, Floats, Ints, Progress
 from borderfield._engine import Engine
 from borderfield._model.antennas import TILTS
 from borderfield._model.cells import Cells
 from borderfield._model.doubts import rows_in
-from borderfield._model.limits import StationClass
+from borderfield._model.limits import ZONES, StationClass
+from borderfield._model.result_columns import NOT_FIRM
 from borderfield._model.transmitters import Transmitters
-from borderfield._rules.limits import assess, limits_for
+from borderfield._rules.limits import CellLimits, assess, limits_for
+from borderfield._rules.scenarios import Cleared
+from borderfield._rules.scope import station_classes
+from borderfield._rules.site_sum import sites_of
+from borderfield._rules.what_ifs import WHAT_IFS, remediable_scenarios
 from borderfield._tasks.check import CheckRun, run_check
 from borderfield._tasks.mitigate import changes
 from borderfield._tasks.mitigate.policy import BEST, REMEDIES, Policy
+from borderfield._tasks.mitigate.sharing import ceilings_dbuvm
 from borderfield._tasks.mitigate.trials import Trials, least_cut_db
 
 # Tilt is worth adding to a cut if each degree of it saves this much.
 _WORTHWHILE_DB_PER_DEG = 1.0
+# In each round a site's ceiling is lowered by so many times its excess. Small steps take no more
+# than is needed, and large ones come to an end where a cell that cannot change has most of the sum.
+_SHARING_STEPS = (1, 1, 1, 1.5, 2, 3, 5, 8, 16, 32)
 
 # Gives the cells as a check would read them from the user's table with these new values.
 ReadBack = Callable[[dict[str, Any]], Cells]
@@ -34,7 +47,7 @@ class Mitigation:
     before: CheckRun
     columns: pd.DataFrame  # The `remedy_…` columns, with a row for each cell.
     new_values: dict[str, Any]  # By column of `Cells.values`. NaN or "" where nothing changes.
-    wanted: Bools  # The cell fails, or lacks the reserve.
+    wanted: Bools  # The cell fails, lacks the reserve, or is to be made firm.
     held_back: Bools  # A remedy would work on the plain reading, but a doubt decides.
 
 
@@ -47,38 +60,116 @@ def run_mitigation(
     read_back: ReadBack | None = None,
     progress: Progress | None = None,
 ) -> Mitigation:
-    with stages(progress, 1, 3) as (checking, trying):
+    if policy.firm and engine.model:
+        raise InputError(f"{named('firm')} needs a built-in model, as yours has no upper bound")
+    with stages(progress, 2, 6, 1) as (checking, trying, checking_again):
         run = run_check(cells, engine, neighbour=neighbour, progress=checking)
+        site = sites_of(run.transmitters.lat, run.transmitters.lon)
         wanted = run.assessment.margin_db < policy.reserve_db
-        # No remedy can be proven for a cell whose site has only a guessed height.
-        found = _find_remedies(run, wanted & ~run.peaks["border"].no_site_height, policy, trying)
-    chosen, in_doubt = _choose_beyond_doubt(run, found, policy, read_back)
-    applied = chosen != ""
+        if policy.firm:
+            wanted |= _fails_a_what_if(run, run.limits.lowered(policy.reserve_db), ~wanted)
+        found = _find_remedies(run, wanted & _has_height(run), policy, trying)
+        if policy.firm:
+            found, gives_way = _share_limits(run, site, found, wanted, policy)
+            wanted |= gives_way
+        chosen, in_doubt = _choose_beyond_doubt(run, found, policy, read_back)
+        applied, new_values = chosen != "", _new_values(run.transmitters, found, chosen)
+        caveats, on_changed_site = run.results["caveats"].copy(), np.isin(site, site[applied])
+        if applied.any():
+            after = (read_back or cells.with_values)(new_values).take(on_changed_site)
+            again = run_check(after, engine, neighbour=neighbour, progress=checking_again)
+            caveats[on_changed_site] = again.results["caveats"].to_numpy()
     held_back = (in_doubt != "").to_numpy() & ~applied
     found = found[~held_back].reindex(found.index)
 
+    verdict = run.results["verdict"].mask(applied, "clear")
+    if policy.firm:
+        remediable = "|".join(each.name for each in WHAT_IFS if each.has_remedy)
+        verdict = verdict.mask(caveats.str.contains(remediable), NOT_FIRM)
     cause = f"the remedy {policy.remedy} does not work within its range"
     if policy.remedy == BEST:
         cause = "no remedy works within its range"
-    state = np.where(run.assessment.fails, "still needs coordination", "lacks the reserve")
+    is_weak = (verdict == NOT_FIRM).to_numpy()
+    state = np.select(
+        [is_weak, run.assessment.fails],
+        ["not firm", "still needs coordination"],
+        "lacks the reserve",
+    )
     stuck = pd.Series(state, dtype="str") + f": {cause}"
     stuck = stuck.mask(held_back, "no remedy holds until this is settled: " + in_doubt)
     columns = pd.DataFrame(
         {
             "remedy_applied": pd.array(chosen, dtype="str"),
             "remedy_verdict_before": run.results["verdict"],
-            "remedy_verdict_after": run.results["verdict"].mask(applied, "clear"),
+            "remedy_verdict_after": verdict,
+            "remedy_caveats": caveats,
             "remedy_margin_before_db": np.floor(run.results["margin_db"] * 1000) / 1000,
             "remedy_margin_is_bound": run.assessment.is_bound,
             **dict(found.items()),
             "remedy_terrain": run.results["terrain"],
             "remedy_agreement": run.results["agreement"],
             "remedy_message": joined(
-                stuck.where(wanted & ~applied, ""), run.results["message"], "; "
+                stuck.where(wanted & ~applied | is_weak, ""), run.results["message"], "; "
             ),
         }
     )
-    return Mitigation(run, columns, _new_values(run.transmitters, found, chosen), wanted, held_back)
+    return Mitigation(run, columns, new_values, wanted, held_back)
+
+
+def _has_height(run: CheckRun) -> Bools:
+    """No remedy can be proven for a cell whose site has only a guessed height."""
+    return ~run.peaks["border"].no_site_height
+
+
+def _fails_a_what_if(run: CheckRun, limits: CellLimits, among: Bools) -> Bools:
+    margin_db = np.where(among, assess(run.peaks, limits).margin_db, np.nan)
+    cells = Cleared(
+        engine=run.engine, transmitters=run.transmitters, limits=limits, margin_db=margin_db
+    )
+    return reduce(or_, cells.failing(remediable_scenarios(cells)), np.zeros_like(among))
+
+
+def _share_limits(
+    run: CheckRun, site: Ints, own: pd.DataFrame, wanted: Bools, policy: Policy
+) -> tuple[pd.DataFrame, Bools]:
+    """The remedies that also keep each site's sum, and the cells that give way for it.
+
+    Where a sum cannot be kept, its cells get their `own` remedies back.
+    """
+    judged = ~np.isnan(run.assessment.margin_db)
+    found, gives_way, is_over = own.copy(), np.zeros_like(wanted), np.zeros_like(wanted)
+    can_change = judged & _has_height(run) & (~wanted | (_chosen(own, policy) != ""))
+    moved = wanted | (run.results["site_margin_db"].to_numpy() < policy.reserve_db)
+    shares = run.limits.lowered(policy.reserve_db)
+    for step in (*_SHARING_STEPS, None):
+        among = judged & np.isin(site, site[moved])
+        after = run.cells.with_values(_new_values(run.transmitters, found, _chosen(found, policy)))
+        classes = station_classes(run.agreement, after, run.side, run.neighbour)
+        limits = limits_for(run.agreement, run.side, after.values["bandwidth_mhz"], classes)
+        ceilings, over = ceilings_dbuvm(
+            after,
+            Transmitters.from_cells(after, run.side),
+            limits.lowered(policy.reserve_db),
+            run.engine,
+            among=among,
+            can_change=can_change,
+            step=step or 0,
+        )
+        is_over[among], moved = over[among], ~np.isnan(np.fmin.reduce([*ceilings.values()]))
+        if step is None or not moved.any():
+            break
+        shares = replace(shares, dbuvm={z: np.fmin(shares.dbuvm[z], ceilings[z]) for z in ZONES})
+        further = _find_remedies(run, moved, policy, unreported, shares)
+        does_work = _chosen(further, policy) != ""
+        found[does_work] = further[does_work]
+        gives_way |= does_work
+        can_change &= does_work | ~moved
+    found[is_over] = own[is_over]
+    return found, gives_way & ~is_over
+
+
+def _chosen(found: pd.DataFrame, policy: Policy) -> NDArray[np.object_]:
+    return _first_usable(found, {name: works(found, name) for name in policy.order})
 
 
 def _choose_beyond_doubt(
@@ -143,19 +234,35 @@ def works(table: pd.DataFrame, remedy: str) -> Bools:
 
 
 def _find_remedies(
-    run: CheckRun, wanted: Bools, policy: Policy, progress: Progress
+    run: CheckRun,
+    wanted: Bools,
+    policy: Policy,
+    progress: Progress,
+    shares: CellLimits | None = None,
 ) -> pd.DataFrame:
+    """`shares` are lower limits, which leave room for a site's other cells."""
     cells = run.transmitters.take(wanted)
     peaks = {zone: peak.take(wanted) for zone, peak in run.peaks.items()}
     limits = run.limits.take(wanted).lowered(policy.reserve_db)
-    trials = Trials(run.engine, cells, limits, peaks, policy)
-    cut_db = least_cut_db(run.assessment.margin_db[wanted] - policy.reserve_db)
+    firm_limits = limits if policy.firm else None
+    trials = Trials(
+        run.engine, cells, shares.take(wanted) if shares else limits, peaks, policy, firm_limits
+    )
+    if policy.firm:
+        cut_db = trials.cut_db()
+    else:
+        cut_db = least_cut_db(run.assessment.margin_db[wanted] - policy.reserve_db)
     can_cut = changes.is_plausible(changes.weakened(cells, cut_db)) & (cut_db <= policy.max_cut_db)
     tilt_deg, cut_after_tilt_db = trials.tilt_and_cut()
     progress(1, 3)
     turn_deg = trials.turn_deg()
     progress(2, 3)
-    can_synchronise = _synchronised_margin_db(run)[wanted] >= policy.reserve_db
+    in_step = _synchronised_limits(run).lowered(policy.reserve_db)
+    # This takes no search: a bound that stands in for a field is under every limit of its zone.
+    can_synchronise = assess(run.peaks, in_step).passes[wanted]
+    if policy.firm:
+        can_synchronise &= ~run.cells.is_synchronised[wanted]
+        can_synchronise &= ~_fails_a_what_if(run, in_step, wanted)[wanted]
     found = {
         "remedy_power_cut_db": np.where(can_cut, cut_db, np.nan),
         "remedy_extra_tilt_deg": np.where(cut_after_tilt_db == 0, tilt_deg, np.nan),
@@ -169,15 +276,14 @@ def _find_remedies(
     return pd.DataFrame(found, index=run.results.index[wanted]).reindex(run.results.index)
 
 
-def _synchronised_margin_db(run: CheckRun) -> Floats:
-    """This takes no search: a bound that stands in for a field is under every limit of its zone."""
+def _synchronised_limits(run: CheckRun) -> CellLimits:
     classes: dict[StationClass, ArrayLike] = {
         **run.classes,
         "unsynchronised": False,
         "synchronised": True,
     }
     bandwidth_mhz = run.cells.values["bandwidth_mhz"].to_numpy()
-    return assess(run.peaks, limits_for(run.agreement, run.side, bandwidth_mhz, classes)).margin_db
+    return limits_for(run.agreement, run.side, bandwidth_mhz, classes)
 
 
 def _new_values(

@@ -6,6 +6,7 @@ import pandas as pd
 from borderfield._base.decibels import level_text
 from borderfield._base.text import listed
 from borderfield._base.types import Floats
+from borderfield._model.result_columns import NOT_FIRM
 from borderfield._tasks.mitigate.policy import BEST, REMEDIES, Policy
 from borderfield._tasks.mitigate.remedies import Mitigation, works
 
@@ -39,7 +40,16 @@ def summary(found: Mitigation, policy: Policy) -> list[str]:
     lines = [_ranges(policy)] if policy.remedy == BEST else []
     remedy = "a remedy" if policy.remedy == BEST else policy.remedy
     lines.append(f"Applied {remedy} to {applied.sum():,}; {left.sum():,} still need coordination.")
-    if policy.reserve_db:
+    if policy.firm:
+        weak = columns["remedy_verdict_after"] == NOT_FIRM
+        was_clear = columns["remedy_verdict_before"] == "clear"
+        lines.append(
+            f"Clear cells that were changed to be firm: {(applied & was_clear).sum():,}. "
+            f"Clear but left {NOT_FIRM} (remedy_verdict_after): {weak.sum():,}."
+        )
+    if policy.reserve_db and policy.firm:
+        lines.append(f"Each changed cell keeps {policy.reserve_db:g} dB in hand in every what-if.")
+    elif policy.reserve_db:
         failed = columns["remedy_verdict_before"] == "coordinate"
         lines.append(
             f"Each changed cell keeps {policy.reserve_db:g} dB in hand. Of the clear cells that "

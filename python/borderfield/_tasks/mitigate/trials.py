@@ -3,6 +3,9 @@
 The field is not monotonic in tilt, azimuth or height, so no step may be passed over. But a step
 that fails at a point which is already known needs no search. So each search's worst point is tried
 for all the other steps, and the next search is of the step that still looks best.
+
+For a firm remedy, a step that passes is searched again in the what-ifs, whose worst points
+rule out other steps in the same way.
 """
 
 from collections.abc import Callable
@@ -14,8 +17,10 @@ import numpy as np
 from borderfield._base.types import Bools, Floats, Ints
 from borderfield._engine import Engine, Peaks
 from borderfield._model.limits import Zone
-from borderfield._model.transmitters import Transmitters
+from borderfield._model.transmitters import Transmitters, unchanged
 from borderfield._rules.limits import Assessment, CellLimits, StoredFields, assess
+from borderfield._rules.scenarios import Cleared, Scenario
+from borderfield._rules.what_ifs import remediable_scenarios
 from borderfield._tasks.mitigate.changes import (
     is_plausible,
     lowered,
@@ -51,6 +56,12 @@ class Trials:
     limits: CellLimits
     peaks: dict[Zone, Peaks]
     policy: Policy
+    # For a firm remedy, the limits in the what-ifs. A site's sum lowers `limits` alone.
+    firm_limits: CellLimits | None = None
+
+    def cut_db(self) -> Floats:
+        """The least power cut, by a search."""
+        return self._best_step(weakened, np.zeros(1), np.zeros(len(self.cells)), may_cut=True)[1]
 
     def turn_deg(self) -> Floats:
         either_way = np.outer(_steps(TURN_STEP_DEG, self.policy.max_turn_deg), [1, -1]).ravel()
@@ -112,6 +123,7 @@ class _TrialTable:
     ) -> None:
         self._engine, self._cells = trials.engine, trials.cells.take(rows)
         self._limits, self._peaks = trials.limits.take(rows), trials.peaks
+        self._firm_limits = trials.firm_limits and trials.firm_limits.take(rows)
         self._rows, self._change, self._amounts, self._may_cut = rows, change, amounts, may_cut
         self._max_cut_db = trials.policy.max_cut_db
         # It is infinite for a step that is ruled out.
@@ -128,28 +140,51 @@ class _TrialTable:
             unsolved = np.flatnonzero(np.isfinite(least_db) & ~self._is_searched[cells, best])
             if not len(unsolved):
                 return best, least_db
-            self._try_points(unsolved, self._search(unsolved, best[unsolved]))
+            self._search(unsolved, best[unsolved])
 
-    def _search(self, cells: Ints, steps: Ints) -> dict[Zone, Peaks]:
+    def _search(self, cells: Ints, steps: Ints) -> None:
         trial, limits = self._trial(cells, steps), self._limits.take(cells)
         peaks = self._engine.highest_fields(trial, limits.dbuvm)
         self._cut_db[cells, steps] = self._cut_for(trial, assess(peaks, limits))
         self._is_searched[cells, steps] = True
-        return peaks
+        self._try_points(cells, peaks)
+        if self._firm_limits is None:
+            return
 
-    def _try_points(self, cells: Ints, peaks: dict[Zone, Peaks]) -> None:
+        limits = self._firm_limits.take(cells)
+        # The margin from a bound is too small, which only brings more scenarios to be searched.
+        margin_db = assess(peaks, limits).margin_db
+        margin_db[np.isinf(self._cut_db[cells, steps])] = np.nan
+        cleared = Cleared(
+            engine=self._engine, transmitters=trial, limits=limits, margin_db=margin_db
+        )
+        for scenario in remediable_scenarios(cleared):
+            assert scenario.engine is not None
+            rows, tried = scenario.rows, (cells[scenario.rows], steps[scenario.rows])
+            some, its_limits = trial.take(rows), limits.take(rows)
+            peaks = scenario.engine.highest_fields(scenario.change(some), its_limits.dbuvm)
+            cut_db = self._cut_for(some, assess(peaks, its_limits))
+            self._cut_db[tried] = np.maximum(self._cut_db[tried], cut_db)
+            self._try_points(cells[rows], peaks, scenario)
+
+    def _try_points(
+        self, cells: Ints, peaks: dict[Zone, Peaks], scenario: Scenario | None = None
+    ) -> None:
         """Raise the bounds of these cells' other steps by their fields at the worst points."""
+        engine = (scenario and scenario.engine) or self._engine
+        change = scenario.change if scenario else unchanged
+        limits = (scenario and self._firm_limits) or self._limits
         for zone, peak in peaks.items():
-            has_point = ~np.isnan(peak.distance_km + self._limits.dbuvm[zone][cells])
+            has_point = ~np.isnan(peak.distance_km + limits.dbuvm[zone][cells])
             is_open = np.isfinite(self._cut_db[cells]) & ~self._is_searched[cells]
             among, steps = np.nonzero(is_open & has_point[:, None])
             rows = cells[among]
             trial = self._trial(rows, steps)
-            dbuvm = self._engine.field_toward(
-                trial, peak.azimuth_deg[among], peak.distance_km[among]
+            dbuvm = engine.field_toward(
+                change(trial), peak.azimuth_deg[among], peak.distance_km[among]
             )
             at_point = {zone: StoredFields(dbuvm, np.zeros(len(rows), dtype=bool))}
-            cut_db = self._cut_for(trial, assess(at_point, self._limits.only(zone).take(rows)))
+            cut_db = self._cut_for(trial, assess(at_point, limits.only(zone).take(rows)))
             self._cut_db[rows, steps] = np.maximum(self._cut_db[rows, steps], cut_db)
 
     def _trial(self, cells: Ints, steps: Ints) -> Transmitters:

@@ -19,11 +19,15 @@ _OF_RESULTS = {
     "max_eirp_dbm": "The highest e.i.r.p. that is clear, in dBm, rounded down. It allows for "
     "the row's doubts.",
     "terrain": "used; partial, where missing ground was taken at its worst; or none.",
-    "needs_terrain": "TRUE where terrain could still overturn a clear, which is then provisional.",
+    "needs_terrain": "TRUE where terrain could still overturn a clear: the caveat no_terrain.",
     "pci_verdict": "preferential, not_preferential or missing; not_required outside the border "
     "area.",
     "border_distance_km": "From the site to the border, in km.",
-    "caveats": "Why a clear may not hold. guessed_reading: a column that was not read may matter.",
+    "caveats": "Why a clear may not hold in the world. A clear with none is firm. The Summary "
+    "explains each.",
+    "site_margin_db": "The margin of the power sum of the site's cells that share a frequency with "
+    "this one, in dB. It does not decide the verdict.",
+    "site_is_bound": "TRUE where the site's margin comes from a bound (≥).",
     "agreement": "The agreement and the propagation model.",
     "message": "What went wrong, was assumed, or is in doubt.",
     TERRAIN_CREDIT: "The credit that the terrain's licence asks for, in the first row.",

@@ -16,12 +16,12 @@ from borderfield._base.decibels import (
 from borderfield._io.cells import CellTable
 from borderfield._io.writers.excel.book import new_book
 from borderfield._io.writers.excel.meanings import ADDED_MEANINGS, RESULT_MEANINGS, VALUE_MEANINGS
-from borderfield._io.writers.excel.styles import PROVISIONAL, ColumnStyle
+from borderfield._io.writers.excel.styles import ColumnStyle
 from borderfield._io.writers.excel.summary import TITLE, terrain_warning, write_summary
 from borderfield._io.writers.results import POSITION_DECIMALS, bound_rows, rounded
 from borderfield._model.cells import Cells
 from borderfield._model.limits import ZONES
-from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET
+from borderfield._model.result_columns import ABOUT_SHEET, COORDINATE_SHEET, RESULTS_SHEET, kinds_of
 
 # The coordination sheet goes to the other administration. It holds what is needed to repeat the
 # calculation, and none of the user's own columns.
@@ -31,7 +31,7 @@ _SENT_VALUES = (
     *("mechanical_tilt_deg", "antenna", "technology", "pci", "operation"),
 )
 # These are sent only if some cell has one.
-_RARE_VALUES = ("additional_tilt_deg", "min_beam_tilt_deg")
+_RARE_VALUES = ("additional_tilt_deg", "min_beam_tilt_deg", "ground_m")
 _SENT_RESULTS = (
     *("verdict", "margin_db", "clause"),
     *(f"{zone}_{part}" for zone in ZONES for part in ("dbuvm", "limit_dbuvm", "lat", "lon")),
@@ -74,9 +74,7 @@ def write_results_workbook(
 
 def _as_shown(results: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, ColumnStyle]]:
     """The style of each column, and figures that a spreadsheet will round as the report does."""
-    verdict = results["verdict"].to_numpy(str)
-    is_provisional = np.asarray(results.get("needs_terrain", False), dtype=bool)
-    styles: dict[str, ColumnStyle] = {"verdict": np.where(is_provisional, PROVISIONAL, verdict)}
+    styles: dict[str, ColumnStyle] = {"verdict": kinds_of(results).to_numpy(str)}
     bounds, shown, figures = bound_rows(results), rounded(results, SHOWN_DECIMALS), {}
     for name in results.select_dtypes(float).columns:
         styles[name] = "position" if name.endswith(("_lat", "_lon")) else "level"

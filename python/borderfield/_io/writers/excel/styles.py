@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from borderfield._base.decibels import AT_LEAST, AT_MOST, SHOWN_DECIMALS
 from borderfield._io.writers.results import POSITION_DECIMALS
+from borderfield._model.result_columns import NOT_FIRM
 
 # One name for a whole column, or a name for each of its rows.
 ColumnStyle: TypeAlias = str | NDArray[np.str_]
 
-PROVISIONAL = "provisional"
 _LEVEL = "0." + "0" * SHOWN_DECIMALS
 _TEXT = {"num_format": "@", "align": "left", "indent": 1, "valign": "top"}
 _PARAGRAPH = {"text_wrap": True, "align": "left", "indent": 1, "valign": "top"}
@@ -40,7 +40,7 @@ STYLES: dict[str, Mapping[str, object]] = {
         for sign in (AT_LEAST, AT_MOST)
     },
     "clear": _TEXT | {"bg_color": "#D6E8F5", "font_color": "#08476F"},
-    PROVISIONAL: _TEXT | {"bg_color": "#FFEB99", "font_color": "#5C4400", "italic": True},
+    NOT_FIRM: _TEXT | {"bg_color": "#FFEB99", "font_color": "#5C4400", "italic": True},
     "coordinate": _TEXT | {"bg_color": "#C8480A", "font_color": "#FFFFFF", "bold": True},
     "not_applicable": _TEXT | {"bg_color": "#E5E7EB", "font_color": "#374151"},
     "error": _TEXT | {"bg_color": "#1B2733", "font_color": "#FFFFFF", "bold": True},

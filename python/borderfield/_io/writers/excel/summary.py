@@ -7,18 +7,18 @@ import pandas as pd
 
 from borderfield._io.writers.excel.book import Book, line_count, set_lines
 from borderfield._io.writers.excel.bulk import BulkSheet
-from borderfield._io.writers.excel.styles import PROVISIONAL, ColumnStyle
+from borderfield._io.writers.excel.styles import ColumnStyle
 from borderfield._model.agreement import MODEL_NAMES
-from borderfield._model.result_columns import RESULTS_SHEET
+from borderfield._model.result_columns import CAVEAT_FACT, NOT_FIRM, RESULTS_SHEET, caveat_counts
 
 TITLE = "Border check"
 _LISTED_CELLS = 200
 _LONGEST_MESSAGE = 400
-_PROVISIONAL_LABEL = "clear, provisional"
+_LABELS = {NOT_FIRM: "clear, not firm", "clear": "clear, firm"}
 _KINDS = {
     "coordinate": "Over a limit: it must be coordinated before it goes on air.",
     "error": "Not judged. Its message says why.",
-    PROVISIONAL: "Within the limits without terrain, but terrain could overturn that.",
+    NOT_FIRM: "Within the limits, but that may not hold in the world. Its caveats say why.",
     "clear": "Within the limits: it may go on air without coordination.",
     "not_applicable": "Outside the agreement. Its message says why.",
 }
@@ -36,7 +36,8 @@ _COLUMNS = {
     "inland_dbuvm": ("Inland field\ndB(µV/m)", 12),
     "inland_limit_dbuvm": ("Inland limit\ndB(µV/m)", 12),
     "pci_verdict": ("PCI", 17),
-    "message": ("Message", 42),
+    "caveats": ("Caveats", 24),
+    "message": ("Message", 36),
 }
 
 
@@ -44,10 +45,7 @@ def terrain_warning(about: Mapping[str, str]) -> str:
     is_free_space = about.get("Prediction", "").startswith(MODEL_NAMES["free_space"])
     if about.get("Terrain") != "none" or is_free_space:
         return ""
-    return (
-        "No terrain was used. Real ground can move a field either way, so coordinate is "
-        "provisional too: check again with terrain before relying on a verdict."
-    )
+    return "No terrain was used. It can move a field either way, so coordinate is provisional too."
 
 
 def write_summary(
@@ -76,12 +74,23 @@ def write_summary(
     if "Changes" in about:
         paragraph(f"Changes: {about['Changes']}", "subtitle")
 
-    for kind, meaning in _KINDS.items():
-        row += 1
-        book.write(sheet, row, 0, _PROVISIONAL_LABEL if kind == PROVISIONAL else kind, kind)
-        book.write(sheet, row, 1, int((kinds == kind).sum()), "count")
+    def total(label: str, style: str, count: int, meaning: str) -> None:
+        nonlocal row
+        book.write(sheet, row, 0, label, style)
+        book.write(sheet, row, 1, count, "count")
         book.write_across(sheet, row, range(2, len(widths)), meaning, "text")
-    row += 2
+        row += 1
+
+    row += 1
+    for kind, meaning in _KINDS.items():
+        total(_LABELS.get(kind, kind), kind, int((kinds == kind).sum()), meaning)
+    row += 1
+    if "caveats" in results and (counts := caveat_counts(results["caveats"])):
+        paragraph("Caveats", "section")
+        for fact, advice in about.items():
+            if (name := fact.removeprefix(CAVEAT_FACT)) in counts:
+                total(name, "text", counts[name], advice)
+        row += 1
 
     # Errors have no margin, and must not drop off the end of the list.
     urgency = pd.Categorical(kinds, list(_KINDS)).codes
@@ -97,7 +106,7 @@ def write_summary(
     )
     listed = results.iloc[rows][list(columns)]
     listed = listed.assign(
-        verdict=listed["verdict"].mask(kinds[rows] == PROVISIONAL, _PROVISIONAL_LABEL),
+        verdict=pd.Series(kinds[rows], listed.index, dtype="str").replace(_LABELS),
         message=listed["message"]
         .astype("str")
         .str.replace(rf"(?s)^(.{{{_LONGEST_MESSAGE}}}).+", r"\1…", regex=True),

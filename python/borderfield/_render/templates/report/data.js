@@ -37,8 +37,8 @@ async function unpack(elementId) {
 // How a cell is marked and named, in rising order of urgency.
 const KINDS = [
   { key: "not_applicable", label: "Not applicable" },
-  { key: "clear", label: "Clear" },
-  { key: "needs_terrain", label: "Clear, provisional" },
+  { key: "clear", label: "Clear, firm" },
+  { key: "not_firm", label: "Clear, not firm" },
   { key: "error", label: "Error" },
   { key: "coordinate", label: "Coordinate" },
 ];
@@ -50,8 +50,9 @@ function complete(cells) {
     cells.lat.map((_, row) => cells[cells.inland_decides[row] ? `inland_${name}` : `border_${name}`][row]);
   cells.count = cells.lat.length;
   cells.kind = Uint8Array.from(cells.verdict, (verdict, row) =>
-    cells.needs_terrain[row] === 1 ? rank.needs_terrain : rank[verdict],
+    verdict === "clear" && cells.caveats[row] ? rank.not_firm : rank[verdict],
   );
+  cells.remarks = cells.caveats.map((names, row) => joined(names, cells.message[row]));
   cells.worst_lat = deciding("lat");
   cells.worst_lon = deciding("lon");
   cells.is_bound = deciding("is_bound");
@@ -64,6 +65,7 @@ function figure(value, decimals, prefix = "") {
   return text.replace("-", "−");
 }
 
+const joined = (...parts) => parts.filter(Boolean).join(" · ");
 const count = (number) => number.toLocaleString("en");
 const atLeast = (cells, name, row) => figure(cells[name][row], 2, cells.is_bound[row] === 1 ? "≥ " : "");
 

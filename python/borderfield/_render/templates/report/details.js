@@ -3,7 +3,6 @@
 
 const position = (lat, lon) => (Number.isNaN(lat + lon) ? "" : `${figure(lat, 5)}, ${figure(lon, 5)}`);
 const measure = (value, unit) => (Number.isFinite(value) ? `${value}${unit}` : "");
-const joined = (...parts) => parts.filter(Boolean).join(" · ");
 
 function zoneSummary(cells, zone, row) {
   const value = (name) => cells[`${zone}_${name}`][row];
@@ -27,6 +26,7 @@ function earlierSummary(cells, row) {
 }
 
 function detailsOf(cells, row) {
+  const siteMargin = figure(cells.site_margin_db[row], 2, cells.site_is_bound[row] === 1 ? "≥ " : "");
   const facts = {
     Site: joined(
       position(cells.lat[row], cells.lon[row]),
@@ -42,7 +42,9 @@ function detailsOf(cells, row) {
     ),
     "Border zone": zoneSummary(cells, "border", row),
     "Inland zone": zoneSummary(cells, "inland", row),
+    "Site's sum": siteMargin && `margin ${siteMargin} dB`,
     Earlier: cells.previous_verdict?.[row] && earlierSummary(cells, row),
+    Caveats: cells.caveats[row],
     Message: cells.message[row],
   };
   const entries = Object.entries(facts).filter(([, text]) => text);

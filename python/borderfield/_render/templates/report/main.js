@@ -7,7 +7,6 @@ async function start() {
   const [cells, base] = await Promise.all([unpack("cell-data").then(complete), unpack("map-data")]);
   const groups = {
     all: () => true,
-    needs_terrain: (row) => cells.needs_terrain[row] === 1,
     pci: (row) => ["not_preferential", "missing"].includes(cells.pci_verdict[row]),
   };
   const folded = (text) => text.normalize().toLowerCase();
@@ -31,10 +30,10 @@ async function start() {
 
   function filter() {
     const group = document.querySelector("[name=group]:checked").value;
-    const inGroup = groups[group] ?? ((row) => cells.verdict[row] === group);
+    const inGroup = groups[group] ?? ((row) => KINDS[cells.kind[row]].key === group);
     const country = byId("country").value;
     const wanted = folded(byId("search").value.trim());
-    if (wanted) searchable ??= cells.cell_id.map((id, row) => folded(`${id}\n${cells.message[row]}`));
+    if (wanted) searchable ??= cells.cell_id.map((id, row) => folded(`${id}\n${cells.remarks[row]}`));
     matches = table.order.filter(
       (row) => inGroup(row) && (!country || cells.country[row] === country) && (!wanted || searchable[row].includes(wanted)),
     );
@@ -53,6 +52,13 @@ async function start() {
   map.fit(table.order);
   filter();
   for (const id of ["totals", "search", "country", "in-view"]) byId(id).addEventListener("input", filter);
+  for (const button of document.querySelectorAll("#caveats button")) {
+    button.addEventListener("click", () => {
+      document.querySelector("[name=group][value=all]").checked = true;
+      byId("search").value = button.textContent;
+      filter();
+    });
+  }
   byId("fit").addEventListener("click", () => map.fit(matches));
   byId("close").addEventListener("click", () => select(null, { zoom: false }));
 }

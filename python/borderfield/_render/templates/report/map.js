@@ -10,7 +10,7 @@ const PAPER_PX = 660;
 // With more cells than this in view, marks shrink and only those to coordinate keep their lines.
 const CROWD = 1500;
 const FEW = 10;
-const LINE_COLOURS = { coordinate: "coordinate", needs_terrain: "provisional-ink" };
+const LINE_COLOURS = { coordinate: "coordinate", not_firm: "provisional-ink" };
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
@@ -46,7 +46,7 @@ function markSprite(key, radius, pixelRatio) {
   const [shape, fill, stroke, width] = {
     not_applicable: ["M-.8-.8h1.6v1.6h-1.6z", colour("idle"), "#fff", 0.2],
     clear: [circle, colour("clear"), "#fff", 0.2],
-    needs_terrain: ["M0-1.3L1.3 0L0 1.3L-1.3 0z", colour("provisional"), colour("provisional-ink"), 0.26],
+    not_firm: ["M0-1.3L1.3 0L0 1.3L-1.3 0z", colour("provisional"), colour("provisional-ink"), 0.26],
     error: ["M-1-1L1 1M-1 1L1-1", "#0000", colour("ink"), 0.55],
     coordinate: ["M0-1.55L1.4 .95H-1.4z", colour("coordinate"), "#fff", 0.2],
   }[key];

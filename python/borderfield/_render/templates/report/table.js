@@ -86,6 +86,7 @@ class CellTable {
 
   line(row) {
     const { cells } = this;
+    const remarks = cells.remarks[row];
     const line = element(
       "tr",
       row === this.selected ? "selected" : "",
@@ -98,10 +99,10 @@ class CellTable {
       element("td", "number", atLeast(cells, "max_eirp_dbm", row)),
       element("td", "number", figure(cells.border_distance_km[row], 2)),
       element("td", "", cells.pci_verdict[row].replace("_", " ")),
-      element("td", "message", cells.message[row]),
+      element("td", "message", remarks),
     );
     line.dataset.row = row;
-    line.lastChild.title = cells.message[row];
+    line.lastChild.title = remarks;
     return line;
   }
 }
