@@ -123,10 +123,11 @@ def test_active_antennas_and_an_array_file():
     assert_same_results(found, SECOND / "active_results.csv")
 
 
-def test_a_request_gives_its_sender_s_margins(tmp_path):
+@pytest.mark.parametrize("is_zipped", [False, True])
+def test_a_request_gives_its_sender_s_margins(tmp_path, is_zipped):
     with zipfile.ZipFile(SECOND / "request.zip") as request:
         request.extractall(tmp_path)
-    found = borderfield.check(tmp_path / "cells.csv")
+    found = borderfield.check(SECOND / "request.zip" if is_zipped else tmp_path / "cells.csv")
     assert list(found["verdict"]) == ["coordinate"] * 3
     assert list(found["margin_change_db"]) == pytest.approx([0] * 3, abs=1e-3)
 

@@ -71,8 +71,8 @@ def received(tmp_path, cells, terrain=None, **options):
     )
     shutil.unpack_archive(tmp_path / "r.zip", tmp_path / "inbox")
     assert len(sent)
-    for name in ("request.xlsx", "cells.csv"):
-        found = borderfield.check(tmp_path / "inbox" / name, terrain)
+    for name in ("r.zip", "inbox/request.xlsx", "inbox/cells.csv"):
+        found = borderfield.check(tmp_path / name, terrain)
         assert list(found["cell_id"]) == list(sent["cell_id"])
         assert set(found["verdict"]) == {"coordinate"}
         assert list(found["margin_db"]) == pytest.approx(list(sent["margin_db"]), abs=1e-6)

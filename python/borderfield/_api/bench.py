@@ -6,7 +6,7 @@ from typing import Any
 
 from borderfield._api.bench_links import measure_links
 from borderfield._base.types import Progress
-from borderfield._io.outputs import validate_outputs, write_bytes
+from borderfield._io.outputs import all_or_none, validate_outputs, write_bytes
 from borderfield._tasks.bench import measure
 
 
@@ -17,6 +17,7 @@ def bench(
     report = measure(paths=paths, seconds=seconds, threads=threads, progress=progress)
     thread_counts = sorted({row["threads"] for row in report["results"]})
     report["links"] = measure_links(max(paths // 10, 1), seconds, thread_counts)
-    for path in outputs:
-        write_bytes(path, f"{json.dumps(report, indent=2)}\n".encode())
+    with all_or_none(outputs):
+        for path in outputs:
+            write_bytes(path, f"{json.dumps(report, indent=2)}\n".encode())
     return report

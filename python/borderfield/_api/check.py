@@ -16,10 +16,15 @@ from borderfield._engine import Model
 from borderfield._engine.cluster import Cluster
 from borderfield._io.agreement import load_agreement
 from borderfield._io.cells import CellTable
-from borderfield._io.outputs import write_bytes
+from borderfield._io.outputs import all_or_none, write_bytes
 from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
-from borderfield._io.request import Request, request_around
-from borderfield._io.writers import TABLE_SUFFIXES, with_user_columns, write_results
+from borderfield._io.received import Request, request_around, unpacked
+from borderfield._io.writers import (
+    TABLE_SUFFIXES,
+    validate_length,
+    with_user_columns,
+    write_results,
+)
 from borderfield._model.earlier import EarlierResults
 from borderfield._model.result_columns import NOT_FIRM, kinds_of
 from borderfield._tasks.account import row_errors, with_credit
@@ -64,8 +69,8 @@ def check(
 ) -> pd.DataFrame:
     """Judge each cell against the agreement, and return one row for each, in the same order.
 
-    `cells` is a file or a DataFrame. The other arguments are the flags of `borderfield check`,
-    where `columns` is `--column` and `values` is `--set`.
+    `cells` is a file, a DataFrame or a request that you have received. The other arguments are the
+    flags of `borderfield check`, where `columns` is `--column` and `values` is `--set`.
 
     - `study` is a study file, which declares the table's columns and may name the other inputs.
     - `output` is one file or several. One that ends in .zip is a request for coordination.
@@ -85,55 +90,60 @@ def check(
     verdicts = verdicts_in(only)
     requests = [path for path in as_paths(output) if path.suffix.lower() == ".zip"]
     _validate_requests(requests, verdicts, model)
-    if received := request_around(cells):
-        agreement, previous = _as_sent(received, agreement, previous, neighbour)
-    inputs = Inputs(
-        study=study,
-        output=output,
-        suffixes=SUFFIXES,
-        agreement=agreement,
-        terrain=terrain,
-        surface_model=surface_model,
-        model=model,
-        threads=threads,
-        exhaustive=exhaustive,
-        client=client,
-    )
-    options = ReadOptions(crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study)
-    their_options = options.for_neighbour(
-        neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
-    )
-    table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
-    earlier = inputs.read_earlier(previous, table)
-    with stages(progress, 1, 20 * bool(requests)) as (checking, explaining):
-        whole = run_check(table.cells, inputs.engine, neighbour=theirs, progress=checking)
-        if requests:
-            # Only a request needs the pictures.
-            from borderfield._api.request import write_request
-
-            write_request(inputs, whole, requests, explaining)
-    if received and inputs.agreement.name != load_agreement().name:
-        note = (
-            f"This request was not checked under the built-in agreement: {inputs.agreement.name}."
+    with unpacked(cells) as source, all_or_none(as_paths(output)):
+        if received := request_around(source):
+            agreement, previous = _as_sent(received, agreement, previous, neighbour)
+        inputs = Inputs(
+            study=study,
+            output=output,
+            suffixes=SUFFIXES,
+            agreement=agreement,
+            terrain=terrain,
+            surface_model=surface_model,
+            model=model,
+            threads=threads,
+            exhaustive=exhaustive,
+            client=client,
         )
-        whole = replace(whole, notes=[note])
-    whole, changes = _compared(whole, earlier)
+        inputs.add(cells)
+        options = ReadOptions(
+            crs, columns, values, sheet, antennas, ignore, trust, sites, inputs.study
+        )
+        their_options = options.for_neighbour(
+            neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
+        )
+        table, theirs = inputs.read_both_sides(source, options, neighbour, their_options)
+        if not verdicts:
+            validate_length(inputs.outputs, len(table.cells))
+        earlier = inputs.read_earlier(previous, table)
+        with stages(progress, 1, 20 * bool(requests)) as (checking, explaining):
+            whole = run_check(table.cells, inputs.engine, neighbour=theirs, progress=checking)
+            if requests:
+                # Only a request needs the pictures.
+                from borderfield._api.request import write_request
 
-    run = whole
-    if verdicts:
-        run, cell_values = selected(whole, verdicts)
-        table = CellTable.of_values(cell_values, run.cells)
-    elif understood:
-        table = CellTable.of_values(as_understood(run), run.cells)
-    credited = with_credit(run.results, inputs.engine)
-    for path in inputs.outputs:
-        if path.suffix.lower() == ".html":
-            # Only the report needs Jinja and the map's geometry.
-            from borderfield._render.report import report_page
+                write_request(inputs, whole, requests, explaining)
+        if received and inputs.agreement.name != load_agreement().name:
+            terms = inputs.agreement.name
+            note = f"This request was not checked under the built-in agreement: {terms}."
+            whole = replace(whole, notes=[note])
+        whole, changes = _compared(whole, earlier)
 
-            write_bytes(path, report_page(run))
-        elif path not in requests:
-            write_results(credited, path, table, run.stored_facts, decimal_comma=decimal_comma)
+        run = whole
+        if verdicts:
+            run, cell_values = selected(whole, verdicts)
+            table = CellTable.of_values(cell_values, run.cells)
+        elif understood:
+            table = CellTable.of_values(as_understood(run), run.cells)
+        credited = with_credit(run.results, inputs.engine)
+        for path in inputs.outputs:
+            if path.suffix.lower() == ".html":
+                # Only the report needs Jinja and the map's geometry.
+                from borderfield._render.report import report_page
+
+                write_bytes(path, report_page(run))
+            elif path not in requests:
+                write_results(credited, path, table, run.stored_facts, decimal_comma=decimal_comma)
 
     results = with_user_columns(credited, table)
     if verdicts:
@@ -166,7 +176,7 @@ def _as_sent(
     """Unless the user names others, a request is checked by its terms and against its figures."""
     if agreement is None:
         agreement = request.agreement
-        log.info("This is a request, so the sender's terms in %s are applied.", agreement)
+        log.info("This is a request, so the sender's terms in its %s are applied.", agreement.name)
     if previous is None and request.workbook.is_file():
         previous = request.workbook
     if request.needs_neighbour and neighbour is None:

@@ -9,7 +9,7 @@ from borderfield._api.opened_terrain import TerrainSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
-from borderfield._io.outputs import validate_outputs, write_bytes
+from borderfield._io.outputs import all_or_none, validate_outputs, write_bytes
 from borderfield._io.reading.options import Headers, ReadOptions
 from borderfield._io.reading.study_file import load_study
 from borderfield._io.writers import TABLE_SUFFIXES, write_table
@@ -117,6 +117,7 @@ def complaint(
         progress=progress,
     )
     result = Complaint(**vars(case), _input_files=inputs.input_files)
-    for path in inputs.outputs:
-        result.write(path)
+    with all_or_none(inputs.outputs):
+        for path in inputs.outputs:
+            result.write(path)
     return result

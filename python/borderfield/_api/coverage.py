@@ -14,7 +14,7 @@ from borderfield._base.progress import unreported
 from borderfield._base.types import FilePath, FilePaths, Ints, Progress
 from borderfield._engine import Engine
 from borderfield._io.grid.geotiff import in_blocks, tags_for, write_geotiff
-from borderfield._io.outputs import atomic_output
+from borderfield._io.outputs import all_or_none, atomic_output
 from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._model.cells import Cells
 from borderfield._model.coverage_layout import BANDS, STRONGEST_CELL, Request
@@ -80,7 +80,8 @@ def coverage(
     about = account.about(table, engine)
     about = {name: text for name, text in about.items() if name not in _NOT_OF_COVERAGE}
     ids = table.values["cell_id"].tolist()
-    _write(inputs, engine, run, request, about, ids)
+    with all_or_none(inputs.outputs):
+        _write(inputs, engine, run, request, about, ids)
     failed, messages = rows[run.messages.failed[rows]], run.messages.text()
     attrs = {
         "about": about,

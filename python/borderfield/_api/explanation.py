@@ -9,7 +9,7 @@ import pandas as pd
 
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath
-from borderfield._io.outputs import suffix_of, validate_outputs, write_bytes
+from borderfield._io.outputs import all_or_none, suffix_of, validate_outputs, write_bytes
 from borderfield._render.explain import words
 from borderfield._render.explain.sg3 import sg3_text
 from borderfield._tasks.explain.budget import budget
@@ -77,9 +77,9 @@ class Explanation:
     def write(self, *paths: FilePath) -> None:
         """Write a page (.html), a picture (.png) or the worst path as an ITU SG3 file (.csv)."""
         validate_outputs(paths, self._input_files, SUFFIXES)
-        contents = [self._content(path) for path in paths]
-        for path, content in zip(paths, contents, strict=True):
-            write_bytes(path, content)
+        with all_or_none(paths):
+            for path in paths:
+                write_bytes(path, self._content(path))
 
     def _content(self, path: FilePath) -> bytes:
         case, suffix = self._case, suffix_of(path, SUFFIXES)

@@ -18,7 +18,7 @@ from borderfield._engine.cluster import Cluster
 from borderfield._io.grid.geotiff import tags_for, write_geotiff
 from borderfield._io.grid.identity import sweep_identities, unique_identity
 from borderfield._io.grid.store import Store, open_store, store_path
-from borderfield._io.outputs import atomic_output
+from borderfield._io.outputs import all_or_none, atomic_output
 from borderfield._model.grid_layout import BANDS, Layout, lay_out
 from borderfield._model.grid_settings import Settings
 from borderfield._model.pixels import MAX_PIXELS_IN_MEMORY, Tile
@@ -105,7 +105,8 @@ def grid(  # type: ignore[misc]
                 store.add(tile, bands)
         counts = {**count_pixels(store, engine, settings.cap_dbm), "resumed": resumed}
         if counts["sites"] > counts["no_height"]:
-            _write(inputs, layout, store, counts)
+            with all_or_none(inputs.outputs):
+                _write(inputs, layout, store, counts)
     _refuse_if_empty(counts, settings.country)
     return counts
 

@@ -1,6 +1,7 @@
 """What every public function opens before its task: the agreement, terrain, engine and tables."""
 
 import logging
+import os
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from borderfield._api.opened_terrain import Terrain as OpenedTerrain
 from borderfield._api.opened_terrain import TerrainSource
-from borderfield._base.arguments import Argument, named
+from borderfield._base.arguments import named
 from borderfield._base.dates import document_time
 from borderfield._base.errors import MisspellingWarning, RefusedTableError
 from borderfield._base.types import FilePath, FilePaths
@@ -21,6 +22,7 @@ from borderfield._engine import Model
 from borderfield._engine.cluster import Cluster, engine_on
 from borderfield._engine.outlines import index_meanwhile
 from borderfield._io.agreement import load_agreement
+from borderfield._io.antennas import AntennaFolder
 from borderfield._io.cells import CellTable, read_cell_table
 from borderfield._io.measurements.read import read_measurements
 from borderfield._io.outputs import STANDARD_INPUT, validate_outputs
@@ -29,7 +31,7 @@ from borderfield._io.reading.columns import Columns
 from borderfield._io.reading.options import ReadOptions
 from borderfield._io.reading.positions import lies_in_nordics
 from borderfield._io.reading.study_file import load_study
-from borderfield._io.request import request_around
+from borderfield._io.received import request_around
 from borderfield._io.tables.table import Table
 from borderfield._io.terrain import FileTerrain, open_terrain
 from borderfield._model.cells import Cells
@@ -100,8 +102,10 @@ class Inputs:
         request = request_around(source)
         if request and request.agreement not in self.agreement.files:
             log.info(
-                "This table is a part of a request. For the sender's terms, give %s.",
-                Argument("agreement", str(request.agreement)),
+                "This table is a part of a request. The sender's terms, in its %s, are not applied "
+                "unless %s names that file.",
+                request.agreement.name,
+                named("agreement"),
             )
         table = self._read_table(source, options)
         for note in table.cells.origin.notes:
@@ -205,6 +209,7 @@ class Inputs:
     def _open_terrain(self, source: TerrainSource) -> FileTerrain | None:
         if isinstance(source, OpenedTerrain):
             terrain = source._for_verdicts()
+            self.add(*source._land_files)
         elif paths := [*as_paths(source), *self.study.terrain]:
             terrain = open_terrain(paths)
         else:
@@ -244,8 +249,10 @@ class Inputs:
             columns.doubt(column, rows, SURVEY_CAUSE, advice, instead=[instead])
 
     def add(self, *sources: TableSource | Table | Columns) -> None:
-        """Hold these against the outputs, if they are files."""
+        """Hold these against the outputs, if they are files or folders of antennas."""
         paths = [Path(source) for source in sources if isinstance(source, str | PathLike)]
+        for folder in filter(os.path.isdir, list(paths)):
+            paths += filter(AntennaFolder(folder, library=True).holds, self.outputs)
         validate_outputs(self.outputs, paths, self._suffixes)
         # A result may be written later, from another working folder.
         self.input_files += [path if path == STANDARD_INPUT else path.absolute() for path in paths]

@@ -9,9 +9,10 @@ from borderfield._api.inputs import Inputs, TableSource, indexed_as
 from borderfield._api.opened_terrain import TerrainSource
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
+from borderfield._io.outputs import all_or_none
 from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._io.tables.table import as_text
-from borderfield._io.writers import TABLE_SUFFIXES, write_table
+from borderfield._io.writers import TABLE_SUFFIXES, validate_length, write_table
 from borderfield._tasks.account import row_errors, with_credit
 from borderfield._tasks.mitigate.policy import policy_for
 from borderfield._tasks.mitigate.remedies import joined, run_mitigation
@@ -94,6 +95,7 @@ def mitigate(
         neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
     table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
+    validate_length(inputs.outputs, len(table.cells))
     found = run_mitigation(
         table.cells,
         inputs.engine,
@@ -109,8 +111,9 @@ def mitigate(
         # The table still holds what an earlier run changed, so it must go on saying so.
         earlier = pd.Series(as_text(table.frame["remedy_applied"]), dtype="str")
         mitigated["remedy_applied"] = joined(earlier, mitigated["remedy_applied"], " + ")
-    for path in inputs.outputs:
-        write_table(mitigated, path, table)
+    with all_or_none(inputs.outputs):
+        for path in inputs.outputs:
+            write_table(mitigated, path, table)
     mitigated = indexed_as(mitigated, cells)
     before = found.before
     caveats = before.caveats(found.columns["remedy_caveats"], with_folders=True)

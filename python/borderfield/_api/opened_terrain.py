@@ -91,6 +91,7 @@ class Terrain:
         self._start(**state)
 
     def _start(self, model: FileTerrain, land: Any, *, is_array: bool) -> None:
+        self._land_files = [Path(land).absolute()] if isinstance(land, str | PathLike) else []
         if land is not None and not isinstance(land, Shape):
             from borderfield._io.terrain.land import read_land
 

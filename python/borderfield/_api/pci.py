@@ -10,9 +10,9 @@ from borderfield._api.inputs import Inputs, TableSource, as_paths, indexed_as, l
 from borderfield._api.opened_terrain import TerrainSource
 from borderfield._base.types import FilePath, FilePaths, Progress
 from borderfield._engine import Model
-from borderfield._io.outputs import validate_outputs
+from borderfield._io.outputs import all_or_none, validate_outputs
 from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
-from borderfield._io.writers import LAYER_SUFFIXES, TABLE_SUFFIXES, write_table
+from borderfield._io.writers import LAYER_SUFFIXES, TABLE_SUFFIXES, validate_length, write_table
 from borderfield._tasks.account import about, doubts, unread_neighbours, with_credit
 from borderfield._tasks.pci.plan import plan_assumptions, replan
 
@@ -85,6 +85,7 @@ def plan_pcis(
         neighbour_crs, neighbour_columns, neighbour_values, neighbour_sheet, neighbour_study
     )
     table, theirs = inputs.read_both_sides(cells, options, neighbour, their_options)
+    validate_length(tables, len(table.cells))
     for note in unread_neighbours(theirs):
         log.info("%s", note)
     km = inputs.agreement.reuse_km if reuse_km is None else reuse_km
@@ -93,10 +94,11 @@ def plan_pcis(
     )
 
     planned = with_credit(table.changed({"pci": new_pci}), inputs.engine)
-    for path in tables:
-        write_table(planned, path, table)
-    for path in lists:
-        write_table(change_list, path)
+    with all_or_none(inputs.outputs):
+        for path in tables:
+            write_table(planned, path, table)
+        for path in lists:
+            write_table(change_list, path)
     planned = indexed_as(planned, cells)
     in_error = np.isin(np.arange(len(planned)) + 1, change_list.query("outcome == 'error'")["row"])
     planned.attrs.update(

@@ -4,7 +4,6 @@ The cells are written out first and checked again from those files, as the recei
 All else is made from that second check, which knows nothing of the sender's own table.
 """
 
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +17,9 @@ from borderfield._base.errors import InputError
 from borderfield._base.types import Progress
 from borderfield._io import request as files
 from borderfield._io.cells import CellTable
+from borderfield._io.outputs import folder_beside
 from borderfield._io.reading.options import ReadOptions
+from borderfield._io.received import CELLS, REPORT, WORKBOOK
 from borderfield._io.writers import write_results, write_table
 from borderfield._model.cells import Cells, Origin
 from borderfield._model.result_columns import FLAGS_PREFIX, LEFT_IN_DOUBT, READ_WITH
@@ -36,8 +37,8 @@ _SAME_MARGIN_DB = 1e-6
 
 def write_request(inputs: Inputs, whole: CheckRun, paths: list[Path], progress: Progress) -> None:
     sent, values = selected(whole, ["coordinate"])
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    with folder_beside(paths[0]) as drafts:
+        (folder := drafts / "request").mkdir()
         files.write_agreement(folder, inputs.agreement)
         values["antenna"] = files.write_antennas(folder, sent.cells.antennas)
         table = _write_cells(inputs, folder, values, sent.cells)
@@ -46,10 +47,8 @@ def write_request(inputs: Inputs, whole: CheckRun, paths: list[Path], progress: 
         run = replace(discreet(checked), facts=sent.facts, notes=sent.notes)
 
         about = run.stored_facts
-        write_results(
-            with_credit(run.results, inputs.engine), folder / files.WORKBOOK, table, about
-        )
-        files.put(folder, files.REPORT, report_page(run))
+        write_results(with_credit(run.results, inputs.engine), folder / WORKBOOK, table, about)
+        files.put(folder, REPORT, report_page(run))
         explained = _explain_each(checked, folder, progress)
         needs_neighbour = _rests_on_neighbour(checked)
         facts = run.about | {"Date": f"{document_time():%Y-%m-%d}"}
@@ -61,13 +60,11 @@ def write_request(inputs: Inputs, whole: CheckRun, paths: list[Path], progress: 
 
 
 def _write_cells(inputs: Inputs, folder: Path, values: pd.DataFrame, cells: Cells) -> CellTable:
-    path = folder / files.CELLS
+    path = folder / CELLS
     write_table(values, path)
     if values.empty:
         log.warning("No cell needs coordination, so the request is empty and need not be sent.")
-        return CellTable.of_values(
-            values, replace(cells, origin=Origin(files.CELLS, None, None, []))
-        )
+        return CellTable.of_values(values, replace(cells, origin=Origin(CELLS, None, None, [])))
     table = inputs.read_again(path)
     # The sender has settled any other doubt, or else the row is marked as left in doubt.
     if settled := sorted({doubt.column for doubt in table.cells.doubts} - {LEFT_IN_DOUBT}):

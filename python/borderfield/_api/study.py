@@ -35,7 +35,7 @@ def draft_study(
     inputs = Inputs(
         output=output, suffixes=[".toml"], agreement=agreement, terrain=None, model=None, threads=1
     )
-    inputs.add(table, *options.files, *filter(None, [neighbour_study]))
+    inputs.add(table, *options.files, *filter(None, [neighbour, neighbour_study, *(terrain or ())]))
     draft = Draft(table, options, inputs.apply)
     text = study_text(
         draft,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from borderfield._api.inputs import Inputs, TableSource
 from borderfield._base.errors import InputError
 from borderfield._base.types import FilePath, FilePaths, Progress
-from borderfield._io.outputs import write_bytes
+from borderfield._io.outputs import all_or_none, write_bytes
 from borderfield._io.reading.options import Headers, ReadOptions, SiteTables
 from borderfield._io.terrain import cache
 from borderfield._model.terrain import area_of
@@ -61,13 +61,14 @@ def prepare_terrain(
     survey = survey_terrain(inputs.engine, inputs.terrain, table, area, progress)
 
     about = account.about_engine(inputs.engine)
-    for path in inputs.outputs:
-        if not len(survey.tiles):
-            raise InputError(f"cannot draw {path}: no cell needs any ground")
-        # Matplotlib takes long to load.
-        from borderfield._render.terrain_map import terrain_map
+    with all_or_none(inputs.outputs):
+        for path in inputs.outputs:
+            if not len(survey.tiles):
+                raise InputError(f"cannot draw {path}: no cell needs any ground")
+            # Matplotlib takes long to load.
+            from borderfield._render.terrain_map import terrain_map
 
-        write_bytes(path, terrain_map(survey, inputs.engine, about["Terrain"]))
+            write_bytes(path, terrain_map(survey, inputs.engine, about["Terrain"]))
     is_whole = cells is None and area is None
     findings = [
         *terrain_words.coverage(survey, inputs.engine, is_whole=is_whole),

@@ -80,7 +80,10 @@ def run(
     exhaustive: flags.Exhaustive = False,
     scheduler: flags.Scheduler = None,
 ) -> None:
-    """Judge each cell: may it go on air without coordination?"""
+    """Judge each cell: may it go on air without coordination?
+
+    CELLS may also be a request (.zip) that you have received.
+    """
     from borderfield._api.check import check
 
     with running("Checking") as progress:

@@ -19,11 +19,6 @@ from borderfield._io.antennas.arrays import array_text
 from borderfield._io.antennas.msi import msi_text
 from borderfield._io.outputs import atomic_output
 from borderfield._io.received import AGREEMENT, FORMAT, MANIFEST, WINDOWS_DEVICE
-from borderfield._io.received import CELLS as CELLS
-from borderfield._io.received import REPORT as REPORT
-from borderfield._io.received import WORKBOOK as WORKBOOK
-from borderfield._io.received import Request as Request
-from borderfield._io.received import request_around as request_around
 from borderfield._model.agreement import Agreement
 from borderfield._model.antennas import Antennas
 from borderfield._model.arrays import AAS_MACRO

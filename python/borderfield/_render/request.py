@@ -28,7 +28,7 @@ def request_text(
     run: CheckRun, explained: Sequence[str], facts: Mapping[str, str], *, needs_neighbour: bool
 ) -> str:
     """`explained` has, for each cell, the name of its files or the reason why it has none."""
-    command, needs = "borderfield check cells.csv", []
+    command, needs = "borderfield check REQUEST.zip", []
     if run.engine.terrain is not None:
         command += " --terrain TERRAIN"
         fetch = " The name copernicus, or copernicus-30, fetches that model."
@@ -49,7 +49,7 @@ def request_text(
         f"Request for coordination under {facts['Agreement']}",
         f"Cells to coordinate: {len(cells):,}",
         _FILES,
-        "To repeat the calculation and compare it with these figures, unpack all and run:"
+        "To repeat the calculation and compare it with these figures, run this on the zip:"
         f"\n\n    {command}"
         if cells
         else "",

@@ -4,6 +4,7 @@ from borderfield._io.writers.results import with_user_columns
 from borderfield._io.writers.tables import (
     LAYER_SUFFIXES,
     TABLE_SUFFIXES,
+    validate_length,
     write_results,
     write_table,
 )
@@ -11,6 +12,7 @@ from borderfield._io.writers.tables import (
 __all__ = [
     "LAYER_SUFFIXES",
     "TABLE_SUFFIXES",
+    "validate_length",
     "with_user_columns",
     "write_results",
     "write_table",

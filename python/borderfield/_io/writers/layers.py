@@ -1,7 +1,9 @@
 """GeoJSON and GeoPackage: the cells as points, and the worst point of each in each zone."""
 
 import json
+import sqlite3
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +14,7 @@ import pyarrow.compute as pc
 
 from borderfield._base.dates import document_time
 from borderfield._base.types import Floats
+from borderfield._io.file_system import system_error_behind
 from borderfield._io.tables.table import content_of, is_numeric, unused_name
 from borderfield._io.writers.arrow import to_arrow
 from borderfield._io.writers.entries import (
@@ -132,9 +135,24 @@ def write_geopackage(
                 layer_options={"FID": fid, "GEOMETRY_NAME": geometry},
             )
         except (DataLayerError, DataSourceError) as error:
-            raise OSError(str(error)) from error
+            raise system_error_behind(error, path) from error
         finally:
             pyogrio.set_gdal_config_options({_DATE_OPTION: stamp_before})
+        _validate_closed(path, name, has_metadata=bool(about))
+
+
+def _validate_closed(path: Path, layer: str, *, has_metadata: bool) -> None:
+    """GDAL writes a layer's index and metadata as it closes the file, and tells of no failure."""
+    queries = [f"SELECT 1 FROM gpkg_extensions WHERE table_name = '{layer}'"]
+    queries += [
+        f"SELECT 1 FROM gpkg_metadata_reference WHERE table_name = '{layer}'"
+    ] * has_metadata
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            if not all(database.execute(query).fetchone() for query in queries):
+                raise sqlite3.DatabaseError(f"the layer {layer} was not written whole")
+    except sqlite3.Error as error:
+        raise system_error_behind(error, path) from error
 
 
 def _distinct_in_any_case(names: list[str]) -> list[str]:

@@ -1,6 +1,6 @@
 """Choosing the format."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,15 @@ _DELIMITERS = {".csv": ",", ".csv.gz": ",", ".tsv": "\t", ".tsv.gz": "\t", ".txt
 _LAYER_WRITERS = {".geojson": write_geojson, ".gpkg": write_geopackage}
 LAYER_SUFFIXES = tuple(_LAYER_WRITERS)
 TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx", ".parquet", *LAYER_SUFFIXES)
+
+
+def validate_length(paths: Iterable[Path], row_count: int) -> None:
+    """Refuse, before the work, a table that is too long for a workbook among these files."""
+    for path in paths:
+        if path.suffix.lower() == ".xlsx":
+            from borderfield._io.writers.excel.book import validate_row_count
+
+            validate_row_count(path.name, row_count)
 
 
 def write_table(

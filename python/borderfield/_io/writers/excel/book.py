@@ -175,11 +175,7 @@ class Book:
 
     def _fit_for_excel(self, frame: pd.DataFrame, top_rows: int) -> pd.DataFrame:
         """Validate Excel's limits, and turn into text what it cannot hold as a number or flag."""
-        if (count := len(frame) + top_rows - 1) > MAX_SHEET_ROWS:
-            raise InputError(
-                f"cannot write {self._name}: an Excel sheet holds {MAX_SHEET_ROWS:,} rows, and "
-                f"there are {count:,}. Write CSV or Parquet"
-            )
+        validate_row_count(self._name, len(frame) + top_rows - 1)
         frame = frame.reset_index(drop=True)
         for header, column in frame.items():
             is_long = column.dtype.kind in "iu" and (column.abs() >= _LARGEST_EXACT_INTEGER).any()
@@ -192,6 +188,14 @@ class Book:
                     "Write CSV or Parquet"
                 )
         return frame
+
+
+def validate_row_count(file_name: str, count: int) -> None:
+    if count > MAX_SHEET_ROWS:
+        raise InputError(
+            f"cannot write {file_name}: an Excel sheet holds {MAX_SHEET_ROWS:,} rows, and there "
+            f"are {count:,}. Write CSV or Parquet"
+        )
 
 
 @contextmanager
