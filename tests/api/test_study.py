@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tomllib
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -180,7 +181,7 @@ def test_a_study_carries_the_other_inputs_from_its_own_folder(tmp_path, monkeypa
         ["check", "CELLS"],
         ["explain", "CELLS", "near"],
         ["mitigate", "CELLS", "-o", "new.csv"],
-        ["pci", "CELLS", "-o", "new.csv"],
+        ["pci", "CELLS", "-o", "new.csv", "-o", "new.xlsx"],
         ["coverage", "CELLS", "--step-m", "2000", "-o", "map.tif"],
         ["terrain", "--cells", "CELLS"],
     ],
@@ -193,6 +194,7 @@ def test_every_command_takes_a_study(words, tmp_path):
     run = run_cli(*(source if w == "CELLS" else w for w in words), "--study", path, cwd=tmp_path)
     assert run.returncode == 0, run.stderr
     assert "--terrain copernicus" not in run.stdout
+    assert all((tmp_path / name).exists() for flag, name in pairwise(words) if flag == "-o")
 
 
 def test_measurements_go_the_same_way(tmp_path):

@@ -26,7 +26,7 @@ _SHOWN = 10
 def run(
     cells: flags.CellsFile,
     output: Annotated[
-        Path,
+        list[Path],
         typer.Option(
             "--output",
             "-o",
@@ -93,7 +93,7 @@ def run(
     say_terrain(about)
     _summarise(plan.changes, len(plan.cells), in_full=changes is None)
     say_assumptions(plan.cells.attrs["assumptions"])
-    say_written([output] if changes is None else [output, changes])
+    say_written(output if changes is None else [*output, changes])
     say_how_to_get_terrain(about["Terrain"] != "none")
     exit_on_row_errors(row_errors(plan.changes, plan.changes["outcome"] == "error"))
 
