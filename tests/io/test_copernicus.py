@@ -5,7 +5,6 @@ import subprocess
 import sys
 from contextlib import suppress
 
-import pandas as pd
 import pytest
 import rasterio
 
@@ -13,17 +12,10 @@ import borderfield
 from borderfield import InputError
 from borderfield._io.terrain import download
 from grid_support import SITE, cells_at
-from mirror import Mirror, tile_name, write_bucket
+from mirror import CELLS, OWN_TILE, Mirror, assert_as_expected, tile_name, write_bucket
 from support import run_cli, symlink
 
-CELLS = cells_at([63.4, 63.6], [12.4, 12.3], eirp_dbm=[45, 20])
-OWN_TILE = f"{tile_name(63, 12)}.tif"
 CREDIT = "produced using Copernicus WorldDEM-90 © DLR e.V. 2010-2014 and © Airbus"
-
-
-@pytest.fixture(scope="module")
-def bucket(tmp_path_factory):
-    return write_bucket(tmp_path_factory.mktemp("bucket"))
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +30,6 @@ def mirror(bucket, cache, monkeypatch):
     monkeypatch.setattr(download, "_PAUSES_S", (0, 0))
     yield server
     server.stop()
-
-
-def assert_as_expected(expected):
-    pd.testing.assert_frame_equal(borderfield.check(CELLS, "copernicus"), expected)
 
 
 def test_only_what_is_needed_is_fetched_and_then_works_offline(mirror, expected, cache):

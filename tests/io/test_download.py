@@ -11,24 +11,14 @@ import sys
 import threading
 import time
 
-import pandas as pd
 import pytest
 import trustme
 
 import borderfield
 from borderfield import InputError
 from borderfield._io.terrain import download
-from grid_support import cells_at
-from mirror import ROWS, Mirror, tile_name, write_bucket
+from mirror import CELLS, OWN_TILE, ROWS, Mirror, assert_as_expected, tile_name, write_bucket
 from terrain_support import hills, north_up, write_ground
-
-CELLS = cells_at([63.4, 63.6], [12.4, 12.3], eirp_dbm=[45, 20])
-OWN_TILE = f"{tile_name(63, 12)}.tif"
-
-
-@pytest.fixture(scope="module")
-def bucket(tmp_path_factory):
-    return write_bucket(tmp_path_factory.mktemp("bucket"))
 
 
 @pytest.fixture(scope="module")
@@ -52,10 +42,6 @@ def serve(bucket, cache, monkeypatch):
     yield start
     for server in servers:
         server.stop()
-
-
-def assert_as_expected(expected):
-    pd.testing.assert_frame_equal(borderfield.check(CELLS, "copernicus"), expected)
 
 
 def test_a_tile_that_decodes_but_fails_its_checksum_is_not_kept(serve, expected, cache, tmp_path):

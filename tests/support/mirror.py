@@ -5,6 +5,10 @@ from collections import defaultdict
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
+import pandas as pd
+
+import borderfield
+from grid_support import cells_at
 from terrain_support import hills, north_up, write_ground
 
 ROWS = 120
@@ -12,6 +16,14 @@ ROWS = 120
 
 def tile_name(lat, lon, code=30):
     return f"Copernicus_DSM_COG_{code}_N{lat:02}_00_E{lon:03}_00_DEM"
+
+
+CELLS = cells_at([63.4, 63.6], [12.4, 12.3], eirp_dbm=[45, 20])
+OWN_TILE = f"{tile_name(63, 12)}.tif"
+
+
+def assert_as_expected(expected):
+    pd.testing.assert_frame_equal(borderfield.check(CELLS, "copernicus"), expected)
 
 
 def write_bucket(folder, code=30, ground=hills):
