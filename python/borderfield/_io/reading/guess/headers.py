@@ -32,7 +32,8 @@ class Aliases:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
         file = vocabulary_file("aliases")
-        given = file["positions"] | file[vocabulary.name]
+        # The first to claim a header has it: among measurements, "Datum" is the date.
+        given = file[vocabulary.name] | file["positions"]
         self._names: dict[str, Match] = {}
         for name, facts in given.items():
             for kind in ("names", "vague"):
