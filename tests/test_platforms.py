@@ -41,7 +41,9 @@ def write_inputs(folder):
     [("utf-8", "Åre東", "≥"), ("cp1252", r"Åre\u6771", ">="), ("cp850", r"Åre\u6771", ">=")],
 )
 def test_redirected_output_is_readable_and_aligned(tmp_path, encoding, name, sign):
-    pd.read_csv(EXAMPLE).replace("orje", "Åre東").to_csv(tmp_path / "cells.csv", index=False)
+    # Margins that are bounds are shown only where no other is exact.
+    far = pd.read_csv(EXAMPLE).query("cell_id == 'storlien'")
+    pd.concat([far, far.assign(cell_id="Åre東")]).to_csv(tmp_path / "cells.csv", index=False)
     command = [sys.executable, "-m", "borderfield", "check", tmp_path / "cells.csv"]
     environment = os.environ | {"PYTHONIOENCODING": encoding}
     lines = subprocess.check_output(command, env=environment).decode(encoding).splitlines()
