@@ -65,7 +65,7 @@ def test_a_bad_row_on_standard_input_leaves_the_others_judged(tmp_path):
 
 
 def test_names_that_the_terminal_cannot_show(tmp_path):
-    source = saved(tmp_path, CLEAN.replace("Årjäng Ö", "Røros 2"))
+    source = saved(tmp_path, CLEAN.replace("007", "Røros 2"))
     run = run_cli("check", source, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert run.returncode == 0, run.stderr
     assert "R\\xf8ros" in run.stdout
