@@ -20,8 +20,6 @@ from borderfield._rules.limits import EXACT_WITHIN_DB, Assessment, CellLimits, a
 SITE_KM = 0.05
 # A search takes memory and time for each cell, so a larger sum keeps its bound.
 MOST_SEARCHED = 64
-# With one cell this far over the limit, the sum's own figure tells a planner nothing more.
-_SEARCHED_OVER_DB = 3.0
 # Carriers that only touch share no frequency, however their edges round.
 _EDGE_DECIMALS = 6
 
@@ -114,7 +112,7 @@ def site_sums(
 ) -> SiteSums:
     """The sum of the cells' own peaks is a bound, and settles most sums.
 
-    One is searched if that exceeds a limit, unless a cell alone is far over it. With `exactly`,
+    One is searched if that exceeds a limit, and no cell does so alone. With `exactly`,
     every sum is.
     """
     own = {zone: peaks[zone].take(sums.rows) for zone in ZONES}
@@ -129,8 +127,8 @@ def site_sums(
         found[zone] = alone.updated(sizes > 1, Peaks.bounds(dbuvm))
         limit_dbuvm = sum_limits.dbuvm[zone]
         floor_dbuvm = limit_dbuvm - (np.inf if exactly else EXACT_WITHIN_DB)
-        is_near = np.maximum.reduceat(peak.dbuvm, firsts) < limit_dbuvm + _SEARCHED_OVER_DB
-        is_needed = exactly | ((dbuvm > limit_dbuvm) & is_near)
+        strongest_dbuvm = np.maximum.reduceat(peak.dbuvm, firsts)
+        is_needed = exactly | ((dbuvm > limit_dbuvm) & (strongest_dbuvm <= limit_dbuvm))
         floors[zone] = np.where(can_search & is_needed, floor_dbuvm, np.nan)
 
     searched = ~np.isnan(np.fmin.reduce(list(floors.values())))
