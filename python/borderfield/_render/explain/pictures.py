@@ -144,7 +144,7 @@ def _wrapped_facts(case: Case) -> list[tuple[str, list[str]]]:
     facts = words.facts(case)
     if site := case.site:
         facts["Site's sum"] = words.site_finding(case, site)
-        facts["Its shares"] = ", ".join(f"{row[0]} {row[2]}" for row in words.contributions(site))
+        facts["Its shares"] = ", ".join(f"{row[0]} ({row[2]})" for row in words.contributions(site))
     return [
         (name, textwrap.wrap(printable(text, 400), 52, max_lines=4, placeholder=" …"))
         for name, text in facts.items()
