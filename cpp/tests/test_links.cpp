@@ -159,7 +159,7 @@ void test_saved(const Terrain& terrain, const HeightGrid& grid) {
         .seekp(17)
         .put(1);
     EXPECT(says(message_of<std::runtime_error>([&] { link_to(62); }), "index is damaged"));
-    std::fstream(folder / "index", std::ios::in | std::ios::out | std::ios::binary).seekp(8).put(2);
+    std::fstream(folder / "index", std::ios::in | std::ios::out | std::ios::binary).seekp(8).put(3);
     EXPECT(says(message_of<std::runtime_error>([&] { link_to(62); }), "later version"));
 }
 

@@ -96,6 +96,31 @@ int main() {
         }
         EXPECT(found >= 16);
 
+        // Two masts 30 m apart, with two cells each.
+        std::vector<Task> site(tasks.begin() + 2, tasks.begin() + 6);
+        for (std::size_t i = 0; i < site.size(); ++i)
+            site[i].transmitter.place = {62 + 0.0003 * double(i % 2), 12.05};
+        std::vector<Addend> cells;
+        for (const Finding& own : find_peaks(scene, site, {2, false, {}}))
+            cells.push_back({site[cells.size()].transmitter, own.peaks});
+        const std::array floors{-geo::infinity, -geo::infinity};
+        const std::vector<SumTask> sums{{0, 3, site[0].zones, floors},
+                                        {3, 4, site[0].zones, floors}};
+        const auto summed = find_sums(scene, cells, sums, {2, false, {}}).sums;
+        const auto summed_in_full = find_sums(scene, cells, sums, {2, true, {}}).sums;
+        for (std::size_t i = 0; i < sums.size(); ++i)
+            EXPECT(std::abs(summed[i].peaks[0].dbuvm - summed_in_full[i].peaks[0].dbuvm) < 1e-3);
+
+        for (Task& task : site) task.transmitter.between_points = true;
+        const auto finer = find_peaks(scene, site, {2, false, {}});
+        for (std::size_t i = 0; i < site.size(); ++i)
+            EXPECT(finer[i].peaks[0].dbuvm > cells[i].own[0].dbuvm - 1e-3);
+
+        // The pixels are over 100 m long.
+        site[0].transmitter.on_summit = true;
+        EXPECT(std::isfinite(find_peaks(scene, site, {2, false, {}})[0].peaks[0].dbuvm) ==
+               (ground == Ground::terrain));
+
         // A ray of the full length, far past the terrain and the coast.
         EXPECT(std::isfinite(
             trace(scene, tasks.back().transmitter, {33, longest_path_km}).point.dbuvm));

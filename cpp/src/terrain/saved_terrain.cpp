@@ -11,7 +11,8 @@ using Words = std::vector<std::uint64_t>;
 
 constexpr const char* index_name = "index";
 constexpr std::uint64_t index_mark = 0x6e69'6172'7265'7462;  // "bterrain"
-constexpr std::uint64_t index_format = 1;
+// The index of format 2 is that of format 1. It tells an earlier version that the tiles are newer.
+constexpr std::uint64_t index_format = 2;
 
 // The words that hold these items' bytes, and the other way round.
 template <class To, class From>
