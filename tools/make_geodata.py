@@ -193,6 +193,11 @@ def write_coast(border):
     embedded_map.write_shapes(OUTPUT / "coast.npz", {"land": Shape.of(land)}, COAST_PER_DEGREE)
 
 
+def write_shelf_sea():
+    added = embedded_map.shelf_sea(*map(embedded_map.embedded_geography, embedded_map.EMBEDDED))
+    embedded_map.write_shapes(OUTPUT / "shelf_sea.npz", added, ZONE_PER_DEGREE)
+
+
 def coarse(territory, home_m):
     """An area that holds the territory. It follows it closely only where the home countries are."""
     whole = in_metres(territory.segmentize(0.01)).intersection(
@@ -236,6 +241,7 @@ def main():
     norway, sweden = out_to_shelf_line(norway, end, 90), out_to_shelf_line(sweden, end, -90)
     write_zones("shelf_1968", norway, sweden)
     write_coast(shared_edge(norway, sweden))
+    write_shelf_sea()
 
 
 if __name__ == "__main__":

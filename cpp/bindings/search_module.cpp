@@ -87,9 +87,8 @@ Model model_named(const std::string& name) {
 
 Scene make_scene(const geo::Coast& coast, terrain::Terrain* terrain, bool any_ground,
                  int refinement, double time_pct, double location_pct, double receiver_height_m,
-                 double area_width_m, py::object model,
-                 const std::optional<std::array<double, 3>>& only_within, bool guess_site_heights,
-                 bool spare_terrain, bool surface_model) {
+                 double area_width_m, py::object model, bool guess_site_heights, bool spare_terrain,
+                 bool surface_model) {
     if (refinement < 1 || refinement > 8) throw std::invalid_argument("refinement is from 1 to 8");
     const Ground ground = any_ground ? Ground::anything : terrain ? Ground::terrain : Ground::none;
     Scene scene{&coast,       terrain,           ground,       Lattice(refinement), time_pct,
@@ -97,10 +96,6 @@ Scene make_scene(const geo::Coast& coast, terrain::Terrain* terrain, bool any_gr
     scene.guesses_site_heights = guess_site_heights;
     scene.spares_terrain = spare_terrain;
     scene.is_surface_model = surface_model;
-    if (only_within) {
-        const auto [lat_deg, lon_deg, radius_km] = *only_within;
-        scene.only_within = Disc{to_place(lat_deg, lon_deg), radius_km};
-    }
     if (py::isinstance<py::str>(model)) {
         scene.model = model_named(model.cast<std::string>());
         return scene;
@@ -333,7 +328,7 @@ PYBIND11_MODULE(_search, module) {
     py::class_<Scene>(module, "Scene")
         .def(py::init(&make_scene), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), "coast"_a,
              "terrain"_a, py::kw_only(), "any_ground"_a, "refinement"_a, "time_pct"_a,
-             "location_pct"_a, "receiver_height_m"_a, "area_width_m"_a, "model"_a, "only_within"_a,
+             "location_pct"_a, "receiver_height_m"_a, "area_width_m"_a, "model"_a,
              "guess_site_heights"_a, "spare_terrain"_a, "surface_model"_a)
         .def("find", &find)
         .def("find_sums", &find_site_sums)

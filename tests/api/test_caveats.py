@@ -68,6 +68,45 @@ def test_a_what_if_is_one_row_and_one_function(monkeypatch, tmp_path):
     assert fixed["remedy_power_cut_db"][0] in (0.5, 0.6)
 
 
+def test_tilt_and_the_shelf_line_are_caveats_with_their_messages():
+    tilted = with_margin(site(1, v_beamwidth_deg=7, electrical_tilt_deg=4), 0.7)
+    lillesand = with_margin(cells_at([58.25], [8.38]), 2).assign(cell_id="lillesand")
+    results = borderfield.check(pd.concat([tilted, lillesand]))
+    assert (has(results, "tilt"), has(results, "shelf_line")) == ([True, False], [False, True])
+    assert results["message"].iloc[0] == "needs coordination with 1° more or less of tilt"
+    assert "the 1968 shelf line (§1.4)" in results["message"].iloc[1]
+
+
+@pytest.mark.parametrize("inland_km", [6, 8])
+def test_the_shelf_line_marks_the_cells_that_its_own_agreement_fails(inland_km, tmp_path):
+    terms = {}
+    for name in ("no-se-2018", "no-se-2018-shelf"):
+        terms[name] = tmp_path / f"{name}.toml"
+        head = f'format = 1\nextends = "{name}"\nname = "own"\n'
+        terms[name].write_text(f"{head}[zones]\ninland_distance_km = {inland_km}\n")
+    lat, lon = np.transpose([(58.25, 8.38), (58.87, 9.41), (58.35, 11.25), (58.6, 11.3)] * 2)
+    cells = cells_at(lat, lon, operation=["synchronised"] * 4 + ["unsynchronised"] * 4)
+    for margin_db in (-0.1, 0.1):
+        close = with_margin(cells, margin_db, agreement=terms["no-se-2018-shelf"])
+        results = borderfield.check(close, agreement=terms["no-se-2018"])
+        is_clear = results["verdict"] == "clear"
+        assert is_clear.sum() >= 2
+        assert_array_equal(has(results, "shelf_line"), is_clear & (margin_db < 0))
+
+
+def test_with_a_model_of_your_own_the_margin_alone_decides():
+    def level(paths):
+        return np.full(len(paths), 80.0)
+
+    folder = ROOT / "examples" / "own_border"
+    cells = cells_at([45.5] * 3, [19.9] * 3, bandwidth_mhz=5, frequency_mhz=[2310, 2310, 2390])
+    cells["eirp_dbm"] = 62.15 + 70 - 80 - np.array([1, 4.5, 4.5])
+    results = borderfield.check(cells, agreement=folder / "agreement.toml", model=level)
+    expected = ["no_terrain; between_points; site_sum", "no_terrain; site_sum", "no_terrain"]
+    assert list(results["caveats"]) == expected
+    assert list(results["site_is_bound"]) == [True, True, False]
+
+
 # A site's sum.
 
 

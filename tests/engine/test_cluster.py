@@ -66,6 +66,16 @@ def cells(tmp_path_factory):
     return folder / "cells.csv"
 
 
+def test_sums_and_caveats_are_the_same(client, ground):
+    cells = cells_at([63.3, 63.3, 63.3002, 63.4, 63.4], [11.7] * 5, height_m=[20, 30, 40, 30, 30])
+    cells["eirp_dbm"] += borderfield.check(cells, ground)["margin_db"] - 0.2
+    here = borderfield.check(cells, ground, surface_model=True)
+    assert not here["site_is_bound"].any()
+    assert here["caveats"].str.contains("surface_model; coarse_terrain.*site_sum").any()
+    there = borderfield.check(cells, ground, surface_model=True, client=client)
+    pd.testing.assert_frame_equal(there, here, check_exact=True)
+
+
 def test_check_gives_the_same_table(client, cells, ground):
     reports = []
     remote = borderfield.check(cells, ground, client=client, progress=lambda *r: reports.append(r))

@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import worlds
 from borderfield._engine import Engine, Variant
-from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES
 from worlds import Ground, agreement_with, cells_at, exact_fields, exceeds, highest
 
@@ -75,19 +74,6 @@ def test_every_kind_of_antenna_with_steep_tilts_and_masts_on_the_line(seed, terr
         **worlds.random_antennas(rng, 12),
     )
     assert_same_as_exhaustive(agreement, ground, cells, rng)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_search_within_a_disc_finds_a_peak_that_lies_in_it(seed):
-    rng = np.random.default_rng(seed)
-    agreement, cells = worlds.random_agreement(rng), worlds.random_cells(rng, 12)
-    engine = Engine(agreement, worlds.random_ground(rng) if seed % 2 else None)
-    whole = highest(engine, cells, -np.inf)
-    for row in range(len(cells)):
-        disc = Disc(whole.lat[row] + 0.01, whole.lon[row], 1.5)
-        within = highest(engine.under(agreement, Variant(only_within=disc)), cells, -np.inf)
-        assert within.dbuvm[row] == pytest.approx(whole.dbuvm[row], abs=1e-3)
-        assert (within.dbuvm <= whole.dbuvm + 1e-3).all()
 
 
 def test_a_lone_peak_far_behind_the_border_is_the_worst_point():

@@ -153,13 +153,10 @@ def test_builtin_agreement_needs_only_numpy():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
-def test_the_two_readings_differ_only_in_the_shelf_area():
-    narrow = load_agreement()
-    lat, lon, radius_km = embedded_map.shelf_area(narrow)
-    wide = embedded_map.wider_reading(narrow)
+def test_the_shelf_sea_is_all_that_the_wider_reading_adds():
+    narrow, wide = load_agreement(), load_agreement("no-se-2018-shelf")
+    added = embedded_map.toward_shelf(narrow)
     for zone, country in itertools.product(("border", "inland"), narrow.countries):
-        shapes = (one.geography.zone(zone, country).geometry() for one in (narrow, wide))
-        # Each inland zone was simplified on its own, so the two differ by slivers everywhere.
-        changed = shapely.get_coordinates(shapely.symmetric_difference(*shapes).buffer(-1e-4))
-        metres = Geod(ellps="WGS84").inv(*changed.T, *np.full((len(changed), 2), (lon, lat)).T)[2]
-        assert radius_km / 2 < metres.max() / 1000 < radius_km - 2
+        old, new, sea = (a.geography.zone(zone, country).geometry() for a in (narrow, wide, added))
+        assert sea.area > 0.05
+        assert shapely.symmetric_difference(sea, new - old).buffer(-1e-5).is_empty

@@ -128,10 +128,6 @@ double BoxBounds::highest_h1_anywhere_m() const {
     return std::max({ha_m, transmitter.effective_height_m, lowest_sea_h1_m});
 }
 
-double BoxBounds::bound_by_distance_dbuvm(const Box& box) const {
-    return bound_dbuvm(*box.wedge, {box.distance_km, highest_h1_anywhere_m(), 1, true}, any_rise_m);
-}
-
 double BoxBounds::bound_toward_dbuvm(const Box& box, double azimuth_deg) const {
     const Transmitter& transmitter = probe_.transmitter();
     PathRange range = paths(box);

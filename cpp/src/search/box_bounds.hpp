@@ -45,9 +45,6 @@ public:
     // An upper bound on the field of the box's paths at one azimuth, from what is known so far.
     double bound_toward_dbuvm(const Box& box, double azimuth_deg) const;
 
-    // An upper bound on the field of any paths of the box's lengths, whatever they pass over.
-    double bound_by_distance_dbuvm(const Box& box) const;
-
     // The ranges that hold every path of the box, from what is known of it so far.
     PathRange paths(const Box& box) const;
     // The same for some points of a box of one ray on terrain, with their own ground.

@@ -62,7 +62,7 @@ Peak BranchAndBound::find(Mast& mast, Subject& subject, std::size_t zone, Goal g
 void BranchAndBound::measure_nearest(std::size_t zone, const Box& circle) {
     const geo::Vec2 point = *circle.wedge->nearest[zone];
     const double distance_km = std::max(site_->frame.ground_km(point.length()), shortest_path_km);
-    // The circle's distances are those of the zone, unless a disc has cut them shorter.
+    // An inner zone may be out of reach.
     if (distance_km < circle.distance_km.min || distance_km >= circle.distance_km.max) return;
     Ray& ray = wedges_->ray_to_nearest(zone);
     Box box = circle;
@@ -87,20 +87,6 @@ bool BranchAndBound::is_beaten(const Box& box) const {
     return box.bound_dbuvm < level_dbuvm + (subject_->has_ties() ? tie_db : 0);
 }
 
-// Cuts the box down to the distances of the scene's disc. Returns false if it misses the disc.
-bool BranchAndBound::clip_to_disc(Box& box) const {
-    if (!site_->scene.only_within) return true;
-    const double radius_km = site_->scene.only_within->radius_km;
-    const double plane_km = site_->disc_centre.length(), km = site_->frame.ground_km(plane_km);
-    const Wedge& wedge = *box.wedge;
-    box.distance_km.min = std::max(box.distance_km.min, km - radius_km);
-    box.distance_km.max = std::min(box.distance_km.max, km + radius_km);
-    if (!(box.distance_km.min < box.distance_km.max)) return false;
-    if (plane_km <= radius_km) return true;
-    const double cosine = std::clamp(wedge.middle.dot(site_->disc_centre) / plane_km, -1.0, 1.0);
-    return std::acos(cosine) <= wedge.half_width_rad + std::asin(radius_km / plane_km);
-}
-
 // Moves the box's near end out to where the zone may begin. Returns false if that leaves nothing.
 bool BranchAndBound::clip_to_zone(Box& box) {
     double enters_km = geo::infinity;
@@ -119,12 +105,6 @@ bool BranchAndBound::clip_to_zone(Box& box) {
 
 // Bounds a new box, and queues it unless it is ruled out.
 void BranchAndBound::offer(Box box) {
-    if (!clip_to_disc(box)) return;
-    // Most sites are so far from a disc that they need neither their zones nor their coast traced.
-    if (site_->scene.only_within && !box.wedge->parent) {
-        box.bound_dbuvm = subject_->bound_by_distance_dbuvm(box);
-        if (is_beaten(box)) return rule_out(box.bound_dbuvm);
-    }
     if (!clip_to_zone(box)) return;
     subject_->tighten(box, to_beat_dbuvm());
     if (is_beaten(box)) return rule_out(box.bound_dbuvm);

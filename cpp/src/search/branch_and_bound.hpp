@@ -30,7 +30,6 @@ private:
     }
 
     void measure_nearest(std::size_t zone, const Box& circle);
-    bool clip_to_disc(Box& box) const;
     bool clip_to_zone(Box& box);
     void offer(Box box);
     void open(const Box& box);

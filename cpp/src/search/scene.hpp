@@ -3,7 +3,6 @@
 
 #include <array>
 #include <functional>
-#include <optional>
 #include <vector>
 
 #include "antenna/antenna.hpp"
@@ -32,12 +31,6 @@ enum class Model { p1546, free_space, custom };
 using CustomModel = std::function<void(std::size_t transmitter, double azimuth_deg,
                                        const std::vector<Link>&, std::vector<double>& dbuvm)>;
 
-// The ground within some distance of a place.
-struct Disc {
-    geo::LatLon centre;
-    double radius_km;
-};
-
 // What all transmitters of a search share: the geography, the receiver and the model.
 struct Scene {
     const geo::Coast* coast;
@@ -50,8 +43,6 @@ struct Scene {
     double area_width_m;
     Model model;
     CustomModel custom_model;
-    // If this is set, points outside it may be skipped. The fields are then no bounds on the zones.
-    std::optional<Disc> only_within{};
     // A site in a small void takes the highest ground beside it. That proves no upper bound.
     bool guesses_site_heights = false;
     // Ground is read for the bounds of small boxes alone. That changes no exact field, and suits a

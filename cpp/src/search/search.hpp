@@ -38,8 +38,8 @@ struct Options {
 std::vector<Finding> find_peaks(const Scene& scene, const std::vector<Task>& tasks,
                                 const Options& options);
 
-// The cells from `first` up to `end`, whose fields add as powers. Under a zone's floor an upper
-// bound on the sum will do, and NaN skips the zone.
+// The cells from `first` up to `end`, whose fields add as powers. No cell is in two tasks. Under a
+// zone's floor an upper bound on the sum will do, and NaN skips the zone.
 struct SumTask {
     std::size_t first, end;
     Zones zones;

@@ -23,8 +23,6 @@ public:
     void move_to(geo::LatLon to) {
         place = to;
         frame = geo::Frame(place);
-        if (scene.only_within)
-            disc_centre = frame.project(geo::earth_centred(scene.only_within->centre));
         on_land = scene.coast->on_land(frame);
         forest_m_ = summit_m_ = geo::unknown;
         if (!terrain) return;
@@ -84,7 +82,6 @@ public:
     std::optional<terrain::Cursor> terrain;
     geo::LatLon place{};
     geo::Frame frame;
-    geo::Vec2 disc_centre{};  // of the scene's disc
     bool on_land = false;
     float ground_m = 0;
 

@@ -47,7 +47,6 @@ public:
 
     // Upper bounds on the field, as BoxBounds describes them.
     virtual void tighten(Box& box, double enough_dbuvm) = 0;
-    virtual double bound_by_distance_dbuvm(const Box& box) const { return box.bound_dbuvm; }
     virtual double bound_toward_dbuvm(const Box& box, double) const { return box.bound_dbuvm; }
     virtual Screen screen(const Box& box, const std::vector<RayPoint>& points,
                           double to_beat_dbuvm) = 0;
@@ -69,9 +68,6 @@ public:
 
     void tighten(Box& box, double enough_dbuvm) override {
         mast_.bounds.tighten(box, enough_dbuvm);
-    }
-    double bound_by_distance_dbuvm(const Box& box) const override {
-        return mast_.bounds.bound_by_distance_dbuvm(box);
     }
     double bound_toward_dbuvm(const Box& box, double azimuth_deg) const override {
         return mast_.bounds.bound_toward_dbuvm(box, azimuth_deg);

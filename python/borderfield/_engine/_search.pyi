@@ -96,7 +96,6 @@ class Scene:
         receiver_height_m: float,
         area_width_m: float,
         model: str | Callable[[int, float, dict[str, Any]], Floats],
-        only_within: tuple[float, float, float] | None,
         guess_site_heights: bool,
         spare_terrain: bool,
         surface_model: bool,

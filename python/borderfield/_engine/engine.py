@@ -18,7 +18,6 @@ from borderfield._engine.inputs import search_columns
 from borderfield._engine.models import Model, Paths, fields_from, model_name
 from borderfield._engine.outlines import coast_of, outline_of
 from borderfield._model.agreement import MODEL_NAMES, NO_SIDE, Agreement
-from borderfield._model.geography import Disc
 from borderfield._model.limits import ZONES, Zone
 from borderfield._model.terrain import Terrain
 from borderfield._model.transmitters import Transmitters
@@ -35,8 +34,6 @@ class Variant(NamedTuple):
 
     # Each field is the highest that any terrain could give.
     any_ground: bool = False
-    # The points outside this disc may be skipped.
-    only_within: Disc | None = None
     # A site in a small void takes the highest ground beside it.
     guess_site_heights: bool = False
     # The search reads less terrain, and takes longer. It finds the same exact fields.

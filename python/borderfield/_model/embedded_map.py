@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from borderfield._model.agreement import Agreement
-from borderfield._model.geography import Disc, Geography
+from borderfield._model.geography import Geography
+from borderfield._model.limits import ZONES
 from borderfield._model.shape import Shape
 from borderfield._model.terrain import WHOLE_EARTH, Area
 
@@ -20,8 +21,7 @@ EMBEDDED = (TERRITORIAL_SEA, SHELF_1968)
 EMBEDDED_COUNTRIES = ("NO", "SE")
 EMBEDDED_INLAND_KM = 6.0
 EMBEDDED_COAST_BOX = (3.0, 54.0, 32.5, 72.0)
-# This holds the shelf line and the sea that it adds to each territory.
-_SHELF = Disc(58.45, 10.0, 70.0)
+_SLIVER_DEG = 1e-6
 
 
 @cache
@@ -64,18 +64,35 @@ def redrawn(name: str, border_km: float, inland_km: float, land: Shape) -> Geogr
     return replace(stored, land=land, border_zones=zones(border_km), inland_zones=zones(inland_km))
 
 
-def wider_reading(agreement: Agreement) -> Agreement | None:
-    """The same terms with the border running on along the shelf line, if that reading is open."""
-    if agreement.geography.embedded != TERRITORIAL_SEA:
+def toward_shelf(agreement: Agreement) -> Agreement | None:
+    """The same terms in just the sea that the shelf line would add, if that reading is open."""
+    narrow = agreement.geography
+    if narrow.embedded != TERRITORIAL_SEA:
         return None
     distances_km = agreement.border_distance_km, agreement.inland_distance_km
-    geography = redrawn(SHELF_1968, *distances_km, agreement.geography.land)
-    return replace(agreement, geography=geography.in_order_of(agreement.countries))
+    if distances_km == (0, EMBEDDED_INLAND_KM):
+        added = _stored_shelf_sea()
+    else:
+        added = shelf_sea(narrow, redrawn(SHELF_1968, *distances_km, narrow.land))
+    border, inland = (tuple(added[f"{zone}_{code}"] for code in narrow.countries) for zone in ZONES)
+    return replace(agreement, geography=replace(narrow, border_zones=border, inland_zones=inland))
 
 
-def shelf_area(agreement: Agreement) -> Disc:
-    """Outside this, the zones of the two readings are the same."""
-    return _SHELF._replace(radius_km=_SHELF.radius_km + agreement.inland_distance_km)
+@cache
+def _stored_shelf_sea() -> dict[str, Shape]:
+    return read_shapes(DATA / "shelf_sea.npz")
+
+
+def shelf_sea(narrow: Geography, wide: Geography) -> dict[str, Shape]:
+    """What each zone gains. Each reading's zones were drawn alone, so slivers are left out."""
+    return {
+        f"{zone}_{code}": Shape.of(
+            wide.zone(zone, code).geometry()
+            - narrow.zone(zone, code).geometry().buffer(_SLIVER_DEG)
+        )
+        for zone in ZONES
+        for code in EMBEDDED_COUNTRIES
+    }
 
 
 def write_shapes(path: Path, shapes: Mapping[str, Shape], per_degree: int) -> None:

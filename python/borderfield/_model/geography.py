@@ -3,18 +3,9 @@
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from borderfield._model.limits import Zone
 from borderfield._model.shape import Shape
-
-
-class Disc(NamedTuple):
-    """The ground within some distance of a place."""
-
-    lat: float
-    lon: float
-    radius_km: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,16 +13,16 @@ import numpy as np
 from borderfield._base.types import Bools, Progress
 from borderfield._engine import Variant
 from borderfield._engine._search import WIDEST_MISS_DB
-from borderfield._model.embedded_map import shelf_area, wider_reading
+from borderfield._model.embedded_map import toward_shelf
 from borderfield._model.messages import RowMessages
 from borderfield._model.result_columns import GUESSED_READING
 from borderfield._model.third_countries import Country, third_countries, toward
 from borderfield._model.transmitters import Change, Departure, Transmitters
-from borderfield._rules.limits import EXACT_WITHIN_DB
 from borderfield._rules.scenarios import Cleared, Scenario
 from borderfield._rules.tilt_tolerance import TILT_TOLERANCE_DEG, may_fail_off_tilt, off_tilt
 
-_LOW_MAST_M = 15
+# From masts of this height up, a forest has not been seen to hide as much as this.
+_LOW_MAST_M, _FOREST_REACH_DB = 30, 10
 
 
 class WhatIf(NamedTuple):
@@ -45,8 +45,7 @@ def _any_ground(cells: Cleared) -> Iterator[Scenario]:
 
 def _bare_ground(cells: Cleared) -> Iterator[Scenario]:
     if cells.engine.terrain and cells.engine.terrain.has_surface_model:
-        # From a low mast the forest's height is a larger part of all that there is.
-        reach_db = np.where(cells.transmitters.height_m < _LOW_MAST_M, np.inf, EXACT_WITHIN_DB)
+        reach_db = np.where(cells.transmitters.height_m < _LOW_MAST_M, np.inf, _FOREST_REACH_DB)
         yield Scenario(cells.within(reach_db), cells.engine, _departing(Departure.ABOVE_FOREST))
 
 
@@ -76,10 +75,9 @@ def _site_sum(cells: Cleared) -> Iterator[Scenario]:
 
 def _shelf_line(cells: Cleared) -> Iterator[Scenario]:
     agreement = cells.engine.agreement
-    if cells.within().any() and (wider := wider_reading(agreement)):
-        near = Variant(only_within=shelf_area(agreement))
+    if cells.within().any() and (wider := toward_shelf(agreement)):
         message = "needs coordination if the border runs on along the 1968 shelf line"
-        engine = cells.engine.under(wider, near, own_model=False)
+        engine = cells.engine.under(wider, own_model=False)
         yield Scenario(cells.within(), engine, message=agreement.citing("border", message))
 
 
