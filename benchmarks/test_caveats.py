@@ -99,7 +99,7 @@ def test_between_points(benchmark, made, layout):
         return borderfield.check(some, terrain)["caveats"].str.contains("between_points")
 
     close = in_hand(cells, exact, 0.05)
-    gain_db = np.array(list(gains_db(close, exact.loc[close.index], terrain, 300)))
+    gain_db = np.array(list(gains_db(close, borderfield.check(close, terrain), terrain, 300)))
     found = benchmark.pedantic(are_marked, (close,))[gain_db > 0.15]
     needless = are_marked(in_hand(cells, exact, 2))
     report(
@@ -107,8 +107,8 @@ def test_between_points(benchmark, made, layout):
         cells=len(close),
         gain_50_99_100_pct_db=np.percentile(gain_db, [50, 99, 100]).round(2).tolist(),
         over=len(found),
-        over_and_marked_pct=round(100 * found.mean(), 1),
-        marked_with_2_db_pct=round(100 * needless.mean(), 2),
+        over_and_marked_pct=round(100 * float(found.mean()), 1),
+        marked_with_2_db_pct=round(100 * float(needless.mean()), 2),
     )
     assert len(found) > 50
     assert found.mean() >= 0.95

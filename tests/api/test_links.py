@@ -356,8 +356,10 @@ def test_a_saved_terrain_holds_what_the_cpp_tests_read(tmp_path):
     terrain.save(tmp_path / "saved", bbox=(12.1, 62.1, 12.2, 62.2))
     saved = (tmp_path / "saved/index").read_bytes()
     stored = (ROOT / "cpp/tests/saved_terrain_1/index").read_bytes()
-    # A tile's key, in words 10 and 11, changes with the version, and so does the checksum.
-    assert (saved[:80], saved[96:-8]) == (stored[:80], stored[96:-8])
+    # Word 1 is the format. A tile's key, in words 10 and 11, changes with the version, and so does
+    # the checksum.
+    assert (saved[8], stored[8]) == (2, 1)
+    assert (saved[:8], saved[9:80], saved[96:-8]) == (stored[:8], stored[9:80], stored[96:-8])
 
 
 def test_links_are_the_same_at_every_simd_level(tmp_path):

@@ -4,8 +4,8 @@
 namespace borderfield::search {
 namespace {
 
-// The height of a Nordic forest.
-constexpr double canopy_m = 15;
+// A Nordic forest is 10 to 20 m high.
+constexpr double canopy_m = 20;
 // A summit may rise this far above the terrain, plus a share of the relief within so many gaps.
 constexpr double least_summit_m = 25;
 constexpr double summit_share = 0.4;

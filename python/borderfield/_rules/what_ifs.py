@@ -21,7 +21,7 @@ from borderfield._model.transmitters import Change, Departure, Transmitters
 from borderfield._rules.scenarios import Cleared, Scenario
 from borderfield._rules.tilt_tolerance import TILT_TOLERANCE_DEG, may_fail_off_tilt, off_tilt
 
-# From masts of this height up, a forest has not been seen to hide as much as this.
+# From masts of this height up, 15 m of forest has not been seen to hide as much as this.
 _LOW_MAST_M, _FOREST_REACH_DB = 30, 10
 
 
