@@ -8,13 +8,15 @@ namespace {
 
 // The grid around each of the lattice's highest peaks.
 constexpr std::size_t lattice_peaks = 5;
-constexpr Grid around_each{0.15, 4};
+constexpr Grid around_each{0.15, 4, 4};
 // The lattice often misses by this much. A cell with less in hand gets a wide and dense grid too.
 constexpr double common_miss_db = 0.5;
-constexpr Grid around_highest{0.5, 25};
+constexpr Grid around_highest{0.5, 25, 25};
+// Among skerries the share of sea jumps from one ray to the next, so it gets many more rays too.
+constexpr Grid across_highest{0.25, 1, 80};
 // After either, the grid around each of the highest points that it found.
 constexpr std::size_t closer_peaks = 3;
-constexpr Grid closer{0.025, 4};
+constexpr Grid closer{0.025, 4, 4};
 // A peak that is further under the highest one is left, however few there are.
 constexpr double lowest_peak_db = 2;
 // A point this near a shore stands for the shore itself, on its side of it.
@@ -78,8 +80,10 @@ Peak BetweenPoints::refine(std::size_t zone, Goal goal) {
     search(on_lattice, around_each);
     search(peaks_, closer);
     if (highest.dbuvm > goal.floor_dbuvm - common_miss_db) {
-        search({on_lattice.front()}, around_highest);
-        search(peaks_, closer);
+        for (const Grid& grid : {around_highest, across_highest}) {
+            search({on_lattice.front()}, grid);
+            search(peaks_, closer);
+        }
     }
     return found;
 }
@@ -95,8 +99,9 @@ void BetweenPoints::search_around(const Peak& centre, std::size_t zone, const Gr
     const double across_km = reach_km * std::max(1.0, gap_km / around_each.reach_km);
     const double turn_deg = std::atan(across_km / centre.distance_km) * degrees_per_radian;
     const geo::Range along_km{centre.distance_km - reach_km, centre.distance_km + reach_km};
-    for (int turn = -steps; turn <= steps; ++turn) {
-        ray_.aim(mast_.site, std::fmod(centre.azimuth_deg + turn_deg * turn / steps + 360, 360));
+    for (int turn = -grid.turns; turn <= grid.turns; ++turn) {
+        ray_.aim(mast_.site,
+                 std::fmod(centre.azimuth_deg + turn_deg * turn / grid.turns + 360, 360));
         receivers_.clear();
         for (const geo::Range span : ray_.spans(mast_.wedges.zones(), zone)) {
             if (span.max < along_km.min || span.min > along_km.max) continue;

@@ -13,10 +13,12 @@ namespace borderfield::search {
 // The lattice has not been seen to miss by more, so a peak that is so far under a level is left.
 inline constexpr double widest_miss_db = 4;
 
-// The points around a place, out to `reach_km` in so many steps each way.
+// The points around a place, out to `reach_km` each way: in so many steps along the ray, and so
+// many turns across.
 struct Grid {
     double reach_km;
     int steps;
+    int turns;
 };
 
 // One thread's finer search. Its mast's probe must have just started on the cell.
